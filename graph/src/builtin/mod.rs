@@ -1,0 +1,9 @@
+//! The node kinds that every compiler knows.
+
+mod compute;
+mod fullscreen;
+mod image;
+
+pub(crate) use compute::Compute;
+pub(crate) use fullscreen::Fullscreen;
+pub(crate) use image::Image;

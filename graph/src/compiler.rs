@@ -1,0 +1,224 @@
+//! The node kinds that are known, and the way from a file to a plan.
+
+use std::collections::{BTreeMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use ronder_source::{Code, Diagnostic, Diagnostics, EMBEDDED_ROOT, Files, suggest};
+
+use crate::document::{self, Document};
+use crate::expand::{self, FlatGraph};
+use crate::node::{FieldType, NodeKind, PortSpec, Signature};
+use crate::resolve::{self, Reach};
+use crate::typed::{Graph, Origin};
+use crate::{Optimization, Options, Plan, builtin, schedule, shader};
+
+/// Compiles and checks pipelines. It needs no device, and cloning it is cheap.
+///
+/// It caches parsed files and shaders, so compiling again after a small change is quick.
+#[derive(Clone)]
+pub struct Compiler {
+    kinds: Arc<BTreeMap<Arc<str>, Kind>>,
+    files: Files,
+}
+
+#[derive(Clone)]
+pub(crate) enum Kind {
+    Rust(Arc<RustKind>),
+    File(PathBuf),
+    Select,
+    Repeat,
+}
+
+pub(crate) struct RustKind {
+    pub kind: Box<dyn NodeKind>,
+    pub signature: Signature,
+    pub ports: Arc<[PortSpec]>,
+}
+
+impl Default for Compiler {
+    fn default() -> Self {
+        let kinds = BTreeMap::from([("Select".into(), Kind::Select), ("Repeat".into(), Kind::Repeat)]);
+        Self { kinds: Arc::new(kinds), files: Files::new() }
+            .register(builtin::Fullscreen)
+            .register(builtin::Compute)
+            .register(builtin::Image)
+    }
+}
+
+impl Compiler {
+    /// A compiler that knows `Fullscreen`, `Compute`, `Image`, `Select` and `Repeat`.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a kind written in Rust. It replaces any kind of the same name.
+    pub fn register(mut self, kind: impl NodeKind) -> Self {
+        let signature = kind.signature();
+        let (name, ports) = (signature.name.clone(), signature.outputs.clone().into());
+        Arc::make_mut(&mut self.kinds).insert(name, Kind::Rust(Arc::new(RustKind { kind: Box::new(kind), signature, ports })));
+        self
+    }
+
+    /// Adds a pipeline file as a kind that needs no import.
+    pub fn register_file(mut self, name: &str, path: impl Into<PathBuf>) -> Self {
+        Arc::make_mut(&mut self.kinds).insert(name.into(), Kind::File(path.into()));
+        self
+    }
+
+    /// Reads all files through `files`.
+    pub fn with_files(self, files: Files) -> Self {
+        Self { files, ..self }
+    }
+
+    /// What files are read through.
+    pub fn files(&self) -> &Files {
+        &self.files
+    }
+
+    /// The names of the known kinds, in order.
+    pub fn kind_names(&self) -> impl Iterator<Item = &str> {
+        self.kinds.keys().map(|name| &**name)
+    }
+
+    /// The fields and ports of a known kind.
+    pub fn signature(&self, name: &str) -> Result<Signature, Diagnostics> {
+        match self.kinds.get(name) {
+            Some(Kind::Rust(kind)) => Ok(kind.signature.clone()),
+            Some(Kind::Select) => Ok(expand::select_signature()),
+            Some(Kind::Repeat) => Ok(expand::repeat_signature()),
+            Some(Kind::File(path)) => Ok(Signature { name: name.into(), ..self.file_signature(path)? }),
+            None => Err(Diagnostic::error(Code::UnknownKind, format!("there is no node kind `{name}`"))
+                .with_help(suggest(name, "kinds", self.kind_names()))
+                .into()),
+        }
+    }
+
+    /// The inputs, parameters and outputs of a pipeline file, described by the comments above them.
+    pub fn file_signature(&self, path: impl AsRef<Path>) -> Result<Signature, Diagnostics> {
+        let (document, mut report) = (Document::load(&self.files, path.as_ref())?, Diagnostics::new());
+        let flat = expand::expand(self, &document, &Options::new(), &mut report);
+        let types = flat.map(|flat| resolve::output_types(&flat, &mut report)).unwrap_or_default();
+        report.sorted().into_result()?;
+        let outputs = document.outputs.iter().zip(types);
+        let outputs = outputs.map(|(port, ty)| PortSpec { name: port.name.clone(), description: document::comment_above(&port.name_span), ty });
+        Ok(Signature {
+            name: path.as_ref().file_stem().unwrap_or_default().to_string_lossy().into(),
+            description: document::comment_above(&document.span),
+            fields: document.fields.clone(),
+            outputs: outputs.collect(),
+        })
+    }
+
+    /// Compiles a pipeline file. The error holds every independent mistake in what the wanted outputs need.
+    pub fn compile(&self, path: impl AsRef<Path>, options: &Options) -> Result<Plan, Diagnostics> {
+        let (document, mut report) = (Document::load(&self.files, path.as_ref())?, Diagnostics::new());
+        let reach = if options.does(Optimization::Prune) { Reach::Needed } else { Reach::All };
+        let built = self.build(&document, options, reach, &mut report);
+        let plan = built.and_then(|(flat, graph)| {
+            report.extend(unsuppliable_inputs(&document).filter(|_| graph.values.iter().any(is_unknown) || graph.outputs.is_empty()));
+            self.schedule(&flat, graph, options, &mut report)
+        });
+        match plan {
+            Some(plan) if !report.has_errors() => Ok(Plan { warnings: report.sorted(), ..plan }),
+            _ => Err(report.sorted()),
+        }
+    }
+
+    /// Finds every mistake that [`compile`](Self::compile) could find, for any output and on every branch of every
+    /// `Select`. It also translates each shader for the profile's back ends, and warns of what is unused.
+    ///
+    /// If it finds no error, wgpu raises no validation error on a device that meets the profile.
+    pub fn check(&self, path: impl AsRef<Path>, options: &Options) -> Diagnostics {
+        let document = match Document::load(&self.files, path.as_ref()) {
+            Ok(document) => document,
+            Err(mistakes) => return mistakes,
+        };
+        let (mut report, mut translated) = (Diagnostics::new(), HashSet::new());
+        let Some(flat) = self.check_once(&document, options, &mut translated, &mut report) else { return report.sorted() };
+        for setting in resolve::covering_settings(&flat, |param| options.params.contains_key(param)) {
+            let mut found = Diagnostics::new();
+            let varied = setting.iter().fold(options.clone(), |options, (param, value)| options.set(&**param, value));
+            self.check_once(&document, &varied, &mut translated, &mut found);
+            let flags: Vec<_> = setting.iter().take(6).map(|(param, value)| format!("--set {param}={value}")).collect();
+            report.extend(found.into_iter().map(|mistake| mistake.with_note(format!("this happens with {}", flags.join(" ")))));
+        }
+        // A misspelt name makes its node look unused.
+        if !report.has_errors() {
+            let own = flat.documents.iter().enumerate().filter(|(index, file)| *index == 0 || !file.path().starts_with(EMBEDDED_ROOT));
+            report.extend(own.flat_map(|(_, file)| document::unused_warnings(file)));
+        }
+        report.sorted()
+    }
+
+    fn check_once(&self, document: &Arc<Document>, options: &Options, translated: &mut HashSet<u64>, report: &mut Diagnostics) -> Option<FlatGraph> {
+        let (flat, graph) = self.build(document, options, Reach::All, report)?;
+        for step in &graph.steps {
+            let node = &flat.nodes[step.node.0];
+            for program in step.programs().iter().filter(|program| program.is_sound && translated.insert(program.key)) {
+                let checked = program.stages.iter().try_for_each(|stage| {
+                    let (module, info) = program.specialize(stage, u32::MAX)?;
+                    options.profile.backends.iter().try_for_each(|&backend| shader::check_translation(stage, &module, &info, backend))
+                });
+                report.keep(checked.map_err(|error| node.via.explain(error.or_at(&node.span))));
+            }
+        }
+        self.schedule(&flat, graph, options, report);
+        Some(flat)
+    }
+
+    fn build(&self, document: &Arc<Document>, options: &Options, reach: Reach, report: &mut Diagnostics) -> Option<(FlatGraph, Graph)> {
+        let limit = options.profile.limits.max_texture_dimension_2d;
+        if options.size.iter().any(|side| !(1..=limit).contains(side)) {
+            let [width, height] = options.size;
+            let error = Diagnostic::error(Code::Unsupported, format!("a frame of {width}x{height} is past the limit of {}", options.profile));
+            report.push(error.in_file(document.path()).with_help(format!("keep each side from 1 to {limit}")));
+            return None;
+        }
+        let flat = expand::expand(self, document, options, report)?;
+        let graph = resolve::resolve(&flat, &self.files, options, reach, report);
+        Some((flat, graph))
+    }
+
+    fn schedule(&self, flat: &FlatGraph, graph: Graph, options: &Options, report: &mut Diagnostics) -> Option<Plan> {
+        if report.has_errors() || graph.values.iter().any(is_unknown) {
+            return None;
+        }
+        let schedule = schedule::schedule(&graph, options, report);
+        let plan = Plan::new(flat, graph, schedule, options);
+        report.keep(plan.check_budget());
+        Some(plan)
+    }
+
+    pub(crate) fn kind(&self, name: &str) -> Option<&Kind> {
+        self.kinds.get(name)
+    }
+
+    /// The types that a pipeline's `inputs` can have.
+    pub(crate) fn port_types(&self) -> impl Iterator<Item = &str> {
+        let ports = self.kinds.values().flat_map(|kind| match kind {
+            Kind::Rust(kind) => &kind.signature.outputs[..],
+            _ => &[],
+        });
+        let mut types: Vec<_> = ports.map(|port| &*port.ty).chain(["Texture", "Buffer"]).collect();
+        types.sort();
+        types.dedup();
+        types.into_iter()
+    }
+}
+
+fn is_unknown(value: &crate::typed::Value) -> bool {
+    value.origin == Origin::Unknown
+}
+
+/// Such a file can be checked and imported, but not run by itself.
+fn unsuppliable_inputs(document: &Document) -> impl Iterator<Item = Diagnostic> {
+    document.fields.iter().zip(&document.field_spans).filter_map(|(field, span)| match &field.ty {
+        FieldType::Input(ty) if &**ty != "Texture" && field.is_required() => Some(
+            Diagnostic::error(Code::WrongType, format!("a host can supply textures, but not the `{ty}` for `{}`", field.name))
+                .at(span)
+                .with_help("import this file into a pipeline that wires the input"),
+        ),
+        _ => None,
+    })
+}

@@ -1,0 +1,79 @@
+//! The device, and the objects that all plans on it share.
+
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError, Weak};
+
+use ronder_source::{Code, Diagnostic};
+
+use super::prepare::GpuProgram;
+
+pub(crate) struct Context {
+    pub device: wgpu::Device,
+    pub queue: wgpu::Queue,
+    /// By key. A program lives as long as a plan uses it.
+    pub(super) programs: Mutex<HashMap<u64, Weak<GpuProgram>>>,
+    samplers: Mutex<Vec<(wgpu::SamplerDescriptor<'static>, wgpu::Sampler)>>,
+    zeros: Mutex<Option<wgpu::Buffer>>,
+    created: AtomicU64,
+}
+
+impl Context {
+    pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
+        let (programs, samplers, zeros, created) = Default::default();
+        Self { device: device.clone(), queue: queue.clone(), programs, samplers, zeros, created }
+    }
+
+    /// The device, for making one object. All are counted, to show that a steady frame makes none.
+    pub fn create(&self) -> &wgpu::Device {
+        self.created.fetch_add(1, Ordering::Relaxed);
+        &self.device
+    }
+
+    pub fn take_created(&self) -> u64 {
+        self.created.swap(0, Ordering::Relaxed)
+    }
+
+    pub fn buffer(&self, label: &str, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        self.create().create_buffer(&wgpu::BufferDescriptor { label: Some(label), size, usage, mapped_at_creation: false })
+    }
+
+    pub fn sampler(&self, descriptor: &wgpu::SamplerDescriptor<'static>) -> wgpu::Sampler {
+        let mut samplers = lock(&self.samplers);
+        if let Some((_, sampler)) = samplers.iter().find(|(known, _)| known == descriptor) {
+            return sampler.clone();
+        }
+        let sampler = self.create().create_sampler(descriptor);
+        samplers.push((descriptor.clone(), sampler.clone()));
+        sampler
+    }
+
+    /// A buffer of at least `bytes` zeros to copy from.
+    pub fn zeros(&self, bytes: u64) -> wgpu::Buffer {
+        let mut zeros = lock(&self.zeros);
+        zeros.take_if(|buffer| buffer.size() < bytes);
+        zeros.get_or_insert_with(|| self.buffer("zeros", bytes, wgpu::BufferUsages::COPY_SRC)).clone()
+    }
+}
+
+/// The maps behind these locks only ever hold finished objects, so a panic elsewhere does not spoil them.
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Runs `work`, and turns what wgpu would have raised on this thread into an error.
+pub(crate) fn catch_errors<T>(device: &wgpu::Device, work: impl FnOnce() -> T) -> Result<T, Diagnostic> {
+    let filters = [wgpu::ErrorFilter::Validation, wgpu::ErrorFilter::Internal, wgpu::ErrorFilter::OutOfMemory];
+    let scopes = filters.map(|filter| device.push_error_scope(filter));
+    let result = work();
+    let errors: Vec<_> = scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
+    match errors.first() {
+        None => Ok(result),
+        Some(wgpu::Error::OutOfMemory { .. }) => {
+            Err(Diagnostic::error(Code::Device, "the GPU is out of memory").with_help("use a smaller size: `ronder plan` shows what takes the memory"))
+        }
+        Some(error) => Err(Diagnostic::error(Code::Device, "the device refused this work")
+            .with_note(error.to_string().trim())
+            .with_help("run `ronder check` with the profile of this back end, which may say more")),
+    }
+}

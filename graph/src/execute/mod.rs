@@ -1,0 +1,286 @@
+//! Execute: a [`Plan`] becomes wgpu commands. Every decision has been made; this only keeps the objects and skips
+//! what has not changed.
+
+mod bind;
+mod blit;
+mod changes;
+mod commands;
+mod context;
+mod load;
+mod prepare;
+mod record;
+mod resource;
+mod table;
+mod tasks;
+mod timing;
+mod transfer;
+
+use std::any::{Any, TypeId};
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use ronder_source::{Code, Diagnostic, Diagnostics, suggest};
+
+use crate::Plan;
+use crate::node::{Handle, TextureDesc};
+use crate::typed::{Origin, Source};
+use blit::Blitter;
+pub use commands::Commands;
+use context::Context;
+pub(crate) use context::catch_errors;
+use load::Loaded;
+pub use prepare::{Prepared, Preparer};
+use resource::Resource;
+pub use tasks::TaskContext;
+use timing::Timer;
+
+/// Frame `n` is at `n / 60` seconds unless the host sets the time.
+const FRAMES_A_SECOND: f64 = 60.0;
+
+/// Runs plans on the host's device. It records into the host's encoder, and never submits.
+///
+/// Submit each frame before recording the next: uniforms are written through the queue.
+pub struct Renderer {
+    context: Arc<Context>,
+    loaded: Option<Loaded>,
+    host: Host,
+    blitter: Blitter,
+    timer: Option<Timer>,
+    stats: FrameStats,
+}
+
+/// What the host has supplied.
+#[derive(Default)]
+struct Host {
+    data: HashMap<TypeId, Box<dyn Any + Send + Sync>>,
+    /// The latest texture for each input comes last. A few earlier ones stay, so a ring of them reuses bind groups.
+    inputs: HashMap<String, Vec<Resource>>,
+    frame_number: u64,
+    set_time: Option<f64>,
+    last_time: f64,
+}
+
+impl Host {
+    fn time(&self) -> f64 {
+        self.set_time.unwrap_or(self.frame_number as f64 / FRAMES_A_SECOND)
+    }
+}
+
+/// What the last frame did.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct FrameStats {
+    /// The tasks that ran, as places in the report's [`tasks`](crate::plan::Report::tasks).
+    pub tasks: Vec<usize>,
+    /// The passes that ran, as places in the report's [`passes`](crate::plan::Report::passes).
+    pub passes: Vec<usize>,
+    /// The draws that were recorded.
+    pub draws: u64,
+    /// The textures, views, buffers, samplers, bind groups and pipelines made since the frame before.
+    pub objects_created: u64,
+}
+
+impl Renderer {
+    /// A renderer with no plan yet.
+    pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
+        let context = Arc::new(Context::new(device, queue));
+        Self { context, loaded: None, host: Host::default(), blitter: Blitter::default(), timer: None, stats: FrameStats::default() }
+    }
+
+    /// Builds a plan's pipelines and switches to it. On an error, the plan before it stays.
+    pub fn load(&mut self, plan: Plan) -> Result<(), Diagnostics> {
+        self.install(self.preparer().prepare(plan)?)
+    }
+
+    /// Something that does the slow half of [`load`](Self::load) on another thread.
+    pub fn preparer(&self) -> Preparer {
+        Preparer(self.context.clone())
+    }
+
+    /// Switches to a prepared plan. Kept results and histories of nodes that did not change carry over. On an error,
+    /// the plan before it stays.
+    pub fn install(&mut self, prepared: Prepared) -> Result<(), Diagnostics> {
+        if !Arc::ptr_eq(&prepared.context, &self.context) {
+            return Err(api_error("the plan was prepared for another renderer", "use this renderer's `preparer`").into());
+        }
+        let resources = load::allocate(&self.context, &prepared.plan, self.loaded.as_ref())?;
+        let loaded = Loaded::new(prepared, resources, self.loaded.take());
+        self.timer.iter().for_each(|timer| timer.retain(&loaded.labels));
+        self.loaded = Some(loaded);
+        self.host.inputs.values_mut().for_each(|recent| drop(recent.drain(..recent.len() - 1)));
+        self.blitter.forget_sources();
+        Ok(())
+    }
+
+    /// The plan that is running.
+    pub fn plan(&self) -> Option<&Plan> {
+        self.loaded.as_ref().map(|loaded| &loaded.plan)
+    }
+
+    /// Supplies one of the pipeline's `inputs`. Its content is taken to be new in every frame.
+    pub fn set_input(&mut self, name: &str, texture: &wgpu::Texture) {
+        let recent = self.host.inputs.entry(name.to_owned()).or_default();
+        let known = recent.iter().position(|known| known.texture() == Some(texture));
+        let resource = known.map_or_else(|| Resource::of_texture(texture.clone()), |index| recent.remove(index));
+        recent.retain(|other| other.texture().map(TextureDesc::of) == Some(TextureDesc::of(texture)));
+        recent.drain(..recent.len().saturating_sub(bind::CACHED_BIND_GROUPS - 1));
+        recent.push(resource);
+    }
+
+    /// Supplies the `T` that tasks [read](crate::node::Task::reads_host), and makes them run again.
+    pub fn set_data<T: Send + Sync + 'static>(&mut self, value: T) {
+        self.host.data.insert(TypeId::of::<T>(), Box::new(value));
+        self.touch::<T>();
+    }
+
+    /// The `T` that was set.
+    pub fn data<T: 'static>(&self) -> Option<&T> {
+        self.host.data.get(&TypeId::of::<T>())?.downcast_ref()
+    }
+
+    /// Lets the host change the `T` that was set, and makes the tasks that read it run again.
+    pub fn data_mut<T: 'static>(&mut self) -> Option<&mut T> {
+        self.touch::<T>();
+        self.host.data.get_mut(&TypeId::of::<T>())?.downcast_mut()
+    }
+
+    /// Takes back the `T` that was set.
+    pub fn remove_data<T: 'static>(&mut self) -> Option<T> {
+        let removed = self.host.data.remove(&TypeId::of::<T>())?;
+        self.touch::<T>();
+        removed.downcast().ok().map(|value| *value)
+    }
+
+    /// Sets the time of the following frames, in seconds. Until this is called, frame `n` is at `n / 60`.
+    pub fn set_time(&mut self, seconds: f64) {
+        self.host.set_time = Some(seconds);
+    }
+
+    /// Records one frame. Passes whose inputs have not changed are left out.
+    pub fn record(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<(), Diagnostics> {
+        let loaded = self.loaded.as_mut().ok_or_else(no_plan)?;
+        self.stats.tasks.clear();
+        self.stats.passes.clear();
+        self.stats.draws = 0;
+        loaded.bind_inputs(&self.host)?;
+        loaded.touch(Source::FrameNumber);
+        if self.host.time() != self.host.last_time {
+            self.host.last_time = self.host.time();
+            loaded.touch(Source::Time);
+        }
+        let uploaded = loaded.run_tasks(&self.context, &self.host, &mut self.stats)?;
+        let mut recorder = record::Recorder {
+            context: &self.context,
+            host: &self.host,
+            blitter: &mut self.blitter,
+            timer: self.timer.as_mut(),
+            stats: &mut self.stats,
+            encoder,
+        };
+        recorder.frame(loaded, &uploaded)?;
+        self.stats.objects_created = self.context.take_created();
+        self.host.frame_number += 1;
+        Ok(())
+    }
+
+    /// Whether another frame would give the same picture, so that a viewer can wait for input.
+    pub fn is_idle(&self) -> bool {
+        self.loaded.as_ref().is_none_or(Loaded::is_idle)
+    }
+
+    /// How far the progressive nodes are, from 0 to 1. It is 1 when there are none.
+    pub fn progress(&self) -> f32 {
+        self.loaded.as_ref().map_or(1.0, Loaded::progress)
+    }
+
+    /// What the last frame did.
+    pub fn stats(&self) -> &FrameStats {
+        &self.stats
+    }
+
+    /// Starts or stops measuring passes. It has an effect only on a device with `TIMESTAMP_QUERY`.
+    pub fn set_timing(&mut self, on: bool) {
+        let can = self.context.device.features().contains(wgpu::Features::TIMESTAMP_QUERY);
+        self.timer = (on && can).then(|| self.timer.take().unwrap_or_default());
+    }
+
+    /// The GPU time that the named pass took when it was last measured. Results arrive when the device is polled.
+    pub fn pass_time(&self, pass: &str) -> Option<Duration> {
+        self.timer.as_ref()?.latest(pass)
+    }
+
+    /// The texture that holds a wanted output. It can be another one after each frame.
+    pub fn output_texture(&self, name: &str) -> Result<&wgpu::Texture, Diagnostic> {
+        let (resource, _) = output(self.loaded.as_ref(), name)?;
+        resource.texture().ok_or_else(|| api_error(format!("`{name}` is a buffer"), "ask for an output that is a texture"))
+    }
+
+    /// The buffer that holds a wanted output. It can be another one after each frame.
+    pub fn output_buffer(&self, name: &str) -> Result<&wgpu::Buffer, Diagnostic> {
+        let (resource, _) = output(self.loaded.as_ref(), name)?;
+        resource.buffer().ok_or_else(|| api_error(format!("`{name}` is a texture"), "ask for an output that is a buffer"))
+    }
+
+    /// Records a copy of a wanted output into the host's own target, scaled to fit. The values are written as they
+    /// are, so give an sRGB view to show them on a screen.
+    pub fn draw_output(&mut self, name: &str, encoder: &mut wgpu::CommandEncoder, target: &wgpu::TextureView, format: wgpu::TextureFormat) -> Result<(), Diagnostic> {
+        self.output_texture(name)?;
+        let (resource, handle) = output(self.loaded.as_ref(), name)?;
+        self.blitter.draw(&self.context, encoder, resource, handle.region, target, format)
+    }
+
+    /// The shape of a wanted output that is a texture.
+    pub(crate) fn output_desc(&self, name: &str) -> Result<TextureDesc, Diagnostic> {
+        let whole = TextureDesc::of(self.output_texture(name)?);
+        Ok(whole.part(output(self.loaded.as_ref(), name)?.1.region))
+    }
+
+    fn touch<T: 'static>(&mut self) {
+        if let Some(loaded) = &mut self.loaded {
+            loaded.touch(Source::Host(TypeId::of::<T>()));
+        }
+    }
+}
+
+fn output<'a>(loaded: Option<&'a Loaded>, name: &str) -> Result<(&'a Resource, Handle), Diagnostic> {
+    let loaded = loaded.ok_or_else(no_plan)?;
+    let output = loaded.plan.graph.outputs.iter().find(|output| output.name == name).ok_or_else(|| {
+        api_error(format!("the plan does not make `{name}`"), suggest(name, "outputs that were asked for", loaded.plan.outputs()))
+    })?;
+    Ok((loaded.resource(output.handle.value), output.handle))
+}
+
+impl Loaded {
+    fn bind_inputs(&mut self, host: &Host) -> Result<(), Diagnostic> {
+        let (graph, schedule) = (self.plan.graph.clone(), self.plan.schedule.clone());
+        for &value in &self.inputs.clone() {
+            let Origin::Host(name) = &graph[value].origin else { continue };
+            let index = schedule.allocation_of(value);
+            let wanted = &schedule.allocations[index];
+            let given = host.inputs.get(&**name).and_then(|recent| recent.last());
+            let (resource, texture) = given.and_then(|given| Some((given, given.texture()?))).ok_or_else(|| {
+                api_error(format!("nothing supplies the pipeline's input `{name}`"), "call `Renderer::set_input`, or import this file into a pipeline that wires it")
+                    .in_file(self.plan.path())
+            })?;
+            if let Some(desc) = wanted.shape.texture().filter(|&desc| *desc != TextureDesc::of(texture)) {
+                let message = format!("the input `{name}` is {}, but the plan was compiled for {desc}", TextureDesc::of(texture));
+                return Err(api_error(message, "describe it with `Options::input`"));
+            }
+            if !texture.usage().contains(wanted.texture_usage) {
+                return Err(api_error(format!("the input `{name}` lacks a usage flag"), format!("create it with {:?}", wanted.texture_usage)));
+            }
+            self.resources[index] = resource.clone();
+            self.mark_changed(value);
+        }
+        Ok(())
+    }
+}
+
+fn no_plan() -> Diagnostic {
+    api_error("the renderer has no plan", "call `Renderer::load` first")
+}
+
+fn api_error(message: impl Into<String>, help: impl Into<String>) -> Diagnostic {
+    Diagnostic::error(Code::Api, message).with_help(help)
+}

@@ -1,0 +1,133 @@
+//! The GPU side of a table: an object for each cell, and a bind group for each row and program.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Mutex;
+
+use ronder_source::Diagnostic;
+use wgpu::{BufferUsages, TextureUsages};
+
+use super::context::{Context, lock};
+use super::prepare::GpuProgram;
+use super::resource::create_texture;
+use super::{api_error, transfer};
+use crate::Profile;
+use crate::link::{LinkedProgram, SlotSource, check_texture};
+use crate::node::{Column, Entry, Pixels, TextureDesc};
+
+#[derive(Default)]
+pub(super) struct GpuTable {
+    rows: Vec<Row>,
+}
+
+struct Row {
+    entries: Vec<Entry>,
+    cells: Vec<Cell>,
+    /// By the key of the program.
+    bind_groups: Mutex<Vec<(u64, wgpu::BindGroup)>>,
+}
+
+#[derive(Clone, PartialEq)]
+pub(super) enum Cell {
+    View(wgpu::TextureView),
+    Sampler(wgpu::Sampler),
+    /// A buffer, and how much of it is bound if not all.
+    Buffer(wgpu::Buffer, Option<wgpu::BufferSize>),
+}
+
+impl Cell {
+    pub fn entry(&self, binding: u32) -> wgpu::BindGroupEntry<'_> {
+        let resource = match self {
+            Self::View(view) => wgpu::BindingResource::TextureView(view),
+            Self::Sampler(sampler) => wgpu::BindingResource::Sampler(sampler),
+            Self::Buffer(buffer, size) => wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer, offset: 0, size: *size }),
+        };
+        wgpu::BindGroupEntry { binding, resource }
+    }
+}
+
+/// Tells pixels apart for as long as something holds them.
+fn identity(pixels: &Pixels) -> (usize, TextureDesc) {
+    (pixels.bytes.as_ptr().addr(), pixels.desc)
+}
+
+impl GpuTable {
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// Returns whether anything changed. Textures that stay in the table are not uploaded again.
+    pub fn replace(&mut self, context: &Context, profile: &Profile, columns: &[(&str, Column)], rows: Vec<Vec<Entry>>) -> Result<bool, Diagnostic> {
+        if self.rows.iter().map(|row| &row.entries).eq(&rows) {
+            return Ok(false);
+        }
+        rows.iter().try_for_each(|row| check_row(row, columns, profile))?;
+        let old_rows = std::mem::take(&mut self.rows);
+        let old_cells = old_rows.iter().flat_map(|row| row.entries.iter().zip(&row.cells));
+        let uploaded = old_cells.filter_map(|(entry, cell)| match entry {
+            Entry::Texture(pixels) => Some((identity(pixels), cell.clone())),
+            _ => None,
+        });
+        let mut uploaded: HashMap<_, _> = uploaded.collect();
+        for (index, entries) in rows.into_iter().enumerate() {
+            let old = old_rows.get(index);
+            let cell = |(column, entry): (usize, &Entry)| match entry {
+                _ if let Some(old) = old.filter(|old| old.entries[column] == *entry) => old.cells[column].clone(),
+                Entry::Texture(pixels) => uploaded.entry(identity(pixels)).or_insert_with(|| upload(context, columns[column].0, pixels)).clone(),
+                Entry::Sampler(descriptor) => Cell::Sampler(context.sampler(descriptor)),
+                Entry::Uniform(bytes) => {
+                    let buffer = match old.map(|old| &old.cells[column]) {
+                        Some(Cell::Buffer(buffer, _)) => buffer.clone(),
+                        _ => context.buffer(columns[column].0, bytes.len() as u64, BufferUsages::UNIFORM | BufferUsages::COPY_DST),
+                    };
+                    context.queue.write_buffer(&buffer, 0, bytes);
+                    Cell::Buffer(buffer, None)
+                }
+            };
+            let cells: Vec<_> = entries.iter().enumerate().map(cell).collect();
+            let bind_groups = old.filter(|old| old.cells == cells).map(|old| std::mem::take(&mut *lock(&old.bind_groups)));
+            self.rows.push(Row { entries, cells, bind_groups: Mutex::new(bind_groups.unwrap_or_default()) });
+        }
+        Ok(true)
+    }
+
+    pub fn bind_group(&self, context: &Context, row: usize, group: u32, linked: &LinkedProgram, program: &GpuProgram) -> Option<wgpu::BindGroup> {
+        let row = self.rows.get(row)?;
+        let mut bind_groups = lock(&row.bind_groups);
+        if let Some((_, bind_group)) = bind_groups.iter().find(|(key, _)| *key == program.key) {
+            return Some(bind_group.clone());
+        }
+        let entries = linked.slots.iter().zip(0..).filter_map(|(slot, binding)| match slot.source {
+            SlotSource::Column(column) if slot.group == group => Some(row.cells[column].entry(binding)),
+            _ => None,
+        });
+        let layout = &program.group_layouts[group as usize];
+        let bind_group = context.create().create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries.collect::<Vec<_>>() });
+        bind_groups.push((program.key, bind_group.clone()));
+        Some(bind_group)
+    }
+
+    pub fn retain_bind_groups(&mut self, programs: &HashSet<u64>) {
+        self.rows.iter().for_each(|row| lock(&row.bind_groups).retain(|(key, _)| programs.contains(key)));
+    }
+}
+
+fn upload(context: &Context, label: &str, pixels: &Pixels) -> Cell {
+    let texture = create_texture(context, label, &pixels.desc, TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST);
+    transfer::upload(context, &texture, pixels);
+    Cell::View(texture.create_view(&Default::default()))
+}
+
+fn check_row(row: &[Entry], columns: &[(&str, Column)], profile: &Profile) -> Result<(), Diagnostic> {
+    let fits = |(entry, (_, column)): (&Entry, &(&str, Column))| match (entry, column) {
+        (Entry::Texture(_), Column::Texture) | (Entry::Sampler(_), Column::Sampler) => true,
+        (Entry::Uniform(bytes), Column::Uniform(size)) => bytes.len() as u64 == *size,
+        _ => false,
+    };
+    if row.len() != columns.len() || !row.iter().zip(columns).all(fits) {
+        return Err(api_error("a row does not fit its table", format!("give an entry for each of {columns:?}")));
+    }
+    row.iter().try_for_each(|entry| match entry {
+        Entry::Texture(pixels) => check_texture(&pixels.desc, profile),
+        _ => Ok(()),
+    })
+}

@@ -1,0 +1,176 @@
+//! Runs the CPU steps.
+
+use std::any::TypeId;
+
+use ronder_source::{Code, Diagnostic};
+
+use super::context::Context;
+use super::load::{CpuValue, Loaded};
+use super::resource::Resource;
+use super::{FrameStats, Host, api_error, transfer};
+use crate::node::{Buffer, Data, Entry, Pixels, Table, Texture};
+use crate::typed::{BufferSize, Shape, Source, Step, ValueId, Work};
+
+/// What a running [`Task`](crate::node::Task) can read and write.
+///
+/// Writing what a buffer or table already holds is not a change, so the passes that read it need not run.
+pub struct TaskContext<'a> {
+    context: &'a Context,
+    host: &'a Host,
+    loaded: &'a mut Loaded,
+    step: &'a Step,
+    changed: &'a mut Vec<ValueId>,
+    is_result_unchanged: bool,
+}
+
+impl Loaded {
+    /// Returns the values that changed.
+    pub(super) fn run_tasks(&mut self, context: &Context, host: &Host, stats: &mut FrameStats) -> Result<Vec<ValueId>, Diagnostic> {
+        let (graph, schedule) = (self.plan.graph.clone(), self.plan.schedule.clone());
+        let mut changed = Vec::new();
+        for (index, &id) in schedule.tasks.iter().enumerate() {
+            let (step, Work::Task { run, data }, true) = (&graph[id], &graph[id].work, self.is_pending[id.0]) else { continue };
+            let mut state = match std::mem::take(&mut self.cpu[data.0]) {
+                CpuValue::Data(state) => state,
+                _ => None,
+            };
+            let (is_first_run, changed_before) = (state.is_none(), changed.len());
+            let mut task = TaskContext { context, host, loaded: self, step, changed: &mut changed, is_result_unchanged: false };
+            let result = run(&mut task, &mut state);
+            if is_first_run || !task.is_result_unchanged {
+                changed.push(*data);
+            }
+            changed[changed_before..].iter().for_each(|&value| self.mark_changed(value));
+            // After an error the state may be half updated, so it is dropped and the task stays pending.
+            result.map_err(|error| error.or_at(&graph[step.node].span))?;
+            (self.cpu[data.0], self.is_pending[id.0]) = (CpuValue::Data(state), false);
+            stats.tasks.push(index);
+        }
+        for (index, allocation) in schedule.allocations.iter().enumerate() {
+            if let Shape::Buffer(BufferSize::Follows(size)) = allocation.shape {
+                let bytes = *self.data::<u64>(size).unwrap_or(&0);
+                self.grow(context, index, bytes).map_err(|error| error.in_file(self.plan.path()))?;
+            }
+        }
+        Ok(changed)
+    }
+
+    pub(super) fn data<T: 'static>(&self, value: ValueId) -> Option<&T> {
+        match self.cpu.get(value.0)? {
+            CpuValue::Data(state) => state.as_ref()?.downcast_ref(),
+            _ => None,
+        }
+    }
+
+    /// The result of a task that `reader` has declared that it reads.
+    pub(super) fn declared_data<T: 'static>(&self, reader: &Step, data: Data<T>) -> Result<&T, Diagnostic> {
+        let is_declared = reader.reads.iter().any(|read| read.handle.value == data.0);
+        self.data(data.0).filter(|_| is_declared).ok_or_else(|| undeclared(reader, "another task's result", "reads"))
+    }
+
+    fn grow(&mut self, context: &Context, index: usize, bytes: u64) -> Result<(), Diagnostic> {
+        let (schedule, size) = (&self.plan.schedule, self.resources[index].linked_buffer().size());
+        if bytes <= size {
+            return Ok(());
+        }
+        let (allocation, limits) = (&schedule.allocations[index], &self.plan.options.profile.limits);
+        let label = &self.plan.graph[schedule.storages[allocation.storages[0]].values[0]].label;
+        let is_storage = allocation.buffer_usage.contains(wgpu::BufferUsages::STORAGE);
+        let limit = if is_storage { limits.max_storage_buffer_binding_size.min(limits.max_buffer_size) } else { limits.max_buffer_size };
+        if bytes > limit {
+            let message = format!("`{label}` needs {bytes} bytes, past the limit of {limit} in {}", self.plan.options.profile);
+            return Err(Diagnostic::error(Code::Unsupported, message).with_help("use a smaller scene, or split it"));
+        }
+        // Room to spare, so that slow growth does not make a new buffer each frame.
+        let size = bytes.max(size * 3 / 2).next_multiple_of(16).min(limit & !3);
+        self.resources[index] = Resource::of_buffer(context.buffer(label, size, allocation.buffer_usage));
+        self.drop_stale_bind_groups();
+        Ok(())
+    }
+}
+
+pub(super) fn undeclared(step: &Step, what: &str, method: &str) -> Diagnostic {
+    api_error(format!("the step `{}` uses {what} that it did not declare", step.label), format!("call `{method}` when building it"))
+}
+
+impl TaskContext<'_> {
+    /// The result of a task that this one [reads](crate::node::Task::reads).
+    pub fn data<T: 'static>(&self, data: Data<T>) -> Result<&T, Diagnostic> {
+        self.loaded.declared_data(self.step, data)
+    }
+
+    /// The host's `T`, if it has set one.
+    pub fn host<T: 'static>(&self) -> Result<Option<&T>, Diagnostic> {
+        self.require(Source::Host(TypeId::of::<T>()), "data of the host", "reads_host")?;
+        Ok(self.host.data.get(&TypeId::of::<T>()).and_then(|value| value.downcast_ref()))
+    }
+
+    /// The time in seconds.
+    pub fn time(&self) -> Result<f64, Diagnostic> {
+        self.require(Source::Time, "a time", "reads_time").map(|()| self.host.time())
+    }
+
+    /// The frame's size in pixels.
+    pub fn frame_size(&self) -> Result<[u32; 2], Diagnostic> {
+        self.require(Source::FrameSize, "a frame size", "reads_frame_size").map(|()| self.loaded.plan.size())
+    }
+
+    /// Says that the task's own result is the same as after its last run.
+    pub fn unchanged(&mut self) {
+        self.is_result_unchanged = true;
+    }
+
+    /// Fills one of the task's buffers from its start. It grows to fit and never shrinks.
+    pub fn write_buffer(&mut self, buffer: Buffer, bytes: &[u8]) -> Result<(), Diagnostic> {
+        let index = self.own_allocation(buffer.0.value)?;
+        let hash = Some(xxhash_rust::xxh3::xxh3_64(bytes));
+        if self.loaded.resources[index].content_hash == hash {
+            return Ok(());
+        }
+        if !bytes.len().is_multiple_of(4) {
+            return Err(api_error("a buffer is written in whole 32-bit words", "pad the bytes to a multiple of four"));
+        }
+        self.loaded.grow(self.context, index, bytes.len() as u64)?;
+        self.context.queue.write_buffer(self.loaded.resources[index].linked_buffer(), 0, bytes);
+        self.loaded.resources[index].content_hash = hash;
+        self.changed.push(buffer.0.value);
+        Ok(())
+    }
+
+    /// Fills one of the task's textures.
+    pub fn write_texture(&mut self, texture: Texture, pixels: &Pixels) -> Result<(), Diagnostic> {
+        let index = self.own_allocation(texture.0.value)?;
+        let is_same_shape = self.loaded.plan.graph[texture.0.value].shape == Shape::Texture(pixels.desc);
+        let target = self.loaded.resources[index].texture().filter(|_| is_same_shape);
+        let target = target.ok_or_else(|| api_error("the pixels do not have the texture's shape", "declare the texture with their shape"))?;
+        transfer::upload(self.context, target, pixels);
+        self.changed.push(texture.0.value);
+        Ok(())
+    }
+
+    /// Replaces all rows of one of the task's tables. Each row has an entry for each column.
+    pub fn write_table(&mut self, table: Table, rows: Vec<Vec<Entry>>) -> Result<(), Diagnostic> {
+        self.require_own(table.0)?;
+        let Loaded { plan, cpu, .. } = &mut *self.loaded;
+        if let (CpuValue::Table(gpu), Shape::Table(columns)) = (&mut cpu[table.0.0], plan.graph[table.0].shape)
+            && gpu.replace(self.context, &plan.options.profile, columns, rows)?
+        {
+            self.changed.push(table.0);
+        }
+        Ok(())
+    }
+
+    fn require(&self, source: Source, what: &str, method: &str) -> Result<(), Diagnostic> {
+        let is_declared = self.step.sources.iter().any(|&(declared, _)| declared == source);
+        if is_declared { Ok(()) } else { Err(undeclared(self.step, what, method)) }
+    }
+
+    fn require_own(&self, value: ValueId) -> Result<(), Diagnostic> {
+        let is_own = self.step.writes.iter().any(|write| write.handle.value == value);
+        if is_own { Ok(()) } else { Err(undeclared(self.step, "a resource", "buffer`, `texture` or `table")) }
+    }
+
+    fn own_allocation(&self, value: ValueId) -> Result<usize, Diagnostic> {
+        self.require_own(value).map(|()| self.loaded.plan.schedule.allocation_of(value))
+    }
+}

@@ -1,0 +1,81 @@
+//! Measures passes with timestamp queries, and never waits for the results.
+
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use wgpu::BufferUsages;
+
+use super::context::{Context, lock};
+
+#[derive(Default)]
+pub(super) struct Timer {
+    queries: Option<Queries>,
+    /// The passes of this frame. `None` while an earlier frame's results are on their way.
+    measured: Option<Vec<String>>,
+    shared: Arc<Shared>,
+}
+
+#[derive(Default)]
+struct Shared {
+    is_reading: AtomicBool,
+    latest: Mutex<HashMap<String, Duration>>,
+}
+
+struct Queries {
+    set: wgpu::QuerySet,
+    count: u32,
+    resolved: wgpu::Buffer,
+    readable: wgpu::Buffer,
+}
+
+impl Timer {
+    pub fn latest(&self, pass: &str) -> Option<Duration> {
+        lock(&self.shared.latest).get(pass).copied()
+    }
+
+    pub fn retain(&self, passes: &[String]) {
+        lock(&self.shared.latest).retain(|name, _| passes.contains(name));
+    }
+
+    pub fn begin(&mut self, context: &Context, passes: usize) {
+        self.measured = (!self.shared.is_reading.load(Ordering::Acquire)).then(Vec::new);
+        let count = (2 * passes as u32).next_power_of_two().clamp(64, wgpu::QUERY_SET_MAX_QUERIES);
+        if self.queries.as_ref().is_none_or(|queries| queries.count < count) {
+            let bytes = u64::from(count * wgpu::QUERY_SIZE);
+            self.queries = Some(Queries {
+                set: context.create().create_query_set(&wgpu::QuerySetDescriptor { label: Some("timer"), ty: wgpu::QueryType::Timestamp, count }),
+                count,
+                resolved: context.buffer("timer", bytes, BufferUsages::QUERY_RESOLVE | BufferUsages::COPY_SRC),
+                readable: context.buffer("timer", bytes, BufferUsages::MAP_READ | BufferUsages::COPY_DST),
+            });
+        }
+    }
+
+    /// The set, and the first of two queries in it, for the pass that is about to begin.
+    pub fn measure(&mut self, pass: &str) -> Option<(wgpu::QuerySet, u32)> {
+        let (queries, measured) = (self.queries.as_ref()?, self.measured.as_mut()?);
+        let index = Some(2 * measured.len() as u32).filter(|&index| index < queries.count)?;
+        measured.push(pass.to_owned());
+        Some((queries.set.clone(), index))
+    }
+
+    pub fn end(&mut self, context: &Context, encoder: &mut wgpu::CommandEncoder) {
+        let (Some(queries), Some(measured)) = (&self.queries, self.measured.take().filter(|measured| !measured.is_empty())) else { return };
+        encoder.resolve_query_set(&queries.set, 0..2 * measured.len() as u32, &queries.resolved, 0);
+        encoder.copy_buffer_to_buffer(&queries.resolved, 0, &queries.readable, 0, None);
+        self.shared.is_reading.store(true, Ordering::Release);
+        let (shared, readable, period) = (self.shared.clone(), queries.readable.clone(), context.queue.get_timestamp_period());
+        encoder.map_buffer_on_submit(&queries.readable, wgpu::MapMode::Read, .., move |mapped| {
+            if let Some(bytes) = mapped.ok().and_then(|()| readable.get_mapped_range(..).ok()) {
+                let ticks = bytes.chunks_exact(16).map(bytemuck::pod_read_unaligned::<[u64; 2]>);
+                let times = ticks.map(|[start, end]| Duration::from_nanos((end.saturating_sub(start) as f64 * f64::from(period)) as u64));
+                lock(&shared.latest).extend(measured.into_iter().zip(times));
+                drop(bytes);
+                readable.unmap();
+            }
+            shared.is_reading.store(false, Ordering::Release);
+        });
+    }
+}

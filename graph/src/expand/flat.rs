@@ -1,0 +1,194 @@
+//! The flat graph: only nodes written in Rust, with plain values. Imports, selects and repeats have become wires.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use ronder_source::ron::Expr;
+use ronder_source::{Diagnostic, Span};
+
+use crate::compiler::RustKind;
+use crate::document::Document;
+use crate::node::{FieldType, PortSpec};
+
+#[derive(Default)]
+pub(crate) struct FlatGraph {
+    pub nodes: Vec<FlatNode>,
+    pub wires: Vec<Wire>,
+    /// The ports of every node, select, repeat and import, by its whole name such as `bloom/blur#2`.
+    pub names: HashMap<Arc<str>, Ports>,
+    pub outputs: Vec<(Arc<str>, Span, WireId)>,
+    /// The value of each parameter of the top file.
+    pub params: Vec<Option<Expr>>,
+    /// Every file that was used, once.
+    pub documents: Vec<Arc<Document>>,
+}
+
+pub(crate) type Ports = Arc<[(Arc<str>, WireId)]>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct WireId(pub usize);
+
+pub(crate) enum Wire {
+    Port { node: usize, port: usize },
+    Host { name: Arc<str>, ty: Arc<str> },
+    /// A name as the author wrote it, and the wire that it stands for.
+    Named(Span, WireId),
+    Previous(Span, WireId),
+    Select(Box<Select>),
+    /// A wire that enters an imported file, where its type is checked.
+    Entering(Box<Link>),
+    /// Nothing. The span is the `None` or the input that allows it.
+    Unwired(Span),
+    /// A mistake that has been reported.
+    Broken,
+}
+
+pub(crate) struct Select {
+    pub chosen: WireId,
+    pub cases: Vec<Case>,
+    /// The top file's parameter that decides, if one does.
+    pub root_param: Option<Arc<str>>,
+}
+
+pub(crate) struct Case {
+    pub value: String,
+    pub span: Span,
+    pub wire: WireId,
+}
+
+/// The end of a wire at a node.
+#[derive(Clone)]
+pub(crate) struct Link {
+    pub role: LinkRole,
+    pub wire: WireId,
+    pub span: Span,
+    /// `None` takes a texture or a buffer.
+    pub ty: Option<Arc<str>>,
+    pub is_optional: bool,
+}
+
+#[derive(Clone)]
+pub(crate) enum LinkRole {
+    Field(Arc<str>),
+    /// An entry of an `Inputs` field.
+    Variable { name: Arc<str>, name_span: Span },
+    /// A wire inside another value, as in `Like("node")`. The node finds it by its span.
+    Nested(&'static str),
+}
+
+impl LinkRole {
+    pub fn name(&self) -> Arc<str> {
+        match self {
+            Self::Field(name) | Self::Variable { name, .. } => name.clone(),
+            Self::Nested(name) => (*name).into(),
+        }
+    }
+}
+
+pub(crate) struct FlatNode {
+    pub name: Arc<str>,
+    pub kind: Arc<RustKind>,
+    /// The kind's name in the file.
+    pub span: Span,
+    pub via: Via,
+    /// One for each field of the signature. Inputs and absent fields have none.
+    pub arguments: Vec<Option<Argument>>,
+    pub links: Vec<Link>,
+    pub ports: Arc<[PortSpec]>,
+    pub triggers: Triggers,
+    /// A field is a mistake, so the node cannot be declared.
+    pub is_broken: bool,
+}
+
+impl FlatNode {
+    pub fn argument(&self, field: &str) -> Option<&Argument> {
+        self.arguments[self.kind.signature.fields.iter().position(|spec| &*spec.name == field)?].as_ref()
+    }
+
+    pub fn shader_params(&self) -> impl Iterator<Item = &Expr> {
+        let fields = self.kind.signature.fields.iter().zip(&self.arguments);
+        fields.filter(|(spec, _)| spec.ty == FieldType::Params).filter_map(|(_, argument)| Some(&argument.as_ref()?.value))
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Argument {
+    pub value: Expr,
+    /// Where the node gives it. The value's own span is elsewhere when it came through a parameter.
+    pub written_at: Option<Span>,
+    pub triggers: Triggers,
+    /// The top file's parameter that the value is, if it is exactly one.
+    pub root_param: Option<Arc<str>>,
+}
+
+impl Argument {
+    pub fn fixed(value: Expr) -> Self {
+        Self { value, written_at: None, triggers: Triggers::NONE, root_param: None }
+    }
+}
+
+/// The chain of imported nodes that a node lies inside, innermost first.
+#[derive(Clone, Default)]
+pub(crate) struct Via(Option<Arc<(Span, Via)>>);
+
+impl Via {
+    pub fn through(&self, node: Span) -> Self {
+        Self(Some(Arc::new((node, self.clone()))))
+    }
+
+    pub fn innermost(&self) -> Self {
+        self.spans().next().map_or_else(Self::default, |span| Self::default().through(span.clone()))
+    }
+
+    fn spans(&self) -> impl Iterator<Item = &Span> {
+        std::iter::successors(self.0.as_deref(), |(_, outer)| outer.0.as_deref()).map(|(span, _)| span)
+    }
+
+    /// Adds the chain as notes. A mistake inside a built-in file is put at the author's own node, which is what they
+    /// can change.
+    pub fn explain(&self, mut diagnostic: Diagnostic) -> Diagnostic {
+        let is_built_in = |span: &Span| span.file().path().starts_with(ronder_source::EMBEDDED_ROOT);
+        let is_about_wiring = |d: &Diagnostic| matches!(d.code(), crate::Code::Binding | crate::Code::Unsupported);
+        for span in self.spans() {
+            diagnostic = match diagnostic.span().cloned() {
+                Some(inner) if is_built_in(&inner) && is_about_wiring(&diagnostic) => {
+                    diagnostic.at(span).with_note_at(&inner, format!("inside `{}`", span.text()))
+                }
+                _ => diagnostic.with_note_at(span, format!("`{}` is used here", span.text())),
+            };
+        }
+        diagnostic
+    }
+}
+
+/// The set of things whose change can make something run again. Past 64, things share a bit, which can only make the
+/// compiler keep less.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Triggers(u64);
+
+impl Triggers {
+    pub const NONE: Self = Self(0);
+    /// Anything that changes in most frames.
+    pub const OFTEN: Self = Self(1);
+    pub const PROGRESS: Self = Self(2);
+    const FIRST_SOURCE: usize = 2;
+    const FIRST_PARAM: usize = 10;
+
+    pub fn rare_source(index: usize) -> Self {
+        Self(1 << (Self::FIRST_SOURCE + index).min(Self::FIRST_PARAM - 1))
+    }
+
+    pub fn param(index: usize) -> Self {
+        Self(1 << (Self::FIRST_PARAM + index).min(63))
+    }
+
+    pub fn contains(self, other: Self) -> bool {
+        self.0 & other.0 == other.0
+    }
+}
+
+impl std::ops::BitOrAssign for Triggers {
+    fn bitor_assign(&mut self, other: Self) {
+        self.0 |= other.0;
+    }
+}

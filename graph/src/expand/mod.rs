@@ -1,0 +1,268 @@
+//! Expand: a document and all that it imports become one [`FlatGraph`].
+
+mod arguments;
+mod control;
+mod flat;
+mod names;
+mod root;
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use ronder_source::ron::Expr;
+use ronder_source::{Code, Diagnostic, Diagnostics, Span, quoted_list, suggest};
+
+use crate::compiler::{Kind, RustKind};
+use crate::document::Document;
+use crate::node::FieldType;
+use crate::{Compiler, Options};
+use arguments::{Carried, Given};
+pub(crate) use control::{repeat_signature, select_signature};
+pub(crate) use flat::*;
+pub(crate) use names::find_port;
+
+const NODE_LIMIT: usize = 100_000;
+const IMPORT_DEPTH_LIMIT: usize = 32;
+
+/// Mistakes go to `report` and leave broken nodes and wires behind. Returns `None` if the graph is past a limit.
+pub(crate) fn expand(
+    compiler: &Compiler,
+    document: &Arc<Document>,
+    options: &Options,
+    report: &mut Diagnostics,
+) -> Option<FlatGraph> {
+    let mut expander = Expander {
+        compiler,
+        graph: FlatGraph::default(),
+        loaded: HashMap::new(),
+        open_files: Vec::new(),
+        nodes_left: NODE_LIMIT,
+    };
+    expander.graph.documents.push(document.clone());
+    report.extend(document.mistakes.iter().cloned());
+    let given = expander.root_fields(document, options, report);
+    let ports = expander.file(document, String::new(), Via::default(), given, report).ok()?;
+    let outputs = ports.iter().zip(&document.outputs);
+    expander.graph.outputs = outputs.map(|((name, wire), output)| (name.clone(), output.value.span.clone(), *wire)).collect();
+    Some(expander.graph)
+}
+
+/// A limit was passed and has been reported. Going on would take the time or memory that the limit guards.
+struct PastLimit;
+
+struct Expander<'a> {
+    compiler: &'a Compiler,
+    graph: FlatGraph,
+    loaded: HashMap<PathBuf, Result<Arc<Document>, Diagnostics>>,
+    open_files: Vec<Arc<Document>>,
+    nodes_left: usize,
+}
+
+/// One use of one file.
+struct Scope<'a> {
+    document: &'a Document,
+    prefix: String,
+    via: Via,
+    /// `None` for a parameter whose value is a mistake.
+    params: HashMap<Arc<str>, Option<Argument>>,
+    inputs: HashMap<Arc<str>, WireId>,
+    /// Wires that name a node. They are looked up once all of the file's nodes exist.
+    named: Vec<(WireId, Expr)>,
+    report: Diagnostics,
+}
+
+impl Expander<'_> {
+    fn file(
+        &mut self,
+        document: &Arc<Document>,
+        prefix: String,
+        via: Via,
+        given: Given,
+        report: &mut Diagnostics,
+    ) -> Result<Ports, PastLimit> {
+        let (params, inputs, named, own_report) = Default::default();
+        let mut scope = Scope { document, prefix, via, params, inputs, named, report: own_report };
+        self.enter(&mut scope, given);
+        self.open_files.push(document.clone());
+        let expanded = document.nodes.iter().try_for_each(|node| {
+            let name = format!("{}{}", scope.prefix, node.name).into();
+            self.node(&mut scope, name, &node.value, None).map(drop)
+        });
+        self.open_files.pop();
+        let outputs = document.outputs.iter().map(|output| (output.name.clone(), self.wire(&mut scope, &output.value)));
+        let ports = outputs.collect();
+        if expanded.is_ok() {
+            self.look_up_names(&mut scope);
+        }
+        // A nested file has explained its own mistakes, so each level adds just the one note that is its own.
+        report.extend(scope.report.into_iter().map(|mistake| scope.via.innermost().explain(mistake)));
+        expanded.map(|()| ports)
+    }
+
+    fn enter(&mut self, scope: &mut Scope, given: Given) {
+        let fields = scope.document.fields.iter().zip(&scope.document.field_spans).zip(given.arguments);
+        for ((field, span), argument) in fields {
+            let FieldType::Input(ty) = &field.ty else {
+                scope.params.insert(field.name.clone(), argument);
+                continue;
+            };
+            let is_known = self.compiler.port_types().any(|known| known == &**ty);
+            if !is_known {
+                let help = suggest(ty, "types", self.compiler.port_types());
+                let message = format!("the input `{}` has the unknown type `{ty}`", field.name);
+                scope.report.push(Diagnostic::error(Code::WrongType, message).at(span).with_help(help));
+            }
+            let wire = match given.links.iter().find(|link| link.role.name() == field.name) {
+                Some(link) if is_known => Wire::Entering(Box::new(link.clone())),
+                None if !field.is_required() => Wire::Unwired(span.clone()),
+                _ => Wire::Broken,
+            };
+            scope.inputs.insert(field.name.clone(), self.add_wire(wire));
+        }
+        for import in &scope.document.imports {
+            if let Some(Err(errors)) = import.path.as_deref().map(|path| self.load(path, &mut scope.report)) {
+                let place = |error: Diagnostic| match error.span() {
+                    Some(_) => error.with_note_at(&import.path_span, "imported here"),
+                    None => error.at(&import.path_span),
+                };
+                scope.report.extend(errors.into_iter().map(place));
+            }
+        }
+    }
+
+    /// Returns the node's ports, which are none if it is a mistake.
+    fn node(&mut self, scope: &mut Scope, name: Arc<str>, expr: &Expr, carried: Option<&mut Carried>) -> Result<Ports, PastLimit> {
+        self.check_room(1, &expr.name_span(), scope)?;
+        self.nodes_left -= 1;
+        let ports = match self.kind(scope, expr) {
+            Some(Found::Rust(kind)) => self.rust_node(scope, &name, kind, expr, carried),
+            Some(Found::File(document)) => self.imported_node(scope, &name, &document, expr, carried)?,
+            Some(Found::Select) => self.select(scope, expr),
+            Some(Found::Repeat) => self.repeat(scope, &name, expr)?,
+            None => Ports::default(),
+        };
+        self.graph.names.insert(name, ports.clone());
+        Ok(ports)
+    }
+
+    fn kind(&mut self, scope: &mut Scope, expr: &Expr) -> Option<Found> {
+        let Some(name) = expr.name() else {
+            scope.report.push(expr.mismatch("a node such as `Fullscreen(shader: …)`"));
+            return None;
+        };
+        // A file's own imports come first, so that a new standard kind never changes what an old file means.
+        if let Some(import) = scope.document.imports.iter().find(|import| &*import.name == name) {
+            return self.load(import.path.as_ref()?, &mut scope.report).ok().map(Found::File);
+        }
+        match self.compiler.kind(name) {
+            Some(Kind::Rust(kind)) => Some(Found::Rust(kind.clone())),
+            Some(Kind::Select) => Some(Found::Select),
+            Some(Kind::Repeat) => Some(Found::Repeat),
+            Some(Kind::File(path)) => {
+                let loaded = self.load(path, &mut scope.report);
+                scope.report.keep(loaded.map_err(|errors| errors.map(|error| error.or_at(&expr.name_span())))).map(Found::File)
+            }
+            None => {
+                let imported = scope.document.imports.iter().map(|import| &*import.name);
+                scope.report.push(
+                    Diagnostic::error(Code::UnknownKind, format!("there is no node kind `{name}`"))
+                        .at(&expr.name_span())
+                        .with_help(suggest(name, "kinds", imported.chain(self.compiler.kind_names()))),
+                );
+                None
+            }
+        }
+    }
+
+    fn rust_node(&mut self, scope: &mut Scope, name: &Arc<str>, kind: Arc<RustKind>, expr: &Expr, carried: Option<&mut Carried>) -> Ports {
+        let given = self.read_fields(scope, expr, &kind.signature.fields, carried);
+        let ports = match given.extra_ports.is_empty() {
+            true => kind.ports.clone(),
+            false => kind.ports.iter().cloned().chain(given.extra_ports).collect(),
+        };
+        let node = self.graph.nodes.len();
+        let wires = ports.iter().enumerate().map(|(port, spec)| (spec.name.clone(), self.add_wire(Wire::Port { node, port })));
+        let wires = wires.collect();
+        let mut triggers = Triggers::NONE;
+        given.arguments.iter().flatten().for_each(|argument| triggers |= argument.triggers);
+        self.graph.nodes.push(FlatNode {
+            name: name.clone(),
+            kind,
+            span: expr.name_span(),
+            via: scope.via.clone(),
+            arguments: given.arguments,
+            links: given.links,
+            ports,
+            triggers,
+            is_broken: given.is_broken,
+        });
+        wires
+    }
+
+    fn imported_node(
+        &mut self,
+        scope: &mut Scope,
+        name: &str,
+        document: &Arc<Document>,
+        expr: &Expr,
+        carried: Option<&mut Carried>,
+    ) -> Result<Ports, PastLimit> {
+        let span = expr.name_span();
+        if let Some(first) = self.open_files.iter().position(|open| open.path() == document.path()) {
+            let chain = self.open_files[first..].iter().chain([document]).map(|open| open.path().display().to_string());
+            let message = format!("a pipeline uses itself: {}", chain.collect::<Vec<_>>().join(" → "));
+            let help = "a file cannot be one of its own nodes: use `Repeat` to apply a node several times";
+            scope.report.push(Diagnostic::error(Code::Cycle, message).at(&span).with_help(help));
+            return Ok(Ports::default());
+        }
+        if self.open_files.len() > IMPORT_DEPTH_LIMIT {
+            let message = format!("imports are nested past the limit of {IMPORT_DEPTH_LIMIT}");
+            let outermost = quoted_list(self.open_files.iter().take(3).map(|open| open.path().to_string_lossy()));
+            let help = format!("flatten the chain, which starts with {outermost}");
+            scope.report.push(Diagnostic::error(Code::Limit, message).at(&span).with_help(help));
+            return Err(PastLimit);
+        }
+        let given = self.read_fields(scope, expr, &document.fields, carried);
+        self.file(document, format!("{name}/"), scope.via.through(span), given, &mut scope.report)
+    }
+
+    /// Loads a file once for the whole expansion. Its recoverable mistakes are reported the first time.
+    fn load(&mut self, path: &Path, report: &mut Diagnostics) -> Result<Arc<Document>, Diagnostics> {
+        if let Some(loaded) = self.loaded.get(path) {
+            return loaded.clone();
+        }
+        let loaded = Document::load(self.compiler.files(), path);
+        if let Ok(document) = &loaded {
+            report.extend(document.mistakes.iter().cloned());
+            self.graph.documents.push(document.clone());
+        }
+        self.loaded.insert(path.to_owned(), loaded.clone());
+        loaded
+    }
+
+    fn check_room(&self, count: usize, span: &Span, scope: &mut Scope) -> Result<(), PastLimit> {
+        if count > self.nodes_left {
+            scope.report.push(
+                Diagnostic::error(Code::Limit, format!("the pipeline expands past the limit of {NODE_LIMIT} nodes"))
+                    .at(span)
+                    .with_help("lower a `Repeat` count, or loop inside a shader"),
+            );
+            return Err(PastLimit);
+        }
+        
+        Ok(())
+    }
+
+    fn add_wire(&mut self, wire: Wire) -> WireId {
+        self.graph.wires.push(wire);
+        WireId(self.graph.wires.len() - 1)
+    }
+}
+
+enum Found {
+    Rust(Arc<RustKind>),
+    File(Arc<Document>),
+    Select,
+    Repeat,
+}

@@ -1,0 +1,177 @@
+//! A device of one's own, for tools and tests that have no window. Unlike a [`Renderer`], it submits and waits.
+
+use ronder_source::{Code, Diagnostic, Diagnostics};
+
+use crate::execute::catch_errors;
+use crate::{Options, Profile, Renderer};
+
+/// An adapter with its device and queue.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Gpu {
+    /// The adapter.
+    pub adapter: wgpu::Adapter,
+    /// The device, which has all of the adapter's limits.
+    pub device: wgpu::Device,
+    /// The queue.
+    pub queue: wgpu::Queue,
+}
+
+/// A texture's values, read back.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Picture {
+    /// Width and height.
+    pub size: [u32; 2],
+    /// Red, green, blue and alpha as a shader reads them, top row first. Depth is given as grey.
+    pub pixels: Vec<[f32; 4]>,
+}
+
+impl Picture {
+    /// The pixel in column `x` of row `y`.
+    pub fn pixel(&self, x: u32, y: u32) -> [f32; 4] {
+        self.pixels[(y * self.size[0] + x) as usize]
+    }
+}
+
+impl Gpu {
+    /// Opens the best adapter, or the one that `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` pick.
+    pub fn new() -> Result<Self, Diagnostic> {
+        let descriptor = || {
+            let plain = wgpu::InstanceDescriptor::new_without_display_handle();
+            wgpu::InstanceDescriptor { flags: wgpu::InstanceFlags::VALIDATION_INDIRECT_CALL, ..plain }.with_env()
+        };
+        // Starting OpenGL takes a while and is seldom the better choice, so it is tried only if nothing else is there.
+        let allowed = descriptor().backends;
+        let open = |backends| Self::from_instance(&wgpu::Instance::new(wgpu::InstanceDescriptor { backends, ..descriptor() }), None);
+        open(allowed & wgpu::Backends::PRIMARY).or_else(|_| open(allowed))
+    }
+
+    /// Opens an adapter of `instance` that can present to `surface`.
+    pub fn from_instance(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<Self, Diagnostic> {
+        let adapter = pick_adapter(instance, surface)?;
+        let descriptor = wgpu::DeviceDescriptor {
+            label: Some("ronder"),
+            required_features: adapter.features() & (Profile::OPTIONAL_FEATURES | wgpu::Features::TIMESTAMP_QUERY),
+            required_limits: adapter.limits(),
+            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            ..Default::default()
+        };
+        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).map_err(|error| {
+            Diagnostic::error(Code::Device, format!("cannot open `{}`: {error}", adapter.get_info().name))
+                .with_help("update its driver, or pick another adapter with WGPU_BACKEND or WGPU_ADAPTER_NAME")
+        })?;
+        Ok(Self { adapter, device, queue })
+    }
+
+    /// The default options, with the profile of this device.
+    pub fn options(&self) -> Options {
+        Options::new().profile(self.profile())
+    }
+
+    /// What this device can do.
+    pub fn profile(&self) -> Profile {
+        Profile::of(&self.adapter, &self.device)
+    }
+
+    /// A renderer on this device.
+    pub fn renderer(&self) -> Renderer {
+        Renderer::new(&self.device, &self.queue)
+    }
+
+    /// Records one frame, submits it and waits for it.
+    pub fn run_frame(&self, renderer: &mut Renderer) -> Result<(), Diagnostics> {
+        self.submit(|encoder| renderer.record(encoder))?
+    }
+
+    /// Reads back a wanted output that is a texture.
+    pub fn read_picture(&self, renderer: &mut Renderer, output: &str) -> Result<Picture, Diagnostic> {
+        const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Float;
+        let size @ [width, height] = renderer.output_desc(output)?.size;
+        let extent = wgpu::Extent3d { width, height, depth_or_array_layers: 1 };
+        let texture = self.submit(|encoder| {
+            let texture = self.device.create_texture(&wgpu::TextureDescriptor {
+                label: Some("read back"),
+                size: extent,
+                mip_level_count: 1,
+                sample_count: 1,
+                dimension: wgpu::TextureDimension::D2,
+                format: FORMAT,
+                usage: wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC,
+                view_formats: &[],
+            });
+            renderer.draw_output(output, encoder, &texture.create_view(&Default::default()), FORMAT).map(|()| texture)
+        })??;
+
+        // In strips, since a large picture is past the limit for one buffer.
+        let row_bytes = (width * 16).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
+        let (strip_rows, mut pixels) = (((32 << 20) / row_bytes).max(1), Vec::with_capacity(width as usize * height as usize));
+        for top in (0..height).step_by(strip_rows as usize) {
+            let rows = strip_rows.min(height - top);
+            let bytes = self.download(u64::from(row_bytes * rows), |encoder, buffer| {
+                let source = wgpu::TexelCopyTextureInfo { origin: wgpu::Origin3d { x: 0, y: top, z: 0 }, ..texture.as_image_copy() };
+                let layout = wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(row_bytes), rows_per_image: None };
+                encoder.copy_texture_to_buffer(source, wgpu::TexelCopyBufferInfo { buffer, layout }, wgpu::Extent3d { height: rows, ..extent });
+            })?;
+            let texels = bytes.chunks_exact(row_bytes as usize).flat_map(|row| row.chunks_exact(16).take(width as usize));
+            pixels.extend(texels.map(bytemuck::pod_read_unaligned::<[f32; 4]>));
+        }
+        Ok(Picture { size, pixels })
+    }
+
+    /// Reads back a wanted output that is a buffer.
+    pub fn read_buffer(&self, renderer: &Renderer, output: &str) -> Result<Vec<u8>, Diagnostic> {
+        let source = renderer.output_buffer(output)?;
+        self.download(source.size(), |encoder, buffer| encoder.copy_buffer_to_buffer(source, 0, buffer, 0, None))
+    }
+
+    fn download(&self, size: u64, fill: impl FnOnce(&mut wgpu::CommandEncoder, &wgpu::Buffer)) -> Result<Vec<u8>, Diagnostic> {
+        let buffer = self.submit(|encoder| {
+            let usage = wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST;
+            let buffer = self.device.create_buffer(&wgpu::BufferDescriptor { label: Some("read back"), size, usage, mapped_at_creation: false });
+            fill(encoder, &buffer);
+            encoder.map_buffer_on_submit(&buffer, wgpu::MapMode::Read, .., |_| {});
+            buffer
+        })?;
+        Ok(buffer.get_mapped_range(..).map_err(|error| device_failed(&error))?.to_vec())
+    }
+
+    fn submit<T>(&self, record: impl FnOnce(&mut wgpu::CommandEncoder) -> T) -> Result<T, Diagnostic> {
+        let result = catch_errors(&self.device, || {
+            let mut encoder = self.device.create_command_encoder(&Default::default());
+            let result = record(&mut encoder);
+            self.queue.submit([encoder.finish()]);
+            result
+        })?;
+        self.device.poll(wgpu::PollType::wait_indefinitely()).map_err(|error| device_failed(&error))?;
+        Ok(result)
+    }
+}
+
+fn device_failed(error: &dyn std::error::Error) -> Diagnostic {
+    Diagnostic::error(Code::Device, format!("the device stopped answering: {error}")).with_help("look for a shader that loops for too long")
+}
+
+fn pick_adapter(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<wgpu::Adapter, Diagnostic> {
+    let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+    adapters.retain(|adapter| surface.is_none_or(|surface| adapter.is_surface_supported(surface)));
+    adapters.sort_by_key(|adapter| {
+        let info = adapter.get_info();
+        let kinds = [wgpu::DeviceType::DiscreteGpu, wgpu::DeviceType::IntegratedGpu, wgpu::DeviceType::VirtualGpu, wgpu::DeviceType::Other];
+        (kinds.iter().position(|&kind| kind == info.device_type).unwrap_or(kinds.len()), info.backend == wgpu::Backend::Gl)
+    });
+    let wanted = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default();
+    if let Some(adapter) = adapters.iter().find(|adapter| adapter.get_info().name.to_lowercase().contains(&wanted.to_lowercase())) {
+        return Ok(adapter.clone());
+    }
+    if !adapters.is_empty() {
+        let names = ronder_source::quoted_list(adapters.iter().map(|adapter| adapter.get_info().name));
+        return Err(Diagnostic::error(Code::Device, format!("no adapter's name contains `{wanted}`"))
+            .with_help(format!("unset WGPU_ADAPTER_NAME, or set it to a part of {names}")));
+    }
+    let error = Diagnostic::error(Code::Device, "found no graphics adapter").with_help(
+        "install your GPU's driver, or a software one: `apt install mesa-vulkan-drivers` on Debian and Ubuntu, `dnf install mesa-vulkan-drivers` on Fedora",
+    );
+    let error = std::env::var("WGPU_BACKEND").into_iter().fold(error, |error, only| error.with_note(format!("WGPU_BACKEND allows only `{only}`")));
+    Err(error.with_note("`ronder check` and `ronder plan` work without one"))
+}

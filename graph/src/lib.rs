@@ -1,0 +1,35 @@
+//! A render graph for wgpu. It knows nothing of scenes or lights: those are nodes like any other.
+//!
+//! ```text
+//! text ─parse→ document ─expand→ flat graph ─resolve→ typed graph ─schedule→ Plan ─execute→ wgpu commands
+//!                  └───────────── no device, no side effects ─────────────────┘
+//! ```
+//!
+//! A [`Compiler`] turns a pipeline file into a [`Plan`], and a [`Renderer`] records the plan into the host's own
+//! command encoder. [`node`] is the API for node kinds written in Rust.
+
+mod builtin;
+mod compiler;
+mod document;
+mod execute;
+mod expand;
+mod format;
+mod hash;
+pub mod headless;
+mod link;
+pub mod node;
+mod options;
+pub mod plan;
+mod profile;
+mod resolve;
+mod schedule;
+mod shader;
+mod typed;
+
+pub use compiler::Compiler;
+pub use execute::{FrameStats, Prepared, Preparer, Renderer};
+pub use options::{Optimization, Options};
+pub use plan::Plan;
+pub use profile::Profile;
+pub use ronder_source::{self as source, Code, Diagnostic, Diagnostics, Files, Severity};
+pub use wgpu;

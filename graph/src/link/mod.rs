@@ -1,0 +1,127 @@
+//! Checks a declared pass against its shaders and the profile, and adds it to the typed graph.
+//!
+//! Whatever wgpu would refuse must be refused here first, with a place and a remedy.
+
+mod bindings;
+mod dispatch;
+mod interface;
+mod limits;
+mod program;
+mod targets;
+mod textures;
+mod uniforms;
+
+use std::sync::Arc;
+
+use ronder_source::{Diagnostic, Diagnostics};
+
+use crate::Profile;
+use crate::node::{Aspects, Changes, Dispatch, Handle, Node, PassSpec};
+use crate::typed::{Access, BufferSize, DrawFn, Graph, Groups, Origin, Read, Shape, Source, Step, StepId, Value, ValueId, Work, Write};
+pub(crate) use program::{Clock, LinkedProgram, NamedSampler, Slot, SlotSource};
+pub(crate) use textures::check_texture;
+
+pub(crate) enum Job {
+    Draw(Arc<DrawFn>),
+    Dispatch(Dispatch),
+}
+
+/// Returns the value after the pass for each storage write, each colour target and the depth target, in that order.
+pub(crate) fn add_pass(node: &mut Node, mut spec: PassSpec, job: Job) -> Vec<ValueId> {
+    let options = node.session.options;
+    let mut linker = Linker {
+        graph: node.graph,
+        profile: &options.profile,
+        frame_size: options.size,
+        report: &mut node.report,
+        owner: &node.flat.name,
+        reads: Vec::new(),
+        writes: Vec::new(),
+        sources: Vec::new(),
+    };
+    let mut results = Vec::new();
+    for bound in spec.bound.iter_mut().filter(|bound| bound.is_written) {
+        bound.handle = bound.handle.map(|base| linker.write(base, Access::Storage));
+        if let Some(handle) = bound.handle {
+            linker.check_storage_usage(handle, bound);
+            results.push(handle.value);
+        }
+    }
+    let work = match job {
+        Job::Draw(record) => {
+            let attachments = linker.attachments(&spec);
+            results.extend(attachments.iter().map(|attachment| attachment.handle.value));
+            let programs = linker.programs(&spec, &attachments);
+            spec.data.iter().for_each(|&data| linker.read(Handle::whole(data), Access::Cpu));
+            spec.indirect.iter().for_each(|arguments| linker.read(arguments.0, Access::Indirect));
+            Some(Work::Render { attachments, programs, record })
+        }
+        Job::Dispatch(dispatch) => linker.programs(&spec, &[]).pop().map(|program| {
+            let groups = linker.groups(&dispatch, &program, &spec).unwrap_or(Groups::Direct([0; 3]));
+            Work::Compute { program: Box::new(program), groups }
+        }),
+    };
+
+    let Linker { reads, writes, sources, .. } = linker;
+    // A pass whose shader is a mistake still needs its place, since its results name it as their origin.
+    let work = work.unwrap_or_else(|| Work::Render { attachments: Vec::new(), programs: Vec::new(), record: Arc::new(|_| Ok(())) });
+    node.graph.steps.push(Step { reads, writes, sources, progress: node.progress, ..Step::new(node.id, spec.label, work) });
+    results
+}
+
+struct Linker<'a> {
+    graph: &'a mut Graph,
+    profile: &'a Profile,
+    frame_size: [u32; 2],
+    report: &'a mut Diagnostics,
+    /// The node's name.
+    owner: &'a str,
+    reads: Vec<Read>,
+    writes: Vec<Write>,
+    sources: Vec<(Source, Changes)>,
+}
+
+impl Linker<'_> {
+    fn read(&mut self, handle: Handle, access: Access) {
+        if !self.reads.iter().any(|read| read.handle == handle && read.access == access) {
+            self.reads.push(Read { handle, access });
+            self.follow_size(handle.value);
+        }
+    }
+
+    /// Makes the value that results from writing over `base`.
+    fn write(&mut self, base: Handle, access: Access) -> Handle {
+        let old = &self.graph[base.value];
+        let origin = if self.is_unknown(base) { Origin::Unknown } else { Origin::Written(StepId(self.graph.steps.len())) };
+        let shape = match old.shape {
+            Shape::Buffer(BufferSize::AtLeast(_)) => {
+                let error = Diagnostic::error(crate::Code::Api, format!("a pass cannot write `{}`, which a task fills", old.label));
+                self.report.push(error.with_help("write to a `growing_buffer`, and read this one"));
+                old.shape
+            }
+            shape => shape,
+        };
+        let label = format!("{}.{}", self.owner, old.label.rsplit('.').next().unwrap_or_default());
+        let handle = Handle { value: self.graph.add_value(Value::new(label, shape, origin)), ..base };
+        self.writes.push(Write { base: Some(base.value), handle, access });
+        self.follow_size(base.value);
+        handle
+    }
+
+    /// A buffer is a new one when the task that sizes it says so.
+    fn follow_size(&mut self, value: ValueId) {
+        if let Shape::Buffer(BufferSize::Follows(size)) = self.graph[value].shape {
+            self.read(Handle::whole(size), Access::Cpu);
+        }
+    }
+
+    /// Whether the value stands in for a mistake, about which nothing more should be said.
+    fn is_unknown(&self, handle: Handle) -> bool {
+        self.graph[handle.value].origin == Origin::Unknown
+    }
+
+    fn blank(&mut self, shape: Shape) -> Handle {
+        let value = self.graph.add_value(Value::new(format!("{}.unwired", self.owner), shape, Origin::Blank));
+        Handle { value, region: crate::node::Region::ALL.with(Aspects::MAIN) }
+    }
+}

@@ -1,0 +1,186 @@
+//! A program that is known to fit its pass: all that is needed to make its wgpu objects.
+
+use std::sync::Arc;
+
+use ronder_source::{Diagnostic, Span};
+use wgpu::{BindingType, ShaderStages, TextureFormat};
+
+use super::Linker;
+use crate::hash::fingerprint;
+use crate::node::{Handle, PassSpec, PipelineState, Program};
+use crate::shader::{Scalar, Stage};
+use crate::typed::{Access, Attachment, ValueId};
+
+#[derive(Clone)]
+pub(crate) struct LinkedProgram {
+    pub name: &'static str,
+    /// Equal for programs whose pipelines are interchangeable.
+    pub key: u64,
+    /// No mistake was found in it.
+    pub is_sound: bool,
+    pub stages: Vec<Stage>,
+    pub slots: Vec<Slot>,
+    /// The table of each bind group after the first.
+    pub tables: Vec<ValueId>,
+    pub vertices: Vec<VertexBuffer>,
+    pub indices: Option<ValueId>,
+    pub constants: Vec<(String, f64)>,
+    pub switches: &'static [&'static str],
+    pub state: PipelineState,
+    pub targets: Targets,
+}
+
+#[derive(Clone, Default, Hash)]
+pub(crate) struct Targets {
+    pub colors: Vec<TextureFormat>,
+    pub depth: Option<TextureFormat>,
+    pub samples: u32,
+}
+
+#[derive(Clone)]
+pub(crate) struct VertexBuffer {
+    pub value: ValueId,
+    pub stride: u64,
+    pub step: wgpu::VertexStepMode,
+    pub attributes: Vec<wgpu::VertexAttribute>,
+}
+
+/// One entry of a bind group. Its binding number is its place in the program's list.
+#[derive(Clone)]
+pub(crate) struct Slot {
+    pub name: String,
+    pub group: u32,
+    pub visibility: ShaderStages,
+    pub ty: BindingType,
+    pub source: SlotSource,
+    /// The shader's declaration.
+    pub span: Span,
+}
+
+#[derive(Clone)]
+pub(crate) enum SlotSource {
+    Resource(Handle),
+    /// `params` or `frame`: bytes that the compiler has packed, with places to fill in each frame.
+    Uniform { bytes: Arc<[u8]>, clocks: Vec<(Clock, Scalar)> },
+    Sampler(NamedSampler),
+    /// A column of the group's table.
+    Column(usize),
+}
+
+/// A member of `frame` that changes while frames run.
+#[derive(Clone, Copy, Debug, Hash)]
+pub(crate) enum Clock {
+    Time,
+    FrameNumber,
+    Round,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct NamedSampler {
+    pub is_linear: bool,
+    pub repeats: bool,
+    pub compare: Option<wgpu::CompareFunction>,
+}
+
+impl NamedSampler {
+    pub const NAMES: [&str; 6] =
+        ["linear_clamp", "linear_repeat", "nearest_clamp", "nearest_repeat", "compare_less_equal", "compare_greater_equal"];
+
+    pub fn parse(name: &str) -> Option<Self> {
+        let compare = match name {
+            "compare_less_equal" => Some(wgpu::CompareFunction::LessEqual),
+            "compare_greater_equal" => Some(wgpu::CompareFunction::GreaterEqual),
+            _ => None,
+        };
+        Self::NAMES.contains(&name).then(|| Self { is_linear: !name.starts_with("nearest"), repeats: name.ends_with("repeat"), compare })
+    }
+
+    pub fn descriptor(self) -> wgpu::SamplerDescriptor<'static> {
+        let address = if self.repeats { wgpu::AddressMode::Repeat } else { wgpu::AddressMode::ClampToEdge };
+        let (filter, mipmap_filter) = match self.is_linear {
+            true => (wgpu::FilterMode::Linear, wgpu::MipmapFilterMode::Linear),
+            false => (wgpu::FilterMode::Nearest, wgpu::MipmapFilterMode::Nearest),
+        };
+        wgpu::SamplerDescriptor {
+            address_mode_u: address,
+            address_mode_v: address,
+            address_mode_w: address,
+            mag_filter: filter,
+            min_filter: filter,
+            mipmap_filter: if self.compare.is_some() { wgpu::MipmapFilterMode::Nearest } else { mipmap_filter },
+            compare: self.compare,
+            ..Default::default()
+        }
+    }
+}
+
+impl LinkedProgram {
+    /// One stage as a module of its own, with the given switches on.
+    pub fn specialize(&self, stage: &Stage, switches: u32) -> Result<(naga::Module, naga::valid::ModuleInfo), Diagnostic> {
+        let switched = self.switches.iter().enumerate().map(|(bit, &name)| (name.to_owned(), f64::from(switches >> bit & 1)));
+        let constants: Vec<_> = switched.chain(self.constants.iter().cloned()).collect();
+        stage.specialize(&constants, |name| {
+            let index = self.slots.iter().position(|slot| slot.name == name)?;
+            Some(naga::ResourceBinding { group: self.slots[index].group, binding: index as u32 })
+        })
+    }
+
+    /// Covers the values of the uniforms, which the key leaves out.
+    pub fn uniform_fingerprint(&self) -> u64 {
+        self.slots.iter().fold(0, |hash, slot| match &slot.source {
+            SlotSource::Uniform { bytes, .. } => fingerprint((hash, bytes)),
+            _ => hash,
+        })
+    }
+
+    fn compute_key(&self) -> u64 {
+        let stages: Vec<_> = self.stages.iter().map(|stage| (stage.module.hash, &stage.entry_point().name)).collect();
+        let slots: Vec<_> = self.slots.iter().map(|slot| (&slot.name, slot.group, slot.visibility, slot.ty)).collect();
+        let vertices: Vec<_> = self.vertices.iter().map(|buffer| (buffer.stride, buffer.step, &buffer.attributes)).collect();
+        let constants: Vec<_> = self.constants.iter().map(|(name, value)| (name, value.to_bits())).collect();
+        fingerprint((stages, slots, vertices, constants, self.switches, &self.state, &self.targets))
+    }
+}
+
+impl Linker<'_> {
+    /// Leaves out each program that lacks an entry point.
+    pub(super) fn programs(&mut self, spec: &PassSpec, attachments: &[Attachment]) -> Vec<LinkedProgram> {
+        let stages = spec.programs.iter().map(|program| program.stages.iter().map(|request| request.find()).collect());
+        let stages: Vec<Option<Vec<Stage>>> = stages.map(|found: Result<_, _>| self.report.keep(found)).collect();
+        // A misspelt name would be reported again as the lack of the right one.
+        let is_clean = stages.iter().all(Option::is_some) && {
+            let all: Vec<_> = stages.iter().flatten().flatten().collect();
+            self.check_bound_names(spec, &all) & self.check_param_names(spec, &all)
+        };
+        let linkable = spec.programs.iter().zip(stages).filter_map(|(program, stages)| Some((program, stages?)));
+        linkable.map(|(program, stages)| self.program(program, stages, spec, attachments, is_clean)).collect()
+    }
+
+    fn program(&mut self, program: &Program, stages: Vec<Stage>, spec: &PassSpec, attachments: &[Attachment], report_lacks: bool) -> LinkedProgram {
+        let mut linked = LinkedProgram {
+            name: program.name,
+            key: 0,
+            is_sound: false,
+            stages,
+            slots: Vec::new(),
+            tables: Vec::new(),
+            vertices: Vec::new(),
+            indices: program.indices.map(|indices| indices.0.value),
+            constants: Vec::new(),
+            switches: program.switches,
+            state: program.state.clone(),
+            targets: self.targets(attachments),
+        };
+        self.bind_variables(&mut linked, spec, report_lacks);
+        self.set_constants(&mut linked, spec, report_lacks);
+        self.check_binding_limits(&linked);
+        if linked.stages.iter().all(|stage| stage.entry_point().stage != naga::ShaderStage::Compute) {
+            self.connect_stages(&mut linked, program);
+            self.check_outputs(&linked, attachments);
+        }
+        program.indices.into_iter().for_each(|indices| self.read(indices.0, Access::Index));
+        linked.key = linked.compute_key();
+        linked.is_sound = !self.report.has_errors();
+        linked
+    }
+}

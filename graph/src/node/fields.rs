@@ -1,0 +1,87 @@
+//! Reading a node's parameters.
+
+use ronder_source::ron::{Expr, FromRon};
+use ronder_source::{Code, Diagnostic};
+
+use wgpu::{BlendComponent, BlendFactor, BlendOperation, BlendState};
+
+use super::{Handle, Node, Wired};
+
+impl Node<'_> {
+    /// A field's value or default, with `"$name"` already replaced.
+    pub fn get<T: FromRon>(&self, field: &str) -> Result<T, Diagnostic> {
+        self.get_optional(field)?.ok_or_else(|| self.misuse(format!("a field `{field}` that always has a value")))
+    }
+
+    /// The value of a field that may be left out.
+    pub fn get_optional<T: FromRon>(&self, field: &str) -> Result<Option<T>, Diagnostic> {
+        self.flat.argument(field).map(|argument| argument.value.read()).transpose()
+    }
+
+    /// The name that a `Choice` field holds.
+    pub fn choice(&self, field: &str) -> Result<String, Diagnostic> {
+        Ok(self.get::<Expr>(field)?.name().unwrap_or_default().to_owned())
+    }
+
+    /// The value of a `Format` field.
+    pub fn format(&self, field: &str) -> Result<wgpu::TextureFormat, Diagnostic> {
+        crate::format::read(&self.get(field)?)
+    }
+
+    /// The value of a [`FieldType::blend`](super::FieldType::blend) field.
+    pub fn blend(&self, field: &str) -> Result<Option<BlendState>, Diagnostic> {
+        let both = |src_factor, dst_factor| {
+            let component = BlendComponent { src_factor, dst_factor, operation: BlendOperation::Add };
+            BlendState { color: component, alpha: component }
+        };
+        Ok(match self.choice(field)?.as_str() {
+            "Alpha" => Some(BlendState::ALPHA_BLENDING),
+            "Premultiplied" => Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING),
+            "Add" => Some(both(BlendFactor::One, BlendFactor::One)),
+            "Multiply" => Some(both(BlendFactor::Dst, BlendFactor::Zero)),
+            _ => None,
+        })
+    }
+
+    /// The value of a `Size` field, in pixels.
+    pub fn size(&mut self, field: &str) -> Result<[u32; 2], Diagnostic> {
+        self.read_size(&self.get(field)?)
+    }
+
+    /// The size of the frame, in pixels. The node runs again when it changes.
+    pub fn frame_size(&mut self) -> [u32; 2] {
+        self.depend_on(self.session.options.size);
+        self.session.options.size
+    }
+
+    pub(crate) fn read_size(&mut self, expr: &Expr) -> Result<[u32; 2], Diagnostic> {
+        let too_small = |value: &Expr| {
+            Diagnostic::error(Code::OutOfRange, "a size must be above zero").at(&value.span).with_help("use a larger number")
+        };
+        match expr.choose(&["Scale", "Fixed", "Like"])? {
+            "Scale" => {
+                let [factor] = expr.arguments("Scale(factor)")?;
+                let scale = Some(factor.read::<f64>()?).filter(|&scale| scale > 0.0).ok_or_else(|| too_small(factor))?;
+                Ok(self.frame_size().map(|side| (f64::from(side) * scale).round().max(1.0) as u32))
+            }
+            "Fixed" => {
+                let side = |side: &Expr| Some(side.read::<u32>()?).filter(|&side| side > 0).ok_or_else(|| too_small(side));
+                let [width, height] = expr.arguments("Fixed(width, height)")?;
+                Ok([side(width)?, side(height)?])
+            }
+            _ => {
+                let [other] = expr.arguments("Like(\"node\")")?;
+                let handle = self.wired_at(other).ok_or_else(|| other.mismatch("the name of a node"))?;
+                Ok(self.desc(super::Texture(handle)).size)
+            }
+        }
+    }
+
+    /// The texture or buffer that a wire inside a field's value leads to.
+    pub(crate) fn wired_at(&self, wire: &Expr) -> Option<Handle> {
+        match &self.inputs[self.flat.links.iter().position(|link| link.span == wire.span)?] {
+            Wired::Value(value) => Handle::of_port(value),
+            Wired::Unwired => None,
+        }
+    }
+}

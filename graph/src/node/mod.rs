@@ -1,0 +1,73 @@
+//! The API for node kinds written in Rust. The standard nodes use nothing else.
+//!
+//! A [`NodeKind`] describes its fields and ports in a [`Signature`], and then declares its work on a [`Node`]. It
+//! never sees a device. [`Texture`], [`Buffer`], [`Table`] and [`Data`] are handles to values that never change: a
+//! pass that writes takes `&mut handle` and points it at the new value, and copies of the old handle keep the old one.
+//!
+//! ```
+//! use ronder_graph::Diagnostics;
+//! use ronder_graph::node::{FieldType, Node, NodeKind, Signature, Texture};
+//!
+//! struct Fade;
+//!
+//! impl NodeKind for Fade {
+//!     fn signature(&self) -> Signature {
+//!         Signature::new("Fade", "Fades a picture to black.")
+//!             .input::<Texture>("color", "The picture.")
+//!             .field("amount", FieldType::float(0.0..=1.0), "0.5", "How far.")
+//!             .output::<Texture>("color", "The faded picture.")
+//!     }
+//!
+//!     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
+//!         let shader = node.shader("shaders/fade.wgsl")?;
+//!         let (source, amount) = (node.input::<Texture>("color")?, node.get::<f32>("amount")?);
+//!         let desc = node.desc(source);
+//!         let mut color = node.texture("color", desc);
+//!         node.render("fade").bind("source", source).param("amount", amount).color(&mut color).fullscreen(&shader);
+//!         node.output("color", color);
+//!         Ok(())
+//!     }
+//! }
+//! ```
+
+mod declare;
+mod fields;
+mod handle;
+mod pass;
+mod pixels;
+mod program;
+mod resources;
+mod signature;
+mod task;
+mod texture;
+
+pub use declare::Node;
+pub use handle::{Buffer, Data, Port, Resource, Table};
+pub use pass::{Compute, Dispatch, Pass, Render};
+pub use pixels::Pixels;
+pub use program::{Program, Variant, VertexLayout};
+pub use signature::{FieldSpec, FieldType, PortSpec, Signature};
+pub use task::{Changes, Column, Entry, Task};
+pub use texture::{Texture, TextureDesc};
+
+pub use crate::execute::{Commands, TaskContext};
+pub use crate::shader::{Shader, UniformValue};
+pub(crate) use declare::Wired;
+pub(crate) use handle::{Handle, PortValue};
+pub(crate) use pass::{Bound, Param, PassSpec};
+pub(crate) use program::PipelineState;
+pub(crate) use signature::Fallback;
+pub(crate) use texture::{Aspects, Region, Run};
+
+use crate::Diagnostics;
+
+/// A kind of node that pipelines can name, once it is [registered](crate::Compiler::register).
+pub trait NodeKind: Send + Sync + 'static {
+    /// The kind's name, fields and ports. The compiler checks every use against it, and the reference is made from it.
+    fn signature(&self) -> Signature;
+
+    /// Declares one node's resources and passes, and sets each of its outputs.
+    ///
+    /// It may be called many times, and must depend on nothing but what it gets from `node`.
+    fn declare(&self, node: &mut Node) -> Result<(), Diagnostics>;
+}

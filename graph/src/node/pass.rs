@@ -1,0 +1,217 @@
+//! Work on the GPU.
+
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use ronder_source::ron::Expr;
+use ronder_source::{Diagnostic, Span};
+
+use super::{Buffer, Commands, Data, Handle, Node, Program, Resource, Shader, Table, Texture, UniformValue, Variant, Wired};
+use crate::expand::LinkRole;
+use crate::link::{self, Job};
+use crate::typed::ValueId;
+
+/// Marks a [`Pass`] that draws.
+pub enum Render {}
+
+/// Marks a [`Pass`] that dispatches.
+pub enum Compute {}
+
+/// How many workgroups a compute pass runs.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Dispatch {
+    /// Enough for one invocation for each texel, or array element, of the named shader variable.
+    Over(String),
+    /// Enough for this many invocations.
+    Invocations([u32; 3]),
+    /// Exactly these.
+    Groups([u32; 3]),
+    /// The three `u32` at this offset in a buffer.
+    Indirect(Buffer, u64),
+}
+
+/// A resource that is offered to the shader variable of the same name.
+pub(crate) struct Bound {
+    pub name: Arc<str>,
+    /// `None` for an input that a `Select` left unwired.
+    pub handle: Option<Handle>,
+    pub is_written: bool,
+    /// Where the author wrote it. A name that a node's code offers need not be in the shader; an author's must.
+    pub span: Option<Span>,
+}
+
+pub(crate) struct Param {
+    pub name: Arc<str>,
+    pub value: UniformValue,
+    pub span: Option<Span>,
+}
+
+/// A pass as its node describes it, before it is checked against its shaders.
+#[derive(Default)]
+pub(crate) struct PassSpec {
+    pub label: String,
+    pub bound: Vec<Bound>,
+    pub params: Vec<Param>,
+    pub tables: Vec<Table>,
+    pub data: Vec<ValueId>,
+    pub indirect: Vec<Buffer>,
+    pub colors: Vec<Handle>,
+    pub depth: Option<Handle>,
+    pub programs: Vec<Program>,
+}
+
+/// The caller's handles, which are pointed at the new values when the pass is finished.
+#[derive(Default)]
+struct Targets<'n> {
+    storage: Vec<&'n mut Handle>,
+    colors: Vec<&'n mut Handle>,
+    depth: Option<&'n mut Handle>,
+}
+
+/// Builds a render or compute pass. Everything is bound to the shader variable of the same name, and what no shader
+/// uses is not read.
+#[must_use = "a pass does nothing until it is finished with `fullscreen`, `draw` or `dispatch`"]
+pub struct Pass<'n, 'a, Kind> {
+    node: &'n mut Node<'a>,
+    spec: PassSpec,
+    targets: Targets<'n>,
+    kind: PhantomData<Kind>,
+}
+
+impl<'a> Node<'a> {
+    /// Starts a render pass.
+    pub fn render(&mut self, label: &str) -> Pass<'_, 'a, Render> {
+        Pass::new(self, label)
+    }
+
+    /// Starts a compute pass.
+    pub fn compute(&mut self, label: &str) -> Pass<'_, 'a, Compute> {
+        Pass::new(self, label)
+    }
+}
+
+impl<'n, 'a, Kind> Pass<'n, 'a, Kind> {
+    fn new(node: &'n mut Node<'a>, label: &str) -> Self {
+        let spec = PassSpec { label: label.into(), ..PassSpec::default() };
+        Self { node, spec, targets: Targets::default(), kind: PhantomData }
+    }
+
+    /// Lets the shaders read a texture or buffer.
+    pub fn bind(mut self, name: &str, mut resource: impl Resource) -> Self {
+        self.spec.bound.push(Bound { name: name.into(), handle: Some(*resource.handle()), is_written: false, span: None });
+        self
+    }
+
+    /// Lets the shaders write a storage texture or buffer, which starts with the content that the handle has now.
+    pub fn write(self, name: &str, resource: &'n mut impl Resource) -> Self {
+        self.write_at(name, resource.handle(), None)
+    }
+
+    /// Sets a member of `var<uniform> params`, or an `override` constant.
+    pub fn param(mut self, name: &str, value: impl Into<UniformValue>) -> Self {
+        self.spec.params.push(Param { name: name.into(), value: value.into(), span: None });
+        self
+    }
+
+    /// Binds all that the author gave in the node's `Inputs` and `Params` fields.
+    pub fn bind_fields(mut self) -> Self {
+        for (link, input) in self.node.flat.links.iter().zip(&self.node.inputs) {
+            if let LinkRole::Variable { name, name_span } = &link.role {
+                let handle = match input {
+                    Wired::Value(value) => Handle::of_port(value),
+                    Wired::Unwired => None,
+                };
+                self.spec.bound.push(Bound { name: name.clone(), handle, is_written: false, span: Some(name_span.clone()) });
+            }
+        }
+        let report = &mut self.node.report;
+        for entry in self.node.flat.shader_params().flat_map(|map: &Expr| map.entries(report)).collect::<Vec<_>>() {
+            let value = report.keep(entry.value.read()).unwrap_or(UniformValue::BROKEN);
+            self.spec.params.push(Param { name: entry.name, value, span: Some(entry.name_span) });
+        }
+        self
+    }
+
+    pub(crate) fn write_at(mut self, name: &str, handle: &'n mut Handle, span: Option<Span>) -> Self {
+        self.spec.bound.push(Bound { name: name.into(), handle: Some(*handle), is_written: true, span });
+        self.targets.storage.push(handle);
+        self
+    }
+
+    fn finish(self, job: Job) {
+        let written = link::add_pass(self.node, self.spec, job);
+        let Targets { storage, colors, depth } = self.targets;
+        for (handle, value) in storage.into_iter().chain(colors).chain(depth).zip(written) {
+            handle.value = value;
+        }
+    }
+}
+
+impl<'n> Pass<'n, '_, Render> {
+    /// Adds the next colour target: one mip level of one layer. The pass draws over what the handle has now.
+    pub fn color(mut self, target: &'n mut Texture) -> Self {
+        self.spec.colors.push(target.0);
+        self.targets.colors.push(&mut target.0);
+        self
+    }
+
+    /// Sets the depth and stencil target. The handle changes only if a program writes one of them.
+    pub fn depth(mut self, target: &'n mut Texture) -> Self {
+        self.spec.depth = Some(target.0);
+        self.targets.depth = Some(&mut target.0);
+        self
+    }
+
+    /// Adds a program that the draws can pick.
+    pub fn program(mut self, program: Program) -> Self {
+        self.spec.programs.push(program);
+        self
+    }
+
+    /// Lets the shaders read the columns of a table, and the draws pick its rows.
+    pub fn table(mut self, table: Table) -> Self {
+        self.spec.tables.push(table);
+        self
+    }
+
+    /// Lets the draws read a task's result.
+    pub fn reads<T>(mut self, data: Data<T>) -> Self {
+        self.spec.data.push(data.0);
+        self
+    }
+
+    /// Lets the draws take their arguments from a buffer.
+    pub fn indirect(mut self, arguments: Buffer) -> Self {
+        self.spec.indirect.push(arguments);
+        self
+    }
+
+    /// Finishes the pass with one run of a fragment shader for each pixel.
+    pub fn fullscreen(self, fragment: &Shader) {
+        self.cover(Program::fullscreen("fullscreen", fragment));
+    }
+
+    /// Finishes the pass by drawing a [`Program::fullscreen`], which may blend or test.
+    pub fn cover(self, program: Program) {
+        let name = program.name;
+        self.program(program).draw(move |commands| {
+            commands.set_program(name, Variant::new())?;
+            commands.draw(0..3, 0..1);
+            Ok(())
+        });
+    }
+
+    /// Finishes the pass with a function that records its draws each time that it runs.
+    pub fn draw(self, record: impl Fn(&mut Commands) -> Result<(), Diagnostic> + Send + Sync + 'static) {
+        self.finish(Job::Draw(Arc::new(record)));
+    }
+}
+
+impl Pass<'_, '_, Compute> {
+    /// Finishes the pass.
+    pub fn dispatch(mut self, shader: &Shader, dispatch: Dispatch) {
+        self.spec.programs.push(Program::new("compute").stage(naga::ShaderStage::Compute, shader));
+        self.finish(Job::Dispatch(dispatch));
+    }
+}

@@ -1,0 +1,112 @@
+//! Declaring textures and buffers, and what becomes of them between frames.
+
+use ronder_source::{Code, Diagnostic};
+
+use super::{Buffer, Data, Handle, Node, Pixels, Resource, Texture, TextureDesc};
+use crate::typed::{BufferSize, Carry, Origin, Progress, ProgressId, Shape, Value, ValueId};
+
+impl Node<'_> {
+    /// A texture that is zero everywhere. It takes memory only once a pass uses it.
+    pub fn texture(&mut self, label: &str, desc: TextureDesc) -> Texture {
+        let origin = match crate::link::check_texture(&desc, &self.session.options.profile) {
+            Ok(()) => Origin::Blank,
+            Err(error) => {
+                self.report(error);
+                Origin::Unknown
+            }
+        };
+        Texture(Handle::whole(self.add_value(label, Shape::Texture(desc), origin)))
+    }
+
+    /// A buffer that is zero everywhere. Its size is rounded up to a multiple of four.
+    pub fn buffer(&mut self, label: &str, bytes: u64) -> Buffer {
+        let profile = &self.session.options.profile;
+        if bytes > profile.limits.max_buffer_size {
+            let message = format!("a buffer of {bytes} bytes is past the limit of {profile}");
+            let help = format!("use at most {} bytes", profile.limits.max_buffer_size);
+            self.report(Diagnostic::error(Code::Unsupported, message).with_help(help));
+        }
+        let size = BufferSize::Fixed(bytes.clamp(4, 1 << 48).next_multiple_of(4));
+        Buffer(Handle::whole(self.add_value(label, Shape::Buffer(size), Origin::Blank)))
+    }
+
+    /// A buffer of zeros that grows while frames run, to hold at least `bytes`.
+    pub fn growing_buffer(&mut self, label: &str, bytes: Data<u64>) -> Buffer {
+        Buffer(Handle::whole(self.add_value(label, Shape::Buffer(BufferSize::Follows(bytes.0)), Origin::Blank)))
+    }
+
+    /// A texture with fixed content. Get the pixels from [`load`](Self::load) or from the node's fields, so that the
+    /// graph knows when they change.
+    pub fn upload(&mut self, label: &str, pixels: Pixels) -> Texture {
+        if let Err(error) = crate::link::check_texture(&pixels.desc, &self.session.options.profile) {
+            self.report(error);
+        }
+        let mut task = self.task(label);
+        let texture = task.texture(label, pixels.desc);
+        task.run(move |context, (): &mut ()| context.write_texture(texture, &pixels));
+        texture
+    }
+
+    /// The shape of a texture, or of the part of it that the handle covers.
+    pub fn desc(&mut self, texture: Texture) -> TextureDesc {
+        let desc = self.graph.desc(texture.0).unwrap_or(TextureDesc::new(wgpu::TextureFormat::Rgba16Float, [1, 1]));
+        self.depend_on(desc);
+        desc
+    }
+
+    /// Keeps a value between frames even though it depends on something that may change in any frame. This pays when
+    /// a task in between usually finds that nothing has changed.
+    pub fn keep(&mut self, mut resource: impl Resource) {
+        self.graph[resource.handle().value].keep_requested = true;
+    }
+
+    /// Makes the passes declared from here on *progressive*. They run once a frame for `rounds` frames, with
+    /// `frame.round` counting from zero, and start again when anything that they read changes.
+    pub fn progressive(&mut self, rounds: u32) {
+        self.progress = Some(ProgressId(self.graph.progress.len()));
+        self.graph.progress.push(Progress { node: self.id, rounds: rounds.max(1) });
+    }
+
+    /// Turns a new texture or buffer into state of the progressive passes: zero in the first round, and after that
+    /// what the round before gave to [`carry`](Self::carry).
+    pub fn state<R: Resource>(&mut self, mut blank: R) -> R {
+        let value = blank.handle().value;
+        let is_fixed = !matches!(self.graph[value].shape, Shape::Buffer(BufferSize::Follows(_)));
+        match (self.progress, &self.graph[value].origin) {
+            (Some(progress), Origin::Blank) if is_fixed => self.graph[value].origin = Origin::State(progress),
+            (_, Origin::Unknown) => {}
+            _ => self.report(
+                Diagnostic::error(Code::Api, "state must be a new resource of fixed size in a progressive node")
+                    .with_help("call `progressive`, then `state` with the result of `texture` or `buffer`"),
+            ),
+        }
+        blank
+    }
+
+    /// Hands `next` to the next round as `state`.
+    pub fn carry<R: Resource>(&mut self, mut state: R, mut next: R) {
+        let (to, from) = (state.handle().value, next.handle().value);
+        match self.graph[to].origin {
+            Origin::State(_) if self.graph[to].shape == self.graph[from].shape => self.graph.carries.push(Carry { from, to }),
+            Origin::Unknown => {}
+            _ => self.report(
+                Diagnostic::error(Code::Api, "`carry` needs a state and a value of the same shape")
+                    .with_help("pass the result of `state`, and what the round made of it"),
+            ),
+        }
+    }
+
+    /// Corrects the guess at the shape of a value from the frame before. A node that draws over its own history is
+    /// the only one that knows that shape. Returns whether the value's shape was open to correction.
+    pub(crate) fn adopt_shape(&mut self, handle: Handle, shape: Shape) -> bool {
+        let value = &mut self.graph[handle.value];
+        if value.origin == Origin::History {
+            value.shape = shape;
+        }
+        matches!(value.origin, Origin::History | Origin::Unknown)
+    }
+
+    pub(crate) fn add_value(&mut self, label: &str, shape: Shape, origin: Origin) -> ValueId {
+        self.graph.add_value(Value::new(format!("{}.{label}", self.flat.name), shape, origin))
+    }
+}

@@ -1,0 +1,287 @@
+//! What a node kind takes and yields.
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use ronder_source::ron::{self, Expr};
+use ronder_source::{Code, Diagnostic, SourceFile};
+
+use super::Port;
+
+/// What a field holds.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum FieldType {
+    /// A number. An open end of the range is infinite.
+    Float(RangeInclusive<f64>),
+    /// A whole number.
+    Int(RangeInclusive<i64>),
+    /// `true` or `false`.
+    Bool,
+    /// One of these names.
+    Choice(Vec<String>),
+    /// Three numbers.
+    Vec3,
+    /// Linear red, green and blue, none below zero.
+    Color,
+    /// A file, relative to the file that names it.
+    Path,
+    /// `Scale(s)`, `Fixed(w, h)` or `Like("node")`, for [`Node::size`](super::Node::size).
+    Size,
+    /// A texture format, for [`Node::format`](super::Node::format).
+    Format,
+    /// Another node's output of the named [`Port`] type.
+    Input(Arc<str>),
+    /// `{"var": "node"}`, for [`Pass::bind_fields`](super::Pass::bind_fields).
+    Inputs,
+    /// `{"member": value}`, for [`Pass::bind_fields`](super::Pass::bind_fields).
+    Params,
+    /// `{"var": Texture(…)}` or `Buffer(…)`. Each entry becomes an output of the node.
+    Outputs,
+    /// Any RON, which the node reads itself. The text tells authors its form.
+    Custom(String),
+}
+
+impl FieldType {
+    /// A number in a range.
+    pub fn float(range: RangeInclusive<f64>) -> Self {
+        Self::Float(range)
+    }
+
+    /// A whole number in a range.
+    pub fn int(range: RangeInclusive<i64>) -> Self {
+        Self::Int(range)
+    }
+
+    /// One of `names`.
+    pub fn choice(names: &[&str]) -> Self {
+        Self::Choice(names.iter().map(|&name| name.to_owned()).collect())
+    }
+
+    /// A choice of blend modes, for [`Node::blend`](super::Node::blend).
+    pub fn blend() -> Self {
+        Self::choice(&["Replace", "Alpha", "Premultiplied", "Add", "Multiply"])
+    }
+
+    /// Checks a plain value. Wires, and values that only the node understands, pass.
+    pub(crate) fn check(&self, field: &str, value: &Expr) -> Result<(), Diagnostic> {
+        let in_range = match self {
+            Self::Float(range) => range.contains(&value.read()?),
+            Self::Int(range) => range.contains(&value.read()?),
+            Self::Color => value.read::<[f64; 3]>()?.iter().all(|&channel| channel >= 0.0),
+            Self::Bool => return value.read::<bool>().map(drop),
+            Self::Vec3 => return value.read::<[f64; 3]>().map(drop),
+            Self::Path => return value.read::<PathBuf>().map(drop),
+            Self::Format => return crate::format::read(value).map(drop),
+            Self::Choice(names) => {
+                let name = value.choose(&names.iter().map(String::as_str).collect::<Vec<_>>())?;
+                return match value.kind {
+                    ron::ExprKind::Name(_) => Ok(()),
+                    _ => Err(value.mismatch(&format!("just `{name}`"))),
+                };
+            }
+            _ => true,
+        };
+        if in_range {
+            return Ok(());
+        }
+        Err(Diagnostic::error(Code::OutOfRange, format!("{} is out of range for `{field}`", value.span.text()))
+            .at(&value.span)
+            .with_help(format!("`{field}` takes {}", self.range().unwrap_or("no negative numbers".into()))))
+    }
+
+    fn range(&self) -> Option<String> {
+        let (min, max) = match self {
+            Self::Float(range) => {
+                let bound = |bound: &f64| bound.is_finite().then(|| bound.to_string());
+                (bound(range.start()), bound(range.end()))
+            }
+            Self::Int(range) => {
+                let bound = |bound: &i64| (![i64::MIN, i64::MAX].contains(bound)).then(|| bound.to_string());
+                (bound(range.start()), bound(range.end()))
+            }
+            _ => return None,
+        };
+        match (min, max) {
+            (Some(min), Some(max)) => Some(format!("{min} to {max}")),
+            (Some(min), None) => Some(format!("{min} or more")),
+            (None, Some(max)) => Some(format!("{max} or less")),
+            (None, None) => None,
+        }
+    }
+}
+
+impl std::fmt::Display for FieldType {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Float(_) => f.write_str("Float"),
+            Self::Int(_) => f.write_str("Int"),
+            Self::Choice(names) => f.write_str(&names.join(" | ")),
+            Self::Input(port) => f.write_str(port),
+            Self::Inputs => f.write_str("{\"var\": \"node\"}"),
+            Self::Params => f.write_str("{\"member\": value}"),
+            Self::Outputs => f.write_str("{\"var\": Texture(…) | Buffer(…)}"),
+            Self::Custom(form) => f.write_str(form),
+            plain => write!(f, "{plain:?}"),
+        }?;
+        self.range().map_or(Ok(()), |range| write!(f, ", {range}"))
+    }
+}
+
+/// What happens when a field is left out.
+#[derive(Clone, Debug)]
+pub(crate) enum Fallback {
+    Required,
+    Absent,
+    Value(Expr),
+    /// The default is itself a mistake.
+    Broken(Diagnostic),
+}
+
+/// One field of a [`Signature`]: an input or a parameter.
+#[derive(Clone, Debug)]
+pub struct FieldSpec {
+    pub(crate) name: Arc<str>,
+    pub(crate) description: String,
+    pub(crate) ty: FieldType,
+    pub(crate) fallback: Fallback,
+}
+
+impl FieldSpec {
+    /// The name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What it is for.
+    pub fn description(&self) -> &str {
+        &self.description
+    }
+
+    /// What it holds.
+    pub fn ty(&self) -> &FieldType {
+        &self.ty
+    }
+
+    /// Whether leaving it out is a mistake.
+    pub fn is_required(&self) -> bool {
+        matches!(self.fallback, Fallback::Required)
+    }
+
+    /// The value that it has when it is left out.
+    pub fn default(&self) -> Option<&Expr> {
+        match &self.fallback {
+            Fallback::Value(value) => Some(value),
+            _ => None,
+        }
+    }
+}
+
+impl AsRef<str> for FieldSpec {
+    fn as_ref(&self) -> &str {
+        &self.name
+    }
+}
+
+/// One output of a [`Signature`].
+#[derive(Clone, Debug)]
+pub struct PortSpec {
+    pub(crate) name: Arc<str>,
+    pub(crate) description: String,
+    pub(crate) ty: Arc<str>,
+}
+
+impl PortSpec {
+    /// The name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What it holds.
+    pub fn description(&self) -> &str {
+        &self.description
+    }
+
+    /// The name of its [`Port`] type.
+    pub fn ty(&self) -> &str {
+        &self.ty
+    }
+}
+
+/// A node kind's name, fields and outputs, each with a description for the reference.
+#[derive(Clone, Debug)]
+pub struct Signature {
+    pub(crate) name: Arc<str>,
+    pub(crate) description: String,
+    pub(crate) fields: Vec<FieldSpec>,
+    pub(crate) outputs: Vec<PortSpec>,
+}
+
+impl Signature {
+    /// A kind with no fields or outputs yet.
+    pub fn new(name: &str, description: &str) -> Self {
+        Self { name: name.into(), description: description.into(), fields: Vec::new(), outputs: Vec::new() }
+    }
+
+    /// Adds an input that must be wired.
+    pub fn input<T: Port>(self, name: &str, description: &str) -> Self {
+        self.required_field(name, FieldType::Input(T::TYPE.into()), description)
+    }
+
+    /// Adds an input that may be left out.
+    pub fn optional_input<T: Port>(self, name: &str, description: &str) -> Self {
+        self.optional_field(name, FieldType::Input(T::TYPE.into()), description)
+    }
+
+    /// Adds a field whose `default` is written in RON.
+    pub fn field(self, name: &str, ty: FieldType, default: &str, description: &str) -> Self {
+        let value = ron::parse(&SourceFile::new(format!("<default of {}.{name}>", self.name), default));
+        let fallback = match value.and_then(|value| ty.check(name, &value).map(|()| value)) {
+            Ok(value) => Fallback::Value(value),
+            Err(error) => Fallback::Broken(error),
+        };
+        self.with_field(name, ty, fallback, description)
+    }
+
+    /// Adds a field that must be given.
+    pub fn required_field(self, name: &str, ty: FieldType, description: &str) -> Self {
+        self.with_field(name, ty, Fallback::Required, description)
+    }
+
+    /// Adds a field that has no value when it is left out.
+    pub fn optional_field(self, name: &str, ty: FieldType, description: &str) -> Self {
+        self.with_field(name, ty, Fallback::Absent, description)
+    }
+
+    /// Adds an output. The first is the one that a bare `"node"` means.
+    pub fn output<T: Port>(mut self, name: &str, description: &str) -> Self {
+        self.outputs.push(PortSpec { name: name.into(), description: description.into(), ty: T::TYPE.into() });
+        self
+    }
+
+    /// The kind's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What the kind does.
+    pub fn description(&self) -> &str {
+        &self.description
+    }
+
+    /// The inputs and parameters.
+    pub fn fields(&self) -> &[FieldSpec] {
+        &self.fields
+    }
+
+    /// The outputs that every node of this kind has.
+    pub fn outputs(&self) -> &[PortSpec] {
+        &self.outputs
+    }
+
+    pub(crate) fn with_field(mut self, name: &str, ty: FieldType, fallback: Fallback, description: &str) -> Self {
+        self.fields.push(FieldSpec { name: name.into(), description: description.into(), ty, fallback });
+        self
+    }
+}

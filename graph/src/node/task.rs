@@ -1,0 +1,132 @@
+//! Work on the CPU.
+
+use std::any::TypeId;
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use ronder_source::{Code, Diagnostic};
+
+use super::{Buffer, Data, Handle, Node, Pixels, Table, TaskContext, Texture, TextureDesc};
+use crate::typed::{Access, BufferSize, Origin, Read, Shape, Source, Step, StepId, TaskState, ValueId, Work, Write};
+
+/// How often something from outside the graph is expected to change. It decides what is worth keeping, never what is
+/// drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Changes {
+    /// In most frames, like a camera. What depends on it shares memory.
+    Often,
+    /// Now and then, like a scene. What depends on nothing livelier is kept between frames.
+    Rarely,
+}
+
+/// What one column of a [`Table`] holds. Shaders bind a column by its name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Column {
+    /// A filterable `texture_2d<f32>`.
+    Texture,
+    /// A `sampler`.
+    Sampler,
+    /// A `var<uniform>` of this many bytes.
+    Uniform(u64),
+}
+
+/// One cell of a [`Table`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Entry {
+    /// For a [`Column::Texture`].
+    Texture(Pixels),
+    /// For a [`Column::Sampler`].
+    Sampler(wgpu::SamplerDescriptor<'static>),
+    /// For a [`Column::Uniform`].
+    Uniform(Vec<u8>),
+}
+
+/// Builds a step that runs on the CPU before the frame's passes, when something that it reads has changed.
+///
+/// It makes one [`Data`], and can fill buffers and tables. All of them are kept between frames.
+#[must_use = "a task does nothing until `run` is called"]
+pub struct Task<'n, 'a> {
+    node: &'n mut Node<'a>,
+    label: String,
+    reads: Vec<Read>,
+    writes: Vec<Write>,
+    sources: Vec<(Source, Changes)>,
+}
+
+impl<'a> Node<'a> {
+    /// Starts a task.
+    pub fn task(&mut self, label: &str) -> Task<'_, 'a> {
+        Task { node: self, label: label.into(), reads: Vec::new(), writes: Vec::new(), sources: Vec::new() }
+    }
+}
+
+impl Task<'_, '_> {
+    /// Lets the task read another task's result.
+    pub fn reads<T>(mut self, data: Data<T>) -> Self {
+        self.reads.push(Read { handle: Handle::whole(data.0), access: Access::Cpu });
+        self
+    }
+
+    /// Lets the task read the `T` that the host [sets](crate::Renderer::set_data).
+    pub fn reads_host<T: 'static>(mut self, changes: Changes) -> Self {
+        self.sources.push((Source::Host(TypeId::of::<T>()), changes));
+        self
+    }
+
+    /// Lets the task read the time.
+    pub fn reads_time(mut self, changes: Changes) -> Self {
+        self.sources.push((Source::Time, changes));
+        self
+    }
+
+    /// Lets the task read the frame's size. Unlike with [`Node::frame_size`], the node's other work outlives a resize.
+    pub fn reads_frame_size(mut self) -> Self {
+        self.sources.push((Source::FrameSize, Changes::Rarely));
+        self
+    }
+
+    /// A buffer that the task fills. It has at least `least_bytes`, and grows to fit what is written.
+    pub fn buffer(&mut self, label: &str, least_bytes: u64) -> Buffer {
+        let size = BufferSize::AtLeast(least_bytes.max(16).next_multiple_of(16));
+        Buffer(Handle::whole(self.add_output(label, Shape::Buffer(size))))
+    }
+
+    /// A texture that the task fills.
+    pub fn texture(&mut self, label: &str, desc: TextureDesc) -> Texture {
+        Texture(Handle::whole(self.add_output(label, Shape::Texture(desc))))
+    }
+
+    /// A table that the task fills.
+    pub fn table(&mut self, label: &str, columns: &'static [(&'static str, Column)]) -> Table {
+        Table(self.add_output(label, Shape::Table(columns)))
+    }
+
+    /// Finishes the task. `work` updates the `T` of its last run, which is the default at first and after the node
+    /// has been edited.
+    pub fn run<T: Default + Send + Sync + 'static>(
+        mut self,
+        work: impl Fn(&mut TaskContext, &mut T) -> Result<(), Diagnostic> + Send + Sync + 'static,
+    ) -> Data<T> {
+        let data = self.add_output(&self.label.clone(), Shape::Data);
+        let run = move |context: &mut TaskContext, state: &mut TaskState| {
+            match state.get_or_insert_with(|| Box::new(T::default())).downcast_mut() {
+                Some(state) => work(context, state),
+                None => Err(Diagnostic::error(Code::Api, "two tasks of one node have the same label")),
+            }
+        };
+        let Self { node, label, reads, writes, sources } = self;
+        let work = Work::Task { run: Arc::new(run), data };
+        node.graph.steps.push(Step { reads, writes, sources, ..Step::new(node.id, label, work) });
+        Data(data, PhantomData)
+    }
+
+    fn add_output(&mut self, label: &str, shape: Shape) -> ValueId {
+        let origin = Origin::Written(StepId(self.node.graph.steps.len()));
+        let value = self.node.add_value(label, shape, origin);
+        self.writes.push(Write { base: None, handle: Handle::whole(value), access: Access::Cpu });
+        value
+    }
+}

@@ -1,0 +1,190 @@
+//! Textures, their shapes, and parts of them.
+
+use std::ops::Range;
+
+use wgpu::{Extent3d, TextureDimension, TextureFormat};
+
+use super::Handle;
+
+/// A texture, or some of its mip levels and layers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Texture(pub(crate) Handle);
+
+impl Texture {
+    /// One mip level, counted from the first that this handle covers.
+    pub fn mip(mut self, level: u32) -> Self {
+        self.0.region.mips = self.0.region.mips.only(level);
+        self
+    }
+
+    /// One layer or cube face, counted from the first that this handle covers.
+    pub fn layer(mut self, layer: u32) -> Self {
+        self.0.region.layers = self.0.region.layers.only(layer);
+        self
+    }
+
+    /// All levels and layers of the same value. After a pass has written one level, this is the updated chain.
+    pub fn whole(self) -> Self {
+        Self(Handle::whole(self.0.value))
+    }
+}
+
+/// The shape of a texture. Its usage flags follow from the passes that use it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct TextureDesc {
+    /// The format.
+    pub format: TextureFormat,
+    /// Width and height.
+    pub size: [u32; 2],
+    /// The number of slices of a 3D texture, which has just one layer.
+    pub depth: Option<u32>,
+    /// The number of array layers. Six square ones can be bound as a cube.
+    pub layers: u32,
+    /// The number of mip levels.
+    pub mips: u32,
+    /// The number of samples in a pixel.
+    pub samples: u32,
+}
+
+impl TextureDesc {
+    /// A plain 2D texture.
+    pub fn new(format: TextureFormat, size: [u32; 2]) -> Self {
+        Self { format, size, depth: None, layers: 1, mips: 1, samples: 1 }
+    }
+
+    /// The shape of an existing texture.
+    pub fn of(texture: &wgpu::Texture) -> Self {
+        let plain = Self::new(texture.format(), [texture.width(), texture.height()]);
+        let plain = plain.mips(texture.mip_level_count()).samples(texture.sample_count());
+        match texture.dimension() {
+            TextureDimension::D3 => plain.depth(texture.depth_or_array_layers()),
+            _ => plain.layers(texture.depth_or_array_layers()),
+        }
+    }
+
+    /// Makes it a 3D texture.
+    pub fn depth(self, slices: u32) -> Self {
+        Self { depth: Some(slices), layers: 1, ..self }
+    }
+
+    /// Makes it an array.
+    pub fn layers(self, layers: u32) -> Self {
+        Self { layers, depth: None, ..self }
+    }
+
+    /// Sets the number of mip levels, at most as many as reach down to one texel.
+    pub fn mips(self, mips: u32) -> Self {
+        let longest = self.size[0].max(self.size[1]).max(self.depth.unwrap_or(1)).max(1);
+        Self { mips: mips.clamp(1, longest.ilog2() + 1), ..self }
+    }
+
+    /// Sets the number of samples in a pixel.
+    pub fn samples(self, samples: u32) -> Self {
+        Self { samples, ..self }
+    }
+
+    /// The memory that it needs, before any padding by the driver.
+    pub(crate) fn bytes(&self) -> u64 {
+        let level = |mip| self.format.theoretical_memory_footprint(self.extent(mip));
+        (0..self.mips).map(level).sum::<u64>() * u64::from(self.samples)
+    }
+
+    pub(crate) fn dimension(&self) -> TextureDimension {
+        if self.depth.is_some() { TextureDimension::D3 } else { TextureDimension::D2 }
+    }
+
+    pub(crate) fn extent(&self, mip: u32) -> Extent3d {
+        let [width, height] = self.size;
+        Extent3d { width, height, depth_or_array_layers: self.depth.unwrap_or(self.layers) }
+            .mip_level_size(mip, self.dimension())
+    }
+
+    /// The shape that a view of `region` has.
+    pub(crate) fn part(&self, region: Region) -> Self {
+        let (mips, layers) = (region.mips.within(self.mips), region.layers.within(self.layers));
+        let extent = self.extent(mips.start.min(31));
+        Self {
+            size: [extent.width, extent.height],
+            depth: self.depth.map(|_| extent.depth_or_array_layers),
+            layers: layers.len() as u32,
+            mips: mips.len() as u32,
+            ..*self
+        }
+    }
+}
+
+impl std::fmt::Display for TextureDesc {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{:?} {}x{}", self.format, self.size[0], self.size[1])?;
+        self.depth.map_or(Ok(()), |depth| write!(f, "x{depth}"))?;
+        let counts = [(self.layers, "layers"), (self.mips, "mips"), (self.samples, "samples")];
+        counts.into_iter().filter(|&(count, _)| count > 1).try_for_each(|(count, what)| write!(f, ", {count} {what}"))
+    }
+}
+
+/// A run of mip levels or layers that may be open at its end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Run {
+    start: u32,
+    end: u32,
+}
+
+impl Run {
+    const ALL: Self = Self { start: 0, end: u32::MAX };
+
+    pub fn single(index: u32) -> Self {
+        Self::ALL.only(index)
+    }
+
+    fn only(self, index: u32) -> Self {
+        let start = self.start.saturating_add(index);
+        Self { start, end: start.saturating_add(1).min(self.end) }
+    }
+
+    pub fn within(self, count: u32) -> Range<u32> {
+        self.start..self.end.min(count)
+    }
+
+    fn overlaps(self, other: Self) -> bool {
+        self.start < other.end && other.start < self.end
+    }
+}
+
+/// Which of a texture's two planes are meant. Colour counts as the main one, like depth.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Aspects {
+    pub main: bool,
+    pub stencil: bool,
+}
+
+impl Aspects {
+    pub const ALL: Self = Self { main: true, stencil: true };
+    pub const MAIN: Self = Self { main: true, stencil: false };
+    pub const STENCIL: Self = Self { main: false, stencil: true };
+}
+
+/// A block of a texture's subresources. A buffer has just one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Region {
+    pub mips: Run,
+    pub layers: Run,
+    pub aspects: Aspects,
+}
+
+impl Region {
+    pub const ALL: Self = Self { mips: Run::ALL, layers: Run::ALL, aspects: Aspects::ALL };
+
+    pub fn single(mip: u32, layer: u32, aspects: Aspects) -> Self {
+        Self { mips: Run::single(mip), layers: Run::single(layer), aspects }
+    }
+
+    pub fn with(self, aspects: Aspects) -> Self {
+        Self { aspects, ..self }
+    }
+
+    pub fn overlaps(self, other: Self) -> bool {
+        let (a, b) = (self.aspects, other.aspects);
+        self.mips.overlaps(other.mips) && self.layers.overlaps(other.layers) && (a.main && b.main || a.stencil && b.stencil)
+    }
+}

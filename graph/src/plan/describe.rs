@@ -1,0 +1,224 @@
+//! Puts a plan's decisions into words.
+
+use super::{Plan, report::*};
+use crate::Optimization;
+use crate::expand::Triggers;
+use crate::node::{Aspects, Handle};
+use crate::schedule::{Allocation, BreakReason, CopyReason, KeepReason, Load, Ops, Pass, Schedule, Storage, Store};
+use crate::typed::{Access, BufferSize, Graph, NodeInfo, Shape, StepId, Work};
+
+pub(super) fn report(plan: &Plan) -> Report {
+    let describer = Describer { graph: &plan.graph, schedule: &plan.schedule, shares: plan.options.does(Optimization::Share) };
+    let Describer { graph, schedule, .. } = describer;
+    let mut runs = vec![Runs::Never; graph.nodes.len()];
+    for step in (0..graph.steps.len()).map(StepId) {
+        runs[graph[step].node.0] = runs[graph[step].node.0].max(describer.runs(step));
+    }
+    let mut nodes: Vec<_> = graph.nodes.iter().zip(runs).map(|(node, runs)| describer.node(node, runs)).collect();
+    nodes.sort_by(|a, b| a.name.cmp(&b.name));
+    Report {
+        version: 1,
+        size: plan.size(),
+        nodes,
+        tasks: schedule.tasks.iter().map(|&task| TaskReport { name: graph.step_name(task), runs: describer.runs(task) }).collect(),
+        passes: schedule.passes.iter().map(|pass| describer.pass(pass)).collect(),
+        resources: schedule.allocations.iter().map(|allocation| describer.resource(allocation)).collect(),
+        memory: memory(schedule),
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Describer<'a> {
+    graph: &'a Graph,
+    schedule: &'a Schedule,
+    shares: bool,
+}
+
+impl Describer<'_> {
+    fn runs(&self, step: StepId) -> Runs {
+        let triggers = self.schedule.triggers[step.0];
+        match self.graph[step].progress {
+            _ if !self.schedule.is_live[step.0] => Runs::Never,
+            Some(_) => Runs::UntilConverged,
+            None if triggers.contains(Triggers::OFTEN) => Runs::EachFrame,
+            None if !self.schedule.skips_unchanged && !self.graph[step].is_task() => Runs::EachFrame,
+            None if triggers.contains(Triggers::PROGRESS) => Runs::UntilConverged,
+            None => Runs::OnChange,
+        }
+    }
+
+    fn node(&self, node: &NodeInfo, runs: Runs) -> NodeReport {
+        let inputs = node.inputs.iter().map(|input| WireReport {
+            name: input.name.to_string(),
+            node: self.graph[input.from].name.to_string(),
+            port: self.graph[input.from].ports[input.port].name.to_string(),
+            previous: input.is_previous,
+        });
+        let outputs = node.ports.iter().map(|port| {
+            let wanted = self.graph.outputs.iter().filter(|output| Some(output.handle) == port.handle);
+            PortReport { name: port.name.to_string(), ty: port.ty.to_string(), wanted_as: wanted.map(|output| output.name.clone()).collect() }
+        });
+        NodeReport { name: node.name.to_string(), kind: node.kind.to_string(), runs, inputs: inputs.collect(), outputs: outputs.collect() }
+    }
+
+    fn pass(&self, pass: &Pass) -> PassReport {
+        let steps = || pass.steps.iter().map(|&step| &self.graph[step]);
+        let names = |handles: &mut dyn Iterator<Item = Handle>| {
+            let mut names: Vec<_> = handles.filter(|handle| self.graph[handle.value].shape.is_on_gpu()).map(|handle| self.part(handle)).collect();
+            names.sort();
+            names.dedup();
+            names
+        };
+        let copies = pass.copies.iter().map(|copy| CopyReport {
+            from: self.graph[copy.from].label.clone(),
+            to: self.graph[copy.to].label.clone(),
+            reason: self.copy_reason(copy.reason),
+        });
+        let attachments = pass.attachments.iter().flat_map(|attachment| {
+            attachment.main.iter().chain(&attachment.stencil).map(|ops| self.attachment(attachment.handle, ops))
+        });
+        PassReport {
+            name: self.graph.step_name(pass.steps[0]),
+            kind: if steps().any(|step| matches!(step.work, Work::Compute { .. })) { PassKind::Compute } else { PassKind::Render },
+            steps: pass.steps.iter().map(|&step| self.graph.step_name(step)).collect(),
+            runs: pass.steps.iter().map(|&step| self.runs(step)).max().unwrap_or(Runs::Never),
+            reason: self.break_reason(pass.starts),
+            copies: copies.collect(),
+            zeroes: names(&mut pass.zeroings.iter().copied()),
+            reads: names(&mut steps().flat_map(|step| &step.reads).filter(|read| read.access != Access::Attachment).map(|read| read.handle)),
+            writes: names(&mut steps().flat_map(|step| &step.writes).filter(|write| write.access == Access::Storage).map(|write| write.handle)),
+            attachments: attachments.collect(),
+        }
+    }
+
+    /// A value's label, with the part that is meant where that is not all of it.
+    fn part(&self, handle: Handle) -> String {
+        let mut name = self.graph[handle.value].label.clone();
+        let Some(desc) = self.graph[handle.value].shape.texture() else { return name };
+        for (what, run, count) in [("mip", handle.region.mips, desc.mips), ("layer", handle.region.layers, desc.layers)] {
+            if run.within(count) != (0..count) {
+                name += &format!(" {what} {}", run.within(count).start);
+            }
+        }
+        match handle.region.aspects {
+            Aspects::STENCIL => name + " stencil",
+            Aspects::MAIN if desc.format.has_stencil_aspect() => name + " depth",
+            _ => name,
+        }
+    }
+
+    fn attachment(&self, handle: Handle, ops: &Ops) -> AttachmentReport {
+        let (load, load_reason) = match ops.load {
+            Load::Clear => (LoadOp::Clear, "it is new"),
+            Load::Load => (LoadOp::Load, "the pass needs what is there"),
+            Load::ReadOnly => (LoadOp::ReadOnly, "the pass also samples it"),
+        };
+        let (store, store_reason) = match ops.store {
+            Store::Discard => (StoreOp::Discard, "nothing reads it afterwards".into()),
+            Store::For(pass) => (StoreOp::Store, format!("`{}` needs it", self.pass_name(pass))),
+            Store::Kept => (StoreOp::Store, "it is kept".into()),
+            Store::SwitchedOff => (StoreOp::Store, "discarding is switched off".into()),
+        };
+        AttachmentReport { value: self.part(Handle { region: ops.region, ..handle }), load, load_reason: load_reason.into(), store, store_reason }
+    }
+
+    fn resource(&self, allocation: &Allocation) -> ResourceReport {
+        let storages: Vec<_> = allocation.storages.iter().map(|&index| &self.schedule.storages[index]).collect();
+        let lifetimes = storages.iter().map(|storage| {
+            let mut values: Vec<_> = storage.values.iter().map(|&value| self.graph[value].label.clone()).collect();
+            values.dedup();
+            let (first, last) = storage.passes.map(|(first, last)| (self.pass_name(first), self.pass_name(last))).unzip();
+            Lifetime { values, first, last }
+        });
+        let (shape, usage): (_, Vec<_>) = match allocation.shape {
+            Shape::Texture(desc) => (desc.to_string(), allocation.texture_usage.iter_names().map(|(name, _)| name).collect()),
+            shape => {
+                let size = if matches!(shape, Shape::Buffer(BufferSize::Fixed(_))) { format!("{} bytes", shape.bytes()) } else { "growing size".into() };
+                (format!("buffer of {size}"), allocation.buffer_usage.iter_names().map(|(name, _)| name).collect())
+            }
+        };
+        let reason = match (storages[0].kept, storages.len()) {
+            (Some(reason), _) => format!("kept: {}", self.keep_reason(reason)),
+            (None, 1) if !self.shares => "alone: sharing is switched off".into(),
+            (None, 1) if allocation.key.is_some() => "alone: its size changes while frames run".into(),
+            (None, 1) => "alone: nothing else of its shape is needed only before or after it".into(),
+            (None, count) => format!("shared: {count} lifetimes of one shape do not overlap"),
+        };
+        ResourceReport {
+            name: self.graph[storages[0].values[0]].label.clone(),
+            shape,
+            usage: usage.into_iter().map(str::to_lowercase).collect(),
+            bytes: own_bytes(storages[0]),
+            kept: storages[0].kept.is_some(),
+            reason,
+            lifetimes: lifetimes.collect(),
+        }
+    }
+
+    fn pass_name(&self, pass: usize) -> String {
+        self.graph.step_name(self.schedule.passes[pass].steps[0])
+    }
+
+    fn keep_reason(&self, reason: KeepReason) -> String {
+        match reason {
+            KeepReason::Output => "it is an output".into(),
+            KeepReason::Host => "it belongs to the host".into(),
+            KeepReason::Uploaded => "it is filled from the CPU".into(),
+            KeepReason::Zero => "it is always zero".into(),
+            KeepReason::History => "it is a value of the frame before".into(),
+            KeepReason::ReadNextFrame => "the next frame reads it".into(),
+            KeepReason::Progressive => "it is refined over several frames".into(),
+            KeepReason::ReadEachRound(step) => format!("`{}` reads it in each round", self.graph.step_name(step)),
+            KeepReason::Requested => "its node expects it to change seldom".into(),
+            KeepReason::OutlivesReader(step) => format!("`{}` can run when it has not changed", self.graph.step_name(step)),
+        }
+    }
+
+    fn copy_reason(&self, reason: CopyReason) -> String {
+        match reason {
+            CopyReason::Kept(reason) => format!("the original is kept: {}", self.keep_reason(reason)),
+            CopyReason::ReadBySameStep => "the same step also needs the original".into(),
+            CopyReason::NeededLaterBy(step) => format!("`{}` needs the original afterwards", self.graph.step_name(step)),
+            CopyReason::SwitchedOff => "working in place is switched off".into(),
+        }
+    }
+
+    fn break_reason(&self, reason: BreakReason) -> String {
+        match reason {
+            BreakReason::First => "it is the first".into(),
+            BreakReason::Compute => "a dispatch has a pass of its own".into(),
+            BreakReason::OtherAttachments => "its attachments differ".into(),
+            BreakReason::NeedsCopy => "a copy must come first".into(),
+            BreakReason::SamplesAttachment(value) => format!("`{}` is both sampled and attached", self.graph[value].label),
+            BreakReason::WritesStorage => "a storage write must end before the next step".into(),
+            BreakReason::OtherRounds => "only one of the two is progressive".into(),
+            BreakReason::SwitchedOff => "merging is switched off".into(),
+        }
+    }
+}
+
+fn own_bytes(storage: &Storage) -> u64 {
+    if storage.kept == Some(KeepReason::Host) { 0 } else { storage.shape.bytes() }
+}
+
+fn memory(schedule: &Schedule) -> Memory {
+    let (mut always, mut steps) = (0, vec![0i128; schedule.passes.len() + 1]);
+    for storage in &schedule.storages {
+        match storage.passes.filter(|_| storage.kept.is_none()) {
+            Some((first, last)) => {
+                steps[first] += i128::from(own_bytes(storage));
+                steps[last + 1] -= i128::from(own_bytes(storage));
+            }
+            None => always += own_bytes(storage),
+        }
+    }
+    let alive = steps.into_iter().scan(0, |alive, step| {
+        *alive += step;
+        Some(*alive as u64)
+    });
+    Memory {
+        with_sharing: schedule.allocations.iter().map(|allocation| own_bytes(&schedule.storages[allocation.storages[0]])).sum(),
+        without_sharing: schedule.storages.iter().map(own_bytes).sum(),
+        lower_bound: always + alive.max().unwrap_or(0),
+    }
+}

@@ -1,0 +1,114 @@
+//! The compiled form of a pipeline, and reports on it.
+
+mod describe;
+mod report;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use ronder_source::ron::Expr;
+use ronder_source::{Code, Diagnostic, Diagnostics};
+
+use crate::Options;
+use crate::expand::FlatGraph;
+use crate::node::FieldSpec;
+use crate::schedule::Schedule;
+use crate::typed::Graph;
+pub use report::*;
+
+/// Everything that a frame does, decided. It holds no GPU objects, and cloning it is cheap.
+#[derive(Clone)]
+pub struct Plan {
+    pub(crate) graph: Arc<Graph>,
+    pub(crate) schedule: Arc<Schedule>,
+    pub(crate) options: Arc<Options>,
+    pub(crate) path: PathBuf,
+    pub(crate) params: Vec<Param>,
+    pub(crate) warnings: Diagnostics,
+}
+
+/// A parameter of the pipeline.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Param {
+    /// Its name, type, default and description.
+    pub spec: FieldSpec,
+    /// The value that the plan was compiled with.
+    pub value: Expr,
+}
+
+impl Plan {
+    pub(crate) fn new(flat: &FlatGraph, graph: Graph, schedule: Schedule, options: &Options) -> Self {
+        let params = flat.documents[0].params().zip(&flat.params);
+        Self {
+            graph: Arc::new(graph),
+            schedule: Arc::new(schedule),
+            options: Arc::new(options.clone()),
+            path: flat.documents[0].path().to_owned(),
+            params: params.filter_map(|(spec, value)| Some(Param { spec: spec.clone(), value: value.clone()? })).collect(),
+            warnings: Diagnostics::new(),
+        }
+    }
+
+    /// The pipeline file.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The frame's size in pixels.
+    pub fn size(&self) -> [u32; 2] {
+        self.options.size
+    }
+
+    /// The pipeline's parameters, in the order of the file.
+    pub fn params(&self) -> &[Param] {
+        &self.params
+    }
+
+    /// The names of the results that the plan makes. The first is the default.
+    pub fn outputs(&self) -> impl Iterator<Item = &str> {
+        self.graph.outputs.iter().map(|output| output.name.as_str())
+    }
+
+    /// What the compiler found doubtful.
+    pub fn warnings(&self) -> &Diagnostics {
+        &self.warnings
+    }
+
+    /// The first `T` that a node [published](crate::node::Node::publish).
+    pub fn published<T: Send + Sync + 'static>(&self) -> Option<Arc<T>> {
+        self.graph.published.iter().find_map(|value| value.clone().downcast().ok())
+    }
+
+    /// The number of frames after which every progressive node has converged, if nothing changes meanwhile.
+    pub fn frames_to_converge(&self) -> u64 {
+        1 + self.graph.progress.iter().map(|progress| u64::from(progress.rounds) - 1).sum::<u64>()
+    }
+
+    /// The passes and resources, each decision with its reason.
+    pub fn report(&self) -> Report {
+        describe::report(self)
+    }
+
+    pub(crate) fn check_budget(&self) -> Result<(), Diagnostic> {
+        let Some(budget) = self.options.memory_budget else { return Ok(()) };
+        let Report { memory, mut resources, .. } = self.report();
+        if memory.with_sharing <= budget {
+            return Ok(());
+        }
+        resources.sort_by_key(|resource| std::cmp::Reverse(resource.bytes));
+        let largest = resources.iter().take(3).map(|resource| format!("`{}` ({})", resource.name, Bytes(resource.bytes)));
+        let [width, height] = self.size();
+        let message = format!("the pipeline needs {} at {width}x{height}, past its budget of {}", Bytes(memory.with_sharing), Bytes(budget));
+        Err(Diagnostic::error(Code::Budget, message)
+            .in_file(&self.path)
+            .with_note(format!("the largest resources are {}", largest.collect::<Vec<_>>().join(", ")))
+            .with_help("use smaller sizes or formats: `ronder plan` lists every resource"))
+    }
+}
+
+impl std::fmt::Debug for Plan {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Plan").field("path", &self.path).field("passes", &self.schedule.passes.len()).finish_non_exhaustive()
+    }
+}

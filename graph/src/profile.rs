@@ -1,0 +1,152 @@
+//! What a class of devices can do.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use wgpu::{Backend, DownlevelFlags, Features, Limits, TextureFormat, TextureFormatFeatures, TextureUsages};
+
+use crate::node::TextureDesc;
+
+/// The limits, features and formats that a plan may use, and the back ends that its shaders must translate for.
+#[derive(Clone, Debug)]
+pub struct Profile {
+    name: String,
+    pub(crate) limits: Limits,
+    pub(crate) features: Features,
+    pub(crate) downlevel: DownlevelFlags,
+    pub(crate) backends: Vec<Backend>,
+    /// Formats that do more or less than WebGPU guarantees.
+    formats: Arc<HashMap<TextureFormat, TextureFormatFeatures>>,
+}
+
+impl Profile {
+    /// What WebGPU guarantees everywhere, on Vulkan, Metal and Direct3D 12.
+    pub fn webgpu() -> Self {
+        Self {
+            name: "the `webgpu` profile".into(),
+            limits: Limits::defaults(),
+            features: Features::empty(),
+            downlevel: DownlevelFlags::all(),
+            backends: vec![Backend::Vulkan, Backend::Metal, Backend::Dx12],
+            formats: Arc::default(),
+        }
+    }
+
+    /// What desktop GPUs of the last ten years have on Vulkan, Metal and Direct3D 12.
+    pub fn native() -> Self {
+        Self {
+            name: "the `native` profile".into(),
+            limits: Limits {
+                max_texture_dimension_2d: 16384,
+                max_texture_array_layers: 2048,
+                max_sampled_textures_per_shader_stage: 64,
+                max_storage_buffers_per_shader_stage: 16,
+                max_storage_textures_per_shader_stage: 8,
+                max_storage_buffer_binding_size: 1 << 30,
+                max_buffer_size: 1 << 30,
+                max_color_attachment_bytes_per_sample: 64,
+                max_compute_workgroup_storage_size: 32768,
+                max_compute_invocations_per_workgroup: 1024,
+                max_compute_workgroup_size_x: 1024,
+                max_compute_workgroup_size_y: 1024,
+                ..Limits::defaults()
+            },
+            features: Self::OPTIONAL_FEATURES,
+            ..Self::webgpu()
+        }
+    }
+
+    /// What wgpu can do on OpenGL 4.5.
+    pub fn opengl() -> Self {
+        let no_storage = |format: TextureFormat| {
+            let mut features = format.guaranteed_format_features(Features::empty());
+            features.allowed_usages -= TextureUsages::STORAGE_BINDING;
+            (format, features)
+        };
+        let formats = [TextureFormat::Rg32Float, TextureFormat::Rg32Uint, TextureFormat::Rg32Sint].map(no_storage);
+        Self {
+            name: "the `opengl` profile".into(),
+            downlevel: DownlevelFlags::all()
+                - DownlevelFlags::READ_ONLY_DEPTH_STENCIL
+                - DownlevelFlags::DEPTH_TEXTURE_AND_BUFFER_COPIES
+                - DownlevelFlags::MULTISAMPLED_SHADING
+                - DownlevelFlags::CUBE_ARRAY_TEXTURES,
+            backends: vec![Backend::Gl],
+            formats: Arc::new(formats.into()),
+            ..Self::webgpu()
+        }
+    }
+
+    /// The features that pipelines can make use of. Ask a device for those of them that its adapter has.
+    pub const OPTIONAL_FEATURES: Features = Features::FLOAT32_FILTERABLE
+        .union(Features::DEPTH32FLOAT_STENCIL8)
+        .union(Features::RG11B10UFLOAT_RENDERABLE)
+        .union(Features::TEXTURE_FORMAT_16BIT_NORM)
+        .union(Features::INDIRECT_FIRST_INSTANCE);
+
+    /// Exactly what `device`, which was made from `adapter`, can do.
+    pub fn of(adapter: &wgpu::Adapter, device: &wgpu::Device) -> Self {
+        let (info, downlevel, features) =
+            (adapter.get_info(), adapter.get_downlevel_capabilities().flags, device.features());
+        // The rule by which wgpu itself picks between the adapter's word and WebGPU's guarantee.
+        let asks_adapter = features.contains(Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES)
+            || !downlevel.contains(DownlevelFlags::WEBGPU_TEXTURE_FORMAT_SUPPORT);
+        let formats = crate::format::FORMATS.iter().filter(|_| asks_adapter);
+        Self {
+            name: format!("this device ({} on {})", info.name, info.backend),
+            limits: device.limits(),
+            features,
+            downlevel,
+            backends: vec![info.backend],
+            formats: Arc::new(formats.map(|&format| (format, adapter.get_texture_format_features(format))).collect()),
+        }
+    }
+
+    /// The limits, for making a device that allows just as much.
+    pub fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    /// The features, for making a device that allows just as much.
+    pub fn features(&self) -> Features {
+        self.features
+    }
+
+    pub(crate) fn format(&self, format: TextureFormat) -> TextureFormatFeatures {
+        self.formats.get(&format).copied().unwrap_or_else(|| format.guaranteed_format_features(self.features))
+    }
+
+    pub(crate) fn zeroes_by_drawing(&self, desc: &TextureDesc) -> bool {
+        desc.depth.is_none() && self.is_renderable(desc.format)
+    }
+
+    pub(crate) fn copies_by_drawing(&self, desc: &TextureDesc) -> bool {
+        desc.format.is_depth_stencil_format() && !self.downlevel.contains(DownlevelFlags::DEPTH_TEXTURE_AND_BUFFER_COPIES)
+    }
+
+    /// OpenGL copies through a framebuffer, and depth only as a shader can read and write it.
+    pub(crate) fn can_copy(&self, desc: &TextureDesc) -> bool {
+        match self.copies_by_drawing(desc) {
+            true => *desc == TextureDesc::new(desc.format, desc.size) && !desc.format.has_stencil_aspect(),
+            false => !self.is_opengl() || desc.samples == 1 && self.is_renderable(desc.format),
+        }
+    }
+
+    pub(crate) fn is_renderable(&self, format: TextureFormat) -> bool {
+        self.format(format).allowed_usages.contains(TextureUsages::RENDER_ATTACHMENT)
+    }
+
+    pub(crate) fn is_opengl(&self) -> bool {
+        self.backends.contains(&Backend::Gl)
+    }
+
+    pub(crate) fn shader_capabilities(&self) -> naga::valid::Capabilities {
+        wgpu_naga_bridge::features_to_naga_capabilities(self.features, self.downlevel)
+    }
+}
+
+impl std::fmt::Display for Profile {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.name)
+    }
+}

@@ -1,0 +1,68 @@
+//! Picks a few settings of the parameters that, between them, send every case of every `Select` to what reads it.
+//!
+//! Trying every combination would take exponential time. Independent choices are varied together instead, so the
+//! number of settings is about that of the longest list of choices.
+
+use std::collections::{BTreeMap, HashSet};
+use std::sync::Arc;
+
+use super::wiring::upstream;
+use crate::expand::{FlatGraph, Wire, WireId};
+use crate::node::FieldType;
+
+/// Values for some of the top file's parameters.
+pub(crate) type Setting = BTreeMap<Arc<str>, String>;
+
+/// `fixed` tells which parameters the caller has set, and so wants left alone.
+pub(crate) fn covering_settings(flat: &FlatGraph, fixed: impl Fn(&str) -> bool) -> Vec<Setting> {
+    let mut needs = Vec::new();
+    let ends = flat.nodes.iter().flat_map(|node| &node.links).map(|link| link.wire);
+    let mut followed = HashSet::new();
+    for end in ends.chain(flat.outputs.iter().map(|(.., wire)| *wire)) {
+        collect_routes(flat, end, &mut followed, &mut needs);
+    }
+    // A choice can also pick a format or a code path with no `Select`.
+    for param in flat.documents[0].params() {
+        let values = match &param.ty {
+            FieldType::Choice(names) => names.clone(),
+            FieldType::Bool => vec!["false".into(), "true".into()],
+            _ => continue,
+        };
+        needs.extend(values.into_iter().map(|value| Setting::from([(param.name.clone(), value)])));
+    }
+
+    let defaults = flat.documents[0].params().zip(&flat.params);
+    let defaults = defaults.filter_map(|(param, value)| Some((param.name.clone(), value.as_ref()?.span.text().to_owned())));
+    let mut settings = vec![defaults.collect::<Setting>()];
+    for mut need in needs {
+        need.retain(|param, _| !fixed(param));
+        let agrees = |setting: &Setting| need.iter().all(|(param, value)| setting.get(param).is_none_or(|other| other == value));
+        match settings.iter().position(agrees) {
+            Some(index) => settings[index].extend(need),
+            None => settings.push(need),
+        }
+    }
+    settings.split_off(1)
+}
+
+/// Adds, for each case upstream of `end`, the choices that lead from it to `end`.
+fn collect_routes(flat: &FlatGraph, end: WireId, followed: &mut HashSet<WireId>, routes: &mut Vec<Setting>) {
+    let mut pending = vec![(end, Setting::new())];
+    while let Some((wire, route)) = pending.pop() {
+        match &flat.wires[wire.0] {
+            Wire::Select(_) if !followed.insert(wire) => routes.push(route),
+            Wire::Select(select) if let Some(param) = &select.root_param => {
+                for case in select.cases.iter().filter(|case| route.get(param).is_none_or(|value| *value == case.value)) {
+                    let mut longer = route.clone();
+                    longer.insert(param.clone(), case.value.clone());
+                    pending.push((case.wire, longer));
+                }
+            }
+            Wire::Select(select) => pending.push((select.chosen, route)),
+            other => match upstream(other).first() {
+                Some(&inner) => pending.push((inner, route)),
+                None => routes.extend(Some(route).filter(|route| !route.is_empty())),
+            },
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! Puts each node after those that it reads, and reports cycles.
+
+use std::collections::HashSet;
+
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::{DfsPostOrder, NodeFiltered};
+use ronder_source::{Code, Diagnostic, Diagnostics};
+
+use super::Reach;
+use super::wanted::Wanted;
+use super::wiring::{Feed, Wiring};
+use crate::expand::FlatGraph;
+
+/// An edge runs from a node to one that it reads, and holds the index of the link.
+type Dependencies = DiGraph<(), usize>;
+
+const LONGEST_PATH_SHOWN: usize = 12;
+
+/// Depth first from the outputs, which finishes one branch before it starts the next and so keeps lifetimes short.
+/// The order of the nodes in the file plays no part.
+pub(super) fn order(flat: &FlatGraph, wiring: &Wiring, wanted: &[Wanted], reach: Reach, report: &mut Diagnostics) -> Vec<usize> {
+    let mut graph = Dependencies::with_capacity(flat.nodes.len(), flat.nodes.len());
+    flat.nodes.iter().for_each(|_| _ = graph.add_node(()));
+    for (node, links) in wiring.links.iter().enumerate() {
+        for (link, traced) in links.iter().enumerate() {
+            if let Feed::Port(port) = traced.feed {
+                graph.add_edge(NodeIndex::new(node), NodeIndex::new(port.node), link);
+            }
+        }
+    }
+    for component in petgraph::algo::kosaraju_scc(&graph) {
+        report.extend(cycle(flat, &graph, &component));
+    }
+
+    let mut roots: Vec<usize> = wanted.iter().filter_map(|wanted| Some(wanted.traced.port()?.node)).collect();
+    if reach == Reach::All {
+        let mut by_name: Vec<_> = (0..flat.nodes.len()).collect();
+        by_name.sort_by_key(|&node| &flat.nodes[node].name);
+        roots.extend(by_name);
+    }
+    let (mut order, mut search, mut next_root) = (Vec::new(), DfsPostOrder::empty(&graph), 0);
+    while let Some(&root) = roots.get(next_root) {
+        next_root += 1;
+        search.move_to(NodeIndex::new(root));
+        while let Some(node) = search.next(&graph) {
+            order.push(node.index());
+            // What is read from the frame before must be made in this one too.
+            let previous = wiring.links[node.index()].iter().filter(|traced| matches!(traced.feed, Feed::Previous(_)));
+            roots.extend(previous.filter_map(|traced| Some(traced.port()?.node)));
+        }
+    }
+    order
+}
+
+fn cycle(flat: &FlatGraph, graph: &Dependencies, component: &[NodeIndex]) -> Option<Diagnostic> {
+    let start = *component.iter().min()?;
+    if component.len() == 1 && !graph.contains_edge(start, start) {
+        return None;
+    }
+    let members: HashSet<_> = component.iter().copied().collect();
+    let next = graph.neighbors(start).find(|next| members.contains(next))?;
+    let inside = NodeFiltered::from_fn(graph, |node| members.contains(&node));
+    let (_, way_back) = petgraph::algo::astar(&inside, next, |node| node == start, |_| 1, |_| 0)?;
+
+    // Shown in the direction that data flows.
+    let mut names: Vec<&str> = way_back.iter().rev().map(|node| &*flat.nodes[node.index()].name).collect();
+    if names.len() > LONGEST_PATH_SHOWN {
+        names.splice(LONGEST_PATH_SHOWN - 2..names.len() - 1, ["…"]);
+    }
+    let node = &flat.nodes[start.index()];
+    let wire = &node.links[graph[graph.find_edge(start, next)?]].span;
+    let error = Diagnostic::error(Code::Cycle, format!("these nodes feed each other: {} → {}", names.join(" → "), node.name));
+    Some(node.via.explain(error.at(wire).with_help(format!("to use the value of the frame before, write `Previous({})`", wire.text()))))
+}

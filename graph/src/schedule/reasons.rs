@@ -1,0 +1,58 @@
+//! Why the scheduler decided as it did.
+
+use crate::typed::{StepId, ValueId};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum KeepReason {
+    Output,
+    Host,
+    Uploaded,
+    /// Read and never written, so it stays zero.
+    Zero,
+    History,
+    ReadNextFrame,
+    Progressive,
+    ReadEachRound(StepId),
+    Requested,
+    /// This step may run when the value has not changed.
+    OutlivesReader(StepId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum CopyReason {
+    Kept(KeepReason),
+    ReadBySameStep,
+    NeededLaterBy(StepId),
+    SwitchedOff,
+}
+
+/// Why a step does not go into the pass before it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum BreakReason {
+    First,
+    Compute,
+    OtherAttachments,
+    NeedsCopy,
+    SamplesAttachment(ValueId),
+    WritesStorage,
+    OtherRounds,
+    SwitchedOff,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Load {
+    /// Nothing has been written yet, and values start as zero.
+    Clear,
+    Load,
+    /// The pass also samples it.
+    ReadOnly,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Store {
+    Discard,
+    /// A later pass needs it.
+    For(usize),
+    Kept,
+    SwitchedOff,
+}

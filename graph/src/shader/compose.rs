@@ -1,0 +1,156 @@
+//! Joins a WGSL file and its imports into one text, in the manner of WESL.
+//!
+//! The text is copied, not parsed and printed, so that every byte can be traced to its author's file. Names that an
+//! imported file declares get a suffix, which gives each file a scope of its own.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use ronder_source::{Code, Diagnostic, Files, Span, resolve_path, suggest};
+
+use super::imports::Outline;
+use super::source_map::{SourceMap, Writer, mangle};
+
+const STANDARD_SHADERS: &str = "ronder:/shaders/";
+
+pub(super) fn compose(files: &Files, path: &Path, linked: &[(&str, &Path)]) -> Result<(String, SourceMap), Diagnostic> {
+    let root = Rc::new(Outline::read(files.read_text(path)?)?);
+    let mut composer = Composer { files, linked, modules: vec![root.clone()] };
+    let mut edits = Vec::new();
+    while let Some(module) = composer.modules.get(edits.len()).cloned() {
+        edits.push(composer.edits(edits.len(), &module)?);
+    }
+
+    let mut writer = Writer::new(root.file.clone());
+    for module in &composer.modules {
+        module.directives.iter().for_each(|directive| writer.copy(&module.span(directive.clone())));
+    }
+    for (module, mut edits) in composer.modules.iter().zip(edits) {
+        edits.sort_by_key(|edit| edit.span.bytes().start);
+        let mut copied = 0;
+        for Edit { span, replacement } in edits {
+            writer.copy(&module.file.span(copied..span.bytes().start));
+            writer.replace(&span, &replacement);
+            copied = span.bytes().end;
+        }
+        let end = module.file.text().len();
+        writer.copy(&module.file.span(copied..end));
+        writer.replace(&module.file.span(end..end), "\n");
+    }
+    Ok(writer.finish())
+}
+
+struct Edit {
+    span: Span,
+    replacement: String,
+}
+
+struct Composer<'a> {
+    files: &'a Files,
+    linked: &'a [(&'a str, &'a Path)],
+    /// The first is the shader itself.
+    modules: Vec<Rc<Outline>>,
+}
+
+impl Composer<'_> {
+    fn edits(&mut self, index: usize, module: &Outline) -> Result<Vec<Edit>, Diagnostic> {
+        let removed: HashMap<usize, &Range<usize>> =
+            module.import_statements.iter().chain(&module.directives).map(|tokens| (tokens.start, tokens)).collect();
+        let names = self.imported_names(module)?;
+        let mut edits = Vec::new();
+        let (mut at, mut in_struct) = (0, false);
+        while at < module.tokens.len() {
+            let (start, text) = (at, module.text(at));
+            let before = start.checked_sub(1).map_or("", |before| module.text(before));
+            at += 1;
+            in_struct = text == "struct" || in_struct && text != "}";
+            let replacement = if let Some(tokens) = removed.get(&start) {
+                at = tokens.end;
+                String::new()
+            } else if before == "@" && ["builtin", "interpolate", "diagnostic"].contains(&text) {
+                at = module.after(at, ")");
+                continue;
+            } else if !module.tokens[start].is_name || before == "@" || before == "." || in_struct && module.text(at) == ":" {
+                continue;
+            } else if module.text(at) == "::" {
+                let import = module.imports.iter().find(|import| import.alias == text);
+                let mut path = import.map_or_else(|| vec![text.to_owned()], |import| import.path.clone());
+                while module.text(at) == "::" {
+                    path.push(module.text(at + 1).to_owned());
+                    at += 2;
+                }
+                self.item(module, &path, &module.span(start..at))?
+            } else if let Some(name) = names.get(text) {
+                name.clone()
+            } else if index > 0 && module.declared.contains(text) {
+                mangle(text, index)
+            } else {
+                continue;
+            };
+            edits.push(Edit { span: module.span(start..at), replacement });
+        }
+        Ok(edits)
+    }
+
+    /// What each imported item is called in the joined text. An import that is used as `name::item` is a file.
+    fn imported_names<'m>(&mut self, module: &'m Outline) -> Result<HashMap<&'m str, String>, Diagnostic> {
+        let in_import = |at: usize| module.import_statements.iter().any(|tokens| tokens.contains(&at));
+        let prefixes: Vec<_> = (0..module.tokens.len()).filter(|&at| module.text(at + 1) == "::" && !in_import(at)).collect();
+        let mut names = HashMap::new();
+        for import in module.imports.iter().filter(|import| prefixes.iter().all(|&at| module.text(at) != import.alias)) {
+            let name = self.item(module, &import.path, &import.span)?;
+            let earlier = names.insert(&*import.alias, name.clone());
+            if module.declared.contains(&import.alias) || earlier.is_some_and(|earlier| earlier != name) {
+                return Err(Diagnostic::error(Code::ShaderImport, format!("`{}` means two things in this file", import.alias))
+                    .at(&import.span)
+                    .with_help("import it under another name with `as`"));
+            }
+        }
+        Ok(names)
+    }
+
+    fn item(&mut self, holder: &Outline, path: &[String], span: &Span) -> Result<String, Diagnostic> {
+        let error = |message: String| Diagnostic::error(Code::ShaderImport, message).at(span);
+        let found = path.split_last().and_then(|(item, file)| Some((item, self.file_path(holder, file)?)));
+        let (item, file) = found.ok_or_else(|| {
+            error(format!("`{}` does not name an item in a file", path.join("::"))).with_help(
+                "write `super::file::item` for a file beside this one, or `ronder::folder::file::item` for a standard one",
+            )
+        })?;
+        let index = self.module(&file).map_err(|mistake| match mistake.span() {
+            Some(_) => mistake.with_note_at(span, "imported here"),
+            None => mistake.at(span),
+        })?;
+        let declared = &self.modules[index].declared;
+        if !declared.contains(item) {
+            let mut known: Vec<_> = declared.iter().collect();
+            known.sort();
+            return Err(error(format!("`{}` does not declare `{item}`", file.display())).with_help(suggest(item, "items", known)));
+        }
+        Ok(if index == 0 { item.clone() } else { mangle(item, index) })
+    }
+
+    fn file_path(&self, holder: &Outline, path: &[String]) -> Option<PathBuf> {
+        let (root, rest) = path.split_first().filter(|(_, rest)| !rest.is_empty())?;
+        let relative = rest.iter().map(|part| if part == "super" { ".." } else { part }).collect::<Vec<_>>().join("/") + ".wgsl";
+        match root.as_str() {
+            "super" => Some(resolve_path(holder.file.path(), &relative)),
+            "package" => Some(resolve_path(self.modules[0].file.path(), &relative)),
+            "ronder" => Some(resolve_path(Path::new(""), &format!("{STANDARD_SHADERS}{relative}"))),
+            "linked" => self.linked.iter().find(|(name, _)| rest == [*name]).map(|(_, file)| file.to_path_buf()),
+            _ => None,
+        }
+    }
+
+    fn module(&mut self, path: &Path) -> Result<usize, Diagnostic> {
+        let wesl = path.with_extension("wesl");
+        if let Some(index) = self.modules.iter().position(|module| [path, &wesl].contains(&module.file.path())) {
+            return Ok(index);
+        }
+        let file = self.files.read_text(path).or_else(|error| self.files.read_text(&wesl).map_err(|_| error))?;
+        self.modules.push(Rc::new(Outline::read(file)?));
+        Ok(self.modules.len() - 1)
+    }
+}

@@ -1,0 +1,117 @@
+//! WGSL files: imports, parsing and validation by naga, and reflection.
+
+mod compose;
+mod errors;
+mod imports;
+mod reflect;
+mod source_map;
+mod stage;
+mod tokens;
+mod translate;
+mod uniform;
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, LazyLock};
+
+use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
+use ronder_source::{Code, Diagnostic, Diagnostics, Files, Span, quoted_list};
+
+pub(crate) use reflect::{Location, SampleKind, Variable, VariableType};
+use source_map::SourceMap;
+pub(crate) use stage::Stage;
+pub(crate) use translate::check_translation;
+pub use uniform::UniformValue;
+pub(crate) use uniform::{Member, Scalar};
+
+/// A WGSL file with its imports, parsed and validated.
+#[derive(Clone)]
+pub struct Shader {
+    pub(crate) module: Arc<Module>,
+    entry_point: Option<Arc<str>>,
+}
+
+pub(crate) struct Module {
+    pub path: PathBuf,
+    /// Covers the text of the file and of its imports.
+    pub hash: u64,
+    pub naga: naga::Module,
+    pub info: ModuleInfo,
+    pub variables: Vec<Variable>,
+    map: SourceMap,
+}
+
+/// A shader in a role.
+#[derive(Clone)]
+pub(crate) struct StageRequest {
+    pub stage: naga::ShaderStage,
+    pub shader: Shader,
+}
+
+impl Shader {
+    /// Picks a function by name, for a file that has several for one stage.
+    pub fn entry_point(&self, name: &str) -> Self {
+        Self { module: self.module.clone(), entry_point: Some(name.into()) }
+    }
+
+    /// Whether the file has a `@vertex` function.
+    pub fn has_vertex_stage(&self) -> bool {
+        self.module.entry_points(naga::ShaderStage::Vertex).next().is_some()
+    }
+
+    pub(crate) fn load(files: &Files, path: &Path, linked: &[(&str, &Path)], allowed: Capabilities) -> Result<Self, Diagnostics> {
+        let (text, map) = compose::compose(files, path, linked)?;
+        let mut naga = naga::front::wgsl::parse_str(&text).map_err(|error| errors::parse_error(&error, &map))?;
+        // Variables are bound by name, so the author's numbers may be missing or clash between files.
+        for (handle, variable) in naga.global_variables.iter_mut().filter(|(_, variable)| reflect::is_resource(variable)) {
+            variable.binding = Some(naga::ResourceBinding { group: 0, binding: handle.index() as u32 });
+        }
+        let info = Validator::new(ValidationFlags::all(), allowed).validate(&naga);
+        let info = info.map_err(|error| errors::validation_error(&error, &map))?;
+        let (hash, variables) = (crate::hash::fingerprint(&text), reflect::variables(&naga, &map));
+        Ok(Self { module: Arc::new(Module { path: path.to_owned(), hash, naga, info, variables, map }), entry_point: None })
+    }
+
+    pub(crate) fn fullscreen_vertex() -> &'static Self {
+        static SHADER: LazyLock<Shader> = LazyLock::new(|| {
+            let files = Files::new().embed("fullscreen.wgsl", include_bytes!("fullscreen.wgsl"));
+            Shader::load(&files, Path::new("ronder:/fullscreen.wgsl"), &[], Capabilities::empty())
+                .expect("the built-in vertex shader is valid")
+        });
+        &SHADER
+    }
+}
+
+impl Module {
+    pub fn span(&self, span: naga::Span) -> Span {
+        self.map.span(span)
+    }
+
+    /// The file's own functions for a stage, without those of its imports.
+    fn entry_points(&self, stage: naga::ShaderStage) -> impl Iterator<Item = (usize, &naga::EntryPoint)> {
+        let all = self.naga.entry_points.iter().enumerate();
+        all.filter(move |(_, entry)| entry.stage == stage && source_map::unmangle(&entry.name) == entry.name)
+    }
+}
+
+impl StageRequest {
+    pub fn find(&self) -> Result<Stage, Diagnostic> {
+        let Shader { module, entry_point } = &self.shader;
+        let named = |(_, entry): &(usize, &naga::EntryPoint)| entry_point.as_deref().is_none_or(|name| name == entry.name);
+        let found: Vec<_> = module.entry_points(self.stage).filter(named).collect();
+        let (file, attribute) = (module.path.display(), format!("@{:?}", self.stage).to_lowercase());
+        let error = |message: String| Diagnostic::error(Code::EntryPoint, message);
+        match found[..] {
+            [(index, _)] => Ok(Stage::new(module.clone(), index)),
+            [] => {
+                let name = entry_point.as_ref().map_or(String::new(), |name| format!(" `{name}`"));
+                Err(error(format!("`{file}` has no `{attribute}` function{name}"))
+                    .with_help(format!("mark the function to run with `{attribute}`")))
+            }
+            _ => {
+                let names = quoted_list(found.iter().map(|(_, entry)| &entry.name));
+                Err(error(format!("`{file}` has several `{attribute}` functions: {names}"))
+                    .with_help("give each a file of its own, and import what they share"))
+            }
+        }
+    }
+}

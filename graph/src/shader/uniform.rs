@@ -1,0 +1,158 @@
+//! Values for the members of a uniform struct, and where their bytes go.
+
+use std::sync::Arc;
+
+use naga::{Expression, Literal, ScalarKind, TypeInner};
+use ronder_source::ron::{Expr, ExprKind, FromRon};
+use ronder_source::{Diagnostic, Span};
+
+use super::source_map::unmangle;
+use super::{Module, Variable};
+
+/// A value for a shader parameter: a number, a Boolean, an array of numbers, or the name of a choice.
+///
+/// A name stands for the shader's `const` of that name, ignoring case and underscores: `PbrNeutral` is `PBR_NEUTRAL`.
+#[derive(Clone, Debug)]
+pub struct UniformValue(Option<Vec<Item>>);
+
+#[derive(Clone, Debug)]
+enum Item {
+    Number(f64),
+    Name(Arc<str>),
+}
+
+impl UniformValue {
+    /// Stands for a mistake that has been reported.
+    pub(crate) const BROKEN: Self = Self(None);
+
+    /// `Ok(None)` is a broken value, and `Err` a name for which `module` has no constant.
+    pub(crate) fn numbers(&self, module: &Module) -> Result<Option<Vec<f64>>, Arc<str>> {
+        let number = |item: &Item| match item {
+            Item::Number(number) => Ok(*number),
+            Item::Name(name) => module.constant(name).ok_or_else(|| name.clone()),
+        };
+        self.0.as_ref().map(|items| items.iter().map(number).collect()).transpose()
+    }
+}
+
+macro_rules! from_numbers {
+    ($($number:ty),*) => {$(
+        impl From<$number> for UniformValue {
+            fn from(value: $number) -> Self {
+                [value].into()
+            }
+        }
+
+        impl<const N: usize> From<[$number; N]> for UniformValue {
+            fn from(values: [$number; N]) -> Self {
+                Self(Some(values.map(|value| Item::Number(value.into())).into()))
+            }
+        }
+    )*};
+}
+
+from_numbers!(f32, u32, i32, bool);
+
+impl From<&str> for UniformValue {
+    fn from(name: &str) -> Self {
+        Self(Some(vec![Item::Name(name.into())]))
+    }
+}
+
+impl FromRon for UniformValue {
+    fn from_ron(expr: &Expr) -> Result<Self, Diagnostic> {
+        fn flatten(expr: &Expr, items: &mut Vec<Item>) -> Result<(), Diagnostic> {
+            match &expr.kind {
+                ExprKind::Bool(value) => items.push(Item::Number((*value).into())),
+                ExprKind::Name(name) => items.push(Item::Name(name.clone())),
+                ExprKind::Tuple(None, parts) | ExprKind::List(parts) => parts.iter().try_for_each(|part| flatten(part, items))?,
+                _ => items.push(Item::Number(expr.read()?)),
+            }
+            Ok(())
+        }
+        let mut items = Vec::new();
+        flatten(expr, &mut items)?;
+        Ok(Self(Some(items)))
+    }
+}
+
+/// One number inside a uniform.
+#[derive(Clone, Copy, Debug, Hash)]
+pub(crate) struct Scalar {
+    pub offset: usize,
+    pub kind: ScalarKind,
+}
+
+impl Scalar {
+    /// Whether the type holds `value` without changing it by more than rounding.
+    pub fn holds(kind: ScalarKind, value: f64) -> bool {
+        match kind {
+            ScalarKind::Uint => f64::from(value as u32) == value,
+            ScalarKind::Sint => f64::from(value as i32) == value,
+            ScalarKind::Bool => value == 0.0 || value == 1.0,
+            _ => true,
+        }
+    }
+
+    pub fn write(self, value: f64, bytes: &mut [u8]) {
+        bytes[self.offset..self.offset + 4].copy_from_slice(&match self.kind {
+            ScalarKind::Uint => (value as u32).to_le_bytes(),
+            ScalarKind::Sint => (value as i32).to_le_bytes(),
+            _ => (value as f32).to_le_bytes(),
+        });
+    }
+}
+
+pub(crate) struct Member {
+    pub name: String,
+    /// In the order that a value lists them: columns for a matrix.
+    pub scalars: Vec<Scalar>,
+}
+
+impl Module {
+    /// The members of a uniform and the place of its struct, or `None` unless it is a struct of 32-bit numbers.
+    pub fn members(&self, variable: &Variable) -> Option<(Vec<Member>, Span)> {
+        let ty = self.naga.global_variables[variable.handle].ty;
+        let TypeInner::Struct { members, .. } = &self.naga.types[ty].inner else { return None };
+        let members = members.iter().map(|member| {
+            let mut scalars = Vec::new();
+            self.collect_scalars(member.ty, member.offset as usize, &mut scalars)?;
+            Some(Member { name: member.name.clone()?, scalars })
+        });
+        Some((members.collect::<Option<_>>()?, self.span(self.naga.types.get_span(ty))))
+    }
+
+    fn collect_scalars(&self, ty: naga::Handle<naga::Type>, offset: usize, scalars: &mut Vec<Scalar>) -> Option<()> {
+        let mut vector = |offset: usize, count: usize, scalar: naga::Scalar| {
+            scalars.extend((0..count).map(|index| Scalar { offset: offset + 4 * index, kind: scalar.kind }));
+            (scalar.width == 4).then_some(())
+        };
+        match self.naga.types[ty].inner {
+            TypeInner::Scalar(scalar) => vector(offset, 1, scalar),
+            TypeInner::Vector { size, scalar } => vector(offset, size as usize, scalar),
+            TypeInner::Matrix { columns, rows, scalar } => {
+                let stride = 4 * (rows as usize).next_power_of_two();
+                (0..columns as usize).try_for_each(|column| vector(offset + column * stride, rows as usize, scalar))
+            }
+            TypeInner::Array { base, size: naga::ArraySize::Constant(count), stride } => {
+                (0..count.get() as usize).try_for_each(|index| self.collect_scalars(base, offset + index * stride as usize, scalars))
+            }
+            TypeInner::Struct { ref members, .. } => {
+                members.iter().try_for_each(|member| self.collect_scalars(member.ty, offset + member.offset as usize, scalars))
+            }
+            _ => None,
+        }
+    }
+
+    fn constant(&self, name: &str) -> Option<f64> {
+        let simplified = |name: &str| name.replace('_', "").to_lowercase();
+        let matches = |known: &String| simplified(&unmangle(known)) == simplified(name);
+        let (_, constant) = self.naga.constants.iter().find(|(_, constant)| constant.name.as_ref().is_some_and(matches))?;
+        match self.naga.global_expressions[constant.init] {
+            Expression::Literal(Literal::U32(value)) => Some(value.into()),
+            Expression::Literal(Literal::I32(value)) => Some(value.into()),
+            Expression::Literal(Literal::F32(value)) => Some(value.into()),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! Cameras.
+
+use glam::{DAffine3, DMat3, DVec3};
+
+use crate::spatial::Aabb;
+
+/// Where a scene is seen from. Near and far planes follow from the scene's size.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Camera {
+    /// Where it stands.
+    pub eye: DVec3,
+    /// The point in the middle of the picture.
+    pub target: DVec3,
+    /// The direction that is up in the picture.
+    pub up: DVec3,
+    /// How space maps to the picture.
+    pub projection: Projection,
+}
+
+/// How a camera maps space to the picture. The picture's width follows from its shape.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Projection {
+    /// Rays meet in the eye.
+    Perspective {
+        /// The angle from the bottom of the picture to the top, in degrees.
+        fov_y: f64,
+    },
+    /// Rays are parallel.
+    Orthographic {
+        /// The length that the picture's height covers.
+        height: f64,
+    },
+}
+
+impl Camera {
+    pub(crate) const DEFAULT_FOV: f64 = 40.0;
+
+    /// A perspective camera with +Y up and a field of view of 40°.
+    pub fn new(eye: DVec3, target: DVec3) -> Self {
+        Self { eye, target, up: DVec3::Y, projection: Projection::Perspective { fov_y: Self::DEFAULT_FOV } }
+    }
+
+    /// Sets the projection.
+    pub fn projection(self, projection: Projection) -> Self {
+        Self { projection, ..self }
+    }
+
+    /// A camera that sees all of `bounds` from +Z, a little to the right and from above. `aspect` is width over height.
+    pub fn fitted(bounds: Aabb, aspect: f64) -> Self {
+        const MARGIN: f64 = 1.08;
+        let bounds = bounds.or_unit();
+        let camera = Self::new(bounds.center() + DVec3::new(0.4, 0.33, 1.0), bounds.center());
+        let (to_view, slope) = (camera.orientation().transpose(), (Self::DEFAULT_FOV / 2.0).to_radians().tan());
+        let needed = bounds.corners().into_iter().map(|corner| {
+            let seen = to_view * (corner - bounds.center());
+            seen.z + MARGIN * (seen.x.abs() / aspect).max(seen.y.abs()) / slope
+        });
+        Self { eye: bounds.center() + camera.orientation().z_axis * needed.fold(0.0, f64::max), ..camera }
+    }
+
+    /// The camera's right, up and backward directions, as columns. Any `eye`, `target` and `up` give a rotation.
+    pub fn orientation(&self) -> DMat3 {
+        let back = (self.eye - self.target).normalize_or(DVec3::Z);
+        let right = [self.up, DVec3::NEG_Z * back.y.signum(), DVec3::Y].into_iter().find_map(|up| {
+            let right = up.normalize_or_zero().cross(back);
+            (right.length() > 1e-9).then(|| right.normalize())
+        });
+        let right = right.unwrap_or(DVec3::X);
+        DMat3::from_cols(right, back.cross(right), back)
+    }
+
+    pub(crate) fn transformed(self, transform: &DAffine3) -> Self {
+        let up = transform.transform_vector3(self.up);
+        let projection = match self.projection {
+            Projection::Orthographic { height } => Projection::Orthographic { height: height * up.length() / self.up.length() },
+            perspective => perspective,
+        };
+        Self { eye: transform.transform_point3(self.eye), target: transform.transform_point3(self.target), up, projection }
+    }
+}

@@ -1,0 +1,42 @@
+//! Scene files. Reading goes on after a mistake, so that one run reports them all.
+
+mod camera;
+mod lights;
+mod materials;
+mod objects;
+mod transform;
+mod values;
+
+use std::path::Path;
+
+use ronder_source::ron::{self, Fields};
+use ronder_source::{Diagnostics, Files};
+
+use crate::{Model, Scene};
+use values::Color;
+
+/// The newest version of the scene format.
+const VERSION: i64 = 1;
+
+pub(crate) fn read(files: &Files, path: &Path) -> Result<Scene, Diagnostics> {
+    let root = ron::parse(&files.read_text(path)?)?;
+    let mut report = Diagnostics::new();
+    let known = ["version", "camera", "lights", "ambient", "environment", "materials", "groups", "objects"];
+    let Some(top) = Fields::of_document(&root, "Scene", VERSION, &known, &mut report) else { return Err(report) };
+
+    let mut scene = Scene::new();
+    scene.camera = top.expr("camera").and_then(|expr| camera::read(expr, &mut report));
+    scene.ambient = top.get("ambient", &mut report).map_or(glam::Vec3::ZERO, |Color(color)| color);
+    scene.environment = top.expr("environment").and_then(|expr| lights::read_environment(expr, &mut report));
+    let lights = top.expr("lights").and_then(|list| report.keep(list.list())).unwrap_or_default();
+    scene.lights = lights.iter().filter_map(|expr| lights::read_light(expr, &mut report)).collect();
+
+    if let Some(list) = top.require_expr("objects", &mut report) {
+        let objects = objects::read_all(files, &top, list, &mut report);
+        report.keep(Model::of_objects(objects.clone()).map_err(|error| error.at(&list.span)));
+        objects.into_iter().for_each(|object| _ = scene.add(object));
+    }
+    scene.warnings = report.sorted().into_result()?;
+    scene.adopt_cameras_and_lights();
+    Ok(scene)
+}

@@ -1,0 +1,168 @@
+//! `objects`, and the `groups` and `materials` that they name.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use glam::{Vec2, Vec3};
+use ronder_source::ron::{Expr, ExprKind, Field, Fields};
+use ronder_source::{Code, Diagnostic, Diagnostics, Files, suggest};
+
+use super::values::{Length, number_in, out_of_range};
+use super::{materials, transform};
+use crate::{Material, Model, Object, Shape};
+
+const GROUP_DEPTH_LIMIT: usize = 128;
+
+pub(super) fn read_all(files: &Files, top: &Fields, list: &Expr, report: &mut Diagnostics) -> Vec<Object> {
+    let named = top.entries("materials", report);
+    let named_materials = named.iter().map(|entry| (entry.name.clone(), Arc::new(materials::read(files, &entry.value, report)))).collect();
+    let definitions = top.entries("groups", report);
+    let groups = definitions.iter().map(|group| (&*group.name, Group::Unread(group))).collect();
+    let (open_groups, by_text, materials_by_text) = Default::default();
+    let mut reader = Reader { files, report, named_materials, groups, open_groups, models_by_text: by_text, materials_by_text };
+    // Groups that nothing uses are read too, for their mistakes.
+    definitions.iter().for_each(|group| _ = reader.group(&group.name, &group.value));
+    reader.objects(list).0
+}
+
+#[derive(Clone)]
+enum Group<'a> {
+    Unread(&'a Field),
+    /// With how many levels of groups it spans. `None` if it is a mistake.
+    Read(Option<(Arc<Model>, usize)>),
+}
+
+struct Reader<'a> {
+    files: &'a Files,
+    report: &'a mut Diagnostics,
+    named_materials: HashMap<Arc<str>, Arc<Material>>,
+    groups: HashMap<&'a str, Group<'a>>,
+    open_groups: Vec<&'a str>,
+    /// What is written the same way is made once, so that it can be drawn instanced.
+    models_by_text: HashMap<&'a str, Option<Arc<Model>>>,
+    materials_by_text: HashMap<String, Arc<Material>>,
+}
+
+impl<'a> Reader<'a> {
+    /// Also returns the most levels of groups below any of them.
+    fn objects(&mut self, list: &'a Expr) -> (Vec<Object>, usize) {
+        let items = self.report.keep(list.list()).unwrap_or_default();
+        let (objects, depths): (Vec<_>, Vec<_>) = items.iter().filter_map(|item| self.object(item)).unzip();
+        (objects, depths.into_iter().max().unwrap_or(0))
+    }
+
+    fn object(&mut self, expr: &'a Expr) -> Option<(Object, usize)> {
+        let fields = Fields::new(expr, &[&["shape", "material"], &transform::FIELDS[..]].concat(), self.report);
+        let transform = transform::read(&fields, self.report);
+        let material = fields.expr("material").and_then(|material| self.material(material));
+        let shape = fields.require_expr("shape", self.report)?;
+        let kind = shape.choose(&["Model", "Group", "Sphere", "Box", "Plane", "Cylinder", "Cone", "Torus"]);
+        let (model, depth) = match self.report.keep(kind)? {
+            "Group" => {
+                let [name] = self.report.keep(shape.arguments("Group(\"name\")"))?;
+                let text = self.report.keep(name.text())?;
+                self.group(text, name)?
+            }
+            kind => (self.model(kind, shape)?, 0),
+        };
+        Some((Object { model, transform, material }, depth))
+    }
+
+    fn material(&mut self, expr: &Expr) -> Option<Arc<Material>> {
+        let ExprKind::Text(name) = &expr.kind else {
+            let read = || Arc::new(materials::read(self.files, expr, self.report));
+            return Some(self.materials_by_text.entry(expr.span.text().to_owned()).or_insert_with(read).clone());
+        };
+        let found = self.named_materials.get(name).cloned().ok_or_else(|| unknown("material", name, expr, self.named_materials.keys()));
+        self.report.keep(found)
+    }
+
+    fn model(&mut self, kind: &str, shape: &'a Expr) -> Option<Arc<Model>> {
+        if let Some(known) = self.models_by_text.get(shape.span.text()) {
+            return known.clone();
+        }
+        let model = match kind {
+            "Model" => self.model_file(shape),
+            _ => read_shape(kind, shape, self.report).map(|shape| {
+                let mesh = self.files.cached(format!("{shape:?}"), |_| shape.mesh()).value;
+                Model::of_mesh(mesh, Material::default())
+            }),
+        };
+        self.models_by_text.insert(shape.span.text(), model.clone());
+        model
+    }
+
+    fn model_file(&mut self, shape: &Expr) -> Option<Arc<Model>> {
+        let [file] = self.report.keep(shape.arguments("Model(\"file\")"))?;
+        let path = self.report.keep(file.read::<PathBuf>())?;
+        let place = |diagnostics: Diagnostics| diagnostics.map(|diagnostic| diagnostic.or_at(&file.span));
+        let model = self.report.keep(Model::load(self.files, path).map_err(place))?;
+        self.report.extend(place(model.warnings.clone()));
+        Some(model)
+    }
+
+    fn group(&mut self, name: &str, mention: &Expr) -> Option<(Arc<Model>, usize)> {
+        let too_deep = || {
+            Diagnostic::error(Code::Limit, format!("groups are nested past the limit of {GROUP_DEPTH_LIMIT}")).at(&mention.span).with_help("flatten some of them")
+        };
+        let definition = match self.groups.get(name).cloned() {
+            Some(Group::Read(read)) => return read,
+            Some(Group::Unread(_)) if self.open_groups.len() >= GROUP_DEPTH_LIMIT => Err(too_deep()),
+            Some(Group::Unread(definition)) => self.check_not_open(name, mention).map(|()| definition),
+            None => Err(unknown("group", name, mention, self.groups.keys())),
+        };
+        let definition = self.report.keep(definition)?;
+        self.open_groups.push(&definition.name);
+        let (objects, depth) = self.objects(&definition.value);
+        self.open_groups.pop();
+        let model = if depth < GROUP_DEPTH_LIMIT { Model::of_objects(objects) } else { Err(too_deep()) };
+        let read = self.report.keep(model.map_err(|error| error.at(&definition.name_span))).map(|model| (model, depth + 1));
+        self.groups.insert(&definition.name, Group::Read(read.clone()));
+        read
+    }
+
+    fn check_not_open(&self, name: &str, mention: &Expr) -> Result<(), Diagnostic> {
+        let Some(first) = self.open_groups.iter().position(|&open| open == name) else { return Ok(()) };
+        Err(Diagnostic::error(Code::Cycle, format!("a group contains itself: {} → {name}", self.open_groups[first..].join(" → ")))
+            .at(&mention.span)
+            .with_help("remove one of these uses"))
+    }
+}
+
+fn unknown<S: AsRef<str> + Ord>(what: &str, name: &str, mention: &Expr, known: impl Iterator<Item = S>) -> Diagnostic {
+    let mut known: Vec<_> = known.collect();
+    known.sort();
+    Diagnostic::error(Code::UnknownNode, format!("there is no {what} `{name}`")).at(&mention.span).with_help(suggest(name, &format!("{what}s"), known))
+}
+
+fn read_shape(kind: &str, expr: &Expr, report: &mut Diagnostics) -> Option<Shape> {
+    let known: &[&str] = match kind {
+        "Box" | "Plane" => &["size"],
+        "Sphere" => &["radius", "segments"],
+        "Torus" => &["radius", "tube", "segments"],
+        _ => &["radius", "height", "segments"],
+    };
+    let fields = Fields::new(expr, known, report);
+    let (least, most) = Shape::SEGMENTS.into_inner();
+    let allowed = format!("a whole number from {least} to {most}");
+    let segments = fields.expr("segments").map_or(Ok(64), |count| number_in(count, f64::from(least)..=f64::from(most), &allowed).and_then(|_| count.read()));
+    let segments = report.keep(segments)?;
+    let mut length = |name, default| fields.get(name, report).map_or(default, |Length(length)| length as f32);
+    let (radius, height) = (length("radius", 0.5), length("height", 1.0));
+    Some(match kind {
+        "Sphere" => Shape::Sphere { radius, segments },
+        "Cylinder" => Shape::Cylinder { radius, height, segments },
+        "Cone" => Shape::Cone { radius, height, segments },
+        "Torus" => Shape::Torus { radius, tube: length("tube", radius / 4.0), segments },
+        "Box" => Shape::Box { size: Vec3::from_array(report.keep(read_sides(fields.expr("size")))?) },
+        _ => Shape::Plane { size: Vec2::from_array(report.keep(read_sides(fields.expr("size")))?) },
+    })
+}
+
+/// One number stands for all sides.
+fn read_sides<const N: usize>(expr: Option<&Expr>) -> Result<[f32; N], Diagnostic> {
+    let Some(expr) = expr else { return Ok([1.0; N]) };
+    let sides = expr.read().map(|side| [side; N]).or_else(|_| expr.read::<[f32; N]>())?;
+    Some(sides).filter(|sides| sides.iter().all(|&side| side > 0.0)).ok_or_else(|| out_of_range(expr, "lengths above zero"))
+}

@@ -1,0 +1,149 @@
+//! Indexed meshes.
+
+use glam::{Vec2, Vec3, Vec4};
+use ronder_source::{Code, Diagnostic};
+
+use super::{Cluster, clusters};
+use crate::spatial::Aabb;
+
+/// What a mesh's indices describe.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Topology {
+    /// Three indices each, counter-clockwise from the front.
+    #[default]
+    Triangles,
+    /// Two indices each.
+    Lines,
+    /// One index each.
+    Points,
+}
+
+impl Topology {
+    pub(crate) fn corners(self) -> usize {
+        match self {
+            Self::Triangles => 3,
+            Self::Lines => 2,
+            Self::Points => 1,
+        }
+    }
+}
+
+/// The arrays of a mesh. Each attribute is empty, or has one entry for each position.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct MeshData {
+    /// What the indices describe.
+    pub topology: Topology,
+    /// Places in the vertex arrays.
+    pub indices: Vec<u32>,
+    /// The vertices.
+    pub positions: Vec<Vec3>,
+    /// Where one is missing or zero, faces are flat.
+    pub normals: Vec<Vec3>,
+    /// The direction of growing u, and in `w` the sign of the bitangent. Normal maps need them.
+    pub tangents: Vec<Vec4>,
+    /// Two sets of texture coordinates, with (0, 0) at the top left.
+    pub uvs: [Vec<Vec2>; 2],
+    /// Linear colour and alpha.
+    pub colors: Vec<Vec4>,
+}
+
+impl MeshData {
+    /// Triangles with no other attribute.
+    pub fn triangles(positions: Vec<Vec3>, indices: Vec<u32>) -> Self {
+        Self { positions, indices, ..Self::default() }
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Diagnostic> {
+        let count = self.positions.len();
+        let lengths = [self.normals.len(), self.tangents.len(), self.uvs[0].len(), self.uvs[1].len(), self.colors.len()];
+        let problem = if lengths.iter().any(|&length| length != 0 && length != count) {
+            "its attributes have different lengths".into()
+        } else if let Some(index) = self.indices.iter().find(|&&index| index as usize >= count) {
+            format!("it uses vertex {index}, but has only {count}")
+        } else if !self.indices.len().is_multiple_of(self.topology.corners()) {
+            "its last primitive is cut off".into()
+        } else if !self.positions.iter().all(|position| position.is_finite()) {
+            "a position is not a finite number".into()
+        } else {
+            return Ok(());
+        };
+        Err(Diagnostic::error(Code::BadFile, format!("a mesh is broken: {problem}")).with_help("export it again"))
+    }
+
+    /// Appends a copy of a vertex, and returns its index.
+    pub(crate) fn duplicate(&mut self, vertex: u32) -> u32 {
+        fn repeat<T: Copy>(attribute: &mut Vec<T>, vertex: u32) {
+            attribute.extend(attribute.get(vertex as usize).copied());
+        }
+        repeat(&mut self.positions, vertex);
+        repeat(&mut self.normals, vertex);
+        repeat(&mut self.tangents, vertex);
+        repeat(&mut self.colors, vertex);
+        self.uvs.iter_mut().for_each(|uvs| repeat(uvs, vertex));
+        self.positions.len() as u32 - 1
+    }
+
+    /// Gives each corner its own value of an attribute, and splits only the vertices whose corners disagree.
+    pub(crate) fn set_by_corner<T: Copy + PartialEq + Default>(&mut self, values: &[T], attribute: fn(&mut Self) -> &mut Vec<T>) {
+        *attribute(self) = vec![T::default(); self.positions.len()];
+        let mut is_set = vec![false; self.positions.len()];
+        let mut next_copy: Vec<Option<u32>> = vec![None; self.positions.len()];
+        for (corner, &value) in values.iter().enumerate() {
+            let mut vertex = self.indices[corner];
+            while is_set[vertex as usize] && attribute(self)[vertex as usize] != value {
+                vertex = next_copy[vertex as usize].unwrap_or_else(|| {
+                    let copy = self.duplicate(vertex);
+                    next_copy[vertex as usize] = Some(copy);
+                    next_copy.push(None);
+                    is_set.push(false);
+                    copy
+                });
+            }
+            (is_set[vertex as usize], attribute(self)[vertex as usize], self.indices[corner]) = (true, value, vertex);
+        }
+    }
+}
+
+/// A mesh that has been checked, and sorted into clusters that can be culled one by one.
+#[derive(Clone)]
+pub struct Mesh {
+    data: MeshData,
+    bounds: Aabb,
+    clusters: Vec<Cluster>,
+}
+
+impl Mesh {
+    /// Checks the arrays. It may change the order of the primitives.
+    pub fn new(data: MeshData) -> Result<Self, Diagnostic> {
+        data.check()?;
+        Ok(Self::of_checked(data))
+    }
+
+    pub(crate) fn of_checked(mut data: MeshData) -> Self {
+        let clusters = clusters::sort_into_clusters(&mut data);
+        Self { bounds: clusters.iter().fold(Aabb::EMPTY, |bounds, cluster| bounds.union(cluster.bounds)), clusters, data }
+    }
+
+    /// The arrays.
+    pub fn data(&self) -> &MeshData {
+        &self.data
+    }
+
+    /// A box around the vertices that are used.
+    pub fn bounds(&self) -> Aabb {
+        self.bounds
+    }
+
+    /// Runs of indices that cover the mesh in order. Neighbours in the list are mostly neighbours in space.
+    pub fn clusters(&self) -> &[Cluster] {
+        &self.clusters
+    }
+}
+
+impl std::fmt::Debug for Mesh {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Mesh({} {:?})", self.data.indices.len() / self.data.topology.corners(), self.data.topology)
+    }
+}

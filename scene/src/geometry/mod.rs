@@ -1,0 +1,15 @@
+//! Meshes, and ways to make and complete them.
+
+mod clusters;
+mod mesh;
+mod normals;
+mod polygon;
+mod shapes;
+mod tangents;
+
+pub use clusters::Cluster;
+pub use mesh::{Mesh, MeshData, Topology};
+pub(crate) use normals::{Smoothing, smooth_normals};
+pub(crate) use polygon::triangulate;
+pub use shapes::Shape;
+pub(crate) use tangents::add_tangents;

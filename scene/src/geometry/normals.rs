@@ -1,0 +1,56 @@
+//! Normals for meshes that come with none.
+
+use std::collections::HashMap;
+
+use glam::Vec3;
+
+use super::MeshData;
+
+/// Faces that meet at a sharper angle than this, in degrees, keep their edge.
+const CREASE_ANGLE: f32 = 40.0;
+/// Bounds the work at a vertex that thousands of faces share.
+const MOST_NEIGHBOURS: usize = 256;
+
+/// Which neighbours a triangle's normals are averaged with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Smoothing {
+    Flat,
+    /// Those of the same group.
+    Group(u32),
+    /// Those within the crease angle.
+    ByAngle,
+}
+
+/// Fills in each normal that is missing or zero. Triangles are neighbours where they have a position in common, and
+/// count by their angle at it.
+pub(crate) fn smooth_normals(data: &mut MeshData, smoothing: impl Fn(usize) -> Smoothing) {
+    let position = |corner: usize| data.positions[data.indices[corner] as usize];
+    let given = |corner: usize| data.normals.get(data.indices[corner] as usize).copied().filter(|&normal| normal != Vec3::ZERO);
+    let corners = 0..data.indices.len();
+    if corners.clone().all(|corner| given(corner).is_some() || smoothing(corner / 3) == Smoothing::Flat) {
+        return;
+    }
+    // In f64, because the cross product of a very small model's edges underflows.
+    let edges = |corner: usize| [1, 2].map(|step| (position(corner - corner % 3 + (corner + step) % 3) - position(corner)).as_dvec3());
+    let faces: Vec<Vec3> = corners.clone().step_by(3).map(|corner| edges(corner)[0].cross(edges(corner)[1]).normalize_or_zero().as_vec3()).collect();
+    let angle = |[a, b]: [glam::DVec3; 2]| a.normalize_or_zero().dot(b.normalize_or_zero()).clamp(-1.0, 1.0).acos() as f32;
+    let weighted: Vec<Vec3> = corners.clone().map(|corner| faces[corner / 3] * angle(edges(corner))).collect();
+
+    let place = |corner: usize| (position(corner) + Vec3::ZERO).to_array().map(f32::to_bits);
+    let mut around: HashMap<[u32; 3], Vec<usize>> = HashMap::with_capacity(data.positions.len());
+    corners.clone().for_each(|corner| around.entry(place(corner)).or_default().push(corner));
+
+    let least_cosine = CREASE_ANGLE.to_radians().cos();
+    let averaged = |corner: usize| {
+        let (own, neighbours) = (smoothing(corner / 3), &around[&place(corner)]);
+        let joins = |&&other: &&usize| match own {
+            Smoothing::Flat => false,
+            Smoothing::Group(_) => smoothing(other / 3) == own,
+            Smoothing::ByAngle => faces[other / 3].dot(faces[corner / 3]) >= least_cosine,
+        };
+        let sample = neighbours.iter().step_by(neighbours.len().div_ceil(MOST_NEIGHBOURS));
+        sample.filter(joins).map(|&other| weighted[other]).sum::<Vec3>().normalize_or_zero()
+    };
+    let normals: Vec<Vec3> = corners.map(|corner| given(corner).unwrap_or_else(|| averaged(corner))).collect();
+    data.set_by_corner(&normals, |data| &mut data.normals);
+}

@@ -1,0 +1,151 @@
+//! Materials and their textures.
+
+use std::collections::{BTreeSet, HashMap};
+use std::sync::Arc;
+
+use glam::{Affine2, Vec2, Vec3};
+use gltf::json;
+use gltf::json::validation::Checked;
+use rayon::prelude::*;
+use ronder_source::{Diagnostic, Diagnostics};
+use serde::Deserialize;
+
+use super::Document;
+use super::buffers::Location;
+use super::extensions::Extensions;
+use crate::import::texture_warning;
+use crate::{Alpha, Image, Material, TextureMap, Wrap};
+
+/// One of a material's five uses of a texture.
+struct Usage<'a> {
+    texture: json::Index<json::Texture>,
+    uv_set: u32,
+    extensions: Option<&'a Extensions>,
+    is_srgb: bool,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct TextureTransform {
+    offset: Option<[f32; 2]>,
+    rotation: Option<f32>,
+    scale: Option<[f32; 2]>,
+    tex_coord: Option<u32>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct EmissiveStrength {
+    emissive_strength: Option<f32>,
+}
+
+#[derive(Deserialize)]
+struct OtherSource {
+    source: json::Index<json::Image>,
+}
+
+type Images = HashMap<(json::Index<json::Image>, bool), Image>;
+
+/// The file's materials, then the default one. The diagnostics are for textures that could not be loaded.
+pub(super) fn read_all(document: &Document) -> Result<(Vec<Arc<Material>>, Diagnostics), Diagnostic> {
+    let all_usages = document.root.materials.iter().flat_map(usages).flatten();
+    let wanted = all_usages.map(|usage| Ok((source(document, &usage)?, usage.is_srgb))).collect::<Result<BTreeSet<_>, Diagnostic>>()?;
+    let decoded: Vec<_> = Vec::from_iter(wanted).into_par_iter().map(|key| (key, load_image(document, key.0, key.1))).collect();
+    let mut warnings = Diagnostics::new();
+    let images: Images = decoded.into_iter().filter_map(|(key, image)| Some((key, warnings.keep(image.map_err(texture_warning))?))).collect();
+
+    let default = json::Material::default();
+    let materials = document.root.materials.iter().chain([&default]).map(|material| read(document, material, &images).map(Arc::new));
+    Ok((materials.collect::<Result<_, _>>()?, warnings))
+}
+
+fn usages(material: &json::Material) -> [Option<Usage<'_>>; 5] {
+    macro_rules! usage {
+        ($info:expr, $is_srgb:expr) => {
+            $info.as_ref().map(|info| Usage {
+                texture: info.index,
+                uv_set: info.tex_coord,
+                extensions: info.extensions.as_ref().map(|extensions| &extensions.others),
+                is_srgb: $is_srgb,
+            })
+        };
+    }
+    let pbr = &material.pbr_metallic_roughness;
+    [
+        usage!(pbr.base_color_texture, true),
+        usage!(pbr.metallic_roughness_texture, false),
+        usage!(material.normal_texture, false),
+        usage!(material.occlusion_texture, false),
+        usage!(material.emissive_texture, true),
+    ]
+}
+
+fn read(document: &Document, material: &json::Material, images: &Images) -> Result<Material, Diagnostic> {
+    let [color, metallic_roughness, normal, occlusion, emission] =
+        usages(material).map(|usage| usage.map_or(Ok(None), |usage| texture_map(document, &usage, images)));
+    let (pbr, extensions) = (&material.pbr_metallic_roughness, material.extensions.as_ref().map(|extensions| &extensions.others));
+    let strength = document.extension::<EmissiveStrength>(extensions, "KHR_materials_emissive_strength")?;
+    let (emission_map, metallic_roughness_map) = (emission?, metallic_roughness?);
+    // With its map missing, the factor alone would make the whole surface glow, or turn it to metal.
+    let is_lit = material.emissive_texture.is_some() == emission_map.is_some();
+    let is_metal = pbr.metallic_roughness_texture.is_some() == metallic_roughness_map.is_some();
+    Ok(Material {
+        color: pbr.base_color_factor.0.into(),
+        metallic: pbr.metallic_factor.0.clamp(0.0, 1.0) * f32::from(is_metal),
+        roughness: pbr.roughness_factor.0.clamp(0.0, 1.0),
+        emission: Vec3::from(material.emissive_factor.0) * strength.and_then(|strength| strength.emissive_strength).unwrap_or(1.0) * f32::from(is_lit),
+        alpha: match material.alpha_mode {
+            Checked::Valid(json::material::AlphaMode::Mask) => Alpha::Mask(material.alpha_cutoff.map_or(0.5, |cutoff| cutoff.0)),
+            Checked::Valid(json::material::AlphaMode::Blend) => Alpha::Blend,
+            _ => Alpha::Opaque,
+        },
+        double_sided: material.double_sided,
+        unlit: extensions.is_some_and(|extensions| extensions.contains_key("KHR_materials_unlit")),
+        color_map: color?,
+        metallic_roughness_map,
+        normal_map: normal?,
+        normal_scale: material.normal_texture.as_ref().map_or(1.0, |texture| texture.scale),
+        occlusion_map: occlusion?,
+        occlusion_strength: material.occlusion_texture.as_ref().map_or(1.0, |texture| texture.strength.0),
+        emission_map,
+        ..Material::default()
+    })
+}
+
+fn texture_map(document: &Document, usage: &Usage, images: &Images) -> Result<Option<TextureMap>, Diagnostic> {
+    let Some(image) = images.get(&(source(document, usage)?, usage.is_srgb)) else { return Ok(None) };
+    let mut map = TextureMap { uv_set: usage.uv_set.min(1) as usize, ..TextureMap::new(image.clone()) };
+    if let Some(sampler) = document.get(usage.texture)?.sampler {
+        let sampler = document.get(sampler)?;
+        map.is_smooth = sampler.mag_filter != Some(Checked::Valid(json::texture::MagFilter::Nearest));
+        map.wrap = [sampler.wrap_s, sampler.wrap_t].map(|wrap| match wrap {
+            Checked::Valid(json::texture::WrappingMode::ClampToEdge) => Wrap::Clamp,
+            Checked::Valid(json::texture::WrappingMode::MirroredRepeat) => Wrap::Mirror,
+            _ => Wrap::Repeat,
+        });
+    }
+    if let Some(TextureTransform { offset, rotation, scale, tex_coord }) = document.extension(usage.extensions, "KHR_texture_transform")? {
+        let (scale, offset) = (scale.map_or(Vec2::ONE, Vec2::from), offset.map_or(Vec2::ZERO, Vec2::from));
+        map.transform = Affine2::from_scale_angle_translation(scale, -rotation.unwrap_or(0.0), offset);
+        map.uv_set = tex_coord.map_or(map.uv_set, |set| set.min(1) as usize);
+    }
+    Ok(Some(map))
+}
+
+fn source(document: &Document, usage: &Usage) -> Result<json::Index<json::Image>, Diagnostic> {
+    let texture = document.get(usage.texture)?;
+    let webp = document.extension::<OtherSource>(texture.extensions.as_ref().map(|extensions| &extensions.others), "EXT_texture_webp")?;
+    Ok(webp.map_or(texture.source, |webp| webp.source))
+}
+
+fn load_image(document: &Document, index: json::Index<json::Image>, is_srgb: bool) -> Result<Image, Diagnostic> {
+    let image = document.get(index)?;
+    match (&image.uri, image.buffer_view) {
+        (Some(uri), _) => match document.locate(uri)? {
+            Location::File(path) => Image::load(document.files, path, is_srgb),
+            Location::Inline(bytes) => Image::decode(&bytes, document.path, is_srgb),
+        },
+        (None, Some(view)) => Image::decode(document.view(view)?, document.path, is_srgb),
+        (None, None) => Err(document.corrupt(format!("image {} has no data", index.value()))),
+    }
+}

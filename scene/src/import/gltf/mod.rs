@@ -1,0 +1,79 @@
+//! glTF 2.0 and GLB.
+//!
+//! The `gltf` crate parses the JSON. Indices and byte ranges are checked here, because its own readers trust them.
+
+mod accessor;
+mod buffers;
+mod extensions;
+mod materials;
+mod meshes;
+mod nodes;
+
+use std::path::Path;
+
+use gltf::json;
+use ronder_source::{Diagnostic, Diagnostics, Files};
+
+use super::corrupt;
+use crate::Model;
+
+struct Document<'a> {
+    files: &'a Files,
+    path: &'a Path,
+    root: json::Root,
+    buffers: Vec<std::borrow::Cow<'a, [u8]>>,
+}
+
+pub(super) fn read(files: &Files, path: &Path, bytes: &[u8]) -> Result<Model, Diagnostic> {
+    let (text, blob) = buffers::split_container(bytes).map_err(|problem| corrupt(path, problem))?;
+    let root = parse(path, &ronder_source::decode_lossy(text))?;
+    let mut warnings = Diagnostics::new();
+    extensions::check(&root, path, &mut warnings)?;
+    let mut document = Document { files, path, root, buffers: Vec::new() };
+    document.buffers = buffers::load(&document, blob)?;
+
+    let placed = nodes::place(&document)?;
+    let (materials, meshes) = rayon::join(|| materials::read_all(&document), || meshes::read_all(&document));
+    let (materials, texture_warnings) = materials?;
+    warnings.extend(texture_warnings);
+    let mut model = nodes::assemble(&document, &placed, &meshes?, &materials)?;
+    model.warnings = warnings;
+    Ok(model)
+}
+
+fn parse(path: &Path, text: &str) -> Result<json::Root, Diagnostic> {
+    #[derive(serde::Deserialize)]
+    struct Head {
+        asset: json::Asset,
+    }
+    let old_version = |version: &str| corrupt(path, format!("it is glTF {version}")).with_help("convert it to glTF 2.0");
+    match serde_json::from_str::<json::Root>(text) {
+        Ok(root) if root.asset.version.starts_with("2.") => Ok(root),
+        Ok(root) => Err(old_version(&root.asset.version)),
+        Err(error) => Err(match serde_json::from_str::<Head>(text) {
+            Ok(head) if !head.asset.version.starts_with("2.") => old_version(&head.asset.version),
+            _ => corrupt(path, error),
+        }),
+    }
+}
+
+impl Document<'_> {
+    fn get<T>(&self, index: json::Index<T>) -> Result<&T, Diagnostic>
+    where
+        json::Root: json::root::Get<T>,
+    {
+        let what = std::any::type_name::<T>().rsplit("::").next().unwrap_or_default().to_lowercase();
+        self.root.get(index).ok_or_else(|| self.corrupt(format!("it refers to {what} {}, which does not exist", index.value())))
+    }
+
+    fn valid<T>(&self, checked: json::validation::Checked<T>, what: &str) -> Result<T, Diagnostic> {
+        match checked {
+            json::validation::Checked::Valid(value) => Ok(value),
+            json::validation::Checked::Invalid => Err(self.corrupt(format!("it has an unknown {what}"))),
+        }
+    }
+
+    fn corrupt(&self, problem: impl std::fmt::Display) -> Diagnostic {
+        corrupt(self.path, problem)
+    }
+}

@@ -1,0 +1,170 @@
+//! Wavefront OBJ.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use glam::{DAffine3, DVec3, Vec2, Vec3, Vec4};
+use rayon::prelude::*;
+use ronder_source::{Code, Diagnostic, Diagnostics, Files, SourceFile, decode_lossy};
+
+use super::mtl::{self, Statement, statements};
+use crate::geometry::{Smoothing, add_tangents, smooth_normals, triangulate};
+use crate::model::Part;
+use crate::texture::srgb_to_linear;
+use crate::{Material, Mesh, MeshData, Model, Topology};
+
+pub(super) fn read(files: &Files, path: &Path, bytes: &[u8]) -> Result<Model, Diagnostic> {
+    let file = SourceFile::new(path, decode_lossy(bytes));
+    let (mut parser, mut warnings) = (Parser::default(), Diagnostics::new());
+    let mut library = mtl::Library::default();
+    for statement in statements(&file) {
+        match statement.keyword {
+            "mtllib" => library.load(files, &statement, &mut warnings),
+            _ => parser.read(statement)?,
+        }
+    }
+    if parser.positions.is_empty() {
+        return Err(super::corrupt(path, "it has no vertices"));
+    }
+    if parser.groups.is_empty() {
+        let all = (0..parser.positions.len()).map(|position| Corner { position, uv: None, normal: None });
+        parser.groups.push(Group { corners: all.collect(), topology: Topology::Points, ..Group::default() });
+    }
+
+    let materials: Vec<_> = parser.groups.iter().map(|group| library.find(group.material.as_ref(), parser.has_colors, &mut warnings)).collect();
+    // Doubles become floats only after the middle is taken out, so a survey in map coordinates keeps its detail.
+    let bounds = crate::spatial::Aabb::around(parser.positions.iter().copied());
+    let origin = if bounds.center().length() > 16.0 * bounds.radius() { bounds.center() } else { DVec3::ZERO };
+    let parts = parser.groups.par_iter().zip(materials).map(|(group, material)| {
+        let mesh = Mesh::new(parser.mesh(group, &material, origin)).map_err(|error| super::corrupt(path, error.message()))?;
+        Ok(Part { mesh: Arc::new(mesh), material, transform: DAffine3::from_translation(origin) })
+    });
+    let mut model = Model::of_parts(parts.collect::<Result<_, Diagnostic>>()?, Vec::new(), None);
+    model.warnings = warnings;
+    Ok(model)
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Corner {
+    position: usize,
+    uv: Option<usize>,
+    normal: Option<usize>,
+}
+
+/// The primitives of one material and topology.
+#[derive(Default)]
+struct Group<'a> {
+    material: Option<Statement<'a>>,
+    topology: Topology,
+    corners: Vec<Corner>,
+    /// For each triangle. `None` until the file has said anything on smoothing.
+    smoothing: Vec<Option<Smoothing>>,
+}
+
+#[derive(Default)]
+struct Parser<'a> {
+    positions: Vec<DVec3>,
+    colors: Vec<Vec4>,
+    has_colors: bool,
+    uvs: Vec<Vec2>,
+    normals: Vec<Vec3>,
+    groups: Vec<Group<'a>>,
+    group_of: HashMap<(&'a str, Topology), usize>,
+    material: Option<Statement<'a>>,
+    smoothing: Option<Smoothing>,
+}
+
+impl<'a> Parser<'a> {
+    fn read(&mut self, statement: Statement<'a>) -> Result<(), Diagnostic> {
+        match statement.keyword {
+            "v" => {
+                let numbers = statement.numbers(3)?;
+                self.positions.push(DVec3::from_slice(&numbers));
+                // Some exporters write bytes where the rest write fractions.
+                let color = numbers.get(3..6).map(|color| DVec3::from_slice(color).as_vec3());
+                let color = color.map(|color| if color.max_element() > 1.0 { color / 255.0 } else { color });
+                self.has_colors |= color.is_some();
+                self.colors.push(color.map_or(Vec4::ONE, |color| color.map(srgb_to_linear).extend(1.0)));
+            }
+            "vt" => {
+                let numbers = statement.numbers(1)?;
+                self.uvs.push(Vec2::new(numbers[0] as f32, 1.0 - numbers.get(1).map_or(0.0, |&v| v as f32)));
+            }
+            // Exporters write `nan` for the normal of a face with no area.
+            "vn" => self.normals.push(statement.numbers(3).map_or(Vec3::ZERO, |numbers| DVec3::from_slice(&numbers).normalize_or_zero().as_vec3())),
+            "s" => {
+                self.smoothing = Some(match statement.rest.parse() {
+                    Ok(0) => Smoothing::Flat,
+                    Ok(group) => Smoothing::Group(group),
+                    Err(_) if statement.rest == "on" => Smoothing::Group(1),
+                    Err(_) => Smoothing::Flat,
+                });
+            }
+            "usemtl" => self.material = Some(statement),
+            "f" | "l" | "p" => self.primitives(&statement)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn primitives(&mut self, statement: &Statement) -> Result<(), Diagnostic> {
+        let corners = statement.words().map(|word| self.corner(statement, word)).collect::<Result<Vec<_>, _>>()?;
+        let (topology, order): (_, Vec<usize>) = match (statement.keyword, corners.len()) {
+            (_, 0) => return Ok(()),
+            ("f", 3..) => {
+                let first = self.positions[corners[0].position];
+                (Topology::Triangles, triangulate(&corners.iter().map(|corner| (self.positions[corner.position] - first).as_vec3()).collect::<Vec<_>>()))
+            }
+            ("f" | "l", 2..) => (Topology::Lines, (1..corners.len()).flat_map(|end| [end - 1, end]).collect()),
+            _ => (Topology::Points, (0..corners.len()).collect()),
+        };
+        let name = self.material.as_ref().map_or("", |material| material.rest);
+        let index = *self.group_of.entry((name, topology)).or_insert_with(|| {
+            self.groups.push(Group { material: self.material.clone(), topology, ..Group::default() });
+            self.groups.len() - 1
+        });
+        let group = &mut self.groups[index];
+        group.corners.extend(order.into_iter().map(|corner| corners[corner]));
+        group.smoothing.resize(group.corners.len() / 3, self.smoothing);
+        Ok(())
+    }
+
+    fn corner(&self, statement: &Statement, word: &str) -> Result<Corner, Diagnostic> {
+        let index = |text: &str, count: usize, what: &str| {
+            let number: i64 = text.parse().map_err(|_| statement.error(word, "this is not a vertex", "write `v`, `v/vt`, `v//vn` or `v/vt/vn`"))?;
+            let index = if number < 0 { count as i64 + number } else { number - 1 };
+            usize::try_from(index).ok().filter(|&index| index < count).ok_or_else(|| {
+                let message = format!("there is no {what} {number}: the file has {count} so far");
+                Diagnostic::error(Code::BadFile, message).at(&statement.span(word)).with_help("indices count from 1: export the file again")
+            })
+        };
+        let mut parts = word.split('/');
+        let position = index(parts.next().unwrap_or_default(), self.positions.len(), "vertex")?;
+        // An exporter that is told to leave an attribute out may still write its indices.
+        let mut optional = |count, what| parts.next().filter(|text| !text.is_empty() && count > 0).map(|text| index(text, count, what)).transpose();
+        Ok(Corner { position, uv: optional(self.uvs.len(), "texture coordinate")?, normal: optional(self.normals.len(), "normal")? })
+    }
+
+    fn mesh(&self, group: &Group, material: &Material, origin: DVec3) -> MeshData {
+        let mut data = MeshData { topology: group.topology, ..MeshData::default() };
+        let (has_uvs, has_normals) = (group.corners.iter().any(|corner| corner.uv.is_some()), group.corners.iter().any(|corner| corner.normal.is_some()));
+        let mut vertices = HashMap::new();
+        for corner in &group.corners {
+            data.indices.push(*vertices.entry(corner).or_insert_with(|| {
+                data.positions.push((self.positions[corner.position] - origin).as_vec3());
+                data.colors.extend(self.has_colors.then(|| self.colors[corner.position]));
+                data.uvs[0].extend(has_uvs.then(|| corner.uv.map_or(Vec2::ZERO, |uv| self.uvs[uv])));
+                data.normals.extend(has_normals.then(|| corner.normal.map_or(Vec3::ZERO, |normal| self.normals[normal])));
+                data.positions.len() as u32 - 1
+            }));
+        }
+        if group.topology == Topology::Triangles {
+            smooth_normals(&mut data, |triangle| group.smoothing[triangle].unwrap_or(Smoothing::ByAngle));
+        }
+        if material.normal_map.is_some() {
+            add_tangents(&mut data, 0);
+        }
+        data
+    }
+}

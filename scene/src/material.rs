@@ -1,0 +1,83 @@
+//! Materials.
+
+use glam::{Vec3, Vec4};
+
+use crate::TextureMap;
+
+/// glTF's metallic-roughness material. Each map multiplies the value that it belongs to.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Material {
+    /// The base colour, and alpha.
+    pub color: Vec4,
+    /// 0 for a dielectric, 1 for a metal.
+    pub metallic: f32,
+    /// 0 for a mirror, 1 for matt.
+    pub roughness: f32,
+    /// Radiance that leaves the front face.
+    pub emission: Vec3,
+    /// What alpha means.
+    pub alpha: Alpha,
+    /// Whether back faces show. All faces cast shadows from both sides.
+    pub double_sided: bool,
+    /// Whether the surface shows its base colour whatever the light.
+    pub unlit: bool,
+    /// Whether the mesh's vertex colours multiply the base colour.
+    pub vertex_colors: bool,
+    /// Base colour and alpha.
+    pub color_map: Option<TextureMap>,
+    /// Roughness in green, and metallic in blue.
+    pub metallic_roughness_map: Option<TextureMap>,
+    /// Normals in tangent space.
+    pub normal_map: Option<TextureMap>,
+    /// How far `normal_map` tilts the normal.
+    pub normal_scale: f32,
+    /// The share of ambient light that reaches the surface, in red.
+    pub occlusion_map: Option<TextureMap>,
+    /// How much of `occlusion_map` applies.
+    pub occlusion_strength: f32,
+    /// Emission.
+    pub emission_map: Option<TextureMap>,
+}
+
+/// What a material's alpha means.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Alpha {
+    /// Nothing.
+    Opaque,
+    /// The surface is cut out where alpha is below this.
+    Mask(f32),
+    /// How much of the background the surface covers.
+    Blend,
+}
+
+/// Light grey plastic that shows from both sides.
+impl Default for Material {
+    fn default() -> Self {
+        Self {
+            color: Vec4::new(0.7, 0.7, 0.7, 1.0),
+            metallic: 0.0,
+            roughness: 0.6,
+            emission: Vec3::ZERO,
+            alpha: Alpha::Opaque,
+            double_sided: true,
+            unlit: false,
+            vertex_colors: true,
+            color_map: None,
+            metallic_roughness_map: None,
+            normal_map: None,
+            normal_scale: 1.0,
+            occlusion_map: None,
+            occlusion_strength: 1.0,
+            emission_map: None,
+        }
+    }
+}
+
+impl Material {
+    /// An opaque material with no maps.
+    pub fn new(color: Vec3, metallic: f32, roughness: f32) -> Self {
+        Self { color: color.extend(1.0), metallic, roughness, ..Self::default() }
+    }
+}

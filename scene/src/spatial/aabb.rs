@@ -1,0 +1,78 @@
+//! Axis-aligned boxes.
+
+use glam::{DAffine3, DVec3};
+
+/// An axis-aligned box.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Aabb {
+    /// The lowest corner.
+    pub min: DVec3,
+    /// The highest corner.
+    pub max: DVec3,
+}
+
+impl Default for Aabb {
+    fn default() -> Self {
+        Self::EMPTY
+    }
+}
+
+impl Aabb {
+    /// The box around nothing.
+    pub const EMPTY: Self = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY };
+
+    /// The box around some points.
+    pub fn around(points: impl IntoIterator<Item = DVec3>) -> Self {
+        points.into_iter().fold(Self::EMPTY, |bounds, point| bounds.union(Self { min: point, max: point }))
+    }
+
+    /// The box around both.
+    pub fn union(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+    }
+
+    /// Whether it holds no point.
+    pub fn is_empty(self) -> bool {
+        !self.min.cmple(self.max).all()
+    }
+
+    /// This box, or one of size two where it is empty or a single point, for things that must scale with it.
+    pub fn or_unit(self) -> Self {
+        let center = if self.is_empty() { DVec3::ZERO } else { self.center() };
+        if self.is_empty() || self.radius() == 0.0 { Self { min: center - 1.0, max: center + 1.0 } } else { self }
+    }
+
+    /// The middle.
+    pub fn center(self) -> DVec3 {
+        (self.min + self.max) / 2.0
+    }
+
+    /// Half of each side.
+    pub fn half_size(self) -> DVec3 {
+        (self.max - self.min) / 2.0
+    }
+
+    /// The distance from the middle to a corner.
+    pub fn radius(self) -> f64 {
+        self.half_size().length()
+    }
+
+    /// The distance to a point, or zero if it is inside.
+    pub fn distance_to(self, point: DVec3) -> f64 {
+        (self.min - point).max(point - self.max).max(DVec3::ZERO).length()
+    }
+
+    /// The eight corners.
+    pub fn corners(self) -> [DVec3; 8] {
+        std::array::from_fn(|bits| DVec3::select(glam::BVec3::new(bits & 1 != 0, bits & 2 != 0, bits & 4 != 0), self.max, self.min))
+    }
+
+    /// The box around this one after a transform.
+    pub fn transformed(self, transform: &DAffine3) -> Self {
+        if self.is_empty() {
+            return self;
+        }
+        let (center, half_size) = (transform.transform_point3(self.center()), transform.matrix3.abs() * self.half_size());
+        Self { min: center - half_size, max: center + half_size }
+    }
+}

@@ -1,0 +1,266 @@
+//! Errors and warnings that know where they are.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use crate::{Code, Span, snippet};
+
+/// Whether a [`Diagnostic`] stops the work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Severity {
+    /// The input cannot be used.
+    Error,
+    /// The input works, but probably not as its author meant.
+    Warning,
+}
+
+impl std::fmt::Display for Severity {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
+        })
+    }
+}
+
+/// A second place, or a further fact, that explains a [`Diagnostic`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Note {
+    /// What there is to see.
+    pub message: String,
+    /// Where to look.
+    pub span: Option<Span>,
+}
+
+/// One mistake: what is wrong, where, and what to do about it.
+///
+/// `Display` prints it as rustc would, with the source line underlined.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{}", snippet::render(self, false))]
+pub struct Diagnostic(Box<Details>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Details {
+    severity: Severity,
+    code: Code,
+    message: String,
+    help: Option<String>,
+    span: Option<Span>,
+    file: Option<PathBuf>,
+    notes: Vec<Note>,
+}
+
+impl Diagnostic {
+    /// An error with no place yet.
+    pub fn error(code: Code, message: impl Into<String>) -> Self {
+        let (severity, message) = (Severity::Error, message.into());
+        Self(Box::new(Details { severity, code, message, help: None, span: None, file: None, notes: Vec::new() }))
+    }
+
+    /// A warning with no place yet.
+    pub fn warning(code: Code, message: impl Into<String>) -> Self {
+        Self::error(code, message).into_warning()
+    }
+
+    /// The same diagnostic as a warning.
+    pub fn into_warning(mut self) -> Self {
+        self.0.severity = Severity::Warning;
+        self
+    }
+
+    /// Sets the place.
+    pub fn at(mut self, span: &Span) -> Self {
+        self.0.span = Some(span.clone());
+        self
+    }
+
+    /// Sets the place unless there is one.
+    pub fn or_at(self, span: &Span) -> Self {
+        if self.0.span.is_some() { self } else { self.at(span) }
+    }
+
+    /// Names the file, for a mistake that has no line.
+    pub fn in_file(mut self, path: impl Into<PathBuf>) -> Self {
+        self.0.file = Some(path.into());
+        self
+    }
+
+    /// Sets the remedy.
+    pub fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.0.help = Some(help.into());
+        self
+    }
+
+    /// Adds a further fact.
+    pub fn with_note(mut self, message: impl Into<String>) -> Self {
+        self.0.notes.push(Note { message: message.into(), span: None });
+        self
+    }
+
+    /// Adds a second place.
+    pub fn with_note_at(mut self, span: &Span, message: impl Into<String>) -> Self {
+        self.0.notes.push(Note { message: message.into(), span: Some(span.clone()) });
+        self
+    }
+
+    /// Error or warning.
+    pub fn severity(&self) -> Severity {
+        self.0.severity
+    }
+
+    /// The kind of mistake.
+    pub fn code(&self) -> Code {
+        self.0.code
+    }
+
+    /// What is wrong.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// What to do about it.
+    pub fn help(&self) -> Option<&str> {
+        self.0.help.as_deref()
+    }
+
+    /// The place, if the mistake is in text.
+    pub fn span(&self) -> Option<&Span> {
+        self.0.span.as_ref()
+    }
+
+    /// The file that holds the mistake.
+    pub fn file(&self) -> Option<&Path> {
+        self.span().map(|span| span.file().path()).or(self.0.file.as_deref())
+    }
+
+    /// Related places and facts.
+    pub fn notes(&self) -> &[Note] {
+        &self.0.notes
+    }
+
+    /// What `Display` prints, with ANSI colours.
+    pub fn to_ansi(&self) -> String {
+        snippet::render(self, true)
+    }
+}
+
+/// A list of [`Diagnostic`]s in which no mistake appears twice.
+#[derive(Clone, Default, thiserror::Error)]
+#[error("{}", .list.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n\n"))]
+pub struct Diagnostics {
+    list: Vec<Diagnostic>,
+    /// A file that is imported or repeated many times makes the same mistake each time.
+    seen: HashSet<u64>,
+    errors: usize,
+}
+
+impl Diagnostics {
+    /// An empty list.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a diagnostic, unless one with the same place and message is there.
+    pub fn push(&mut self, diagnostic: Diagnostic) {
+        use std::hash::{Hash, Hasher};
+        let mut identity = xxhash_rust::xxh64::Xxh64::new(0);
+        (diagnostic.file(), diagnostic.span(), diagnostic.message()).hash(&mut identity);
+        if self.seen.insert(identity.finish()) {
+            self.errors += usize::from(diagnostic.severity() == Severity::Error);
+            self.list.push(diagnostic);
+        }
+    }
+
+    /// Takes a result's error into the list, so that checking can go on.
+    pub fn keep<T>(&mut self, result: Result<T, impl Into<Diagnostics>>) -> Option<T> {
+        result.map_err(|error| self.extend(error.into())).ok()
+    }
+
+    /// Whether any diagnostic is an error.
+    pub fn has_errors(&self) -> bool {
+        self.errors > 0
+    }
+
+    /// How many diagnostics are errors.
+    pub fn error_count(&self) -> usize {
+        self.errors
+    }
+
+    /// How many diagnostics there are.
+    pub fn len(&self) -> usize {
+        self.list.len()
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.list.is_empty()
+    }
+
+    /// The diagnostics in order.
+    pub fn iter(&self) -> std::slice::Iter<'_, Diagnostic> {
+        self.list.iter()
+    }
+
+    /// Orders the list by file and place.
+    pub fn sorted(mut self) -> Self {
+        self.list.sort_by_cached_key(|d| (d.file().map(Path::to_owned), d.span().map(|span| span.bytes().start)));
+        self
+    }
+
+    /// Changes every diagnostic, for instance to add a note.
+    pub fn map(self, change: impl FnMut(Diagnostic) -> Diagnostic) -> Self {
+        self.into_iter().map(change).collect()
+    }
+
+    /// `Err` if there is an error, or else the warnings.
+    pub fn into_result(self) -> Result<Diagnostics, Diagnostics> {
+        if self.has_errors() { Err(self) } else { Ok(self) }
+    }
+}
+
+/// Prints like `Display`, because this is what `unwrap` and a failing `main` show.
+impl std::fmt::Debug for Diagnostics {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "\n{self}")
+    }
+}
+
+impl From<Diagnostic> for Diagnostics {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self::from_iter([diagnostic])
+    }
+}
+
+impl Extend<Diagnostic> for Diagnostics {
+    fn extend<I: IntoIterator<Item = Diagnostic>>(&mut self, diagnostics: I) {
+        diagnostics.into_iter().for_each(|diagnostic| self.push(diagnostic));
+    }
+}
+
+impl FromIterator<Diagnostic> for Diagnostics {
+    fn from_iter<I: IntoIterator<Item = Diagnostic>>(diagnostics: I) -> Self {
+        let mut all = Self::new();
+        all.extend(diagnostics);
+        all
+    }
+}
+
+impl IntoIterator for Diagnostics {
+    type Item = Diagnostic;
+    type IntoIter = std::vec::IntoIter<Diagnostic>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.list.into_iter()
+    }
+}
+
+impl<'a> IntoIterator for &'a Diagnostics {
+    type Item = &'a Diagnostic;
+    type IntoIter = std::slice::Iter<'a, Diagnostic>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}

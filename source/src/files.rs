@@ -1,0 +1,246 @@
+//! The one place that reads files.
+
+use std::any::{Any, TypeId};
+use std::borrow::Cow;
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::hash::{Hash, Hasher};
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use xxhash_rust::xxh64::Xxh64;
+
+use crate::path::{EMBEDDED_ROOT, tidy};
+use crate::stamp::Stamp;
+use crate::{Code, Diagnostic, SourceFile, suggest, text};
+
+const TEXT_LIMIT_MIB: u64 = 64;
+
+/// Reads files from disk or from inside the program, notes every file that it was asked for, and caches what was
+/// made from them.
+///
+/// Clones share the cache and the notes.
+#[derive(Clone, Default)]
+pub struct Files {
+    embedded: Arc<HashMap<PathBuf, Cow<'static, [u8]>>>,
+    stand_ins: Option<PathBuf>,
+    cache: Arc<Mutex<HashMap<CacheKey, CacheEntry>>>,
+    log: Arc<Mutex<Log>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct CacheKey(TypeId, u64);
+
+#[derive(Clone)]
+struct CacheEntry {
+    value: Arc<dyn Any + Send + Sync>,
+    log: Arc<Mutex<Log>>,
+}
+
+#[derive(Clone, Default)]
+struct Log {
+    files: BTreeMap<PathBuf, Stamp>,
+    entries: HashSet<CacheKey>,
+}
+
+impl Log {
+    fn note(&mut self, path: &Path, stamp: Stamp) {
+        let earlier = self.files.entry(path.to_owned()).or_insert(stamp);
+        if earlier.content != stamp.content {
+            *earlier = stamp.torn();
+        }
+    }
+
+    fn is_current(&mut self) -> bool {
+        self.files.iter_mut().all(|(path, stamp)| stamp.is_current(path))
+    }
+}
+
+/// A value that [`Files::cached`] made from files.
+#[non_exhaustive]
+pub struct Cached<T> {
+    /// The value.
+    pub value: Arc<T>,
+    /// Differs whenever the key or the content of one of the files does.
+    pub version: u64,
+}
+
+impl Files {
+    /// Reads from disk only.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Builds a file into the program, as `ronder:/{path}`.
+    pub fn embed(mut self, path: impl AsRef<Path>, contents: impl Into<Cow<'static, [u8]>>) -> Self {
+        Arc::make_mut(&mut self.embedded).insert(path.as_ref().to_owned(), contents.into());
+        self.cache = Arc::default();
+        self
+    }
+
+    /// Lets the file `{folder}/{path}`, where it exists, stand in for the embedded `ronder:/{path}`.
+    pub fn with_stand_ins(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.stand_ins = Some(folder.into());
+        self.cache = Arc::default();
+        self
+    }
+
+    /// The paths of the embedded files, in order.
+    pub fn embedded_paths(&self) -> Vec<PathBuf> {
+        let mut paths: Vec<_> = self.embedded.keys().map(|path| Path::new(EMBEDDED_ROOT).join(path)).collect();
+        paths.sort();
+        paths
+    }
+
+    /// Reads a file's bytes.
+    pub fn read(&self, path: &Path) -> Result<Cow<'static, [u8]>, Diagnostic> {
+        self.read_up_to(path, u64::MAX)
+    }
+
+    /// Reads a UTF-8 or UTF-16 text file of at most 64 MiB.
+    pub fn read_text(&self, path: &Path) -> Result<Arc<SourceFile>, Diagnostic> {
+        text::decode(&tidy(path), &self.read_up_to(path, TEXT_LIMIT_MIB << 20)?)
+    }
+
+    /// Calls `make`, unless it was called with this `key` before and none of the files that it read has changed.
+    pub fn cached<T: Send + Sync + 'static>(&self, key: impl Hash, make: impl FnOnce(&Files) -> T) -> Cached<T> {
+        let mut hasher = Xxh64::new(0);
+        key.hash(&mut hasher);
+        let key = CacheKey(TypeId::of::<T>(), hasher.finish());
+
+        let earlier = lock(&self.cache).get(&key).cloned();
+        let current = earlier.filter(|entry| lock(&entry.log).is_current());
+        let (value, log) = current.and_then(|entry| Some((entry.value.downcast().ok()?, entry.log))).unwrap_or_else(|| {
+            let tracked = self.tracked();
+            let value = Arc::new(make(&tracked));
+            lock(&self.cache).insert(key, CacheEntry { value: value.clone(), log: tracked.log.clone() });
+            (value, tracked.log)
+        });
+
+        let (inner, mut outer) = (lock(&log), lock(&self.log));
+        outer.entries.extend(inner.entries.iter().chain([&key]));
+        for (path, stamp) in &inner.files {
+            outer.note(path, *stamp);
+            stamp.content.hash(&mut hasher);
+        }
+        Cached { value, version: hasher.finish() }
+    }
+
+    /// A handle to the same files and cache that has noted nothing yet.
+    pub fn tracked(&self) -> Self {
+        Self { log: Arc::default(), ..self.clone() }
+    }
+
+    /// Every path on disk that this handle read or failed to find.
+    pub fn touched(&self) -> Vec<PathBuf> {
+        lock(&self.log).files.keys().cloned().collect()
+    }
+
+    /// Whether any [touched](Self::touched) file now has other content, has appeared or has gone.
+    pub fn have_changed(&self) -> bool {
+        !lock(&self.log).is_current()
+    }
+
+    /// Frees the cached values that this handle did not ask for.
+    pub fn forget_unused(&self) {
+        let used = lock(&self.log).entries.clone();
+        lock(&self.cache).retain(|key, _| used.contains(key));
+    }
+
+    fn read_up_to(&self, path: &Path, limit: u64) -> Result<Cow<'static, [u8]>, Diagnostic> {
+        let Ok(inside) = path.strip_prefix(EMBEDDED_ROOT) else {
+            return self.read_from_disk(path, limit).map(Cow::Owned).map_err(|error| unreadable(path, &error));
+        };
+        if let Some(stand_in) = self.stand_ins.as_ref().map(|folder| folder.join(inside)) {
+            match self.read_from_disk(&stand_in, limit) {
+                Err(error) if error.kind() == ErrorKind::NotFound => {}
+                result => return result.map(Cow::Owned).map_err(|error| unreadable(&stand_in, &error)),
+            }
+        }
+        self.embedded.get(inside).cloned().ok_or_else(|| {
+            let beside = self.embedded.keys().filter(|other| other.parent() == inside.parent());
+            not_found(path, beside.filter_map(|other| Some(other.file_name()?.to_str()?.to_owned())).collect())
+        })
+    }
+
+    fn read_from_disk(&self, path: &Path, limit: u64) -> std::io::Result<Vec<u8>> {
+        let (stamp, bytes) = Stamp::read(path, limit);
+        lock(&self.log).note(path, stamp);
+        bytes
+    }
+}
+
+/// A panic elsewhere cannot leave a map of finished entries half-changed.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn unreadable(path: &Path, error: &std::io::Error) -> Diagnostic {
+    match error.kind() {
+        ErrorKind::NotFound => {
+            let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+            let beside = std::fs::read_dir(folder).into_iter().flatten().flatten();
+            not_found(path, beside.filter_map(|entry| entry.file_name().into_string().ok()).collect())
+        }
+        ErrorKind::FileTooLarge => {
+            Diagnostic::error(Code::Limit, format!("`{}` is past the limit of {TEXT_LIMIT_MIB} MiB", path.display()))
+                .in_file(path)
+                .with_help("split it into several files")
+        }
+        _ => Diagnostic::error(Code::MissingFile, format!("cannot read `{}`: {error}", path.display()))
+            .in_file(path)
+            .with_help("name a file that you are allowed to read"),
+    }
+}
+
+fn not_found(path: &Path, mut beside: Vec<String>) -> Diagnostic {
+    beside.sort();
+    let close = suggest(&path.file_name().unwrap_or_default().to_string_lossy(), "files", beside);
+    let fallback = "check the path: one that stands in a file is relative to that file";
+    Diagnostic::error(Code::MissingFile, format!("cannot find `{}`", path.display()))
+        .in_file(path)
+        .with_help(if close.ends_with('?') { &close } else { fallback })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cached_value_is_made_again_only_when_its_files_change() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.txt");
+        let files = Files::new();
+        let load = || files.tracked().cached("key", |files| files.read(&path).ok());
+
+        assert!(load().value.is_none());
+        std::fs::write(&path, "one").unwrap();
+        let first = load();
+        std::fs::write(&path, "one").unwrap();
+        assert!(Arc::ptr_eq(&first.value, &load().value));
+        std::fs::write(&path, "two").unwrap();
+        assert_eq!(load().value.as_deref(), Some(&b"two"[..]));
+        assert_ne!(load().version, first.version);
+    }
+
+    #[test]
+    fn a_cache_hit_still_notes_its_files() {
+        let path = Path::new("no such file");
+        let files = Files::new();
+        for handle in [files.tracked(), files.tracked()] {
+            handle.cached(1, |files| files.cached(2, |files| files.read(path).is_ok()).version);
+            assert_eq!(handle.touched(), [path]);
+        }
+    }
+
+    #[test]
+    fn a_file_on_disk_stands_in_for_an_embedded_one() {
+        let folder = tempfile::tempdir().unwrap();
+        let files = Files::new().embed("a.txt", b"inside").with_stand_ins(folder.path());
+        let path = Path::new("ronder:/a.txt");
+        assert_eq!(files.read_text(path).unwrap().text(), "inside");
+        std::fs::write(folder.path().join("a.txt"), "outside").unwrap();
+        assert!(files.have_changed());
+        assert_eq!(files.read_text(path).unwrap().text(), "outside");
+    }
+}

@@ -1,0 +1,21 @@
+//! What Ronder's pipeline and scene languages have in common: reading [`Files`], parsing [`ron`] with a [`Span`] on
+//! every value, and reporting mistakes as [`Diagnostics`].
+
+mod code;
+mod diagnostic;
+mod files;
+mod path;
+pub mod ron;
+mod snippet;
+mod span;
+mod stamp;
+mod suggest;
+mod text;
+
+pub use code::Code;
+pub use diagnostic::{Diagnostic, Diagnostics, Note, Severity};
+pub use files::{Cached, Files};
+pub use path::{EMBEDDED_ROOT, resolve_path};
+pub use span::{Position, SourceFile, Span};
+pub use suggest::{quoted_list, suggest};
+pub use text::decode_lossy;

@@ -1,0 +1,75 @@
+//! Turns the bytes of a text file into text, however an editor saved them.
+
+use std::borrow::Cow;
+use std::path::Path;
+use std::sync::Arc;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::{Code, Diagnostic, SourceFile};
+
+/// The encoding that the bytes mark, and the bytes after the mark.
+fn detect(bytes: &[u8]) -> (&'static Encoding, &[u8]) {
+    match (Encoding::for_bom(bytes), bytes) {
+        (Some((encoding, mark)), _) => (encoding, &bytes[mark..]),
+        // Every format here starts with ASCII, whose UTF-16 form has a zero byte.
+        (None, [1..=127, 0, ..]) => (UTF_16LE, bytes),
+        (None, [0, 1..=127, ..]) => (UTF_16BE, bytes),
+        (None, _) => (UTF_8, bytes),
+    }
+}
+
+pub(crate) fn decode(path: &Path, bytes: &[u8]) -> Result<Arc<SourceFile>, Diagnostic> {
+    let (encoding, bytes) = detect(bytes);
+    let (text, malformed) = encoding.decode_without_bom_handling(bytes);
+    let file = SourceFile::new(path, with_line_feeds(text));
+    if !malformed {
+        return Ok(file);
+    }
+    let at = file.text().find('\u{fffd}').unwrap_or(0);
+    Err(Diagnostic::error(Code::Encoding, format!("this character is not valid {}", encoding.name()))
+        .at(&file.span(at..at + 1))
+        .with_help("save the file as UTF-8"))
+}
+
+/// Decodes a format that never declares its encoding, such as OBJ. What is not Unicode is read as Windows-1252.
+pub fn decode_lossy(bytes: &[u8]) -> Cow<'_, str> {
+    let (encoding, bytes) = detect(bytes);
+    with_line_feeds(match encoding.decode_without_bom_handling(bytes) {
+        (_, true) if encoding == UTF_8 => WINDOWS_1252.decode_without_bom_handling(bytes).0,
+        (text, _) => text,
+    })
+}
+
+/// In a file whose lines end in a bare carriage return, the first `//` comment would swallow the rest.
+fn with_line_feeds(text: Cow<'_, str>) -> Cow<'_, str> {
+    if !text.contains('\n') && text.contains('\r') { text.replace('\r', "\n").into() } else { text }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_unicode_form_gives_the_same_text() {
+        let text = "// Größe\n(1)";
+        let marked = format!("\u{feff}{text}");
+        let forms = [
+            marked.as_bytes().to_vec(),
+            marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            text.replace('\n', "\r").into_bytes(),
+        ];
+        for bytes in forms {
+            assert_eq!(decode(Path::new("a"), &bytes).unwrap().text(), text);
+        }
+    }
+
+    #[test]
+    fn a_code_page_is_refused_at_its_line_unless_the_format_allows_it() {
+        let error = decode(Path::new("a"), b"(\n\"Gr\xf6\xdfe\")").unwrap_err();
+        assert_eq!((error.code(), error.span().unwrap().start().line), (Code::Encoding, 2));
+        assert_eq!(decode_lossy(b"Gr\xf6\xdfe"), "Größe");
+    }
+}
