@@ -33,6 +33,8 @@ macro_rules! codes {
 codes! {
     /// A file is missing or cannot be read.
     MissingFile = "missing-file",
+    /// A result cannot be written.
+    Write = "write",
     /// A text file is neither UTF-8 nor UTF-16.
     Encoding = "encoding",
     /// A model or picture is cut off, corrupt or in an unknown format.

@@ -1,0 +1,55 @@
+//! `Draw`: the scene's geometry with the author's own shader.
+
+use ronder_graph::Diagnostics;
+use ronder_graph::node::{FieldType, Node, NodeKind, Program, Signature, Texture, TextureDesc};
+use ronder_graph::wgpu::CompareFunction;
+
+use super::{DEPTH_FORMAT, PROGRAM, STANDARD_VERTEX, draw_all};
+use crate::culling::Draws;
+
+pub(crate) struct Draw;
+
+impl NodeKind for Draw {
+    fn signature(&self) -> Signature {
+        Signature::new("Draw", "Draws geometry with a shader of your own, which can use the camera, the material and the lights.")
+            .required_field("shader", FieldType::Path, "A WGSL file with one `@fragment` function. Without a `@vertex` function, the standard one is used.")
+            .input::<Draws>("draws", "What to draw.")
+            .optional_field("inputs", FieldType::Inputs, "What the shader's own textures and buffers are.")
+            .optional_field("params", FieldType::Params, "The members of `var<uniform> params`, and `override` constants.")
+            .optional_input::<Texture>("over", "A picture to draw over, whose format and size the result then has.")
+            .optional_input::<Texture>("depth", "Depth to test against, such as `\"gbuffer.depth\"`.")
+            .field("format", FieldType::Format, "Rgba16Float", "The format of the result when there is no `over`.")
+            .field("size", FieldType::Size, "Scale(1)", "The size of the result when there is neither `over` nor `depth`.")
+            .field("blend", FieldType::blend(), "Replace", "How the shader's colour is combined with what is there.")
+            .field("depth_mode", FieldType::choice(&["Write", "Test", "Off"]), "Write", "Whether depth is tested and written, only tested, or ignored.")
+            .output::<Texture>("color", "The picture.")
+            .output::<Texture>("depth", "The depth afterwards.")
+    }
+
+    fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
+        let (draws, fragment) = (node.input::<Draws>("draws")?, node.shader_field("shader")?);
+        let vertex = if fragment.has_vertex_stage() { fragment.clone() } else { node.shader(STANDARD_VERTEX)? };
+        let (over, depth) = (node.optional_input::<Texture>("over"), node.optional_input::<Texture>("depth"));
+        let size = match over.or(depth) {
+            Some(given) => node.desc(given).size,
+            None => node.size("size")?,
+        };
+        let format = node.format("format")?;
+        let mut color = over.unwrap_or_else(|| node.texture("color", TextureDesc::new(format, size)));
+        let mut depth = depth.unwrap_or_else(|| node.texture("depth", TextureDesc::new(DEPTH_FORMAT, size)));
+
+        // Equal depth passes, so that a surface can be drawn again over its own.
+        let program = Program::new(PROGRAM).vertex(&vertex).fragment(&fragment).blend(node.blend("blend")?);
+        let program = match node.choice("depth_mode")?.as_str() {
+            "Write" => program.depth_write(CompareFunction::GreaterEqual),
+            "Test" => program.depth_test(CompareFunction::GreaterEqual),
+            _ => program,
+        };
+        let lights = draws.scene.lights;
+        let pass = node.render("").bind_fields().bind("lights", lights.uniform).bind("other_lights", lights.others);
+        draw_all(pass.color(&mut color).depth(&mut depth), draws, program);
+        node.output("color", color);
+        node.output("depth", depth);
+        Ok(())
+    }
+}

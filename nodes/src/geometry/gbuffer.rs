@@ -1,0 +1,62 @@
+//! `GBuffer`: the surface at each pixel, for lighting afterwards.
+//!
+//! It costs 28 bytes a pixel. One pixel holds one surface, so blended materials are cut out at half cover.
+
+use ronder_graph::Diagnostics;
+use ronder_graph::node::{FieldType, Node, NodeKind, Port, Program, Signature, Texture, TextureDesc};
+use ronder_graph::wgpu::{CompareFunction, TextureFormat};
+
+use super::{DEPTH_FORMAT, PROGRAM, STANDARD_VERTEX, draw_all};
+use crate::culling::Draws;
+use crate::scene::ScenePort;
+
+/// The textures of `geometry/gbuffer_layout.wgsl`, and the scene that they show.
+#[derive(Clone, Copy)]
+pub(crate) struct GBuffer {
+    pub scene: ScenePort,
+    pub albedo: Texture,
+    pub normal: Texture,
+    pub material: Texture,
+    pub emission: Texture,
+    pub depth: Texture,
+}
+
+impl Port for GBuffer {
+    const TYPE: &'static str = "GBuffer";
+}
+
+pub(crate) struct GBufferNode;
+
+impl NodeKind for GBufferNode {
+    fn signature(&self) -> Signature {
+        Signature::new("GBuffer", "Draws the surface that each pixel shows, for `Lighting` to light.")
+            .input::<Draws>("draws", "What to draw.")
+            .field("size", FieldType::Size, "Scale(1)", "The size of the textures. The camera keeps the frame's shape.")
+            .output::<GBuffer>("gbuffer", "All of the textures below.")
+            .output::<Texture>("albedo", "The base colour. Alpha is 1 where the surface is lit.")
+            .output::<Texture>("normal", "The shading normal in the scene's axes, and roughness in alpha.")
+            .output::<Texture>("material", "Metallic in red, occlusion in green, and the triangle's own normal packed in the rest.")
+            .output::<Texture>("emission", "The radiance that the surface gives off.")
+            .output::<Texture>("depth", "1 at the near plane, falling to 0 where there is nothing.")
+    }
+
+    fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
+        let (draws, size) = (node.input::<Draws>("draws")?, node.size("size")?);
+        let (vertex, fragment) = (node.shader(STANDARD_VERTEX)?, node.shader("ronder:/shaders/geometry/gbuffer.wgsl")?);
+        let mut texture = |label, format| node.texture(label, TextureDesc::new(format, size));
+        let mut albedo = texture("albedo", TextureFormat::Rgba8UnormSrgb);
+        let mut normal = texture("normal", TextureFormat::Rgba16Float);
+        let mut material = texture("material", TextureFormat::Rgba8Unorm);
+        let mut emission = texture("emission", TextureFormat::Rgba16Float);
+        let mut depth = texture("depth", DEPTH_FORMAT);
+
+        let pass = node.render("").color(&mut albedo).color(&mut normal).color(&mut material).color(&mut emission).depth(&mut depth);
+        draw_all(pass, draws, Program::new(PROGRAM).vertex(&vertex).fragment(&fragment).depth_write(CompareFunction::Greater));
+
+        node.output("gbuffer", GBuffer { scene: draws.scene, albedo, normal, material, emission, depth });
+        for (port, texture) in [("albedo", albedo), ("normal", normal), ("material", material), ("emission", emission), ("depth", depth)] {
+            node.output(port, texture);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,28 @@
+//! Ronder's standard nodes. They use only the public API of [`ronder_graph`], as a program's own nodes do.
+//!
+//! A host gives the `Scene` node its content with [`Renderer::set_data`](ronder_graph::Renderer::set_data): a
+//! [`Scene`](ronder_scene::Scene), and a [`Camera`](ronder_scene::Camera) that overrides the scene's own.
+
+mod culling;
+mod embedded;
+mod geometry;
+mod lighting;
+mod scene;
+mod shadows;
+
+pub use embedded::{ready_pipeline, ready_pipelines};
+use ronder_graph::Compiler;
+pub use {ronder_graph, ronder_scene};
+
+/// A compiler that knows the standard kinds, and can read the standard shaders and pipelines as `ronder:/…`.
+pub fn compiler() -> Compiler {
+    let compiler = Compiler::new()
+        .with_files(embedded::files())
+        .register(scene::SceneNode)
+        .register(culling::Cull)
+        .register(geometry::GBufferNode)
+        .register(geometry::Draw)
+        .register(shadows::ShadowMap)
+        .register(lighting::Lighting);
+    embedded::library().fold(compiler, |compiler, (name, path)| compiler.register_file(&name, path))
+}

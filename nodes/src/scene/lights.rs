@@ -1,0 +1,115 @@
+//! Lights and sky, as `lighting/lights.wgsl` reads them.
+
+use bytemuck::Zeroable;
+use glam::{DVec3, Vec3, Vec4};
+use ronder_graph::node::{Buffer, Data, Node};
+use ronder_scene::{Environment, Light, LightKind, Scene};
+
+use super::View;
+
+#[derive(Clone, Copy)]
+pub(crate) struct LightsOnGpu {
+    pub summary: Data<Lights>,
+    pub uniform: Buffer,
+    pub others: Buffer,
+}
+
+/// What kinds of light the scene has.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Lights {
+    /// The first sun that casts shadows, or else the first sun.
+    pub sun: Option<Light>,
+    pub has_others: bool,
+    pub has_sky: bool,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, bytemuck::Pod, Zeroable)]
+struct Uniform {
+    to_sun: Vec3,
+    other_count: u32,
+    sun_color: Vec4,
+    /// Zenith, horizon and ground.
+    sky: [Vec4; 3],
+    diffuse: [Vec4; 3],
+    ambient: Vec4,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, bytemuck::Pod, Zeroable)]
+struct Packed {
+    position: Vec3,
+    is_sun: u32,
+    color: Vec3,
+    inverse_range_squared: f32,
+    axis: Vec3,
+    cone_offset: f32,
+}
+
+pub(super) fn declare(node: &mut Node, source: Data<Scene>, view: Data<View>) -> LightsOnGpu {
+    let mut task = node.task("lights").reads(source).reads(view);
+    let (uniform, others) = (task.buffer("lights", size_of::<Uniform>() as u64), task.buffer("other_lights", size_of::<Packed>() as u64));
+    let summary = task.run(move |context, summary: &mut Lights| {
+        let (scene, eye) = (context.data(source)?, context.data(view)?.eye);
+        let suns = scene.lights.iter().enumerate().filter(|(_, light)| light.kind == LightKind::Sun);
+        let (sun_index, sun) = suns.min_by_key(|(_, sun)| !sun.shadows).unzip();
+        let rest = scene.lights.iter().enumerate().filter(|&(index, _)| Some(index) != sun_index);
+        let packed: Vec<_> = rest.map(|(_, light)| pack(light, eye)).collect();
+        let sky = match scene.environment {
+            Some(Environment::Gradient { zenith, horizon, ground }) => [zenith, horizon, ground],
+            _ => [Vec3::ZERO; 3],
+        };
+        let [constant, linear, square] = diffuse_polynomial(sky);
+        let packed_sun = sun.map_or(Packed::zeroed(), |sun| pack(sun, eye));
+        let values = Uniform {
+            to_sun: packed_sun.position,
+            other_count: packed.len() as u32,
+            sun_color: packed_sun.color.extend(0.0),
+            sky: sky.map(|color| color.extend(0.0)),
+            diffuse: [constant + scene.ambient, linear, square].map(|term| term.extend(0.0)),
+            ambient: scene.ambient.extend(0.0),
+        };
+        let now = Lights { sun: sun.copied(), has_others: !packed.is_empty(), has_sky: scene.environment.is_some() };
+        if std::mem::replace(summary, now) == now {
+            context.unchanged();
+        }
+        context.write_buffer(uniform, bytemuck::bytes_of(&values))?;
+        context.write_buffer(others, bytemuck::cast_slice(&packed))
+    });
+    LightsOnGpu { summary, uniform, others }
+}
+
+fn pack(light: &Light, eye: DVec3) -> Packed {
+    let (direction, is_sun) = (light.direction.normalize_or(DVec3::NEG_Y), light.kind == LightKind::Sun);
+    let (cone_scale, cone_offset) = match light.kind {
+        LightKind::Spot { inner, outer } => {
+            let scale = 1.0 / (inner.to_radians().cos() - outer.to_radians().cos()).max(1e-5);
+            (scale, -outer.to_radians().cos() * scale)
+        }
+        _ => (0.0, 1.0),
+    };
+    Packed {
+        position: if is_sun { -direction } else { light.position - eye }.as_vec3(),
+        is_sun: is_sun.into(),
+        color: light.color * light.intensity,
+        inverse_range_squared: light.range.filter(|_| !is_sun).map_or(0.0, |range| range.powi(-2) as f32),
+        axis: direction.as_vec3() * cone_scale,
+        cone_offset,
+    }
+}
+
+/// The radiance of a white, matt surface under a gradient sky, as a polynomial in the normal's y.
+///
+/// It is the sky's first three Legendre terms, each scaled by the cosine lobe's (Ramamoorthi and Hanrahan, "An
+/// Efficient Representation for Irradiance Environment Maps").
+fn diffuse_polynomial([zenith, horizon, ground]: [Vec3; 3]) -> [Vec3; 3] {
+    const STEPS: u16 = 128;
+    let mut terms = [Vec3::ZERO; 3];
+    for y in (0..STEPS).map(|step| (f32::from(step) + 0.5) / f32::from(STEPS) * 2.0 - 1.0) {
+        let radiance = if y > 0.0 { zenith.lerp(horizon, (1.0 - y).powi(3)) } else { ground.lerp(horizon, (1.0 + y).powi(9)) };
+        for (term, weight) in terms.iter_mut().zip([1.0, 2.0 * y, 1.25 * (1.5 * y * y - 0.5)]) {
+            *term += radiance * weight / f32::from(STEPS);
+        }
+    }
+    [terms[0] - 0.5 * terms[2], terms[1], 1.5 * terms[2]]
+}

@@ -1,0 +1,164 @@
+//! Materials as rows of a table, as `geometry/material.wgsl` reads them.
+
+use std::sync::{Arc, LazyLock};
+
+use glam::{Affine2, Vec4};
+use ronder_graph::node::{Column, Entry, Pixels, TextureDesc};
+use ronder_graph::{Diagnostic, wgpu};
+use ronder_scene::{Alpha, Image, Material, Mesh, TextureMap, Topology, Wrap};
+
+pub(super) const COLUMNS: &[(&str, Column)] = &[
+    ("material", Column::Uniform(size_of::<Uniform>() as u64)),
+    ("color_map", Column::Texture),
+    ("color_sampler", Column::Sampler),
+    ("metallic_roughness_map", Column::Texture),
+    ("metallic_roughness_sampler", Column::Sampler),
+    ("normal_map", Column::Texture),
+    ("normal_sampler", Column::Sampler),
+    ("occlusion_map", Column::Texture),
+    ("occlusion_sampler", Column::Sampler),
+    ("emission_map", Column::Texture),
+    ("emission_sampler", Column::Sampler),
+];
+
+#[repr(C)]
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+struct Uniform {
+    color: Vec4,
+    emission_and_cutoff: Vec4,
+    metallic: f32,
+    roughness: f32,
+    normal_scale: f32,
+    occlusion_strength: f32,
+    uv_transforms: [[Vec4; 2]; 5],
+}
+
+fn maps(material: &Material) -> [Option<&TextureMap>; 5] {
+    [&material.color_map, &material.metallic_roughness_map, &material.normal_map, &material.occlusion_map, &material.emission_map].map(Option::as_ref)
+}
+
+/// Blended surfaces cannot be stored in a G-buffer, so they are cut out at half cover.
+fn cutoff(material: &Material) -> Option<f32> {
+    match material.alpha {
+        Alpha::Mask(cutoff) => Some(cutoff),
+        Alpha::Blend => Some(0.5),
+        _ => None,
+    }
+}
+
+/// Which of the material shader's `override` switches are on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Switches(u32);
+
+impl Switches {
+    pub const NAMES: &[&str] = &[
+        "has_color_map",
+        "has_metallic_roughness_map",
+        "has_normal_map",
+        "has_occlusion_map",
+        "has_emission_map",
+        "has_moved_uvs",
+        "has_vertex_colors",
+        "is_cut_out",
+        "is_unlit",
+    ];
+    const COLOR_MAP: u32 = 1;
+    const MOVED_UVS: u32 = 1 << 5;
+    const VERTEX_COLORS: u32 = 1 << 6;
+    const CUT_OUT: u32 = 1 << 7;
+    const UNLIT: u32 = 1 << 8;
+
+    pub(super) fn of(material: &Material, mesh: &Mesh) -> Self {
+        let (data, maps) = (mesh.data(), maps(material));
+        let flags = [
+            (Self::MOVED_UVS, maps.iter().flatten().any(|map| map.uv_set != 0 || map.transform != Affine2::IDENTITY)),
+            (Self::VERTEX_COLORS, material.vertex_colors && !data.colors.is_empty()),
+            (Self::CUT_OUT, cutoff(material).is_some()),
+            // A line or a point has no face to take a normal from.
+            (Self::UNLIT, material.unlit || data.topology != Topology::Triangles && data.normals.is_empty()),
+        ];
+        let map_flags = maps.iter().enumerate().map(|(bit, map)| (1 << bit, map.is_some()));
+        Self(map_flags.chain(flags).filter(|&(_, is_on)| is_on).map(|(flag, _)| flag).sum())
+    }
+
+    pub fn bits(self) -> u32 {
+        self.0
+    }
+
+    /// Only those that decide where the surface is cut out.
+    pub fn for_coverage(self) -> Self {
+        Self(self.0 & (Self::COLOR_MAP | Self::MOVED_UVS | Self::VERTEX_COLORS | Self::CUT_OUT))
+    }
+
+    pub fn is_cut_out(self) -> bool {
+        self.0 & Self::CUT_OUT != 0
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Settings {
+    anisotropy: u16,
+    longest_side: u32,
+}
+
+impl Settings {
+    pub fn new(anisotropy: u32, longest_side: u32) -> Self {
+        Self { anisotropy: anisotropy as u16, longest_side }
+    }
+
+    pub fn row(self, material: &Material) -> Result<Vec<Entry>, Diagnostic> {
+        static WHITE: LazyLock<Arc<[u8]>> = LazyLock::new(|| [u8::MAX; 4].into());
+        let uniform = Uniform {
+            color: material.color,
+            emission_and_cutoff: material.emission.extend(cutoff(material).unwrap_or(0.0)),
+            metallic: material.metallic,
+            roughness: material.roughness,
+            normal_scale: material.normal_scale,
+            occlusion_strength: material.occlusion_strength,
+            uv_transforms: maps(material).map(|map| {
+                let (transform, set) = map.map_or((Affine2::IDENTITY, 0), |map| (map.transform, map.uv_set));
+                [0, 1].map(|row| transform.matrix2.row(row).extend(transform.translation[row]).extend(set as f32))
+            }),
+        };
+        let mut row = vec![Entry::Uniform(bytemuck::bytes_of(&uniform).to_vec())];
+        for map in maps(material) {
+            row.extend(match map {
+                Some(map) => [Entry::Texture(self.pixels(&map.image)?), Entry::Sampler(self.sampler(map))],
+                None => {
+                    let white = Pixels::new(TextureDesc::new(wgpu::TextureFormat::Rgba8Unorm, [1, 1]), WHITE.clone())?;
+                    [Entry::Texture(white), Entry::Sampler(Default::default())]
+                }
+            });
+        }
+        Ok(row)
+    }
+
+    /// Leaves out the levels that are too large for the device.
+    fn pixels(self, image: &Image) -> Result<Pixels, Diagnostic> {
+        let (mut size, mut skipped) = (image.size(), 0);
+        while size.iter().any(|&side| side > self.longest_side) {
+            skipped += 4 * size[0] as usize * size[1] as usize;
+            size = size.map(|side| (side / 2).max(1));
+        }
+        let format = if image.is_srgb() { wgpu::TextureFormat::Rgba8UnormSrgb } else { wgpu::TextureFormat::Rgba8Unorm };
+        let levels = if skipped == 0 { image.levels().clone() } else { image.levels()[skipped..].into() };
+        Pixels::new(TextureDesc::new(format, size).mips(u32::MAX), levels)
+    }
+
+    fn sampler(self, map: &TextureMap) -> wgpu::SamplerDescriptor<'static> {
+        let [address_mode_u, address_mode_v] = map.wrap.map(|wrap| match wrap {
+            Wrap::Clamp => wgpu::AddressMode::ClampToEdge,
+            Wrap::Mirror => wgpu::AddressMode::MirrorRepeat,
+            _ => wgpu::AddressMode::Repeat,
+        });
+        wgpu::SamplerDescriptor {
+            address_mode_u,
+            address_mode_v,
+            mag_filter: if map.is_smooth { wgpu::FilterMode::Linear } else { wgpu::FilterMode::Nearest },
+            min_filter: wgpu::FilterMode::Linear,
+            mipmap_filter: wgpu::MipmapFilterMode::Linear,
+            anisotropy_clamp: if map.is_smooth { self.anisotropy } else { 1 },
+            ..Default::default()
+        }
+    }
+}

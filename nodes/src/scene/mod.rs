@@ -1,0 +1,71 @@
+//! `Scene`: puts a scene's meshes, materials, lights and camera on the GPU.
+//!
+//! Each of those is a task of its own, so moving the camera or a light uploads no geometry.
+
+mod content;
+mod lights;
+mod materials;
+mod meshes;
+mod view;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use ronder_graph::Diagnostics;
+use ronder_graph::node::{Buffer, Changes, Data, FieldType, Node, NodeKind, Port, Signature, Table};
+use ronder_scene::Scene;
+
+pub(crate) use content::{Batch, Content};
+pub(crate) use lights::LightsOnGpu;
+pub(crate) use materials::Switches;
+pub(crate) use meshes::MeshBuffers;
+pub(crate) use view::View;
+
+/// A scene as later nodes use it.
+#[derive(Clone, Copy)]
+pub(crate) struct ScenePort {
+    pub content: Data<Content>,
+    pub meshes: MeshBuffers,
+    pub materials: Table,
+    pub view: Data<View>,
+    /// `View` in `common/view.wgsl`.
+    pub view_uniform: Buffer,
+    pub lights: LightsOnGpu,
+}
+
+impl Port for ScenePort {
+    const TYPE: &'static str = "Scene";
+}
+
+pub(crate) struct SceneNode;
+
+impl NodeKind for SceneNode {
+    fn signature(&self) -> Signature {
+        Signature::new("Scene", "The scene that `--scene` or the host program supplies: its objects, lights and camera.")
+            .optional_field("file", FieldType::Path, "A scene file or model to show when none is supplied. Without it, that is the demo scene.")
+            .field("anisotropy", FieldType::int(1..=16), "1", "The most samples for a texture that is seen at a slant. 1 is plain trilinear filtering.")
+            .output::<ScenePort>("scene", "The scene.")
+    }
+
+    fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
+        let fallback = if node.host_supplies::<Scene>() { Arc::default() } else { load(node)? };
+        let source = node.task("source").reads_host::<Scene>(Changes::Rarely).run(move |context, scene: &mut Scene| {
+            scene.clone_from(context.host()?.unwrap_or(&*fallback));
+            Ok(())
+        });
+        let (content, meshes, materials) = content::declare(node, source)?;
+        let (view, view_uniform) = view::declare(node, source, content);
+        let lights = lights::declare(node, source, view);
+        node.output("scene", ScenePort { content, meshes, materials, view, view_uniform, lights });
+        Ok(())
+    }
+}
+
+fn load(node: &mut Node) -> Result<Arc<Scene>, Diagnostics> {
+    let path = node.get_optional("file")?.unwrap_or_else(|| PathBuf::from("ronder:/pipelines/scenes/rotunda.ron"));
+    let scene = Result::clone(&node.load(&path, |files| Scene::load(files, &path).map(Arc::new)));
+    let scene = scene.map_err(|errors| errors.map(|error| error.or_at(node.span("file"))))?;
+    scene.warnings().iter().for_each(|warning| node.report(warning.clone()));
+    node.publish(scene.clone());
+    Ok(scene)
+}

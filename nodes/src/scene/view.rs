@@ -1,0 +1,103 @@
+//! The camera as matrices, with near and far planes that follow from the scene's own size.
+
+use glam::dcamera::rh::proj::directx;
+use glam::{DMat3, DMat4, DVec2, DVec3, Mat4, Vec3};
+use ronder_graph::node::{Buffer, Changes, Data, Node};
+use ronder_scene::spatial::{Aabb, ConvexVolume};
+use ronder_scene::{Camera, Projection, Scene};
+
+use super::Content;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct View {
+    pub eye: DVec3,
+    /// Right, up and backward.
+    pub orientation: DMat3,
+    /// The distance to the camera's target.
+    pub focus: f64,
+    pub near: f64,
+    /// Half the picture's extent is `half_size + slope * distance`. One of the two is zero.
+    half_size: DVec2,
+    slope: DVec2,
+    clip_from_view: DMat4,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+struct Uniform {
+    clip_from_world: Mat4,
+    world_from_clip: Mat4,
+    eye: Vec3,
+    near: f32,
+    forward: Vec3,
+    is_orthographic: u32,
+}
+
+pub(super) fn declare(node: &mut Node, source: Data<Scene>, content: Data<Content>) -> (Data<View>, Buffer) {
+    let mut task = node.task("view").reads(source).reads(content).reads_frame_size().reads_host::<Camera>(Changes::Often);
+    let uniform = task.buffer("view", size_of::<Uniform>() as u64);
+    let view = task.run(move |context, view: &mut View| {
+        let ([width, height], bounds) = (context.frame_size()?, context.data(content)?.tree.bounds().or_unit());
+        let aspect = f64::from(width) / f64::from(height);
+        let camera = context.host()?.copied().or(context.data(source)?.camera).unwrap_or_else(|| Camera::fitted(bounds, aspect));
+        if std::mem::replace(view, View::new(&camera, bounds, aspect)) == *view {
+            context.unchanged();
+        }
+        context.write_buffer(uniform, bytemuck::bytes_of(&view.uniform()))
+    });
+    (view, uniform)
+}
+
+impl View {
+    pub fn new(camera: &Camera, bounds: Aabb, aspect: f64) -> Self {
+        let (eye, orientation, focus) = (camera.eye, camera.orientation(), camera.eye.distance(camera.target));
+        let depths = bounds.corners().map(|corner| (eye - corner).dot(orientation.z_axis));
+        let (nearest, farthest) = (depths.into_iter().fold(f64::MAX, f64::min), depths.into_iter().fold(0.0, f64::max));
+        let shape = DVec2::new(aspect, 1.0);
+        let (near, half_size, slope, clip_from_view) = match camera.projection {
+            Projection::Orthographic { height } => {
+                let (margin, half) = (0.1 * bounds.radius(), shape * height / 2.0);
+                let near = (nearest - margin).max(0.0);
+                (near, half, DVec2::ZERO, directx::orthographic(-half.x, half.x, -half.y, half.y, farthest + margin, near))
+            }
+            perspective => {
+                let fov_y = if let Projection::Perspective { fov_y } = perspective { fov_y.to_radians() } else { 1.0 };
+                // As far out as is safe, for precision: half way to the scene, or else small beside the scene and its subject.
+                let inside = (0.01 * focus).clamp(1e-5 * bounds.radius(), 1e-3 * bounds.radius());
+                let near = inside.max(nearest / 2.0);
+                (near, DVec2::ZERO, shape * (fov_y / 2.0).tan(), directx::perspective_infinite_reverse(fov_y, aspect, near))
+            }
+        };
+        Self { eye, orientation, focus, near, half_size, slope, clip_from_view }
+    }
+
+    pub fn forward(&self) -> DVec3 {
+        -self.orientation.z_axis
+    }
+
+    /// Half the width and height of what is seen at a distance along the view.
+    pub fn half_extent(&self, distance: f64) -> DVec2 {
+        self.half_size + self.slope * distance
+    }
+
+    /// All that the camera sees.
+    pub fn volume(&self) -> ConvexVolume {
+        ConvexVolume::of_clip_matrix(self.clip_from_relative() * DMat4::from_translation(-self.eye))
+    }
+
+    /// From positions relative to the eye.
+    fn clip_from_relative(&self) -> DMat4 {
+        self.clip_from_view * DMat4::from_mat3(self.orientation.transpose())
+    }
+
+    fn uniform(&self) -> Uniform {
+        Uniform {
+            clip_from_world: self.clip_from_relative().as_mat4(),
+            world_from_clip: self.clip_from_relative().inverse().as_mat4(),
+            eye: self.eye.as_vec3(),
+            near: self.near as f32,
+            forward: self.forward().as_vec3(),
+            is_orthographic: (self.slope == DVec2::ZERO).into(),
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! Fits a sun's cascades to the view and the scene.
+//!
+//! A cascade covers a sphere around its slice of the view and moves in whole texels, so its size and grid stay put as
+//! the camera turns and moves, and shadow edges do not shimmer (Valient, "Stable Rendering of Cascaded Shadow Maps").
+
+use glam::{DMat3, DMat4, DVec2, DVec3, Vec3Swizzles};
+use ronder_scene::Camera;
+use ronder_scene::spatial::{Aabb, ConvexVolume};
+
+use crate::scene::View;
+
+/// The share of a cascade's depth over which it gives way to the next.
+const FADE: f64 = 0.1;
+/// The texels beyond a receiver that its lift and its filter can reach.
+const MARGIN_TEXELS: f64 = 7.0;
+
+#[derive(Clone, Copy)]
+pub(super) struct Settings {
+    pub size: u32,
+    pub count: u32,
+    pub distance: Option<f64>,
+}
+
+pub(super) struct Fit {
+    /// A rotation. Light space has +Z towards the sun.
+    pub light_from_world: DMat3,
+    /// The scene's extent along z in light space, with room to spare.
+    pub depth: (f64, f64),
+    pub cascades: Vec<Cascade>,
+}
+
+pub(super) struct Cascade {
+    /// In light space.
+    pub center: DVec2,
+    pub half_width: f64,
+    /// Distances along the view: where it starts to give way, and where it ends.
+    pub fade: f64,
+    pub end: f64,
+    /// Where a caster must be to shade anything that this cascade is looked up for.
+    pub casters: ConvexVolume,
+}
+
+impl Fit {
+    pub fn new(view: &View, bounds: Aabb, sun_direction: DVec3, settings: Settings) -> Self {
+        let light_from_world = Camera::new(DVec3::ZERO, sun_direction).orientation().transpose();
+        let in_light = Aabb::around(bounds.corners().map(|corner| light_from_world * corner));
+        let spare = 0.05 * bounds.radius();
+        let mut fit = Self { light_from_world, depth: (in_light.min.z - spare, in_light.max.z + spare), cascades: Vec::new() };
+
+        let (size, whole_scene) = (f64::from(settings.size), in_light.half_size().xy().max_element().max(spare));
+        let (ends, is_cut_short) = splits(view, bounds, settings);
+        let (last_end, mut start, mut previous_end) = (ends[ends.len() - 1], view.near, 0.0);
+        for end in ends {
+            let (distance, radius) = bounding_sphere(view, start, end);
+            // Once one cascade holds the whole scene, further ones would add nothing.
+            let (center, radius, end) = match radius < whole_scene {
+                true => ((light_from_world * (view.eye + view.forward() * distance)).xy(), radius, end),
+                false => (in_light.center().xy(), whole_scene, last_end),
+            };
+            let texel = 2.0 * radius / (size - 2.0 * (MARGIN_TEXELS + 1.0));
+            let fades = end < last_end || is_cut_short;
+            let fade = end - (end - previous_end) * if fades { FADE } else { 1e-3 };
+            let casters = caster_volume(view, start, end, light_from_world, MARGIN_TEXELS * texel);
+            fit.cascades.push(Cascade { center: (center / texel).round() * texel, half_width: texel * size / 2.0, fade, end, casters });
+            if end == last_end {
+                break;
+            }
+            (start, previous_end) = (fade, end);
+        }
+        fit
+    }
+
+    /// From positions relative to `origin`. Depth is 1 nearest the sun.
+    pub fn clip_from_relative(&self, cascade: &Cascade, origin: DVec3) -> DMat4 {
+        let scale = DVec2::splat(1.0 / cascade.half_width).extend(1.0 / (self.depth.1 - self.depth.0));
+        let offset = self.light_from_world * origin - cascade.center.extend(self.depth.0);
+        DMat4::from_scale(scale) * DMat4::from_translation(offset) * DMat4::from_mat3(self.light_from_world)
+    }
+}
+
+/// Where each cascade ends, and whether the scene goes on past the last.
+fn splits(view: &View, bounds: Aabb, settings: Settings) -> (Vec<f64>, bool) {
+    // Lengths move in steps, and do not depend on the way that the camera faces.
+    let step_up = |length: f64| ((length.log2() * 4.0).ceil() / 4.0).exp2();
+    let whole = step_up(1.01 * bounds.corners().into_iter().map(|corner| corner.distance(view.eye)).fold(0.0, f64::max));
+    let far = settings.distance.map_or(whole, |distance| distance.min(whole)).max(2.0 * view.near);
+    // Each cascade reaches 2.5 to 6 times as far as the last: more where the camera's subject is small beside the scene.
+    let count = settings.count as i32;
+    let subject = step_up(view.focus / 2.0).clamp(far / 6f64.powi(count), far / 2.5f64.powi(count));
+    let first = subject.max(step_up(0.8 * bounds.distance_to(view.eye))).min(far / 1.5);
+    let ends = (1..=count).map(|index| far * (first / far).powf(f64::from(count - index) / f64::from(count)));
+    (ends.filter(|&end| end > view.near).collect(), far < whole)
+}
+
+/// The smallest sphere around a slice of the view: how far along the view its centre is, and its radius.
+fn bounding_sphere(view: &View, start: f64, end: f64) -> (f64, f64) {
+    let (near_corner, far_corner) = (view.half_extent(start).length_squared(), view.half_extent(end).length_squared());
+    let center = ((start + end) / 2.0 + (far_corner - near_corner) / (2.0 * (end - start))).min(end);
+    (center, (far_corner + (end - center).powi(2)).sqrt())
+}
+
+/// A slice of the view, widened by `margin` and swept towards the sun.
+fn caster_volume(view: &View, start: f64, end: f64, light_from_world: DMat3, margin: f64) -> ConvexVolume {
+    let corners = Aabb { min: DVec3::NEG_ONE, max: DVec3::ONE }.corners().map(|signs| {
+        let distance = if signs.z < 0.0 { start } else { end };
+        view.eye + view.orientation * (view.half_extent(distance) * signs.xy()).extend(-distance)
+    });
+    let to_sun = light_from_world.row(2);
+    // The swept slice is bounded by those of its faces that the sweep moves away from, and by swept edges.
+    let edges = (0..8).flat_map(|corner| [1, 2, 4].map(|bit| (corner, corners[corner ^ bit] - corners[corner])));
+    let swept = edges.map(|(corner, edge)| (corner, edge.cross(to_sun)));
+    let face = |corner: usize, a: usize, b: usize| (corner, (corners[corner ^ a] - corners[corner]).cross(corners[corner ^ b] - corners[corner]));
+    let faces = [0, 7].into_iter().flat_map(|corner| [(1, 2), (2, 1), (2, 4), (4, 2), (4, 1), (1, 4)].map(|(a, b)| face(corner, a, b)));
+    swept.chain(faces).fold(ConvexVolume::everything(), |volume, (corner, normal)| {
+        let bounds_all = |normal: &DVec3| corners.iter().all(|&other| normal.dot(other - corners[corner]) >= -1e-3 * margin);
+        match normal.try_normalize().filter(bounds_all).filter(|normal| normal.dot(to_sun) >= -1e-9) {
+            Some(normal) => volume.cut(normal, corners[corner] - normal * margin),
+            None => volume,
+        }
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const SETTINGS: Settings = Settings { size: 1024, count: 4, distance: None };
+    const BOUNDS: Aabb = Aabb { min: DVec3::new(-200.0, 0.0, -200.0), max: DVec3::new(200.0, 20.0, 200.0) };
+    const SUN: DVec3 = DVec3::new(0.3, -1.0, 0.5);
+
+    fn fit(eye: DVec3, facing: DVec3) -> (View, Fit) {
+        let view = View::new(&Camera::new(eye, eye + 10.0 * facing.normalize()), BOUNDS, 1.5);
+        (view, Fit::new(&view, BOUNDS, SUN, SETTINGS))
+    }
+
+    #[test]
+    fn the_texel_grid_stays_put_as_the_camera_turns_and_moves() {
+        let (_, before) = fit(DVec3::new(1.0, 2.0, 3.0), DVec3::X);
+        let (_, after) = fit(DVec3::new(1.37, 2.1, 2.9), DVec3::new(0.3, -0.2, 1.0));
+        for (before, after) in before.cascades.iter().zip(&after.cascades) {
+            assert!((before.half_width - after.half_width).abs() < 1e-9);
+            let texels_moved = (after.center - before.center) / (2.0 * before.half_width / 1024.0);
+            assert!(texels_moved.abs_diff_eq(texels_moved.round(), 1e-6));
+        }
+    }
+
+    #[test]
+    fn every_point_in_view_is_in_its_cascade_and_so_is_all_that_could_shade_it() {
+        let (view, fit) = fit(DVec3::new(1.0, 8.0, 3.0), DVec3::new(1.0, -0.1, 0.4));
+        let grid = (0..11 * 11 * 60).map(|i| (DVec2::new(f64::from(i % 11), f64::from(i / 11 % 11)) / 5.0 - 1.0, 1.1f64.powi(i / 121)));
+        for (across, distance) in grid {
+            let point = view.eye + view.orientation * (view.half_extent(distance) * across).extend(-distance);
+            let Some(cascade) = fit.cascades.iter().find(|cascade| distance <= cascade.end).filter(|_| BOUNDS.distance_to(point) == 0.0) else { continue };
+            let clip = fit.clip_from_relative(cascade, view.eye).transform_point3(point - view.eye);
+            assert!(clip.xy().abs().max_element() < 1.0 && (0.0..1.0).contains(&clip.z), "{point}");
+            for towards_sun in [0.0, 1.0, 300.0] {
+                let caster = Aabb::around([point - SUN * towards_sun]);
+                assert_eq!(cascade.casters.classify(caster), ronder_scene::spatial::Containment::Inside);
+            }
+        }
+    }
+}

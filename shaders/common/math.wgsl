@@ -1,0 +1,25 @@
+const PI = 3.14159265;
+
+// `vector` at length one, or `fallback` if it has no direction.
+fn normalize_or(vector: vec3f, fallback: vec3f) -> vec3f {
+    let length_squared = dot(vector, vector);
+    return select(fallback, vector * inverseSqrt(length_squared), length_squared > 1e-30);
+}
+
+// Folds a direction onto an octahedron and unfolds that into the unit square.
+fn pack_direction(direction: vec3f) -> vec2f {
+    let point = direction.xy / (abs(direction.x) + abs(direction.y) + abs(direction.z));
+    let folded = (1.0 - abs(point.yx)) * select(vec2f(-1.0), vec2f(1.0), point >= vec2f(0.0));
+    return select(point, folded, direction.z < 0.0) * 0.5 + 0.5;
+}
+
+fn unpack_direction(square: vec2f) -> vec3f {
+    let point = square * 2.0 - 1.0;
+    let z = 1.0 - abs(point.x) - abs(point.y);
+    let fold = max(-z, 0.0);
+    return normalize(vec3f(point + select(vec2f(fold), vec2f(-fold), point >= vec2f(0.0)), z));
+}
+
+fn luminance(color: vec3f) -> f32 {
+    return dot(color, vec3f(0.2126, 0.7152, 0.0722));
+}

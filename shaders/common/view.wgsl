@@ -1,0 +1,30 @@
+// The camera. "World" positions in all shaders are relative to the eye, which keeps them precise in any scene.
+
+struct View {
+    // Depth is reversed: 1 at the near plane, and 0 at the far plane or at infinity.
+    clip_from_world: mat4x4f,
+    world_from_clip: mat4x4f,
+    // Add this to a position to get the scene's own coordinates.
+    eye: vec3f,
+    near: f32,
+    forward: vec3f,
+    is_orthographic: u32,
+}
+
+var<uniform> view: View;
+
+// The position that is seen at `uv` with the given value of the depth buffer.
+fn position_at(uv: vec2f, depth: f32) -> vec3f {
+    let position = view.world_from_clip * vec4f(uv.x * 2.0 - 1.0, 1.0 - uv.y * 2.0, depth, 1.0);
+    return position.xyz / position.w;
+}
+
+fn direction_to_eye(position: vec3f) -> vec3f {
+    return -select(normalize(position), view.forward, view.is_orthographic != 0u);
+}
+
+// How far a position from `position_at` may lie from the surface. OpenGL rounds reversed depth to 24 bits.
+fn position_error(position: vec3f) -> f32 {
+    let distance = dot(position, view.forward);
+    return 2e-7 * distance * select(distance / view.near, 4.0, view.is_orthographic != 0u);
+}

@@ -1,0 +1,120 @@
+// The material of what is being drawn. Each switch is set for each draw, so a material pays only for what it has.
+
+import ronder::common::math::normalize_or;
+import ronder::common::surface::Surface;
+import ronder::common::view::direction_to_eye;
+import ronder::geometry::vertex::Fragment;
+
+override has_color_map = false;
+override has_metallic_roughness_map = false;
+override has_normal_map = false;
+override has_occlusion_map = false;
+override has_emission_map = false;
+override has_moved_uvs = false;
+override has_vertex_colors = false;
+override is_cut_out = false;
+override is_unlit = false;
+
+// Two rows of an affine transform. `u.w` is 1 for the second set of coordinates.
+struct UvTransform {
+    u: vec4f,
+    v: vec4f,
+}
+
+struct Material {
+    color: vec4f,
+    emission: vec3f,
+    cutoff: f32,
+    metallic: f32,
+    roughness: f32,
+    normal_scale: f32,
+    occlusion_strength: f32,
+    // In the order of the maps below.
+    uv_transforms: array<UvTransform, 5>,
+}
+
+var<uniform> material: Material;
+var color_map: texture_2d<f32>;
+var color_sampler: sampler;
+var metallic_roughness_map: texture_2d<f32>;
+var metallic_roughness_sampler: sampler;
+var normal_map: texture_2d<f32>;
+var normal_sampler: sampler;
+var occlusion_map: texture_2d<f32>;
+var occlusion_sampler: sampler;
+var emission_map: texture_2d<f32>;
+var emission_sampler: sampler;
+
+fn map_uv(uvs: vec4f, transform: UvTransform) -> vec2f {
+    if !has_moved_uvs {
+        return uvs.xy;
+    }
+    let uv = vec3f(select(uvs.xy, uvs.zw, transform.u.w != 0.0), 1.0);
+    return vec2f(dot(transform.u.xyz, uv), dot(transform.v.xyz, uv));
+}
+
+fn base_color(uvs: vec4f, vertex_color: vec4f) -> vec4f {
+    var color = material.color;
+    if has_color_map {
+        color *= textureSample(color_map, color_sampler, map_uv(uvs, material.uv_transforms[0]));
+    }
+    if has_vertex_colors {
+        color *= vertex_color;
+    }
+    return color;
+}
+
+fn cut_out(alpha: f32) {
+    if is_cut_out {
+        if alpha < material.cutoff {
+            discard;
+        }
+    }
+}
+
+fn shading_normal(fragment: Fragment, face_normal: vec3f) -> vec3f {
+    let smooth_normal = normalize_or(fragment.normal, face_normal);
+    // A back face is shaded as the mirror image of its front.
+    let side = select(1.0, -1.0, dot(smooth_normal, face_normal) < 0.0);
+    if !has_normal_map {
+        return smooth_normal * side;
+    }
+    let texel = textureSample(normal_map, normal_sampler, map_uv(fragment.uvs, material.uv_transforms[2])).xyz * 2.0 - 1.0;
+    let tangent = normalize_or(fragment.tangent.xyz, vec3f(0.0));
+    let bitangent = cross(smooth_normal, tangent) * fragment.tangent.w;
+    let tilt = (texel.x * tangent + texel.y * bitangent) * material.normal_scale;
+    return normalize_or(tilt + texel.z * smooth_normal, smooth_normal) * side;
+}
+
+// Evaluates the material, and discards the fragment if it is cut out.
+fn surface_at(fragment: Fragment, is_front: bool) -> Surface {
+    var surface: Surface;
+    let color = base_color(fragment.uvs, fragment.color);
+    surface.color = color.rgb;
+    surface.alpha = color.a;
+    surface.is_lit = !is_unlit;
+
+    let to_eye = direction_to_eye(fragment.position);
+    let across = cross(normalize_or(dpdx(fragment.position), vec3f(0.0)), normalize_or(dpdy(fragment.position), vec3f(0.0)));
+    surface.face_normal = normalize_or(select(across, -across, dot(across, to_eye) < 0.0), to_eye);
+    surface.normal = shading_normal(fragment, surface.face_normal);
+
+    surface.metallic = material.metallic;
+    surface.roughness = material.roughness;
+    if has_metallic_roughness_map {
+        let texel = textureSample(metallic_roughness_map, metallic_roughness_sampler, map_uv(fragment.uvs, material.uv_transforms[1]));
+        surface.metallic *= texel.b;
+        surface.roughness *= texel.g;
+    }
+    surface.occlusion = 1.0;
+    if has_occlusion_map {
+        let texel = textureSample(occlusion_map, occlusion_sampler, map_uv(fragment.uvs, material.uv_transforms[3]));
+        surface.occlusion = mix(1.0, texel.r, material.occlusion_strength);
+    }
+    surface.emission = material.emission * f32(is_front);
+    if has_emission_map {
+        surface.emission *= textureSample(emission_map, emission_sampler, map_uv(fragment.uvs, material.uv_transforms[4])).rgb;
+    }
+    cut_out(color.a);
+    return surface;
+}

@@ -1,0 +1,128 @@
+//! `ronder bench`.
+
+use std::time::{Duration, Instant};
+
+use glam::DQuat;
+use ronder_graph::headless::Gpu;
+use ronder_graph::{Compiler, Diagnostics, Optimization, Renderer};
+use ronder_scene::{Camera, LightKind, Scene};
+use serde::Serialize;
+
+use crate::job::Job;
+use crate::{Failure, console, escape};
+
+const TURN_RADIANS: f64 = 0.001;
+const WARM_UP_FRAMES: usize = 2;
+
+/// Measures the time of a frame. The camera and any sun turn a little each frame, so that nothing can be kept
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    job: Job,
+    /// How many frames to measure
+    #[arg(long, value_name = "N", default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..))]
+    frames: u32,
+    /// How to print the figures
+    #[arg(long, default_value = "human")]
+    format: Format,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Human,
+    Json,
+}
+
+#[derive(Serialize)]
+struct Figures {
+    adapter: String,
+    backend: String,
+    size: [u32; 2],
+    frames: u32,
+    first_frame_ms: f64,
+    frame_ms: f64,
+    fastest_frame_ms: f64,
+    slowest_frame_ms: f64,
+    draws: u64,
+    objects_created: u64,
+    passes: Vec<PassTime>,
+}
+
+#[derive(Serialize)]
+struct PassTime {
+    name: String,
+    gpu_ms: f64,
+}
+
+pub fn run(compiler: &Compiler, args: &Args, started: Instant) -> Result<(), Failure> {
+    let (gpu, mut built) = args.job.build_on_new_gpu(compiler, |options| options)?;
+    console::diagnostics(&built.warnings());
+    built.scene = built.shown_scene();
+    if built.scene.is_none() {
+        // With no camera to turn, a second frame would have nothing to do.
+        built = args.job.build(compiler, || Ok(args.job.options(gpu.profile()).without(Optimization::Keep)))?;
+    }
+    let mut renderer = built.start(&gpu)?;
+    gpu.run_frame(&mut renderer)?;
+    let first_frame = started.elapsed();
+
+    let [width, height] = built.plan.size();
+    if let Some(scene) = &built.scene {
+        renderer.set_data(scene.camera.unwrap_or_else(|| Camera::fitted(scene.bounds(), f64::from(width) / f64::from(height))));
+    }
+    (0..WARM_UP_FRAMES).try_for_each(|_| turned_frame(&gpu, &mut renderer).map(drop))?;
+    let (mut times, mut objects_created) = (Vec::new(), 0);
+    for _ in 0..args.frames {
+        times.push(turned_frame(&gpu, &mut renderer)?);
+        objects_created += renderer.stats().objects_created;
+    }
+    times.sort();
+    // Queries slow some drivers down, so passes are timed in a frame of their own.
+    renderer.set_timing(true);
+    turned_frame(&gpu, &mut renderer)?;
+    let passes = built.plan.report().passes.into_iter();
+    let info = gpu.adapter.get_info();
+    let figures = Figures {
+        adapter: info.name,
+        backend: info.backend.to_string(),
+        size: built.plan.size(),
+        frames: args.frames,
+        first_frame_ms: milliseconds(first_frame),
+        frame_ms: milliseconds(times[times.len() / 2]),
+        fastest_frame_ms: milliseconds(times[0]),
+        slowest_frame_ms: milliseconds(times[times.len() - 1]),
+        draws: renderer.stats().draws,
+        objects_created,
+        passes: passes.filter_map(|pass| Some(PassTime { gpu_ms: milliseconds(renderer.pass_time(&pass.name)?), name: pass.name })).collect(),
+    };
+    Ok(match args.format {
+        Format::Human => console::result(figures),
+        Format::Json => console::json(&figures),
+    }?)
+}
+
+fn turned_frame(gpu: &Gpu, renderer: &mut Renderer) -> Result<Duration, Diagnostics> {
+    let (start, turn) = (Instant::now(), DQuat::from_rotation_y(TURN_RADIANS));
+    if let Some(camera) = renderer.data_mut::<Camera>() {
+        (camera.target, camera.up) = (camera.eye + turn * (camera.target - camera.eye), turn * camera.up);
+    }
+    let lights = renderer.data_mut::<Scene>().into_iter().flat_map(|scene| &mut scene.lights);
+    lights.filter(|light| light.kind == LightKind::Sun).for_each(|sun| sun.direction = turn * sun.direction);
+    gpu.run_frame(renderer)?;
+    Ok(start.elapsed())
+}
+
+fn milliseconds(time: Duration) -> f64 {
+    time.as_micros() as f64 / 1000.0
+}
+
+impl std::fmt::Display for Figures {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        writeln!(f, "{}x{} on {} ({})", self.size[0], self.size[1], self.adapter, self.backend)?;
+        writeln!(f, "first frame  {:9.2} ms from the start of the process", self.first_frame_ms)?;
+        let Self { frames, fastest_frame_ms: fastest, slowest_frame_ms: slowest, .. } = self;
+        writeln!(f, "frame        {:9.2} ms, the median of {frames} from {fastest:.2} to {slowest:.2}", self.frame_ms)?;
+        writeln!(f, "draws        {:6}", self.draws)?;
+        self.passes.iter().try_for_each(|pass| writeln!(f, "  {:9.2} ms  {}", pass.gpu_ms, escape::line(&pass.name)))
+    }
+}

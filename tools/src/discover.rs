@@ -1,0 +1,67 @@
+//! Finds Ronder's files in folders, and tells what they hold.
+
+use std::path::{Path, PathBuf};
+
+use ronder_graph::source::{ron, suggest};
+use ronder_graph::{Code, Diagnostic, Diagnostics, Files};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Content {
+    Pipeline,
+    /// A scene file or a model.
+    Scene,
+    Tests,
+}
+
+pub struct Found {
+    pub path: PathBuf,
+    pub content: Content,
+    /// It was named by the user, not found in a folder.
+    pub is_named: bool,
+}
+
+const DOCUMENTS: [(&str, Content); 3] = [("Pipeline", Content::Pipeline), ("Scene", Content::Scene), ("Tests", Content::Tests)];
+
+/// A named file is always taken. In a folder, RON files of other programs are passed over.
+pub fn find(files: &Files, paths: &[PathBuf], report: &mut Diagnostics) -> Vec<Found> {
+    let mut found = Vec::new();
+    for path in paths {
+        if !path.is_dir() {
+            let is_model = path.extension().is_some() && !is_ron(path);
+            let content = if is_model { Content::Scene } else { content(files, path).unwrap_or(Content::Pipeline) };
+            found.push(Found { path: path.clone(), content, is_named: true });
+            continue;
+        }
+        let is_own = |entry: &walkdir::DirEntry| {
+            let name = entry.file_name().to_string_lossy();
+            entry.depth() == 0 || !name.starts_with('.') && name != "target" && name != "node_modules"
+        };
+        let before = found.len();
+        for entry in walkdir::WalkDir::new(path).sort_by_file_name().into_iter().filter_entry(is_own) {
+            let entry = entry.map_err(|error| Diagnostic::error(Code::MissingFile, error.to_string()).in_file(path).with_help("check the folder's permissions"));
+            let Some(path) = report.keep(entry).map(walkdir::DirEntry::into_path).filter(|path| is_ron(path) && !path.is_dir()) else { continue };
+            let path = path.strip_prefix(".").map_or(path.clone(), Path::to_owned);
+            found.extend(content(files, &path).map(|content| Found { path, content, is_named: false }));
+        }
+        // A job that checks nothing would pass for ever.
+        if found.len() == before {
+            let error = Diagnostic::error(Code::MissingFile, format!("`{}` holds no pipeline, scene or test file", path.display()));
+            report.push(error.in_file(path).with_help("name the folder that holds your .ron files"));
+        }
+    }
+    found
+}
+
+fn is_ron(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("ron"))
+}
+
+/// A file that cannot be read, is empty or misspells its first word is taken as a broken one of ours.
+fn content(files: &Files, path: &Path) -> Option<Content> {
+    let Ok(file) = files.read_text(path) else {
+        return Some(Content::Pipeline);
+    };
+    let Some(name) = ron::document_name(&file) else { return file.text().trim().is_empty().then_some(Content::Pipeline) };
+    let closest = suggest(name, "", DOCUMENTS.map(|(name, _)| name));
+    DOCUMENTS.into_iter().find(|(known, _)| closest.ends_with(&format!("`{known}`?"))).map(|(_, content)| content)
+}

@@ -1,0 +1,86 @@
+//! The `ronder` command.
+
+mod bench;
+mod check;
+mod console;
+mod discover;
+mod escape;
+mod golden;
+mod job;
+mod layout;
+mod nodes;
+mod output;
+mod picture;
+mod plan;
+mod render;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use clap::{Parser, Subcommand};
+use ronder_graph::{Code, Compiler, Diagnostic, Diagnostics};
+
+/// Render, check and live-edit wgpu pipelines that are written in RON.
+#[derive(Parser)]
+#[command(version, after_help = "\
+Exit status: 0 for success, 1 when the input is wrong or a test fails, 2 for wrong usage.
+WGPU_BACKEND (vulkan, metal, dx12, gl) and WGPU_ADAPTER_NAME pick the adapter.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// A folder whose `shaders/` and `pipelines/` stand in for the built-in files of the same name
+    #[arg(long, global = true, env = "RONDER_LIBRARY", value_name = "FOLDER", help_heading = "Global options")]
+    library: Option<PathBuf>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Render(render::Args),
+    Check(check::Args),
+    Plan(plan::Args),
+    Test(golden::Args),
+    Bench(bench::Args),
+    Nodes(nodes::Args),
+}
+
+/// Why a command ends with status 1.
+enum Failure {
+    Mistakes(Diagnostics),
+    /// The command has said why.
+    Reported,
+}
+
+impl<T: Into<Diagnostics>> From<T> for Failure {
+    fn from(mistakes: T) -> Self {
+        Self::Mistakes(mistakes.into())
+    }
+}
+
+fn main() -> ExitCode {
+    let started = Instant::now();
+    let Cli { command, library } = Cli::parse();
+    let result = compiler(library).and_then(|compiler| match command {
+        Command::Render(args) => render::run(&compiler, &args),
+        Command::Check(args) => check::run(&compiler, &args),
+        Command::Plan(args) => plan::run(&compiler, &args),
+        Command::Test(args) => golden::run(&compiler, &args),
+        Command::Bench(args) => bench::run(&compiler, &args, started),
+        Command::Nodes(args) => nodes::run(&compiler, &args),
+    });
+    if let Err(Failure::Mistakes(mistakes)) = &result {
+        console::diagnostics(mistakes);
+    }
+    if result.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+fn compiler(library: Option<PathBuf>) -> Result<Compiler, Failure> {
+    let compiler = ronder_nodes::compiler();
+    let Some(folder) = library else { return Ok(compiler) };
+    if !folder.is_dir() {
+        let error = Diagnostic::error(Code::MissingFile, format!("the library `{}` is not a folder", folder.display()));
+        return Err(error.with_help("give `--library` or RONDER_LIBRARY a folder that holds `shaders/` or `pipelines/`").into());
+    }
+    let files = compiler.files().clone().with_stand_ins(folder);
+    Ok(compiler.with_files(files))
+}

@@ -1,0 +1,53 @@
+//! `ronder plan`.
+
+mod dot;
+pub mod lifetimes;
+mod svg;
+mod text;
+
+use ronder_graph::{Compiler, Options};
+
+use crate::job::{Job, ProfileName};
+use crate::{Failure, console};
+
+/// Shows what the compiler makes of a pipeline, and why. It needs no GPU
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  ronder plan main.ron --set aa=Off
+  ronder plan main.ron --format svg > plan.svg")]
+pub struct Args {
+    #[command(flatten)]
+    job: Job,
+    /// An output of the pipeline, or any `node.port` [default: its first output]
+    #[arg(long, value_name = "OUTPUT")]
+    show: Vec<String>,
+    /// The devices to plan for
+    #[arg(long, value_name = "NAME", default_value = "webgpu")]
+    profile: ProfileName,
+    /// How to print
+    #[arg(long, default_value = "text")]
+    format: Format,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Text,
+    Json,
+    /// The nodes and wires, for Graphviz
+    Dot,
+    /// The graph and a chart of lifetimes
+    Svg,
+}
+
+pub fn run(compiler: &Compiler, args: &Args) -> Result<(), Failure> {
+    let built = args.job.build(compiler, || Ok(args.show.iter().fold(args.job.options(args.profile.profile()), Options::want)))?;
+    console::diagnostics(&built.warnings());
+    let report = built.plan.report();
+    Ok(match args.format {
+        Format::Text => console::result(text::write(&report)),
+        Format::Json => console::json(&report),
+        Format::Dot => console::result(dot::write(&report)),
+        Format::Svg => console::result(svg::write(&report)),
+    }?)
+}

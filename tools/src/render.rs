@@ -1,0 +1,76 @@
+//! `ronder render`.
+
+use std::path::{Path, PathBuf};
+
+use ronder_graph::headless::Gpu;
+use ronder_graph::{Compiler, Diagnostics, Options, Renderer};
+
+use crate::job::{Built, Job};
+use crate::{Failure, console, picture};
+
+const FRAME_PLACEHOLDER: &str = "{frame}";
+
+/// Renders a pipeline to a picture file
+#[derive(Clone, clap::Args)]
+#[command(after_help = "\
+Examples:
+  ronder render
+  ronder render --scene helmet.glb --size 1920x1080 -o helmet.png
+  ronder render trails.ron --frames 120 -o 'frames/{frame}.png'
+  ronder render --show gbuffer.normal -o normals.exr")]
+pub struct Args {
+    #[command(flatten)]
+    job: Job,
+    /// An output of the pipeline, or any `node.port` [default: its first output]
+    #[arg(long, value_name = "OUTPUT")]
+    show: Option<String>,
+    /// How many frames to run [default: until progressive nodes have converged]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    frames: Option<u64>,
+    /// A .png, .exr or .pfm file. With `{frame}` in its name, every frame is written
+    #[arg(short, long, value_name = "FILE", default_value = "ronder.png", value_parser = parse_output)]
+    output: PathBuf,
+}
+
+fn parse_output(text: &str) -> Result<PathBuf, String> {
+    picture::Format::of(Path::new(text)).map(|_| text.into())
+}
+
+pub fn run(compiler: &Compiler, args: &Args) -> Result<(), Failure> {
+    let (gpu, built) = args.job.build_on_new_gpu(compiler, |options| args.wanting(options))?;
+    console::diagnostics(&built.warnings());
+    Ok(args.write_frames(&gpu, &mut built.start(&gpu)?, &built)?)
+}
+
+/// Runs `frames` frames, or else until progressive nodes have converged, and calls `after_each` with the frame's number.
+pub fn run_frames(gpu: &Gpu, renderer: &mut Renderer, frames: Option<u64>, mut after_each: impl FnMut(&mut Renderer, u64) -> Result<(), Diagnostics>) -> Result<(), Diagnostics> {
+    for frame in 0..frames.or(renderer.plan().map(|plan| plan.frames_to_converge())).unwrap_or(1) {
+        gpu.run_frame(renderer)?;
+        after_each(renderer, frame)?;
+        if frames.is_none() && renderer.progress() == 1.0 {
+            break;
+        }
+    }
+    Ok(())
+}
+
+impl Args {
+    fn wanting(&self, options: Options) -> Options {
+        self.show.iter().fold(options, Options::want)
+    }
+
+    fn write_frames(&self, gpu: &Gpu, renderer: &mut Renderer, built: &Built) -> Result<(), Diagnostics> {
+        let save = |renderer: &mut Renderer, path: &Path| {
+            picture::save(&gpu.read_picture(renderer, built.output())?, path)?;
+            console::message(format_args!("wrote {}", path.display()));
+            Ok(())
+        };
+        let name = self.output.to_string_lossy();
+        if name.contains(FRAME_PLACEHOLDER) {
+            let numbered = |frame: u64| PathBuf::from(name.replace(FRAME_PLACEHOLDER, &format!("{frame:04}")));
+            return run_frames(gpu, renderer, self.frames, |renderer, frame| save(renderer, &numbered(frame)));
+        }
+        run_frames(gpu, renderer, self.frames, |_, _| Ok(()))?;
+        save(renderer, &self.output)
+    }
+}
