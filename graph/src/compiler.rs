@@ -56,7 +56,8 @@ impl Compiler {
     pub fn register(mut self, kind: impl NodeKind) -> Self {
         let signature = kind.signature();
         let (name, ports) = (signature.name.clone(), signature.outputs.clone().into());
-        Arc::make_mut(&mut self.kinds).insert(name, Kind::Rust(Arc::new(RustKind { kind: Box::new(kind), signature, ports })));
+        Arc::make_mut(&mut self.kinds)
+            .insert(name, Kind::Rust(Arc::new(RustKind { kind: Box::new(kind), signature, ports })));
         self
     }
 
@@ -101,7 +102,11 @@ impl Compiler {
         let types = flat.map(|flat| resolve::output_types(&flat, &mut report)).unwrap_or_default();
         report.sorted().into_result()?;
         let outputs = document.outputs.iter().zip(types);
-        let outputs = outputs.map(|(port, ty)| PortSpec { name: port.name.clone(), description: document::comment_above(&port.name_span), ty });
+        let outputs = outputs.map(|(port, ty)| PortSpec {
+            name: port.name.clone(),
+            description: document::comment_above(&port.name_span),
+            ty,
+        });
         Ok(Signature {
             name: path.as_ref().file_stem().unwrap_or_default().to_string_lossy().into(),
             description: document::comment_above(&document.span),
@@ -116,7 +121,10 @@ impl Compiler {
         let reach = if options.does(Optimization::Prune) { Reach::Needed } else { Reach::All };
         let built = self.build(&document, options, reach, &mut report);
         let plan = built.and_then(|(flat, graph)| {
-            report.extend(unsuppliable_inputs(&document).filter(|_| graph.values.iter().any(is_unknown) || graph.outputs.is_empty()));
+            report.extend(
+                unsuppliable_inputs(&document)
+                    .filter(|_| graph.values.iter().any(is_unknown) || graph.outputs.is_empty()),
+            );
             self.schedule(&flat, graph, options, &mut report)
         });
         match plan {
@@ -135,30 +143,50 @@ impl Compiler {
             Err(mistakes) => return mistakes,
         };
         let (mut report, mut translated) = (Diagnostics::new(), HashSet::new());
-        let Some(flat) = self.check_once(&document, options, &mut translated, &mut report) else { return report.sorted() };
+        let Some(flat) = self.check_once(&document, options, &mut translated, &mut report) else {
+            return report.sorted();
+        };
         for setting in resolve::covering_settings(&flat, |param| options.params.contains_key(param)) {
             let mut found = Diagnostics::new();
             let varied = setting.iter().fold(options.clone(), |options, (param, value)| options.set(&**param, value));
             self.check_once(&document, &varied, &mut translated, &mut found);
             let flags: Vec<_> = setting.iter().take(6).map(|(param, value)| format!("--set {param}={value}")).collect();
-            report.extend(found.into_iter().map(|mistake| mistake.with_note(format!("this happens with {}", flags.join(" ")))));
+            report.extend(
+                found.into_iter().map(|mistake| mistake.with_note(format!("this happens with {}", flags.join(" ")))),
+            );
         }
         // A misspelt name makes its node look unused.
         if !report.has_errors() {
-            let own = flat.documents.iter().enumerate().filter(|(index, file)| *index == 0 || !file.path().starts_with(EMBEDDED_ROOT));
+            let own = flat
+                .documents
+                .iter()
+                .enumerate()
+                .filter(|(index, file)| *index == 0 || !file.path().starts_with(EMBEDDED_ROOT));
             report.extend(own.flat_map(|(_, file)| document::unused_warnings(file)));
         }
         report.sorted()
     }
 
-    fn check_once(&self, document: &Arc<Document>, options: &Options, translated: &mut HashSet<u64>, report: &mut Diagnostics) -> Option<FlatGraph> {
+    fn check_once(
+        &self,
+        document: &Arc<Document>,
+        options: &Options,
+        translated: &mut HashSet<u64>,
+        report: &mut Diagnostics,
+    ) -> Option<FlatGraph> {
         let (flat, graph) = self.build(document, options, Reach::All, report)?;
         for step in &graph.steps {
             let node = &flat.nodes[step.node.0];
             for program in step.programs().iter().filter(|program| program.is_sound && translated.insert(program.key)) {
                 let checked = program.stages.iter().try_for_each(|stage| {
                     let (module, info) = program.specialize(stage, u32::MAX)?;
-                    options.profile.backends.iter().try_for_each(|&backend| shader::check_translation(stage, &module, &info, backend))
+                    let warning = shader::loop_cap_warning(stage, &module).filter(|_| options.profile.is_opengl());
+                    report.extend(warning.map(|warning| node.via.explain(warning.at(&node.span))));
+                    options
+                        .profile
+                        .backends
+                        .iter()
+                        .try_for_each(|&backend| shader::check_translation(stage, &module, &info, backend))
                 });
                 report.keep(checked.map_err(|error| node.via.explain(error.or_at(&node.span))));
             }
@@ -167,11 +195,20 @@ impl Compiler {
         Some(flat)
     }
 
-    fn build(&self, document: &Arc<Document>, options: &Options, reach: Reach, report: &mut Diagnostics) -> Option<(FlatGraph, Graph)> {
+    fn build(
+        &self,
+        document: &Arc<Document>,
+        options: &Options,
+        reach: Reach,
+        report: &mut Diagnostics,
+    ) -> Option<(FlatGraph, Graph)> {
         let limit = options.profile.limits.max_texture_dimension_2d;
         if options.size.iter().any(|side| !(1..=limit).contains(side)) {
             let [width, height] = options.size;
-            let error = Diagnostic::error(Code::Unsupported, format!("a frame of {width}x{height} is past the limit of {}", options.profile));
+            let error = Diagnostic::error(
+                Code::Unsupported,
+                format!("a frame of {width}x{height} is past the limit of {}", options.profile),
+            );
             report.push(error.in_file(document.path()).with_help(format!("keep each side from 1 to {limit}")));
             return None;
         }
@@ -215,9 +252,12 @@ fn is_unknown(value: &crate::typed::Value) -> bool {
 fn unsuppliable_inputs(document: &Document) -> impl Iterator<Item = Diagnostic> {
     document.fields.iter().zip(&document.field_spans).filter_map(|(field, span)| match &field.ty {
         FieldType::Input(ty) if &**ty != "Texture" && field.is_required() => Some(
-            Diagnostic::error(Code::WrongType, format!("a host can supply textures, but not the `{ty}` for `{}`", field.name))
-                .at(span)
-                .with_help("import this file into a pipeline that wires the input"),
+            Diagnostic::error(
+                Code::WrongType,
+                format!("a host can supply textures, but not the `{ty}` for `{}`", field.name),
+            )
+            .at(span)
+            .with_help("import this file into a pipeline that wires the input"),
         ),
         _ => None,
     })

@@ -3,7 +3,7 @@
 use ronder_source::{Code, Diagnostic, Diagnostics};
 
 use crate::execute::catch_errors;
-use crate::{Options, Profile, Renderer};
+use crate::{Options, OutputSlice, Profile, Renderer};
 
 /// An adapter with its device and queue.
 #[derive(Clone)]
@@ -43,7 +43,9 @@ impl Gpu {
         };
         // Starting OpenGL takes a while and is seldom the better choice, so it is tried only if nothing else is there.
         let allowed = descriptor().backends;
-        let open = |backends| Self::from_instance(&wgpu::Instance::new(wgpu::InstanceDescriptor { backends, ..descriptor() }), None);
+        let open = |backends| {
+            Self::from_instance(&wgpu::Instance::new(wgpu::InstanceDescriptor { backends, ..descriptor() }), None)
+        };
         open(allowed & wgpu::Backends::PRIMARY).or_else(|_| open(allowed))
     }
 
@@ -85,9 +87,14 @@ impl Gpu {
     }
 
     /// Reads back a wanted output that is a texture.
-    pub fn read_picture(&self, renderer: &mut Renderer, output: &str) -> Result<Picture, Diagnostic> {
-        const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Float;
-        let size @ [width, height] = renderer.output_desc(output)?.size;
+    pub fn read_picture<'a>(
+        &self,
+        renderer: &mut Renderer,
+        output: impl Into<OutputSlice<'a>>,
+    ) -> Result<Picture, Diagnostic> {
+        const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Uint;
+        let output = output.into();
+        let size @ [width, height] = renderer.slice_size(output)?;
         let extent = wgpu::Extent3d { width, height, depth_or_array_layers: 1 };
         let texture = self.submit(|encoder| {
             let texture = self.device.create_texture(&wgpu::TextureDescriptor {
@@ -105,15 +112,25 @@ impl Gpu {
 
         // In strips, since a large picture is past the limit for one buffer.
         let row_bytes = (width * 16).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
-        let (strip_rows, mut pixels) = (((32 << 20) / row_bytes).max(1), Vec::with_capacity(width as usize * height as usize));
+        let (strip_rows, mut pixels) =
+            (((32 << 20) / row_bytes).max(1), Vec::with_capacity(width as usize * height as usize));
         for top in (0..height).step_by(strip_rows as usize) {
             let rows = strip_rows.min(height - top);
             let bytes = self.download(u64::from(row_bytes * rows), |encoder, buffer| {
-                let source = wgpu::TexelCopyTextureInfo { origin: wgpu::Origin3d { x: 0, y: top, z: 0 }, ..texture.as_image_copy() };
-                let layout = wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(row_bytes), rows_per_image: None };
-                encoder.copy_texture_to_buffer(source, wgpu::TexelCopyBufferInfo { buffer, layout }, wgpu::Extent3d { height: rows, ..extent });
+                let source = wgpu::TexelCopyTextureInfo {
+                    origin: wgpu::Origin3d { x: 0, y: top, z: 0 },
+                    ..texture.as_image_copy()
+                };
+                let layout =
+                    wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(row_bytes), rows_per_image: None };
+                encoder.copy_texture_to_buffer(
+                    source,
+                    wgpu::TexelCopyBufferInfo { buffer, layout },
+                    wgpu::Extent3d { height: rows, ..extent },
+                );
             })?;
-            let texels = bytes.chunks_exact(row_bytes as usize).flat_map(|row| row.chunks_exact(16).take(width as usize));
+            let texels =
+                bytes.chunks_exact(row_bytes as usize).flat_map(|row| row.chunks_exact(16).take(width as usize));
             pixels.extend(texels.map(bytemuck::pod_read_unaligned::<[f32; 4]>));
         }
         Ok(Picture { size, pixels })
@@ -125,10 +142,19 @@ impl Gpu {
         self.download(source.size(), |encoder, buffer| encoder.copy_buffer_to_buffer(source, 0, buffer, 0, None))
     }
 
-    fn download(&self, size: u64, fill: impl FnOnce(&mut wgpu::CommandEncoder, &wgpu::Buffer)) -> Result<Vec<u8>, Diagnostic> {
+    fn download(
+        &self,
+        size: u64,
+        fill: impl FnOnce(&mut wgpu::CommandEncoder, &wgpu::Buffer),
+    ) -> Result<Vec<u8>, Diagnostic> {
         let buffer = self.submit(|encoder| {
             let usage = wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST;
-            let buffer = self.device.create_buffer(&wgpu::BufferDescriptor { label: Some("read back"), size, usage, mapped_at_creation: false });
+            let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
+                label: Some("read back"),
+                size,
+                usage,
+                mapped_at_creation: false,
+            });
             fill(encoder, &buffer);
             encoder.map_buffer_on_submit(&buffer, wgpu::MapMode::Read, .., |_| {});
             buffer
@@ -149,7 +175,8 @@ impl Gpu {
 }
 
 fn device_failed(error: &dyn std::error::Error) -> Diagnostic {
-    Diagnostic::error(Code::Device, format!("the device stopped answering: {error}")).with_help("look for a shader that loops for too long")
+    Diagnostic::error(Code::Device, format!("the device stopped answering: {error}"))
+        .with_help("look for a shader that loops for too long")
 }
 
 fn pick_adapter(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<wgpu::Adapter, Diagnostic> {
@@ -157,11 +184,21 @@ fn pick_adapter(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> R
     adapters.retain(|adapter| surface.is_none_or(|surface| adapter.is_surface_supported(surface)));
     adapters.sort_by_key(|adapter| {
         let info = adapter.get_info();
-        let kinds = [wgpu::DeviceType::DiscreteGpu, wgpu::DeviceType::IntegratedGpu, wgpu::DeviceType::VirtualGpu, wgpu::DeviceType::Other];
-        (kinds.iter().position(|&kind| kind == info.device_type).unwrap_or(kinds.len()), info.backend == wgpu::Backend::Gl)
+        let kinds = [
+            wgpu::DeviceType::DiscreteGpu,
+            wgpu::DeviceType::IntegratedGpu,
+            wgpu::DeviceType::VirtualGpu,
+            wgpu::DeviceType::Other,
+        ];
+        (
+            kinds.iter().position(|&kind| kind == info.device_type).unwrap_or(kinds.len()),
+            info.backend == wgpu::Backend::Gl,
+        )
     });
     let wanted = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default();
-    if let Some(adapter) = adapters.iter().find(|adapter| adapter.get_info().name.to_lowercase().contains(&wanted.to_lowercase())) {
+    if let Some(adapter) =
+        adapters.iter().find(|adapter| adapter.get_info().name.to_lowercase().contains(&wanted.to_lowercase()))
+    {
         return Ok(adapter.clone());
     }
     if !adapters.is_empty() {
@@ -172,6 +209,8 @@ fn pick_adapter(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> R
     let error = Diagnostic::error(Code::Device, "found no graphics adapter").with_help(
         "install your GPU's driver, or a software one: `apt install mesa-vulkan-drivers` on Debian and Ubuntu, `dnf install mesa-vulkan-drivers` on Fedora",
     );
-    let error = std::env::var("WGPU_BACKEND").into_iter().fold(error, |error, only| error.with_note(format!("WGPU_BACKEND allows only `{only}`")));
+    let error = std::env::var("WGPU_BACKEND")
+        .into_iter()
+        .fold(error, |error, only| error.with_note(format!("WGPU_BACKEND allows only `{only}`")));
     Err(error.with_note("`ronder check` and `ronder plan` work without one"))
 }

@@ -6,7 +6,7 @@
 //! ```
 //!
 //! A [`Compiler`] turns a pipeline file into a [`Plan`], and a [`Renderer`] records the plan into the host's own
-//! command encoder. [`node`] is the API for node kinds written in Rust.
+//! command encoder. A [`Reloader`] keeps the plan up to date with its files. [`node`] is the API for node kinds written in Rust.
 
 mod builtin;
 mod compiler;
@@ -21,15 +21,17 @@ pub mod node;
 mod options;
 pub mod plan;
 mod profile;
+mod reload;
 mod resolve;
 mod schedule;
 mod shader;
 mod typed;
 
 pub use compiler::Compiler;
-pub use execute::{FrameStats, Prepared, Preparer, Renderer};
+pub use execute::{FrameStats, OutputSlice, Prepared, Preparer, Renderer};
 pub use options::{Optimization, Options};
 pub use plan::Plan;
 pub use profile::Profile;
+pub use reload::{Reload, Reloader};
 pub use ronder_source::{self as source, Code, Diagnostic, Diagnostics, Files, Severity};
 pub use wgpu;

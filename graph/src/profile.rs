@@ -58,12 +58,17 @@ impl Profile {
 
     /// What wgpu can do on OpenGL 4.5.
     pub fn opengl() -> Self {
-        let no_storage = |format: TextureFormat| {
-            let mut features = format.guaranteed_format_features(Features::empty());
-            features.allowed_usages -= TextureUsages::STORAGE_BINDING;
-            (format, features)
-        };
-        let formats = [TextureFormat::Rg32Float, TextureFormat::Rg32Uint, TextureFormat::Rg32Sint].map(no_storage);
+        let lacking = [
+            (TextureFormat::R32Float, TextureUsages::RENDER_ATTACHMENT),
+            (TextureFormat::Rgba32Float, TextureUsages::RENDER_ATTACHMENT),
+            (TextureFormat::Rg32Float, TextureUsages::RENDER_ATTACHMENT | TextureUsages::STORAGE_BINDING),
+            (TextureFormat::Rg32Uint, TextureUsages::STORAGE_BINDING),
+            (TextureFormat::Rg32Sint, TextureUsages::STORAGE_BINDING),
+        ];
+        let formats = lacking.map(|(format, usage)| {
+            let features = format.guaranteed_format_features(Features::empty());
+            (format, TextureFormatFeatures { allowed_usages: features.allowed_usages - usage, ..features })
+        });
         Self {
             name: "the `opengl` profile".into(),
             downlevel: DownlevelFlags::all()
@@ -121,14 +126,23 @@ impl Profile {
     }
 
     pub(crate) fn copies_by_drawing(&self, desc: &TextureDesc) -> bool {
-        desc.format.is_depth_stencil_format() && !self.downlevel.contains(DownlevelFlags::DEPTH_TEXTURE_AND_BUFFER_COPIES)
+        desc.format.is_depth_stencil_format()
+            && !self.downlevel.contains(DownlevelFlags::DEPTH_TEXTURE_AND_BUFFER_COPIES)
     }
 
     /// OpenGL copies through a framebuffer, and depth only as a shader can read and write it.
     pub(crate) fn can_copy(&self, desc: &TextureDesc) -> bool {
         match self.copies_by_drawing(desc) {
             true => *desc == TextureDesc::new(desc.format, desc.size) && !desc.format.has_stencil_aspect(),
-            false => !self.is_opengl() || desc.samples == 1 && self.is_renderable(desc.format),
+            false => {
+                !self.is_opengl()
+                    || desc.samples == 1
+                        && desc
+                            .format
+                            .guaranteed_format_features(self.features)
+                            .allowed_usages
+                            .contains(TextureUsages::RENDER_ATTACHMENT)
+            }
         }
     }
 

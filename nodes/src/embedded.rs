@@ -12,13 +12,16 @@ pub(crate) fn files() -> Files {
 }
 
 fn embed(files: Files, root: &str, folder: &'static Dir) -> Files {
-    let own = folder.files().filter(|file| file.path().extension().is_some_and(|ending| ending == "wgsl" || ending == "ron"));
+    let own =
+        folder.files().filter(|file| file.path().extension().is_some_and(|ending| ending == "wgsl" || ending == "ron"));
     let files = own.fold(files, |files, file| files.embed(Path::new(root).join(file.path()), file.contents()));
     folder.dirs().fold(files, |files, inner| embed(files, root, inner))
 }
 
 fn ron_files(folder: &'static Dir) -> impl Iterator<Item = (&'static str, PathBuf)> {
-    folder.files().filter_map(|file| Some((file.path().file_name()?.to_str()?.strip_suffix(".ron")?, Path::new(PIPELINES).join(file.path()))))
+    folder.files().filter_map(|file| {
+        Some((file.path().file_name()?.to_str()?.strip_suffix(".ron")?, Path::new(PIPELINES).join(file.path())))
+    })
 }
 
 /// The kinds that are written in RON: `library/depth_of_field.ron` would be `DepthOfField`.

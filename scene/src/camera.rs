@@ -74,9 +74,16 @@ impl Camera {
     pub(crate) fn transformed(self, transform: &DAffine3) -> Self {
         let up = transform.transform_vector3(self.up);
         let projection = match self.projection {
-            Projection::Orthographic { height } => Projection::Orthographic { height: height * up.length() / self.up.length() },
+            Projection::Orthographic { height } => {
+                Projection::Orthographic { height: height * up.length() / self.up.length() }
+            }
             perspective => perspective,
         };
-        Self { eye: transform.transform_point3(self.eye), target: transform.transform_point3(self.target), up, projection }
+        Self {
+            eye: transform.transform_point3(self.eye),
+            target: transform.transform_point3(self.target),
+            up,
+            projection,
+        }
     }
 }

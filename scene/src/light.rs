@@ -45,7 +45,15 @@ pub enum LightKind {
 impl Light {
     /// A white sun of intensity 1.
     pub fn sun(direction: DVec3) -> Self {
-        Self { kind: LightKind::Sun, position: DVec3::ZERO, direction, color: Vec3::ONE, intensity: 1.0, range: None, shadows: true }
+        Self {
+            kind: LightKind::Sun,
+            position: DVec3::ZERO,
+            direction,
+            color: Vec3::ONE,
+            intensity: 1.0,
+            range: None,
+            shadows: true,
+        }
     }
 
     /// A white point light of intensity 1.
@@ -69,7 +77,11 @@ impl Light {
     }
 
     pub(crate) fn transformed(self, transform: &DAffine3) -> Self {
-        Self { position: transform.transform_point3(self.position), direction: transform.transform_vector3(self.direction), ..self }
+        Self {
+            position: transform.transform_point3(self.position),
+            direction: transform.transform_vector3(self.direction),
+            ..self
+        }
     }
 }
 
@@ -90,6 +102,9 @@ pub enum Environment {
 
 impl Environment {
     /// A pale blue sky over grey ground.
-    pub const DAYLIGHT: Self =
-        Self::Gradient { zenith: Vec3::new(0.24, 0.38, 0.66), horizon: Vec3::new(0.62, 0.66, 0.72), ground: Vec3::new(0.17, 0.16, 0.15) };
+    pub const DAYLIGHT: Self = Self::Gradient {
+        zenith: Vec3::new(0.24, 0.38, 0.66),
+        horizon: Vec3::new(0.62, 0.66, 0.72),
+        ground: Vec3::new(0.17, 0.16, 0.15),
+    };
 }

@@ -69,7 +69,9 @@ impl Model {
     /// Loads a glTF, GLB or OBJ file, unless `files` has it cached.
     pub fn load(files: &Files, path: impl AsRef<Path>) -> Result<Arc<Self>, Diagnostics> {
         let path = path.as_ref();
-        Result::clone(&files.cached(path, |files| import::model(files, path).map(Arc::new).map_err(Diagnostics::from)).value)
+        Result::clone(
+            &files.cached(path, |files| import::model(files, path).map(Arc::new).map_err(Diagnostics::from)).value,
+        )
     }
 
     /// A model of one mesh.
@@ -80,7 +82,9 @@ impl Model {
 
     /// A model of several objects, which can be placed many times at the cost of one.
     pub fn of_objects(children: Vec<Object>) -> Result<Arc<Self>, Diagnostic> {
-        let sum = |count: fn(&Model) -> u64| children.iter().fold(0, |sum: u64, child| sum.saturating_add(count(&child.model)));
+        let sum = |count: fn(&Model) -> u64| {
+            children.iter().fold(0, |sum: u64, child| sum.saturating_add(count(&child.model)))
+        };
         let (instance_count, light_count) = (sum(|model| model.instance_count.max(1)), sum(|model| model.light_count));
         check_instance_count(instance_count)?;
         check_count(light_count, LIGHT_LIMIT, "lights")?;
@@ -89,7 +93,14 @@ impl Model {
     }
 
     pub(crate) fn of_parts(parts: Vec<Part>, lights: Vec<Light>, camera: Option<Camera>) -> Self {
-        Self { instance_count: parts.len() as u64, light_count: lights.len() as u64, parts, lights, camera, ..Self::default() }
+        Self {
+            instance_count: parts.len() as u64,
+            light_count: lights.len() as u64,
+            parts,
+            lights,
+            camera,
+            ..Self::default()
+        }
     }
 }
 
@@ -101,7 +112,8 @@ fn check_count(count: u64, limit: u64, what: &str) -> Result<(), Diagnostic> {
     if count <= limit {
         return Ok(());
     }
-    Err(Diagnostic::error(Code::Limit, format!("this expands to {count} {what}, past the limit of {limit}")).with_help("use fewer copies, or nest fewer groups"))
+    Err(Diagnostic::error(Code::Limit, format!("this expands to {count} {what}, past the limit of {limit}"))
+        .with_help("use fewer copies, or nest fewer groups"))
 }
 
 impl Object {
@@ -120,10 +132,21 @@ impl Object {
         Self { material: Some(material.into()), ..self }
     }
 
-    pub(crate) fn visit_instances<'a>(&'a self, object: ObjectId, parent: DAffine3, material: Option<&'a Arc<Material>>, visit: &mut impl FnMut(Instance<'a>)) {
+    pub(crate) fn visit_instances<'a>(
+        &'a self,
+        object: ObjectId,
+        parent: DAffine3,
+        material: Option<&'a Arc<Material>>,
+        visit: &mut impl FnMut(Instance<'a>),
+    ) {
         let (transform, material) = (parent * self.transform, material.or(self.material.as_ref()));
         for part in &self.model.parts {
-            visit(Instance { object, mesh: &part.mesh, material: material.unwrap_or(&part.material), transform: transform * part.transform });
+            visit(Instance {
+                object,
+                mesh: &part.mesh,
+                material: material.unwrap_or(&part.material),
+                transform: transform * part.transform,
+            });
         }
         self.model.children.iter().for_each(|child| child.visit_instances(object, transform, material, visit));
     }

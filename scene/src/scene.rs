@@ -54,7 +54,9 @@ impl Scene {
         scene.adopt_cameras_and_lights();
         if scene.lights.is_empty() {
             scene.environment = Some(Environment::DAYLIGHT);
-            scene.lights.push(Light::sun(DVec3::new(0.45, -0.75, -0.5)).color(Vec3::new(1.0, 0.96, 0.9)).intensity(2.4));
+            scene
+                .lights
+                .push(Light::sun(DVec3::new(0.45, -0.75, -0.5)).color(Vec3::new(1.0, 0.96, 0.9)).intensity(2.4));
         }
         scene
     }

@@ -82,9 +82,13 @@ impl Image {
                 .in_file(path)
                 .with_help("save it again as PNG or JPEG")
         };
-        let format = image::guess_format(bytes).or_else(|_| image::ImageFormat::from_path(path)).map_err(|cause| error(&cause))?;
-        let picture = image::ImageReader::with_format(Cursor::new(bytes), format).decode().map_err(|cause| error(&cause))?;
-        Self::new([picture.width(), picture.height()], picture.into_rgba8().into_raw(), is_srgb).ok_or_else(|| error(&"it is empty"))
+        let format = image::guess_format(bytes)
+            .or_else(|_| image::ImageFormat::from_path(path))
+            .map_err(|cause| error(&cause))?;
+        let picture =
+            image::ImageReader::with_format(Cursor::new(bytes), format).decode().map_err(|cause| error(&cause))?;
+        Self::new([picture.width(), picture.height()], picture.into_rgba8().into_raw(), is_srgb)
+            .ok_or_else(|| error(&"it is empty"))
     }
 
     /// Width and height of the largest level.
@@ -132,9 +136,13 @@ struct SrgbTables {
 }
 
 static SRGB: LazyLock<SrgbTables> = LazyLock::new(|| {
-    let to_linear: [u16; 256] = std::array::from_fn(|byte| (srgb_to_linear(byte as f32 / 255.0) * 65535.0).round() as u16);
+    let to_linear: [u16; 256] =
+        std::array::from_fn(|byte| (srgb_to_linear(byte as f32 / 255.0) * 65535.0).round() as u16);
     let thresholds: Vec<u32> = to_linear.windows(2).map(|pair| (u32::from(pair[0]) + u32::from(pair[1])) / 2).collect();
-    SrgbTables { to_linear, to_srgb: (0..=65535).map(|linear| thresholds.partition_point(|&threshold| threshold < linear) as u8).collect() }
+    SrgbTables {
+        to_linear,
+        to_srgb: (0..=65535).map(|linear| thresholds.partition_point(|&threshold| threshold < linear) as u8).collect(),
+    }
 });
 
 /// Averages in linear light, or distant textures would darken.
@@ -148,11 +156,15 @@ fn halve(level: &[u8], width: usize, height: usize, is_srgb: bool) -> Vec<u8> {
     let columns: Vec<_> = (0..half_width).map(|x| pair(x, width, half_width)).collect();
     let (texels, _) = level.as_chunks::<4>();
     let mut smaller = Vec::with_capacity(4 * half_width * half_height);
-    for [top, bottom] in (0..half_height).map(|y| pair(y, height, half_height).map(|row| &texels[row * width..][..width])) {
+    for [top, bottom] in
+        (0..half_height).map(|y| pair(y, height, half_height).map(|row| &texels[row * width..][..width]))
+    {
         for &[left, right] in &columns {
             let block = [top[left], top[right], bottom[left], bottom[right]];
             smaller.extend((0..4).map(|channel| match is_srgb && channel < 3 {
-                true => tables.to_srgb[block.iter().map(|texel| usize::from(tables.to_linear[usize::from(texel[channel])])).sum::<usize>() / 4],
+                true => tables.to_srgb
+                    [block.iter().map(|texel| usize::from(tables.to_linear[usize::from(texel[channel])])).sum::<usize>()
+                        / 4],
                 false => ((block.iter().map(|texel| u32::from(texel[channel])).sum::<u32>() + 2) / 4) as u8,
             }));
         }

@@ -17,7 +17,7 @@ var color: texture_2d<f32>;
 
 // Leaves colours as they are up to a knee. Above it, the brightest channel approaches 1 and the others follow it to white.
 fn soft(radiance: vec3f) -> vec3f {
-    const KNEE = 0.5;
+    const KNEE = 0.25;
     let peak = max(max(radiance.r, radiance.g), max(radiance.b, KNEE));
     let mapped = 1.0 - (1.0 - KNEE) * (1.0 - KNEE) / (peak + 1.0 - 2.0 * KNEE);
     let excess = 0.15 * (peak - mapped);

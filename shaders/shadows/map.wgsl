@@ -58,7 +58,7 @@ fn sun_visibility(position: vec3f, face_normal: vec3f) -> f32 {
     let normal = cascades.light_from_world * face_normal;
     let point = cascades.light_from_world * position + normal * position_error(position);
     let distance = dot(position, view.forward);
-    var cascade = u32(dot(vec4f(distance > cascades.ends.x, distance > cascades.ends.y, distance > cascades.ends.z, distance > cascades.ends.w), vec4f(1.0)));
+    var cascade = u32(dot(vec4f(vec4f(distance) > cascades.ends), vec4f(1.0)));
 
     // One round, or two where a cascade gives way to the next.
     var shadow = 0.0;

@@ -110,12 +110,13 @@ impl Files {
 
         let earlier = lock(&self.cache).get(&key).cloned();
         let current = earlier.filter(|entry| lock(&entry.log).is_current());
-        let (value, log) = current.and_then(|entry| Some((entry.value.downcast().ok()?, entry.log))).unwrap_or_else(|| {
-            let tracked = self.tracked();
-            let value = Arc::new(make(&tracked));
-            lock(&self.cache).insert(key, CacheEntry { value: value.clone(), log: tracked.log.clone() });
-            (value, tracked.log)
-        });
+        let (value, log) =
+            current.and_then(|entry| Some((entry.value.downcast().ok()?, entry.log))).unwrap_or_else(|| {
+                let tracked = self.tracked();
+                let value = Arc::new(make(&tracked));
+                lock(&self.cache).insert(key, CacheEntry { value: value.clone(), log: tracked.log.clone() });
+                (value, tracked.log)
+            });
 
         let (inner, mut outer) = (lock(&log), lock(&self.log));
         outer.entries.extend(inner.entries.iter().chain([&key]));

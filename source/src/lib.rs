@@ -18,4 +18,4 @@ pub use files::{Cached, Files};
 pub use path::{EMBEDDED_ROOT, resolve_path};
 pub use span::{Position, SourceFile, Span};
 pub use suggest::{quoted_list, suggest};
-pub use text::decode_lossy;
+pub use text::{decode_lossy, replace_text};

@@ -45,7 +45,7 @@ impl Stamp {
             if metadata.bytes > size_limit {
                 return Err(std::io::ErrorKind::FileTooLarge.into());
             }
-            let age = metadata.modified.and_then(|time| time.elapsed().ok());
+            let age = metadata.modified.map(|time| time.elapsed().unwrap_or_else(|ahead| ahead.duration()));
             let mut bytes = Vec::new();
             std::fs::File::open(path)?.read_to_end(&mut bytes)?;
             stamp.content = Some(xxh3_64(&bytes));

@@ -29,7 +29,8 @@ pub fn suggest<S: AsRef<str>>(wrong: &str, plural: &str, known: impl IntoIterato
 /// Joins names as "`a`, `b` and `c`", cut short when there are many.
 pub fn quoted_list<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> String {
     let mut names = names.into_iter();
-    let mut quoted: Vec<String> = names.by_ref().take(LONGEST_LIST).map(|name| format!("`{}`", name.as_ref())).collect();
+    let mut quoted: Vec<String> =
+        names.by_ref().take(LONGEST_LIST).map(|name| format!("`{}`", name.as_ref())).collect();
     if names.next().is_some() {
         quoted.push("more".into());
     }

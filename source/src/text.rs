@@ -1,6 +1,7 @@
 //! Turns the bytes of a text file into text, however an editor saved them.
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -41,6 +42,20 @@ pub fn decode_lossy(bytes: &[u8]) -> Cow<'_, str> {
     })
 }
 
+/// Replaces a range of a file's decoded text in its bytes, and leaves its encoding and every other byte as they are.
+pub fn replace_text(bytes: &[u8], range: Range<usize>, replacement: &str) -> Vec<u8> {
+    let (encoding, body) = detect(bytes);
+    let text = encoding.decode_without_bom_handling(body).0;
+    let encode = |text: &str| match encoding {
+        _ if encoding == UTF_16LE => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        _ if encoding == UTF_16BE => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        _ => text.as_bytes().to_vec(),
+    };
+    let offset =
+        |at: usize| (bytes.len() - body.len() + encode(&text[..text.floor_char_boundary(at)]).len()).min(bytes.len());
+    [&bytes[..offset(range.start)], &encode(replacement), &bytes[offset(range.end)..]].concat()
+}
+
 /// In a file whose lines end in a bare carriage return, the first `//` comment would swallow the rest.
 fn with_line_feeds(text: Cow<'_, str>) -> Cow<'_, str> {
     if !text.contains('\n') && text.contains('\r') { text.replace('\r', "\n").into() } else { text }
@@ -63,6 +78,9 @@ mod tests {
         ];
         for bytes in forms {
             assert_eq!(decode(Path::new("a"), &bytes).unwrap().text(), text);
+            let edited = replace_text(&bytes, text.len() - 2..text.len() - 1, "2");
+            assert_eq!(decode_lossy(&edited), text.replace('1', "2"));
+            assert_eq!(edited.iter().zip(&bytes).filter(|(new, old)| new != old).count(), 1);
         }
     }
 

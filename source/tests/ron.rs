@@ -51,7 +51,8 @@ fn tree() -> impl Strategy<Value = String> {
         "K[a-z]{0,4}",
     ];
     leaf.prop_recursive(4, 24, 4, |inner| {
-        let several = |item: BoxedStrategy<String>, least| prop::collection::vec(item, least..4).prop_map(|v| v.join("§,§"));
+        let several =
+            |item: BoxedStrategy<String>, least| prop::collection::vec(item, least..4).prop_map(|v| v.join("§,§"));
         let field = ("x[a-z]{0,3}", inner.clone()).prop_map(|(name, value)| format!("{name}§:§{value}")).boxed();
         let entry = (inner.clone(), inner.clone()).prop_map(|(key, value)| format!("{key}§:§{value}")).boxed();
         prop_oneof![

@@ -68,7 +68,9 @@ pub fn run(compiler: &Compiler, args: &Args, started: Instant) -> Result<(), Fai
 
     let [width, height] = built.plan.size();
     if let Some(scene) = &built.scene {
-        renderer.set_data(scene.camera.unwrap_or_else(|| Camera::fitted(scene.bounds(), f64::from(width) / f64::from(height))));
+        renderer.set_data(
+            scene.camera.unwrap_or_else(|| Camera::fitted(scene.bounds(), f64::from(width) / f64::from(height))),
+        );
     }
     (0..WARM_UP_FRAMES).try_for_each(|_| turned_frame(&gpu, &mut renderer).map(drop))?;
     let (mut times, mut objects_created) = (Vec::new(), 0);
@@ -93,7 +95,11 @@ pub fn run(compiler: &Compiler, args: &Args, started: Instant) -> Result<(), Fai
         slowest_frame_ms: milliseconds(times[times.len() - 1]),
         draws: renderer.stats().draws,
         objects_created,
-        passes: passes.filter_map(|pass| Some(PassTime { gpu_ms: milliseconds(renderer.pass_time(&pass.name)?), name: pass.name })).collect(),
+        passes: passes
+            .filter_map(|pass| {
+                Some(PassTime { gpu_ms: milliseconds(renderer.pass_time(&pass.name)?), name: pass.name })
+            })
+            .collect(),
     };
     Ok(match args.format {
         Format::Human => console::result(figures),

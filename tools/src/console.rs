@@ -12,7 +12,8 @@ const MOST_SHOWN: usize = 100;
 pub fn result(text: impl Display) -> Result<(), Diagnostic> {
     match writeln!(std::io::stdout().lock(), "{}", text.to_string().trim_end()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(Diagnostic::error(Code::Write, format!("cannot write the result: {error}")).with_help("check where standard output goes"))
+            Err(Diagnostic::error(Code::Write, format!("cannot write the result: {error}"))
+                .with_help("check where standard output goes"))
         }
         _ => Ok(()),
     }

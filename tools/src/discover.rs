@@ -20,7 +20,8 @@ pub struct Found {
     pub is_named: bool,
 }
 
-const DOCUMENTS: [(&str, Content); 3] = [("Pipeline", Content::Pipeline), ("Scene", Content::Scene), ("Tests", Content::Tests)];
+const DOCUMENTS: [(&str, Content); 3] =
+    [("Pipeline", Content::Pipeline), ("Scene", Content::Scene), ("Tests", Content::Tests)];
 
 /// A named file is always taken. In a folder, RON files of other programs are passed over.
 pub fn find(files: &Files, paths: &[PathBuf], report: &mut Diagnostics) -> Vec<Found> {
@@ -38,14 +39,25 @@ pub fn find(files: &Files, paths: &[PathBuf], report: &mut Diagnostics) -> Vec<F
         };
         let before = found.len();
         for entry in walkdir::WalkDir::new(path).sort_by_file_name().into_iter().filter_entry(is_own) {
-            let entry = entry.map_err(|error| Diagnostic::error(Code::MissingFile, error.to_string()).in_file(path).with_help("check the folder's permissions"));
-            let Some(path) = report.keep(entry).map(walkdir::DirEntry::into_path).filter(|path| is_ron(path) && !path.is_dir()) else { continue };
+            let entry = entry.map_err(|error| {
+                Diagnostic::error(Code::MissingFile, error.to_string())
+                    .in_file(path)
+                    .with_help("check the folder's permissions")
+            });
+            let Some(path) =
+                report.keep(entry).map(walkdir::DirEntry::into_path).filter(|path| is_ron(path) && !path.is_dir())
+            else {
+                continue;
+            };
             let path = path.strip_prefix(".").map_or(path.clone(), Path::to_owned);
             found.extend(content(files, &path).map(|content| Found { path, content, is_named: false }));
         }
         // A job that checks nothing would pass for ever.
         if found.len() == before {
-            let error = Diagnostic::error(Code::MissingFile, format!("`{}` holds no pipeline, scene or test file", path.display()));
+            let error = Diagnostic::error(
+                Code::MissingFile,
+                format!("`{}` holds no pipeline, scene or test file", path.display()),
+            );
             report.push(error.in_file(path).with_help("name the folder that holds your .ron files"));
         }
     }
@@ -61,7 +73,9 @@ fn content(files: &Files, path: &Path) -> Option<Content> {
     let Ok(file) = files.read_text(path) else {
         return Some(Content::Pipeline);
     };
-    let Some(name) = ron::document_name(&file) else { return file.text().trim().is_empty().then_some(Content::Pipeline) };
+    let Some(name) = ron::document_name(&file) else {
+        return file.text().trim().is_empty().then_some(Content::Pipeline);
+    };
     let closest = suggest(name, "", DOCUMENTS.map(|(name, _)| name));
     DOCUMENTS.into_iter().find(|(known, _)| closest.ends_with(&format!("`{known}`?"))).map(|(_, content)| content)
 }

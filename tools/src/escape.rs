@@ -49,7 +49,11 @@ fn escape(text: &str, special: impl Fn(char) -> Option<&'static str>) -> String 
     for character in text.chars() {
         match special(character) {
             Some(replacement) => escaped.push_str(replacement),
-            None if character.is_control() && !matches!(character, '\n' | '\t') || character >= '\u{fffe}' && character <= '\u{ffff}' => escaped.push('\u{fffd}'),
+            None if character.is_control() && !matches!(character, '\n' | '\t')
+                || character >= '\u{fffe}' && character <= '\u{ffff}' =>
+            {
+                escaped.push('\u{fffd}')
+            }
             None => escaped.push(character),
         }
     }

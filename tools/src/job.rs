@@ -97,14 +97,22 @@ impl Built {
 
 impl Job {
     pub fn options(&self, profile: Profile) -> Options {
-        let options = self.without.iter().fold(self.settings.options(profile), |options, &optimization| options.without(optimization));
+        let options = self
+            .without
+            .iter()
+            .fold(self.settings.options(profile), |options, &optimization| options.without(optimization));
         if self.scene.is_some() { options.supply::<Scene>() } else { options }
     }
 
     /// Compiles while the scene loads, and reports the mistakes of both.
-    pub fn build(&self, compiler: &Compiler, options: impl FnOnce() -> Result<Options, Diagnostic>) -> Result<Built, Diagnostics> {
+    pub fn build(
+        &self,
+        compiler: &Compiler,
+        options: impl FnOnce() -> Result<Options, Diagnostic>,
+    ) -> Result<Built, Diagnostics> {
         let (plan, scene) = std::thread::scope(|scope| {
-            let loading = scope.spawn(|| self.scene.as_ref().map(|path| Scene::load(compiler.files(), path)).transpose());
+            let loading =
+                scope.spawn(|| self.scene.as_ref().map(|path| Scene::load(compiler.files(), path)).transpose());
             let compile = || compiler.compile(find_pipeline(&self.pipeline, compiler)?, &options()?);
             (compile(), loading.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         });
@@ -116,7 +124,11 @@ impl Job {
     }
 
     /// Opens a device too, while the scene loads.
-    pub fn build_on_new_gpu(&self, compiler: &Compiler, adjust: impl FnOnce(Options) -> Options) -> Result<(Gpu, Built), Diagnostics> {
+    pub fn build_on_new_gpu(
+        &self,
+        compiler: &Compiler,
+        adjust: impl FnOnce(Options) -> Options,
+    ) -> Result<(Gpu, Built), Diagnostics> {
         let mut opened = None;
         let built = self.build(compiler, || Ok(adjust(self.options(opened.insert(Gpu::new()?).profile()))))?;
         Ok((opened.map_or_else(Gpu::new, Ok)?, built))
@@ -130,7 +142,9 @@ pub fn find_pipeline(given: &Path, compiler: &Compiler) -> Result<PathBuf, Diagn
     ronder_nodes::ready_pipeline(word).ok_or_else(|| {
         let help = match compiler.files().read(&given.with_extension("ron")) {
             Ok(_) => format!("did you mean the file `{word}.ron`?"),
-            Err(_) => format!("name a .ron file, or a ready pipeline: {}", quoted_list(ronder_nodes::ready_pipelines())),
+            Err(_) => {
+                format!("name a .ron file, or a ready pipeline: {}", quoted_list(ronder_nodes::ready_pipelines()))
+            }
         };
         Diagnostic::error(Code::MissingFile, format!("there is no pipeline `{word}`")).in_file(given).with_help(help)
     })
@@ -148,6 +162,7 @@ fn parse_assignment(text: &str) -> Result<Assignment, String> {
 }
 
 fn optimization_parser() -> impl TypedValueParser<Value = Optimization> {
-    PossibleValuesParser::new(Optimization::ALL.iter().map(|optimization| optimization.name()))
-        .try_map(|name| Optimization::ALL.iter().copied().find(|optimization| optimization.name() == name).ok_or("unknown"))
+    PossibleValuesParser::new(Optimization::ALL.iter().map(|optimization| optimization.name())).try_map(|name| {
+        Optimization::ALL.iter().copied().find(|optimization| optimization.name() == name).ok_or("unknown")
+    })
 }

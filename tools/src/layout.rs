@@ -77,7 +77,8 @@ impl Layout {
     pub fn of(report: &Report) -> Self {
         let mut edges = edges(&report.nodes);
         let mut columns_of = columns(report.nodes.len(), &edges);
-        let mut boxes: Vec<_> = report.nodes.iter().map(|node| NodeBox { corner: Vec2::ZERO, size: box_size(node) }).collect();
+        let mut boxes: Vec<_> =
+            report.nodes.iter().map(|node| NodeBox { corner: Vec2::ZERO, size: box_size(node) }).collect();
         let mut links = Vec::new();
         for edge in edges.iter_mut().filter(|edge| !edge.is_previous) {
             let between = columns_of[edge.from] + 1..columns_of[edge.to];
@@ -92,7 +93,8 @@ impl Layout {
         let size = arrange(&mut boxes, &columns_of, &links, report.nodes.len());
         let wires = edges.iter().map(|edge| {
             let lanes = edge.lanes.iter().flat_map(|&lane| [boxes[lane].corner, boxes[lane].corner + boxes[lane].size]);
-            let points = [boxes[edge.from].output(edge.port)].into_iter().chain(lanes).chain([boxes[edge.to].input(edge.row)]);
+            let points =
+                [boxes[edge.from].output(edge.port)].into_iter().chain(lanes).chain([boxes[edge.to].input(edge.row)]);
             Wire { points: points.collect(), is_previous: edge.is_previous, to: edge.to }
         });
         let wires = wires.collect();
@@ -103,14 +105,22 @@ impl Layout {
 
 fn box_size(node: &NodeReport) -> Vec2 {
     let longest = |names: &mut dyn Iterator<Item = &String>| names.map(|name| name.chars().count()).max().unwrap_or(0);
-    let ports = longest(&mut node.inputs.iter().map(|wire| &wire.name)) + 2 + longest(&mut node.outputs.iter().map(|port| &port.name));
+    let ports = longest(&mut node.inputs.iter().map(|wire| &wire.name))
+        + 2
+        + longest(&mut node.outputs.iter().map(|port| &port.name));
     let characters = ports.max(longest(&mut [&node.name, &subtitle(node)].into_iter()));
-    Vec2::new(20.0 + characters as f32 * CHARACTER_WIDTH, HEADER_HEIGHT + 5.0 + node.inputs.len().max(node.outputs.len()) as f32 * ROW_HEIGHT)
+    Vec2::new(
+        20.0 + characters as f32 * CHARACTER_WIDTH,
+        HEADER_HEIGHT + 5.0 + node.inputs.len().max(node.outputs.len()) as f32 * ROW_HEIGHT,
+    )
 }
 
 fn edges(nodes: &[NodeReport]) -> Vec<Edge> {
     let index: HashMap<_, _> = nodes.iter().enumerate().map(|(index, node)| (&node.name, index)).collect();
-    let wires = nodes.iter().enumerate().flat_map(|(to, node)| node.inputs.iter().enumerate().map(move |(row, wire)| (to, row, wire)));
+    let wires = nodes
+        .iter()
+        .enumerate()
+        .flat_map(|(to, node)| node.inputs.iter().enumerate().map(move |(row, wire)| (to, row, wire)));
     let edges = wires.filter_map(|(to, row, wire)| {
         let from = *index.get(&wire.node)?;
         let port = nodes[from].outputs.iter().position(|port| port.name == wire.port)?;
@@ -126,7 +136,8 @@ fn columns(count: usize, edges: &[Edge]) -> Vec<usize> {
         readers[edge.from].push(edge.to);
         inputs_left[edge.to] += 1;
     }
-    let (mut order, mut columns, mut next): (Vec<_>, _, _) = ((0..count).filter(|&node| inputs_left[node] == 0).collect(), vec![0; count], 0);
+    let (mut order, mut columns, mut next): (Vec<_>, _, _) =
+        ((0..count).filter(|&node| inputs_left[node] == 0).collect(), vec![0; count], 0);
     while let Some(&node) = order.get(next) {
         next += 1;
         for &reader in &readers[node] {
@@ -170,7 +181,8 @@ fn arrange(boxes: &mut [NodeBox], columns_of: &[usize], links: &[(usize, usize)]
         let width = column.iter().map(|&index| boxes[index].size.x).fold(0.0, f32::max);
         for &index in column {
             boxes[index].size.x = if index < first_lane { boxes[index].size.x } else { width };
-            boxes[index].corner = Vec2::new(left + (width - boxes[index].size.x) / 2.0, boxes[index].corner.y - top).round();
+            boxes[index].corner =
+                Vec2::new(left + (width - boxes[index].size.x) / 2.0, boxes[index].corner.y - top).round();
         }
         left += width + COLUMN_GAP;
     }

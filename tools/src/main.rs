@@ -8,11 +8,14 @@ mod escape;
 mod golden;
 mod job;
 mod layout;
+mod new;
 mod nodes;
 mod output;
 mod picture;
 mod plan;
 mod render;
+#[cfg(feature = "viewer")]
+mod view;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -23,9 +26,12 @@ use ronder_graph::{Code, Compiler, Diagnostic, Diagnostics};
 
 /// Render, check and live-edit wgpu pipelines that are written in RON.
 #[derive(Parser)]
-#[command(version, after_help = "\
+#[command(
+    version,
+    after_help = "\
 Exit status: 0 for success, 1 when the input is wrong or a test fails, 2 for wrong usage.
-WGPU_BACKEND (vulkan, metal, dx12, gl) and WGPU_ADAPTER_NAME pick the adapter.")]
+WGPU_BACKEND (vulkan, metal, dx12, gl) and WGPU_ADAPTER_NAME pick the adapter."
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -37,11 +43,14 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Render(render::Args),
+    #[cfg(feature = "viewer")]
+    View(view::Args),
     Check(check::Args),
     Plan(plan::Args),
     Test(golden::Args),
     Bench(bench::Args),
     Nodes(nodes::Args),
+    New(new::Args),
 }
 
 /// Why a command ends with status 1.
@@ -62,6 +71,9 @@ fn main() -> ExitCode {
     let Cli { command, library } = Cli::parse();
     let result = compiler(library).and_then(|compiler| match command {
         Command::Render(args) => render::run(&compiler, &args),
+        #[cfg(feature = "viewer")]
+        Command::View(args) => view::run(&compiler, &args),
+        Command::New(args) => new::run(&compiler, &args),
         Command::Check(args) => check::run(&compiler, &args),
         Command::Plan(args) => plan::run(&compiler, &args),
         Command::Test(args) => golden::run(&compiler, &args),
@@ -79,7 +91,9 @@ fn compiler(library: Option<PathBuf>) -> Result<Compiler, Failure> {
     let Some(folder) = library else { return Ok(compiler) };
     if !folder.is_dir() {
         let error = Diagnostic::error(Code::MissingFile, format!("the library `{}` is not a folder", folder.display()));
-        return Err(error.with_help("give `--library` or RONDER_LIBRARY a folder that holds `shaders/` or `pipelines/`").into());
+        return Err(error
+            .with_help("give `--library` or RONDER_LIBRARY a folder that holds `shaders/` or `pipelines/`")
+            .into());
     }
     let files = compiler.files().clone().with_stand_ins(folder);
     Ok(compiler.with_files(files))

@@ -60,22 +60,36 @@ fn list(signatures: &[Signature]) -> String {
             Some(value) => format!("{} = {}", field.name(), value.span.text()),
             None => format!("{}{}", field.name(), if field.is_required() { "" } else { "?" }),
         });
-        let (fields, ports): (Vec<_>, Vec<_>) = (fields.collect(), signature.outputs().iter().map(|port| port.name()).collect());
+        let (fields, ports): (Vec<_>, Vec<_>) =
+            (fields.collect(), signature.outputs().iter().map(|port| port.name()).collect());
         let arrow = if ports.is_empty() { "" } else { " → " };
-        format!("{}({}){arrow}{}\n    {}\n", signature.name(), fields.join(", "), ports.join(", "), first_sentence(signature.description()))
+        format!(
+            "{}({}){arrow}{}\n    {}\n",
+            signature.name(),
+            fields.join(", "),
+            ports.join(", "),
+            first_sentence(signature.description())
+        )
     };
     signatures.iter().map(entry).collect::<String>() + "\n`ronder nodes KIND` gives the types and ranges of one kind."
 }
 
 fn describe(signature: &Signature) -> String {
     let field = |field: &FieldSpec| {
-        let default = if field.default().is_some() { format!("default {}", default(field)) } else { default(field).into() };
+        let default =
+            if field.default().is_some() { format!("default {}", default(field)) } else { default(field).into() };
         (format!("{}: {} ({default})", field.name(), field.ty()), field.description().to_owned())
     };
     let (inputs, params): (Vec<_>, Vec<_>) = signature.fields().iter().partition(|field| is_input(field));
-    let outputs = signature.outputs().iter().map(|port| (format!("{}: {}", port.name(), port.ty()), port.description().to_owned()));
-    let groups: [(_, Vec<_>); 3] =
-        [("Inputs", inputs.into_iter().map(field).collect()), ("Parameters", params.into_iter().map(field).collect()), ("Outputs", outputs.collect())];
+    let outputs = signature
+        .outputs()
+        .iter()
+        .map(|port| (format!("{}: {}", port.name(), port.ty()), port.description().to_owned()));
+    let groups: [(_, Vec<_>); 3] = [
+        ("Inputs", inputs.into_iter().map(field).collect()),
+        ("Parameters", params.into_iter().map(field).collect()),
+        ("Outputs", outputs.collect()),
+    ];
     let mut lines = vec![signature.name().to_owned(), format!("    {}", signature.description())];
     for (title, entries) in groups.into_iter().filter(|(_, entries)| !entries.is_empty()) {
         lines.extend([String::new(), title.into()]);
@@ -88,14 +102,26 @@ fn describe(signature: &Signature) -> String {
 }
 
 fn reference(signatures: &[Signature]) -> String {
-    let links: Vec<_> = signatures.iter().map(|signature| format!("[{}](#{})", signature.name(), signature.name().to_lowercase())).collect();
+    let links: Vec<_> = signatures
+        .iter()
+        .map(|signature| format!("[{}](#{})", signature.name(), signature.name().to_lowercase()))
+        .collect();
     let sections: String = signatures.iter().map(section).collect();
-    format!("# Node reference\n\nThis page is the output of `ronder nodes --format markdown`.\n\n{}\n\n{sections}", links.join(" · "))
+    format!(
+        "# Node reference\n\nThis page is the output of `ronder nodes --format markdown`.\n\n{}\n\n{sections}",
+        links.join(" · ")
+    )
 }
 
 fn section(signature: &Signature) -> String {
-    let row = |cells: &[&str]| format!("| {} |\n", cells.iter().map(|cell| cell.replace('|', "\\|")).collect::<Vec<_>>().join(" | "));
-    let mut text = format!("## {}\n\n{}\n\n| field | type | default | meaning |\n|---|---|---|---|\n", signature.name(), signature.description());
+    let row = |cells: &[&str]| {
+        format!("| {} |\n", cells.iter().map(|cell| cell.replace('|', "\\|")).collect::<Vec<_>>().join(" | "))
+    };
+    let mut text = format!(
+        "## {}\n\n{}\n\n| field | type | default | meaning |\n|---|---|---|---|\n",
+        signature.name(),
+        signature.description()
+    );
     for field in signature.fields() {
         let ty = format!("{}`{}`", if is_input(field) { "input: " } else { "" }, field.ty());
         let default = if field.default().is_some() { format!("`{}`", default(field)) } else { default(field).into() };
@@ -103,7 +129,12 @@ fn section(signature: &Signature) -> String {
     }
     if !signature.outputs().is_empty() {
         text += "\n| output | type | meaning |\n|---|---|---|\n";
-        text.extend(signature.outputs().iter().map(|port| row(&[&format!("`{}`", port.name()), &format!("`{}`", port.ty()), port.description()])));
+        text.extend(
+            signature
+                .outputs()
+                .iter()
+                .map(|port| row(&[&format!("`{}`", port.name()), &format!("`{}`", port.ty()), port.description()])),
+        );
     }
     text + "\n"
 }

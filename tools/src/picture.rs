@@ -27,9 +27,14 @@ impl Format {
 
 pub fn save(picture: &Picture, path: &Path) -> Result<(), Diagnostic> {
     let [width, height] = picture.size;
-    let bytes = match Format::of(path).map_err(|help| Diagnostic::error(Code::Write, format!("cannot write `{}`", path.display())).with_help(help))? {
+    let bytes = match Format::of(path)
+        .map_err(|help| Diagnostic::error(Code::Write, format!("cannot write `{}`", path.display())).with_help(help))?
+    {
         Format::Png => png(&to_srgb(picture))?,
-        Format::Exr => encode(ImageFormat::OpenExr, &Rgba32FImage::from_fn(width, height, |x, y| picture.pixel(x, y).into()).into())?,
+        Format::Exr => encode(
+            ImageFormat::OpenExr,
+            &Rgba32FImage::from_fn(width, height, |x, y| picture.pixel(x, y).into()).into(),
+        )?,
         Format::Pfm => {
             let rows = picture.pixels.chunks(width as usize).rev();
             let samples = rows.flatten().flat_map(|pixel| &pixel[..3]).flat_map(|sample| sample.to_le_bytes());
@@ -46,7 +51,9 @@ pub fn png(image: &RgbImage) -> Result<Vec<u8>, Diagnostic> {
 fn encode(format: ImageFormat, image: &image::DynamicImage) -> Result<Vec<u8>, Diagnostic> {
     let mut bytes = Cursor::new(Vec::new());
     let written = image.write_to(&mut bytes, format);
-    written.map_err(|error| Diagnostic::error(Code::Write, format!("cannot encode the picture: {error}")).with_help("try another format"))?;
+    written.map_err(|error| {
+        Diagnostic::error(Code::Write, format!("cannot encode the picture: {error}")).with_help("try another format")
+    })?;
     Ok(bytes.into_inner())
 }
 

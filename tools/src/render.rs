@@ -1,9 +1,10 @@
 //! `ronder render`.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use ronder_graph::headless::Gpu;
-use ronder_graph::{Compiler, Diagnostics, Options, Renderer};
+use ronder_graph::{Compiler, Diagnostics, Options, Reload, Reloader, Renderer};
 
 use crate::job::{Built, Job};
 use crate::{Failure, console, picture};
@@ -30,6 +31,9 @@ pub struct Args {
     /// A .png, .exr or .pfm file. With `{frame}` in its name, every frame is written
     #[arg(short, long, value_name = "FILE", default_value = "ronder.png", value_parser = parse_output)]
     output: PathBuf,
+    /// Renders again whenever a file changes. After a mistake, the output stays as it is
+    #[arg(long)]
+    watch: bool,
 }
 
 fn parse_output(text: &str) -> Result<PathBuf, String> {
@@ -37,13 +41,44 @@ fn parse_output(text: &str) -> Result<PathBuf, String> {
 }
 
 pub fn run(compiler: &Compiler, args: &Args) -> Result<(), Failure> {
+    if args.watch {
+        return watch(compiler, args);
+    }
     let (gpu, built) = args.job.build_on_new_gpu(compiler, |options| args.wanting(options))?;
     console::diagnostics(&built.warnings());
     Ok(args.write_frames(&gpu, &mut built.start(&gpu)?, &built)?)
 }
 
+fn watch(compiler: &Compiler, args: &Args) -> Result<(), Failure> {
+    let gpu = Gpu::new()?;
+    let (mut renderer, job, options) =
+        (gpu.renderer(), args.job.clone(), args.wanting(args.job.options(gpu.profile())));
+    let recipe =
+        move |compiler: &Compiler| job.build(compiler, || Ok(options.clone())).map(|built| (built.plan.clone(), built));
+    let mut reloader = Reloader::with_recipe(&renderer, compiler.clone(), recipe);
+    loop {
+        let Some(Reload { swapped, mut errors, .. }) = reloader.wait(&mut renderer, Duration::from_secs(3600)) else {
+            continue;
+        };
+        if let Some(built) = swapped {
+            console::diagnostics(&built.warnings());
+            built.scene.iter().for_each(|scene| renderer.set_data(scene.clone()));
+            // The picture is the one that the same command would give without `--watch`.
+            renderer.rewind();
+            errors.keep(args.write_frames(&gpu, &mut renderer, &built));
+        }
+        console::diagnostics(&errors);
+        console::message(if errors.is_empty() { "watching for changes" } else { "waiting for a fix" });
+    }
+}
+
 /// Runs `frames` frames, or else until progressive nodes have converged, and calls `after_each` with the frame's number.
-pub fn run_frames(gpu: &Gpu, renderer: &mut Renderer, frames: Option<u64>, mut after_each: impl FnMut(&mut Renderer, u64) -> Result<(), Diagnostics>) -> Result<(), Diagnostics> {
+pub fn run_frames(
+    gpu: &Gpu,
+    renderer: &mut Renderer,
+    frames: Option<u64>,
+    mut after_each: impl FnMut(&mut Renderer, u64) -> Result<(), Diagnostics>,
+) -> Result<(), Diagnostics> {
     for frame in 0..frames.or(renderer.plan().map(|plan| plan.frames_to_converge())).unwrap_or(1) {
         gpu.run_frame(renderer)?;
         after_each(renderer, frame)?;

@@ -30,7 +30,9 @@ impl NodeKind for Compute {
         let entries = node.get::<Expr>("outputs")?.entries(&mut report);
         if entries.is_empty() {
             let error = Diagnostic::error(Code::MissingField, "the node has no outputs").at(node.span("outputs"));
-            report.push(error.with_help("add what the shader writes, as in `{\"result\": Texture(format: Rgba16Float)}`"));
+            report.push(
+                error.with_help("add what the shader writes, as in `{\"result\": Texture(format: Rgba16Float)}`"),
+            );
         }
         let handles: Vec<_> = entries.iter().map(|entry| declare_output(node, entry, &mut report)).collect();
         let (Some(shader), Some(dispatch), Some(mut handles), false) =
@@ -68,7 +70,8 @@ fn declare_output(node: &mut Node, entry: &Field, report: &mut Diagnostics) -> O
     let known: &[&str] = if is_buffer { &["bytes", "from"] } else { &["format", "size", "layers", "depth", "from"] };
     let fields = Fields::new(&entry.value, known, report);
     let from = fields.expr("from").and_then(|wire| Some((wire, node.wired_at(wire)?)));
-    let inherited = from.map(|(_, handle)| node.graph.desc(handle).map_or(node.graph[handle.value].shape, Shape::Texture));
+    let inherited =
+        from.map(|(_, handle)| node.graph.desc(handle).map_or(node.graph[handle.value].shape, Shape::Texture));
     let shape = match inherited {
         Some(shape) if is_buffer && fields.expr("bytes").is_none() => shape,
         _ if is_buffer => Shape::Buffer(BufferSize::Fixed(read_bytes(fields.require_expr("bytes", report)?, report)?)),
@@ -82,8 +85,12 @@ fn declare_output(node: &mut Node, entry: &Field, report: &mut Diagnostics) -> O
         None => Some(fresh),
         Some((_, handle)) if inherited == Some(shape) || node.adopt_shape(handle, shape) => Some(handle),
         Some((wire, _)) => {
-            let error = Diagnostic::error(Code::Binding, format!("`{}` cannot start from a value of another shape", entry.name));
-            report.push(error.at(&wire.span).with_help("leave out the other fields: the output has the shape of `from`"));
+            let error = Diagnostic::error(
+                Code::Binding,
+                format!("`{}` cannot start from a value of another shape", entry.name),
+            );
+            report
+                .push(error.at(&wire.span).with_help("leave out the other fields: the output has the shape of `from`"));
             None
         }
     }
@@ -94,7 +101,12 @@ fn read_bytes(expr: &Expr, report: &mut Diagnostics) -> Option<u64> {
     Some(report.keep(bytes)?.unsigned_abs().next_multiple_of(4))
 }
 
-fn read_texture(node: &mut Node, fields: &Fields, inherited: Option<&TextureDesc>, report: &mut Diagnostics) -> Option<TextureDesc> {
+fn read_texture(
+    node: &mut Node,
+    fields: &Fields,
+    inherited: Option<&TextureDesc>,
+    report: &mut Diagnostics,
+) -> Option<TextureDesc> {
     let mut desc = inherited.copied().unwrap_or(TextureDesc::new(wgpu::TextureFormat::Rgba16Float, node.frame_size()));
     if let Some(format) = fields.expr("format") {
         desc.format = report.keep(crate::format::read(format))?;

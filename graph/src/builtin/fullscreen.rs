@@ -9,9 +9,17 @@ pub(crate) struct Fullscreen;
 impl NodeKind for Fullscreen {
     fn signature(&self) -> Signature {
         Signature::new("Fullscreen", "Runs a fragment shader for each pixel.")
-            .required_field("shader", FieldType::Path, "A WGSL file with one `@fragment` function, which may take `@builtin(position)` and `@location(0) uv`.")
+            .required_field(
+                "shader",
+                FieldType::Path,
+                "A WGSL file with one `@fragment` function, which may take `@builtin(position)` and `@location(0) uv`.",
+            )
             .optional_field("inputs", FieldType::Inputs, "What the shader's textures and buffers are.")
-            .optional_field("params", FieldType::Params, "The members of `var<uniform> params`, and `override` constants.")
+            .optional_field(
+                "params",
+                FieldType::Params,
+                "The members of `var<uniform> params`, and `override` constants.",
+            )
             .field("format", FieldType::Format, "Rgba16Float", "The format of the result.")
             .field("size", FieldType::Size, "Scale(1)", "The size of the result.")
             .optional_input::<Texture>("over", "A picture to draw over, whose format and size the result then has.")

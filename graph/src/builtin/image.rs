@@ -33,9 +33,12 @@ impl NodeKind for Image {
 
 fn load(files: &Files, path: &Path, is_srgb: bool, longest_side: u32) -> Result<Pixels, Diagnostic> {
     let image = decode(&files.read(path)?, path, longest_side).map_err(|error| match error {
-        image::ImageError::Limits(_) => Diagnostic::error(Code::Unsupported, format!("`{}` is past the limit for a texture", path.display()))
-            .with_help(format!("scale it down to at most {longest_side} pixels a side")),
-        _ => Diagnostic::error(Code::BadFile, format!("cannot decode `{}`: {error}", path.display())).with_help("save it again as PNG, JPEG or EXR"),
+        image::ImageError::Limits(_) => {
+            Diagnostic::error(Code::Unsupported, format!("`{}` is past the limit for a texture", path.display()))
+                .with_help(format!("scale it down to at most {longest_side} pixels a side"))
+        }
+        _ => Diagnostic::error(Code::BadFile, format!("cannot decode `{}`: {error}", path.display()))
+            .with_help("save it again as PNG, JPEG or EXR"),
     })?;
     let size = [image.width(), image.height()];
     if image.color().bytes_per_pixel() == image.color().channel_count() {

@@ -6,7 +6,8 @@ use ronder_source::Span;
 pub(crate) fn comment_above(span: &Span) -> String {
     let before = span.file().text()[..span.bytes().start].trim_end_matches([' ', '\t']);
     let Some(before) = before.strip_suffix('\n') else { return String::new() };
-    let mut lines: Vec<_> = before.rsplit('\n').map_while(|line| line.trim().strip_prefix("//")).map(str::trim).collect();
+    let mut lines: Vec<_> =
+        before.rsplit('\n').map_while(|line| line.trim().strip_prefix("//")).map(str::trim).collect();
     lines.reverse();
     lines.join(" ")
 }

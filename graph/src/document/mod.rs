@@ -107,7 +107,12 @@ fn read_input(field: &Field, report: &mut Diagnostics) -> FieldSpec {
             "Texture".into()
         }
     };
-    FieldSpec { name: field.name.clone(), description: comment_above(&field.name_span), ty: FieldType::Input(ty), fallback }
+    FieldSpec {
+        name: field.name.clone(),
+        description: comment_above(&field.name_span),
+        ty: FieldType::Input(ty),
+        fallback,
+    }
 }
 
 /// `.` separates a port, `/` and `#` mark nodes inside imports and repeats, and `$` starts a parameter.

@@ -30,7 +30,9 @@ fn read_definition(field: &Field, report: &mut Diagnostics) -> Option<(FieldType
         "Float" => FieldType::Float(
             fields.get("min", report).unwrap_or(f64::NEG_INFINITY)..=fields.get("max", report).unwrap_or(f64::INFINITY),
         ),
-        "Int" => FieldType::Int(fields.get("min", report).unwrap_or(i64::MIN)..=fields.get("max", report).unwrap_or(i64::MAX)),
+        "Int" => FieldType::Int(
+            fields.get("min", report).unwrap_or(i64::MIN)..=fields.get("max", report).unwrap_or(i64::MAX),
+        ),
         "Choice" => {
             let choices = read_choices(fields.require_expr("of", report)?);
             FieldType::Choice(report.keep(choices)?)

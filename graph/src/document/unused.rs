@@ -29,7 +29,8 @@ pub(crate) fn unused_warnings(document: &Document) -> Vec<Diagnostic> {
     document.nodes.iter().for_each(|node| collect(&node.value, &mut mentioned));
     let mentioned: HashSet<_> = mentioned.into_iter().chain(reached.iter().copied()).collect();
 
-    let warn = |span: &Span, message: String, help: &str| Diagnostic::warning(Code::Unused, message).at(span).with_help(help);
+    let warn =
+        |span: &Span, message: String, help: &str| Diagnostic::warning(Code::Unused, message).at(span).with_help(help);
     let mut warnings = Vec::new();
     for node in document.nodes.iter().filter(|node| !reached.contains(&Mention::Node(&node.name))) {
         let message = format!("no output depends on the node `{}`", node.name);

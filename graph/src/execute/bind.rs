@@ -52,7 +52,13 @@ impl BoundProgram {
     }
 
     /// Brings the uniforms and the bind group up to date for this frame.
-    pub fn update<'r>(&mut self, context: &Context, linked: &LinkedProgram, resource: impl Fn(ValueId) -> &'r Resource, clock: impl Fn(Clock) -> f64) {
+    pub fn update<'r>(
+        &mut self,
+        context: &Context,
+        linked: &LinkedProgram,
+        resource: impl Fn(ValueId) -> &'r Resource,
+        clock: impl Fn(Clock) -> f64,
+    ) {
         for (index, slot) in linked.slots.iter().enumerate() {
             self.write_uniform(context, index, slot, &clock);
         }
@@ -65,10 +71,18 @@ impl BoundProgram {
         if let Some(index) = self.bind_groups.iter().rposition(|(known, _)| known.iter().copied().eq(used())) {
             return self.bind_groups[index..].rotate_left(1);
         }
-        let cells = linked.slots.iter().enumerate().filter_map(|(index, slot)| Some((index as u32, self.cell(context, index, slot, &resource)?)));
+        let cells = linked
+            .slots
+            .iter()
+            .enumerate()
+            .filter_map(|(index, slot)| Some((index as u32, self.cell(context, index, slot, &resource)?)));
         let cells: Vec<_> = cells.collect();
         let entries: Vec<_> = cells.iter().map(|(binding, cell)| cell.entry(*binding)).collect();
-        let bind_group = context.create().create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout: &self.gpu.group_layouts[0], entries: &entries });
+        let bind_group = context.create().create_bind_group(&wgpu::BindGroupDescriptor {
+            label: None,
+            layout: &self.gpu.group_layouts[0],
+            entries: &entries,
+        });
         self.bind_groups.drain(..self.bind_groups.len().saturating_sub(CACHED_BIND_GROUPS - 1));
         self.bind_groups.push((used().collect(), bind_group));
     }
@@ -90,16 +104,25 @@ impl BoundProgram {
     }
 
     /// `None` for a column, which is in another group.
-    fn cell<'r>(&self, context: &Context, index: usize, slot: &Slot, resource: impl Fn(ValueId) -> &'r Resource) -> Option<Cell> {
+    fn cell<'r>(
+        &self,
+        context: &Context,
+        index: usize,
+        slot: &Slot,
+        resource: impl Fn(ValueId) -> &'r Resource,
+    ) -> Option<Cell> {
         Some(match (&slot.source, slot.ty) {
-            (SlotSource::Resource(handle), BindingType::Texture { view_dimension, .. } | BindingType::StorageTexture { view_dimension, .. }) => {
-                Cell::View(resource(handle.value).view(context, handle.region, view_dimension))
-            }
+            (
+                SlotSource::Resource(handle),
+                BindingType::Texture { view_dimension, .. } | BindingType::StorageTexture { view_dimension, .. },
+            ) => Cell::View(resource(handle.value).view(context, handle.region, view_dimension)),
             (SlotSource::Resource(handle), BindingType::Buffer { ty, min_binding_size, .. }) => {
                 let size = min_binding_size.filter(|_| ty == BufferBindingType::Uniform);
                 Cell::Buffer(resource(handle.value).linked_buffer().clone(), size)
             }
-            (SlotSource::Uniform { .. }, _) => Cell::Buffer(self.uniforms.iter().find(|uniform| uniform.slot == index)?.buffer.clone(), None),
+            (SlotSource::Uniform { .. }, _) => {
+                Cell::Buffer(self.uniforms.iter().find(|uniform| uniform.slot == index)?.buffer.clone(), None)
+            }
             (SlotSource::Sampler(sampler), _) => Cell::Sampler(context.sampler(&sampler.descriptor())),
             _ => return None,
         })

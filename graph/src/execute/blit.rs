@@ -32,34 +32,67 @@ impl Blitter {
         self.sources.clear();
     }
 
-    /// Draws the first level and layer of `region`, or the middle slice of a 3D texture.
-    pub(super) fn draw(&mut self, context: &Context, encoder: &mut wgpu::CommandEncoder, source: &Resource, region: Region, view: &wgpu::TextureView, target: TextureFormat) -> Result<(), Diagnostic> {
-        let desc = source.texture().map(TextureDesc::of).ok_or_else(|| api_error("only a texture can be drawn", "pick a texture"))?;
+    /// Draws the first level and layer of `region`. The slices of a 3D texture count as layers.
+    pub(super) fn draw(
+        &mut self,
+        context: &Context,
+        encoder: &mut wgpu::CommandEncoder,
+        source: &Resource,
+        region: Region,
+        view: &wgpu::TextureView,
+        target: TextureFormat,
+    ) -> Result<(), Diagnostic> {
+        let desc = source
+            .texture()
+            .map(TextureDesc::of)
+            .ok_or_else(|| api_error("only a texture can be drawn", "pick a texture"))?;
         let (mip, layer) = (region.mips.within(desc.mips).start, region.layers.within(desc.layers).start);
         let (dimension, slice) = match desc.depth {
-            Some(_) => (Dimension::D3, desc.extent(mip).depth_or_array_layers / 2),
-            None if desc.layers == 6 && desc.size[0] == desc.size[1] && context.device.adapter_info().backend == wgpu::Backend::Gl => (Dimension::Cube, layer),
+            Some(_) => (Dimension::D3, layer),
+            None if desc.layers == 6
+                && desc.size[0] == desc.size[1]
+                && context.device.adapter_info().backend == wgpu::Backend::Gl =>
+            {
+                (Dimension::Cube, layer)
+            }
             None if desc.layers > 1 => (Dimension::D2Array, layer),
             None => (Dimension::D2, 0),
         };
-        let key = Key { kind: SampleKind::of_format(desc.format), dimension, is_multisampled: desc.samples > 1, slice, target };
+        let key = Key {
+            kind: SampleKind::of_format(desc.format),
+            dimension,
+            is_multisampled: desc.samples > 1,
+            slice,
+            target,
+        };
         let (layout, pipeline) = self.pipelines.entry(key).or_insert_with(|| build(context, key));
 
         let identity = (source.id, region, key);
         let known = self.sources.iter().find(|(known, _)| *known == identity).map(|(_, bind_group)| bind_group.clone());
         let bind_group = known.unwrap_or_else(|| {
-            let view = source.view(context, Region { mips: Run::single(mip), ..Region::ALL.with(Aspects::MAIN) }, dimension);
+            let view =
+                source.view(context, Region { mips: Run::single(mip), ..Region::ALL.with(Aspects::MAIN) }, dimension);
             let sampler = context.sampler(&Default::default());
             let resources = [wgpu::BindingResource::TextureView(&view), wgpu::BindingResource::Sampler(&sampler)];
-            let entries: Vec<_> = resources.into_iter().zip(0..).map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource }).collect();
-            let bind_group = context.create().create_bind_group(&wgpu::BindGroupDescriptor { label: Some("blit"), layout, entries: &entries });
+            let entries: Vec<_> = resources
+                .into_iter()
+                .zip(0..)
+                .map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource })
+                .collect();
+            let bind_group = context.create().create_bind_group(&wgpu::BindGroupDescriptor {
+                label: Some("blit"),
+                layout,
+                entries: &entries,
+            });
             self.sources.drain(..self.sources.len().saturating_sub(8 * CACHED_BIND_GROUPS));
             self.sources.push((identity, bind_group.clone()));
             bind_group
         });
 
-        let color = wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops: Default::default() };
-        let depth = wgpu::RenderPassDepthStencilAttachment { view, depth_ops: Some(Default::default()), stencil_ops: None };
+        let color =
+            wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops: Default::default() };
+        let depth =
+            wgpu::RenderPassDepthStencilAttachment { view, depth_ops: Some(Default::default()), stencil_ops: None };
         let colors = [Some(color)];
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             label: Some("blit"),
@@ -81,7 +114,9 @@ fn source_text(key: Key) -> String {
         Dimension::D2Array => ("2d_array", format!("textureLoad(source, at, {slice}, 0)")),
         // OpenGL takes six square layers for a cube, which can only be sampled.
         Dimension::Cube => {
-            let direction = ["1, -p.y, -p.x", "-1, -p.y, p.x", "p.x, 1, p.y", "p.x, -1, -p.y", "p.x, -p.y, 1", "-p.x, -p.y, -1"][slice as usize];
+            let direction =
+                ["1, -p.y, -p.x", "-1, -p.y, p.x", "p.x, 1, p.y", "p.x, -1, -p.y", "p.x, -p.y, 1", "-p.x, -p.y, -1"]
+                    [slice as usize];
             ("cube", format!("textureSampleLevel(source, point, vec3f({direction}), 0)"))
         }
         _ => (if key.is_multisampled { "multisampled_2d" } else { "2d" }, "textureLoad(source, at, 0)".into()),
@@ -112,11 +147,23 @@ fn build(context: &Context, key: Key) -> (wgpu::BindGroupLayout, wgpu::RenderPip
         wgpu::BindingType::Texture { sample_type, view_dimension: key.dimension, multisampled: key.is_multisampled },
         wgpu::BindingType::Sampler(wgpu::SamplerBindingType::NonFiltering),
     ];
-    let entry = |(ty, binding)| wgpu::BindGroupLayoutEntry { binding, visibility: wgpu::ShaderStages::FRAGMENT, ty, count: None };
+    let entry = |(ty, binding)| wgpu::BindGroupLayoutEntry {
+        binding,
+        visibility: wgpu::ShaderStages::FRAGMENT,
+        ty,
+        count: None,
+    };
     let entries: Vec<_> = types.into_iter().zip(0..).map(entry).collect();
     let group = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &entries });
-    let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor { label, bind_group_layouts: &[Some(&group)], immediate_size: 0 });
-    let module = &device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source: wgpu::ShaderSource::Wgsl(source_text(key).into()) });
+    let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+        label,
+        bind_group_layouts: &[Some(&group)],
+        immediate_size: 0,
+    });
+    let module = &device.create_shader_module(wgpu::ShaderModuleDescriptor {
+        label,
+        source: wgpu::ShaderSource::Wgsl(source_text(key).into()),
+    });
     let (is_depth, targets) = (key.target.has_depth_aspect(), [Some(key.target.into())]);
     let pipeline = context.create().create_render_pipeline(&wgpu::RenderPipelineDescriptor {
         label,
@@ -133,7 +180,11 @@ fn build(context: &Context, key: Key) -> (wgpu::BindGroupLayout, wgpu::RenderPip
         multisample: Default::default(),
         fragment: Some(wgpu::FragmentState {
             module,
-            entry_point: Some(if is_depth { "depth" } else { "color" }),
+            entry_point: Some(match key.target {
+                _ if is_depth => "depth",
+                TextureFormat::Rgba32Uint => "bits",
+                _ => "color",
+            }),
             compilation_options: Default::default(),
             targets: if is_depth { &[] } else { &targets },
         }),

@@ -16,6 +16,11 @@ fn color(pick: Pick) -> @location(0) vec4f {
 }
 
 @fragment
+fn bits(pick: Pick) -> @location(0) vec4u {
+    return bitcast<vec4u>(nearest(pick.uv));
+}
+
+@fragment
 fn depth(pick: Pick) -> @builtin(frag_depth) f32 {
     return nearest(pick.uv).r;
 }

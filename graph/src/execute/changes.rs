@@ -31,14 +31,19 @@ impl Loaded {
         let graph = &self.plan.graph;
         // The rounds of a progressive node do not restart each other.
         let rounds = graph.producer(value).and_then(|step| graph[step].progress);
-        let outsiders = self.plan.schedule.consumers[value.0].iter().filter(|&&step| rounds.is_none() || graph[step].progress != rounds);
+        let outsiders = self.plan.schedule.consumers[value.0]
+            .iter()
+            .filter(|&&step| rounds.is_none() || graph[step].progress != rounds);
         outsiders.for_each(|step| self.is_pending[step.0] = true);
     }
 
     /// `uploaded` lists the values that this frame's tasks changed.
     pub fn agenda(&mut self, uploaded: &[ValueId]) -> Agenda {
         let (graph, schedule) = (self.plan.graph.clone(), self.plan.schedule.clone());
-        let due: Vec<Carry> = schedule.carries.iter().zip(&self.is_due).filter(|(_, is_due)| **is_due).map(|(carry, _)| *carry).collect();
+        let histories =
+            schedule.carries.iter().zip(&self.is_due).filter(|(carry, _)| graph[carry.to].origin == Origin::History);
+        let due: Vec<Carry> =
+            histories.filter(|(_, is_due)| **is_due || self.is_rewound).map(|(carry, _)| *carry).collect();
         due.iter().for_each(|carry| self.mark_changed(carry.to));
 
         let (mut advancing, mut has_changed) = (Vec::new(), vec![false; graph.values.len()]);
@@ -49,18 +54,23 @@ impl Loaded {
                 last_progress = Some(progress);
                 advancing.extend(self.start_round(progress, id).then_some(progress));
             }
-            is_active[id.0] = graph[id].progress.map_or(self.is_pending[id.0], |progress| advancing.last() == Some(&progress));
+            is_active[id.0] =
+                graph[id].progress.map_or(self.is_pending[id.0], |progress| advancing.last() == Some(&progress));
             for write in graph[id].writes.iter().filter(|_| is_active[id.0]) {
                 has_changed[write.handle.value.0] = true;
                 self.mark_changed(write.handle.value);
             }
         }
 
-        let must_run = |step: &StepId| is_active[step.0] || graph[*step].progress.is_none() && (self.is_lost[step.0] || !schedule.skips_unchanged);
+        let must_run = |step: &StepId| {
+            is_active[step.0] || graph[*step].progress.is_none() && (self.is_lost[step.0] || !schedule.skips_unchanged)
+        };
         let mut runs: Vec<bool> = schedule.passes.iter().map(|pass| pass.steps.iter().any(must_run)).collect();
         let mut unvisited: Vec<_> = (0..runs.len()).filter(|&pass| runs[pass]).collect();
         while let Some(pass) = unvisited.pop() {
-            unvisited.extend(schedule.passes[pass].forces.iter().filter(|&&forced| !std::mem::replace(&mut runs[forced], true)));
+            unvisited.extend(
+                schedule.passes[pass].forces.iter().filter(|&&forced| !std::mem::replace(&mut runs[forced], true)),
+            );
         }
 
         let mut handovers: Vec<_> = due.into_iter().map(|carry| self.hand_over_history(carry, &has_changed)).collect();
@@ -74,14 +84,16 @@ impl Loaded {
         self.is_lost.fill(false);
         agenda.advancing.iter().for_each(|progress| self.rounds[progress.0] += 1);
         for (carry, is_due) in self.plan.schedule.carries.iter().zip(&mut self.is_due) {
-            *is_due = self.plan.graph[carry.to].origin == Origin::History && agenda.has_changed[carry.from.0];
+            *is_due = self.plan.graph[carry.to].origin == Origin::History
+                && (agenda.has_changed[carry.from.0] || self.is_rewound);
         }
+        self.is_rewound = false;
     }
 
     pub fn is_idle(&self) -> bool {
         let follows_clock = [Source::Time, Source::FrameNumber].iter().any(|clock| self.listeners.contains_key(clock));
         let has_work = [&self.is_pending, &self.is_lost, &self.is_due].iter().any(|flags| flags.contains(&true));
-        !follows_clock && !has_work && self.inputs.is_empty() && self.progress() == 1.0
+        !follows_clock && !has_work && !self.is_rewound && self.inputs.is_empty() && self.progress() == 1.0
     }
 
     pub fn progress(&self) -> f32 {
@@ -93,7 +105,12 @@ impl Loaded {
     /// Whether the node has a round to run. Its steps follow `first`, and all that they read has been looked at.
     fn start_round(&mut self, progress: ProgressId, first: StepId) -> bool {
         let graph = &self.plan.graph;
-        let own_steps = graph.steps.iter().zip(&self.is_pending).skip(first.0).take_while(|(step, _)| step.node == graph[progress].node);
+        let own_steps = graph
+            .steps
+            .iter()
+            .zip(&self.is_pending)
+            .skip(first.0)
+            .take_while(|(step, _)| step.node == graph[progress].node);
         if own_steps.into_iter().any(|(step, &is_pending)| is_pending && step.progress == Some(progress)) {
             self.rounds[progress.0] = 0;
         }
@@ -105,7 +122,11 @@ impl Loaded {
         let is_rewritten = has_changed[carry.from.0]
             && graph.producer(carry.from).is_some_and(|step| !graph[step].is_task() && graph[step].progress.is_none());
         let is_only_history = self.plan.schedule.carries.iter().filter(|other| other.from == carry.from).count() == 1;
-        if is_rewritten && is_only_history { Handover::Swap(carry) } else { Handover::Copy(carry) }
+        match is_rewritten && is_only_history {
+            _ if self.is_rewound => Handover::Zero(carry.to),
+            true => Handover::Swap(carry),
+            false => Handover::Copy(carry),
+        }
     }
 
     fn hand_over_state(&self, carry: Carry, advancing: &[ProgressId]) -> Option<Handover> {
@@ -113,7 +134,9 @@ impl Loaded {
         match self.plan.graph[carry.to].origin {
             Origin::State(progress) if !advancing.contains(&progress) => None,
             Origin::State(progress) if self.rounds[progress.0] == 0 => Some(Handover::Zero(carry.to)),
-            Origin::State(_) if schedule.storage_of[carry.from.0] != schedule.storage_of[carry.to.0] => Some(Handover::Copy(carry)),
+            Origin::State(_) if schedule.storage_of[carry.from.0] != schedule.storage_of[carry.to.0] => {
+                Some(Handover::Copy(carry))
+            }
             _ => None,
         }
     }

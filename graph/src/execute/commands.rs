@@ -27,13 +27,29 @@ pub struct Commands<'a, 'pass> {
 }
 
 impl<'a, 'pass> Commands<'a, 'pass> {
-    pub(super) fn new(pass: &'a mut wgpu::RenderPass<'pass>, context: &'a Context, loaded: &'a Loaded, id: StepId) -> Self {
-        Self { pass, context, loaded, id, program: None, rows: Vec::new(), bound_rows: Vec::new(), changed_pass_state: false, draws: 0 }
+    pub(super) fn new(
+        pass: &'a mut wgpu::RenderPass<'pass>,
+        context: &'a Context,
+        loaded: &'a Loaded,
+        id: StepId,
+    ) -> Self {
+        Self {
+            pass,
+            context,
+            loaded,
+            id,
+            program: None,
+            rows: Vec::new(),
+            bound_rows: Vec::new(),
+            changed_pass_state: false,
+            draws: 0,
+        }
     }
 
     /// Leaves the pass as the next step would find a new one, and returns the number of draws.
     pub(super) fn finish(mut self) -> u64 {
-        let target = self.step().attachments().first().and_then(|attachment| self.loaded.plan.graph.desc(attachment.handle));
+        let target =
+            self.step().attachments().first().and_then(|attachment| self.loaded.plan.graph.desc(attachment.handle));
         if let Some(target) = target.filter(|_| self.changed_pass_state) {
             self.set_viewport([0, 0], target.size);
             self.set_stencil_reference(0);
@@ -50,7 +66,10 @@ impl<'a, 'pass> Commands<'a, 'pass> {
     pub fn set_program(&mut self, name: &str, variant: Variant) -> Result<(), Diagnostic> {
         let programs = self.step().programs();
         let index = programs.iter().position(|program| program.name == name).ok_or_else(|| {
-            api_error(format!("the pass has no program `{name}`"), suggest(name, "programs", programs.iter().map(|program| program.name)))
+            api_error(
+                format!("the pass has no program `{name}`"),
+                suggest(name, "programs", programs.iter().map(|program| program.name)),
+            )
         })?;
         let (linked, bound) = (&programs[index], &self.loaded.programs[self.id.0][index]);
         let before = self.program.replace((index, variant));
@@ -65,7 +84,10 @@ impl<'a, 'pass> Commands<'a, 'pass> {
                 self.pass.set_vertex_buffer(slot, self.loaded.resource(buffer.value).linked_buffer().slice(..));
             }
             if let Some(indices) = linked.indices {
-                self.pass.set_index_buffer(self.loaded.resource(indices).linked_buffer().slice(..), wgpu::IndexFormat::Uint32);
+                self.pass.set_index_buffer(
+                    self.loaded.resource(indices).linked_buffer().slice(..),
+                    wgpu::IndexFormat::Uint32,
+                );
             }
             self.bound_rows.clear();
             self.bound_rows.resize(linked.tables.len(), None);
@@ -79,7 +101,10 @@ impl<'a, 'pass> Commands<'a, 'pass> {
         if let (CpuValue::Table(rows), true) = (&self.loaded.cpu[table.0.0], is_read)
             && row >= rows.len()
         {
-            return Err(api_error(format!("the table has no row {row}"), "write the row in the task that fills the table"));
+            return Err(api_error(
+                format!("the table has no row {row}"),
+                "write the row in the task that fills the table",
+            ));
         }
         self.rows.retain(|&(other, _)| other != table.0);
         self.rows.push((table.0, row));
@@ -133,7 +158,8 @@ impl<'a, 'pass> Commands<'a, 'pass> {
     }
 
     fn arguments(&self, buffer: Buffer) -> Result<&'a wgpu::Buffer, Diagnostic> {
-        if !self.step().reads.iter().any(|read| read.handle.value == buffer.0.value && read.access == Access::Indirect) {
+        if !self.step().reads.iter().any(|read| read.handle.value == buffer.0.value && read.access == Access::Indirect)
+        {
             return Err(undeclared(self.step(), "a buffer of arguments", "indirect"));
         }
         Ok(self.loaded.resource(buffer.0.value).linked_buffer())

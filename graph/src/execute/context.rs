@@ -35,7 +35,12 @@ impl Context {
     }
 
     pub fn buffer(&self, label: &str, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
-        self.create().create_buffer(&wgpu::BufferDescriptor { label: Some(label), size, usage, mapped_at_creation: false })
+        self.create().create_buffer(&wgpu::BufferDescriptor {
+            label: Some(label),
+            size,
+            usage,
+            mapped_at_creation: false,
+        })
     }
 
     pub fn sampler(&self, descriptor: &wgpu::SamplerDescriptor<'static>) -> wgpu::Sampler {
@@ -57,7 +62,7 @@ impl Context {
 }
 
 /// The maps behind these locks only ever hold finished objects, so a panic elsewhere does not spoil them.
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -69,9 +74,8 @@ pub(crate) fn catch_errors<T>(device: &wgpu::Device, work: impl FnOnce() -> T) -
     let errors: Vec<_> = scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
     match errors.first() {
         None => Ok(result),
-        Some(wgpu::Error::OutOfMemory { .. }) => {
-            Err(Diagnostic::error(Code::Device, "the GPU is out of memory").with_help("use a smaller size: `ronder plan` shows what takes the memory"))
-        }
+        Some(wgpu::Error::OutOfMemory { .. }) => Err(Diagnostic::error(Code::Device, "the GPU is out of memory")
+            .with_help("use a smaller size: `ronder plan` shows what takes the memory")),
         Some(error) => Err(Diagnostic::error(Code::Device, "the device refused this work")
             .with_note(error.to_string().trim())
             .with_help("run `ronder check` with the profile of this back end, which may say more")),

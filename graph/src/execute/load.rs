@@ -27,6 +27,8 @@ pub(super) struct Loaded {
     pub is_lost: Vec<bool>,
     /// For each carry of history: its source changed in the last frame.
     pub is_due: Vec<bool>,
+    /// Histories must be zero in the next frame.
+    pub is_rewound: bool,
     /// For each progressive node, the rounds that it has run.
     pub rounds: Vec<u32>,
     /// The name of each pass.
@@ -54,7 +56,9 @@ pub(super) struct Allocated {
 /// Finds or makes each of a plan's resources, and leaves the old plan able to run.
 pub(super) fn allocate(context: &Context, plan: &Plan, old: Option<&Loaded>) -> Result<Vec<Allocated>, Diagnostic> {
     let (mut keyed, mut pooled) = (HashMap::new(), HashMap::<Shape, Vec<&Resource>>::new());
-    for (allocation, resource) in old.into_iter().flat_map(|old| old.plan.schedule.allocations.iter().zip(&old.resources)).rev() {
+    for (allocation, resource) in
+        old.into_iter().flat_map(|old| old.plan.schedule.allocations.iter().zip(&old.resources)).rev()
+    {
         match allocation.key {
             Some(key) => _ = keyed.insert(key, resource),
             None => pooled.entry(allocation.shape).or_default().push(resource),
@@ -63,14 +67,21 @@ pub(super) fn allocate(context: &Context, plan: &Plan, old: Option<&Loaded>) -> 
     let allocate = |allocation: &crate::schedule::Allocation| {
         let storage = &plan.schedule.storages[allocation.storages[0]];
         let reused = match allocation.key {
-            _ if storage.kept == Some(KeepReason::Host) => return Allocated { resource: Resource::absent(), is_carried_over: false },
+            _ if storage.kept == Some(KeepReason::Host) => {
+                return Allocated { resource: Resource::absent(), is_carried_over: false };
+            }
             Some(key) => keyed.remove(&key).filter(|old| old.can_serve(allocation)),
-            None => pooled.get_mut(&allocation.shape).and_then(|free| Some(free.remove(free.iter().rposition(|old| old.can_serve(allocation))?))),
+            None => pooled
+                .get_mut(&allocation.shape)
+                .and_then(|free| Some(free.remove(free.iter().rposition(|old| old.can_serve(allocation))?))),
         };
-        let resource = reused.cloned().unwrap_or_else(|| Resource::create(context, &plan.graph[storage.values[0]].label, allocation));
+        let resource = reused
+            .cloned()
+            .unwrap_or_else(|| Resource::create(context, &plan.graph[storage.values[0]].label, allocation));
         Allocated { resource, is_carried_over: reused.is_some() && allocation.key.is_some() }
     };
-    catch_errors(&context.device, || plan.schedule.allocations.iter().map(allocate).collect()).map_err(|error| error.in_file(plan.path()))
+    catch_errors(&context.device, || plan.schedule.allocations.iter().map(allocate).collect())
+        .map_err(|error| error.in_file(plan.path()))
 }
 
 impl Loaded {
@@ -90,10 +101,14 @@ impl Loaded {
         let mut loaded = Self {
             resources: allocated.into_iter().map(|allocated| allocated.resource).collect(),
             cpu: cpu.collect(),
-            programs: programs.into_iter().map(|programs| programs.into_iter().map(BoundProgram::new).collect()).collect(),
+            programs: programs
+                .into_iter()
+                .map(|programs| programs.into_iter().map(BoundProgram::new).collect())
+                .collect(),
             is_pending: schedule.is_live.clone(),
             is_lost: vec![false; graph.steps.len()],
             is_due: vec![false; schedule.carries.len()],
+            is_rewound: false,
             rounds: vec![0; graph.progress.len()],
             inputs: inputs.map(|storage| storage.values[0]).collect(),
             labels: schedule.passes.iter().map(|pass| graph.step_name(pass.steps[0])).collect(),
@@ -115,14 +130,20 @@ impl Loaded {
         let (old_graph, old_schedule) = (old.plan.graph.clone(), old.plan.schedule.clone());
         let old_steps = (0..old_graph.steps.len()).map(StepId).filter(|step| old_schedule.is_live[step.0]);
         let old_steps: HashMap<_, _> = old_steps.map(|step| (old_graph[step].key, step)).collect();
-        let is_gone = |value: ValueId| schedule.storage(value).is_some_and(|storage| storage.kept.is_some() && !is_carried_over[storage.allocation]);
+        let is_gone = |value: ValueId| {
+            schedule
+                .storage(value)
+                .is_some_and(|storage| storage.kept.is_some() && !is_carried_over[storage.allocation])
+        };
 
         for id in (0..graph.steps.len()).map(StepId).filter(|step| schedule.is_live[step.0]) {
             let (step, Some(&old_id)) = (&graph[id], old_steps.get(&graph[id].key)) else { continue };
             let is_same = old_graph[old_id].fingerprint == step.fingerprint;
             let lost_a_result = step.writes.iter().any(|write| is_gone(write.handle.value));
             // A history that starts anew is a change for its readers. A task or a round cannot be quietly repeated.
-            let lost_its_past = step.inputs().any(|value| matches!(graph[value].origin, Origin::History | Origin::State(_)) && is_gone(value));
+            let lost_its_past = step
+                .inputs()
+                .any(|value| matches!(graph[value].origin, Origin::History | Origin::State(_)) && is_gone(value));
             let must_restart = lost_a_result && (step.is_task() || step.progress.is_some());
             self.is_pending[id.0] = old.is_pending[old_id.0] || !is_same || lost_its_past || must_restart;
             self.is_lost[id.0] = old.is_lost[old_id.0] || lost_a_result;
@@ -133,22 +154,29 @@ impl Loaded {
                 program.inherit(&mut old.programs[old_id.0]);
             }
             if let Work::Task { data, .. } = step.work {
-                for write in step.writes.iter().filter(|write| write.handle.value != data || is_same && !lost_a_result) {
+                for write in step.writes.iter().filter(|write| write.handle.value != data || is_same && !lost_a_result)
+                {
                     let value = &graph[write.handle.value];
                     let mut old_values = old_graph[old_id].writes.iter().map(|write| write.handle.value);
-                    if let Some(old_value) = old_values.find(|&old| (old_graph[old].key, old_graph[old].shape) == (value.key, value.shape)) {
+                    if let Some(old_value) =
+                        old_values.find(|&old| (old_graph[old].key, old_graph[old].shape) == (value.key, value.shape))
+                    {
                         self.cpu[write.handle.value.0] = std::mem::take(&mut old.cpu[old_value.0]);
                     }
                 }
             }
         }
 
-        let was_due: HashMap<_, _> = old_schedule.carries.iter().zip(&old.is_due).map(|(carry, &due)| (old_graph[carry.to].key, due)).collect();
+        let was_due: HashMap<_, _> =
+            old_schedule.carries.iter().zip(&old.is_due).map(|(carry, &due)| (old_graph[carry.to].key, due)).collect();
         for (carry, is_due) in schedule.carries.iter().zip(&mut self.is_due) {
             let was_current = was_due.get(&graph[carry.to].key) == Some(&false) && !is_gone(carry.to);
-            let is_restarted = is_gone(carry.to) && graph.producer(carry.from).is_none_or(|step| self.is_pending[step.0]);
-            *is_due = graph[carry.to].origin == Origin::History && !was_current && !is_gone(carry.from) && !is_restarted;
+            let is_restarted =
+                is_gone(carry.to) && graph.producer(carry.from).is_none_or(|step| self.is_pending[step.0]);
+            *is_due =
+                graph[carry.to].origin == Origin::History && !was_current && !is_gone(carry.from) && !is_restarted;
         }
+        self.is_rewound = old.is_rewound;
         if old.plan.size() != self.plan.size() {
             self.touch(Source::FrameSize);
         }

@@ -7,6 +7,7 @@ mod changes;
 mod commands;
 mod context;
 mod load;
+mod outputs;
 mod prepare;
 mod record;
 mod resource;
@@ -20,16 +21,17 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::Duration;
 
-use ronder_source::{Code, Diagnostic, Diagnostics, suggest};
+use ronder_source::{Code, Diagnostic, Diagnostics};
 
 use crate::Plan;
-use crate::node::{Handle, TextureDesc};
+use crate::node::TextureDesc;
 use crate::typed::{Origin, Source};
 use blit::Blitter;
 pub use commands::Commands;
 use context::Context;
-pub(crate) use context::catch_errors;
+pub(crate) use context::{catch_errors, lock};
 use load::Loaded;
+pub use outputs::OutputSlice;
 pub use prepare::{Prepared, Preparer};
 use resource::Resource;
 pub use tasks::TaskContext;
@@ -85,7 +87,14 @@ impl Renderer {
     /// A renderer with no plan yet.
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
         let context = Arc::new(Context::new(device, queue));
-        Self { context, loaded: None, host: Host::default(), blitter: Blitter::default(), timer: None, stats: FrameStats::default() }
+        Self {
+            context,
+            loaded: None,
+            host: Host::default(),
+            blitter: Blitter::default(),
+            timer: None,
+            stats: FrameStats::default(),
+        }
     }
 
     /// Builds a plan's pipelines and switches to it. On an error, the plan before it stays.
@@ -102,7 +111,9 @@ impl Renderer {
     /// the plan before it stays.
     pub fn install(&mut self, prepared: Prepared) -> Result<(), Diagnostics> {
         if !Arc::ptr_eq(&prepared.context, &self.context) {
-            return Err(api_error("the plan was prepared for another renderer", "use this renderer's `preparer`").into());
+            return Err(
+                api_error("the plan was prepared for another renderer", "use this renderer's `preparer`").into()
+            );
         }
         let resources = load::allocate(&self.context, &prepared.plan, self.loaded.as_ref())?;
         let loaded = Loaded::new(prepared, resources, self.loaded.take());
@@ -155,6 +166,12 @@ impl Renderer {
     /// Sets the time of the following frames, in seconds. Until this is called, frame `n` is at `n / 60`.
     pub fn set_time(&mut self, seconds: f64) {
         self.host.set_time = Some(seconds);
+    }
+
+    /// Makes the next frame the first again: its number is zero, and every history starts as zero.
+    pub fn rewind(&mut self) {
+        self.host.frame_number = 0;
+        self.loaded.iter_mut().for_each(|loaded| loaded.is_rewound = true);
     }
 
     /// Records one frame. Passes whose inputs have not changed are left out.
@@ -210,45 +227,11 @@ impl Renderer {
         self.timer.as_ref()?.latest(pass)
     }
 
-    /// The texture that holds a wanted output. It can be another one after each frame.
-    pub fn output_texture(&self, name: &str) -> Result<&wgpu::Texture, Diagnostic> {
-        let (resource, _) = output(self.loaded.as_ref(), name)?;
-        resource.texture().ok_or_else(|| api_error(format!("`{name}` is a buffer"), "ask for an output that is a texture"))
-    }
-
-    /// The buffer that holds a wanted output. It can be another one after each frame.
-    pub fn output_buffer(&self, name: &str) -> Result<&wgpu::Buffer, Diagnostic> {
-        let (resource, _) = output(self.loaded.as_ref(), name)?;
-        resource.buffer().ok_or_else(|| api_error(format!("`{name}` is a texture"), "ask for an output that is a buffer"))
-    }
-
-    /// Records a copy of a wanted output into the host's own target, scaled to fit. The values are written as they
-    /// are, so give an sRGB view to show them on a screen.
-    pub fn draw_output(&mut self, name: &str, encoder: &mut wgpu::CommandEncoder, target: &wgpu::TextureView, format: wgpu::TextureFormat) -> Result<(), Diagnostic> {
-        self.output_texture(name)?;
-        let (resource, handle) = output(self.loaded.as_ref(), name)?;
-        self.blitter.draw(&self.context, encoder, resource, handle.region, target, format)
-    }
-
-    /// The shape of a wanted output that is a texture.
-    pub(crate) fn output_desc(&self, name: &str) -> Result<TextureDesc, Diagnostic> {
-        let whole = TextureDesc::of(self.output_texture(name)?);
-        Ok(whole.part(output(self.loaded.as_ref(), name)?.1.region))
-    }
-
     fn touch<T: 'static>(&mut self) {
         if let Some(loaded) = &mut self.loaded {
             loaded.touch(Source::Host(TypeId::of::<T>()));
         }
     }
-}
-
-fn output<'a>(loaded: Option<&'a Loaded>, name: &str) -> Result<(&'a Resource, Handle), Diagnostic> {
-    let loaded = loaded.ok_or_else(no_plan)?;
-    let output = loaded.plan.graph.outputs.iter().find(|output| output.name == name).ok_or_else(|| {
-        api_error(format!("the plan does not make `{name}`"), suggest(name, "outputs that were asked for", loaded.plan.outputs()))
-    })?;
-    Ok((loaded.resource(output.handle.value), output.handle))
 }
 
 impl Loaded {
@@ -260,15 +243,22 @@ impl Loaded {
             let wanted = &schedule.allocations[index];
             let given = host.inputs.get(&**name).and_then(|recent| recent.last());
             let (resource, texture) = given.and_then(|given| Some((given, given.texture()?))).ok_or_else(|| {
-                api_error(format!("nothing supplies the pipeline's input `{name}`"), "call `Renderer::set_input`, or import this file into a pipeline that wires it")
-                    .in_file(self.plan.path())
+                api_error(
+                    format!("nothing supplies the pipeline's input `{name}`"),
+                    "call `Renderer::set_input`, or import this file into a pipeline that wires it",
+                )
+                .in_file(self.plan.path())
             })?;
             if let Some(desc) = wanted.shape.texture().filter(|&desc| *desc != TextureDesc::of(texture)) {
-                let message = format!("the input `{name}` is {}, but the plan was compiled for {desc}", TextureDesc::of(texture));
+                let message =
+                    format!("the input `{name}` is {}, but the plan was compiled for {desc}", TextureDesc::of(texture));
                 return Err(api_error(message, "describe it with `Options::input`"));
             }
             if !texture.usage().contains(wanted.texture_usage) {
-                return Err(api_error(format!("the input `{name}` lacks a usage flag"), format!("create it with {:?}", wanted.texture_usage)));
+                return Err(api_error(
+                    format!("the input `{name}` lacks a usage flag"),
+                    format!("create it with {:?}", wanted.texture_usage),
+                ));
             }
             self.resources[index] = resource.clone();
             self.mark_changed(value);

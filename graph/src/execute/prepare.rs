@@ -34,20 +34,31 @@ impl Prepared {
 impl Preparer {
     /// Builds what the renderer does not have yet, inside wgpu error scopes.
     pub fn prepare(&self, plan: Plan) -> Result<Prepared, Diagnostics> {
+        self.prepare_with(plan, Effort::Needed)
+    }
+
+    /// Also builds a pipeline for each program whose variants are not known yet, so that the driver has seen every
+    /// shader before the running plan is given up.
+    pub(crate) fn prepare_thoroughly(&self, plan: Plan) -> Result<Prepared, Diagnostics> {
+        self.prepare_with(plan, Effort::Thorough)
+    }
+
+    fn prepare_with(&self, plan: Plan, effort: Effort) -> Result<Prepared, Diagnostics> {
         let (graph, mut report) = (&plan.graph, Diagnostics::new());
         let mut programs = vec![Vec::new(); graph.steps.len()];
         lock(&self.0.programs).retain(|_, program| program.strong_count() > 0);
         for &step in plan.schedule.passes.iter().flat_map(|pass| &pass.steps) {
             for linked in graph[step].programs() {
-                let program = self.program(linked, &graph.step_name(step));
-                programs[step.0].extend(report.keep(program.map_err(|error| error.or_at(&graph[graph[step].node].span))));
+                let program = self.program(linked, &graph.step_name(step), effort);
+                programs[step.0]
+                    .extend(report.keep(program.map_err(|error| error.or_at(&graph[graph[step].node].span))));
             }
         }
         report.into_result()?;
         Ok(Prepared { context: self.0.clone(), plan, programs })
     }
 
-    fn program(&self, linked: &LinkedProgram, label: &str) -> Result<Arc<GpuProgram>, Diagnostic> {
+    fn program(&self, linked: &LinkedProgram, label: &str, effort: Effort) -> Result<Arc<GpuProgram>, Diagnostic> {
         let (known, predecessors) = {
             let programs = lock(&self.0.programs);
             let known = programs.get(&linked.key).and_then(Weak::upgrade);
@@ -60,14 +71,21 @@ impl Preparer {
         }
         let program = Arc::new(catch_errors(&self.0.device, || GpuProgram::new(&self.0, linked, label))?);
         // The draws will ask for what they asked of the program that this one replaces.
-        let mut variants: Vec<_> = predecessors.iter().flat_map(|other| lock(&other.pipelines).keys().copied().collect::<Vec<_>>()).collect();
-        if variants.is_empty() && linked.switches.is_empty() {
+        let mut variants: Vec<_> =
+            predecessors.iter().flat_map(|other| lock(&other.pipelines).keys().copied().collect::<Vec<_>>()).collect();
+        if variants.is_empty() && (linked.switches.is_empty() || effort == Effort::Thorough) {
             variants.push(Variant::new());
         }
         variants.into_iter().try_for_each(|variant| program.pipeline(&self.0, linked, variant).map(drop))?;
         lock(&self.0.programs).insert(linked.key, Arc::downgrade(&program));
         Ok(program)
     }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Effort {
+    Needed,
+    Thorough,
 }
 
 #[derive(Clone)]
@@ -89,8 +107,16 @@ impl GpuProgram {
     fn new(context: &Context, linked: &LinkedProgram, label: &str) -> Self {
         let group_layout = |group| {
             let slots = linked.slots.iter().zip(0..).filter(|(slot, _)| slot.group == group);
-            let entries = slots.map(|(slot, binding)| wgpu::BindGroupLayoutEntry { binding, visibility: slot.visibility, ty: slot.ty, count: None });
-            context.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: Some(label), entries: &entries.collect::<Vec<_>>() })
+            let entries = slots.map(|(slot, binding)| wgpu::BindGroupLayoutEntry {
+                binding,
+                visibility: slot.visibility,
+                ty: slot.ty,
+                count: None,
+            });
+            context.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+                label: Some(label),
+                entries: &entries.collect::<Vec<_>>(),
+            })
         };
         let group_layouts: Vec<_> = (0..=linked.tables.len() as u32).map(group_layout).collect();
         let layout = context.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
@@ -98,10 +124,22 @@ impl GpuProgram {
             bind_group_layouts: &group_layouts.iter().map(Some).collect::<Vec<_>>(),
             immediate_size: 0,
         });
-        Self { label: label.into(), name: linked.name, key: linked.key, group_layouts, layout, pipelines: Mutex::default() }
+        Self {
+            label: label.into(),
+            name: linked.name,
+            key: linked.key,
+            group_layouts,
+            layout,
+            pipelines: Mutex::default(),
+        }
     }
 
-    pub fn pipeline(&self, context: &Context, linked: &LinkedProgram, variant: Variant) -> Result<Pipeline, Diagnostic> {
+    pub fn pipeline(
+        &self,
+        context: &Context,
+        linked: &LinkedProgram,
+        variant: Variant,
+    ) -> Result<Pipeline, Diagnostic> {
         if let Some(pipeline) = lock(&self.pipelines).get(&variant) {
             return Ok(pipeline.clone());
         }
@@ -131,21 +169,46 @@ impl GpuProgram {
             })));
         }
         let vertex = module(naga::ShaderStage::Vertex)?.expect("the linker refuses a program with no vertex shader");
-        Ok(Pipeline::Render(self.render_pipeline(context, linked, variant, &vertex, module(naga::ShaderStage::Fragment)?.as_ref())))
+        Ok(Pipeline::Render(self.render_pipeline(
+            context,
+            linked,
+            variant,
+            &vertex,
+            module(naga::ShaderStage::Fragment)?.as_ref(),
+        )))
     }
 
-    fn render_pipeline(&self, context: &Context, linked: &LinkedProgram, variant: Variant, vertex: &wgpu::ShaderModule, fragment: Option<&wgpu::ShaderModule>) -> wgpu::RenderPipeline {
+    fn render_pipeline(
+        &self,
+        context: &Context,
+        linked: &LinkedProgram,
+        variant: Variant,
+        vertex: &wgpu::ShaderModule,
+        fragment: Option<&wgpu::ShaderModule>,
+    ) -> wgpu::RenderPipeline {
         let state = &linked.state;
         let buffers = linked.vertices.iter().map(|buffer| {
-            Some(wgpu::VertexBufferLayout { array_stride: buffer.stride, step_mode: buffer.step, attributes: &buffer.attributes })
+            Some(wgpu::VertexBufferLayout {
+                array_stride: buffer.stride,
+                step_mode: buffer.step,
+                attributes: &buffer.attributes,
+            })
         });
-        let targets = linked.targets.colors.iter().map(|&format| Some(wgpu::ColorTargetState { format, blend: state.blend, write_mask: state.color_writes }));
+        let targets =
+            linked.targets.colors.iter().map(|&format| {
+                Some(wgpu::ColorTargetState { format, blend: state.blend, write_mask: state.color_writes })
+            });
         let (buffers, targets): (Vec<_>, Vec<_>) = (buffers.collect(), targets.collect());
         let is_indexed_strip = variant.topology.is_strip() && linked.indices.is_some();
         context.create().create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: Some(&self.label),
             layout: Some(&self.layout),
-            vertex: wgpu::VertexState { module: vertex, entry_point: None, compilation_options: Default::default(), buffers: &buffers },
+            vertex: wgpu::VertexState {
+                module: vertex,
+                entry_point: None,
+                compilation_options: Default::default(),
+                buffers: &buffers,
+            },
             primitive: wgpu::PrimitiveState {
                 topology: variant.topology,
                 strip_index_format: is_indexed_strip.then_some(wgpu::IndexFormat::Uint32),
@@ -161,7 +224,12 @@ impl GpuProgram {
                 bias: Default::default(),
             }),
             multisample: wgpu::MultisampleState { count: linked.targets.samples, ..Default::default() },
-            fragment: fragment.map(|module| wgpu::FragmentState { module, entry_point: None, compilation_options: Default::default(), targets: &targets }),
+            fragment: fragment.map(|module| wgpu::FragmentState {
+                module,
+                entry_point: None,
+                compilation_options: Default::default(),
+                targets: &targets,
+            }),
             multiview_mask: None,
             cache: None,
         })

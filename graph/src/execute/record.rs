@@ -28,7 +28,9 @@ impl Recorder<'_> {
         let (agenda, schedule) = (loaded.agenda(uploaded), loaded.plan.schedule.clone());
         for handover in &agenda.handovers {
             match *handover {
-                Handover::Swap(carry) => loaded.resources.swap(schedule.allocation_of(carry.from), schedule.allocation_of(carry.to)),
+                Handover::Swap(carry) => {
+                    loaded.resources.swap(schedule.allocation_of(carry.from), schedule.allocation_of(carry.to))
+                }
                 Handover::Copy(carry) => self.copy(loaded, carry.from, carry.to)?,
                 Handover::Zero(value) => self.zero(loaded, Handle::whole(value)),
             }
@@ -71,35 +73,56 @@ impl Recorder<'_> {
         };
 
         let bound = &loaded.programs[first.0][0];
-        let Pipeline::Compute(pipeline) = bound.gpu.pipeline(self.context, linked, Variant::new())? else { return Ok(()) };
+        let Pipeline::Compute(pipeline) = bound.gpu.pipeline(self.context, linked, Variant::new())? else {
+            return Ok(());
+        };
         let timestamp_writes = timestamps.as_ref().map(|(query_set, index)| wgpu::ComputePassTimestampWrites {
             query_set,
             beginning_of_pass_write_index: Some(*index),
             end_of_pass_write_index: Some(index + 1),
         });
-        let mut compute = self.encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some(label), timestamp_writes });
+        let mut compute =
+            self.encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some(label), timestamp_writes });
         compute.set_pipeline(&pipeline);
         compute.set_bind_group(0, bound.bind_group(), &[]);
         match *groups {
             Groups::Direct([x, y, z]) => compute.dispatch_workgroups(x, y, z),
-            Groups::Indirect(arguments, offset) => compute.dispatch_workgroups_indirect(loaded.resource(arguments).linked_buffer(), offset),
+            Groups::Indirect(arguments, offset) => {
+                compute.dispatch_workgroups_indirect(loaded.resource(arguments).linked_buffer(), offset)
+            }
         }
         Ok(())
     }
 
-    fn render_pass(&mut self, loaded: &Loaded, pass: &Pass, label: &str, timestamps: Option<(wgpu::QuerySet, u32)>) -> Result<(), Diagnostic> {
-        let view = |handle: Handle| loaded.resource(handle.value).view(self.context, handle.region, TextureViewDimension::D2);
+    fn render_pass(
+        &mut self,
+        loaded: &Loaded,
+        pass: &Pass,
+        label: &str,
+        timestamps: Option<(wgpu::QuerySet, u32)>,
+    ) -> Result<(), Diagnostic> {
+        let view =
+            |handle: Handle| loaded.resource(handle.value).view(self.context, handle.region, TextureViewDimension::D2);
         let views: Vec<_> = pass.attachments.iter().map(|attachment| view(attachment.handle)).collect();
         let attachments = || pass.attachments.iter().zip(&views);
         let colors = attachments().filter(|(attachment, _)| !attachment.is_depth).map(|(attachment, view)| {
-            Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops: operations(attachment.main)? })
+            Some(wgpu::RenderPassColorAttachment {
+                view,
+                depth_slice: None,
+                resolve_target: None,
+                ops: operations(attachment.main)?,
+            })
         });
         let mut render = self.encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             label: Some(label),
             color_attachments: &colors.collect::<Vec<_>>(),
-            depth_stencil_attachment: attachments().find(|(attachment, _)| attachment.is_depth).map(|(attachment, view)| {
-                wgpu::RenderPassDepthStencilAttachment { view, depth_ops: operations(attachment.main), stencil_ops: operations(attachment.stencil) }
-            }),
+            depth_stencil_attachment: attachments().find(|(attachment, _)| attachment.is_depth).map(
+                |(attachment, view)| wgpu::RenderPassDepthStencilAttachment {
+                    view,
+                    depth_ops: operations(attachment.main),
+                    stencil_ops: operations(attachment.stencil),
+                },
+            ),
             timestamp_writes: timestamps.as_ref().map(|(query_set, index)| wgpu::RenderPassTimestampWrites {
                 query_set,
                 beginning_of_pass_write_index: Some(*index),
@@ -123,7 +146,13 @@ impl Recorder<'_> {
     }
 
     fn zero(&mut self, loaded: &Loaded, handle: Handle) {
-        transfer::zero(self.context, &loaded.plan.options.profile, self.encoder, loaded.resource(handle.value), handle.region);
+        transfer::zero(
+            self.context,
+            &loaded.plan.options.profile,
+            self.encoder,
+            loaded.resource(handle.value),
+            handle.region,
+        );
     }
 }
 
@@ -134,5 +163,8 @@ fn operations<T: Default>(ops: Option<Ops>) -> Option<wgpu::Operations<T>> {
         Load::Load => wgpu::LoadOp::Load,
         Load::ReadOnly => return None,
     };
-    Some(wgpu::Operations { load, store: if ops.store == Store::Discard { wgpu::StoreOp::Discard } else { wgpu::StoreOp::Store } })
+    Some(wgpu::Operations {
+        load,
+        store: if ops.store == Store::Discard { wgpu::StoreOp::Discard } else { wgpu::StoreOp::Store },
+    })
 }

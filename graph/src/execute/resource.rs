@@ -50,7 +50,11 @@ impl Resource {
     pub fn create(context: &Context, label: &str, allocation: &Allocation) -> Self {
         match &allocation.shape {
             Shape::Texture(desc) => Self::of_texture(create_texture(context, label, desc, allocation.texture_usage)),
-            _ => Self::of_buffer(context.buffer(label, allocation.least_bytes.next_multiple_of(4), allocation.buffer_usage)),
+            _ => Self::of_buffer(context.buffer(
+                label,
+                allocation.least_bytes.next_multiple_of(4),
+                allocation.buffer_usage,
+            )),
         }
     }
 
@@ -58,7 +62,9 @@ impl Resource {
     pub fn can_serve(&self, allocation: &Allocation) -> bool {
         match &self.object {
             Object::Texture(texture, _) => texture.usage().contains(allocation.texture_usage),
-            Object::Buffer(buffer) => buffer.usage().contains(allocation.buffer_usage) && buffer.size() >= allocation.least_bytes,
+            Object::Buffer(buffer) => {
+                buffer.usage().contains(allocation.buffer_usage) && buffer.size() >= allocation.least_bytes
+            }
             Object::Absent => false,
         }
     }
@@ -113,7 +119,12 @@ impl Resource {
     }
 }
 
-pub(super) fn create_texture(context: &Context, label: &str, desc: &TextureDesc, usage: wgpu::TextureUsages) -> wgpu::Texture {
+pub(super) fn create_texture(
+    context: &Context,
+    label: &str,
+    desc: &TextureDesc,
+    usage: wgpu::TextureUsages,
+) -> wgpu::Texture {
     context.create().create_texture(&wgpu::TextureDescriptor {
         label: Some(label),
         size: desc.extent(0),

@@ -39,7 +39,9 @@ impl Cell {
         let resource = match self {
             Self::View(view) => wgpu::BindingResource::TextureView(view),
             Self::Sampler(sampler) => wgpu::BindingResource::Sampler(sampler),
-            Self::Buffer(buffer, size) => wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer, offset: 0, size: *size }),
+            Self::Buffer(buffer, size) => {
+                wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer, offset: 0, size: *size })
+            }
         };
         wgpu::BindGroupEntry { binding, resource }
     }
@@ -56,7 +58,13 @@ impl GpuTable {
     }
 
     /// Returns whether anything changed. Textures that stay in the table are not uploaded again.
-    pub fn replace(&mut self, context: &Context, profile: &Profile, columns: &[(&str, Column)], rows: Vec<Vec<Entry>>) -> Result<bool, Diagnostic> {
+    pub fn replace(
+        &mut self,
+        context: &Context,
+        profile: &Profile,
+        columns: &[(&str, Column)],
+        rows: Vec<Vec<Entry>>,
+    ) -> Result<bool, Diagnostic> {
         if self.rows.iter().map(|row| &row.entries).eq(&rows) {
             return Ok(false);
         }
@@ -72,25 +80,40 @@ impl GpuTable {
             let old = old_rows.get(index);
             let cell = |(column, entry): (usize, &Entry)| match entry {
                 _ if let Some(old) = old.filter(|old| old.entries[column] == *entry) => old.cells[column].clone(),
-                Entry::Texture(pixels) => uploaded.entry(identity(pixels)).or_insert_with(|| upload(context, columns[column].0, pixels)).clone(),
+                Entry::Texture(pixels) => uploaded
+                    .entry(identity(pixels))
+                    .or_insert_with(|| upload(context, columns[column].0, pixels))
+                    .clone(),
                 Entry::Sampler(descriptor) => Cell::Sampler(context.sampler(descriptor)),
                 Entry::Uniform(bytes) => {
                     let buffer = match old.map(|old| &old.cells[column]) {
                         Some(Cell::Buffer(buffer, _)) => buffer.clone(),
-                        _ => context.buffer(columns[column].0, bytes.len() as u64, BufferUsages::UNIFORM | BufferUsages::COPY_DST),
+                        _ => context.buffer(
+                            columns[column].0,
+                            bytes.len() as u64,
+                            BufferUsages::UNIFORM | BufferUsages::COPY_DST,
+                        ),
                     };
                     context.queue.write_buffer(&buffer, 0, bytes);
                     Cell::Buffer(buffer, None)
                 }
             };
             let cells: Vec<_> = entries.iter().enumerate().map(cell).collect();
-            let bind_groups = old.filter(|old| old.cells == cells).map(|old| std::mem::take(&mut *lock(&old.bind_groups)));
+            let bind_groups =
+                old.filter(|old| old.cells == cells).map(|old| std::mem::take(&mut *lock(&old.bind_groups)));
             self.rows.push(Row { entries, cells, bind_groups: Mutex::new(bind_groups.unwrap_or_default()) });
         }
         Ok(true)
     }
 
-    pub fn bind_group(&self, context: &Context, row: usize, group: u32, linked: &LinkedProgram, program: &GpuProgram) -> Option<wgpu::BindGroup> {
+    pub fn bind_group(
+        &self,
+        context: &Context,
+        row: usize,
+        group: u32,
+        linked: &LinkedProgram,
+        program: &GpuProgram,
+    ) -> Option<wgpu::BindGroup> {
         let row = self.rows.get(row)?;
         let mut bind_groups = lock(&row.bind_groups);
         if let Some((_, bind_group)) = bind_groups.iter().find(|(key, _)| *key == program.key) {
@@ -101,7 +124,11 @@ impl GpuTable {
             _ => None,
         });
         let layout = &program.group_layouts[group as usize];
-        let bind_group = context.create().create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries.collect::<Vec<_>>() });
+        let bind_group = context.create().create_bind_group(&wgpu::BindGroupDescriptor {
+            label: None,
+            layout,
+            entries: &entries.collect::<Vec<_>>(),
+        });
         bind_groups.push((program.key, bind_group.clone()));
         Some(bind_group)
     }
@@ -112,7 +139,8 @@ impl GpuTable {
 }
 
 fn upload(context: &Context, label: &str, pixels: &Pixels) -> Cell {
-    let texture = create_texture(context, label, &pixels.desc, TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST);
+    let texture =
+        create_texture(context, label, &pixels.desc, TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST);
     transfer::upload(context, &texture, pixels);
     Cell::View(texture.create_view(&Default::default()))
 }

@@ -25,17 +25,25 @@ pub struct TaskContext<'a> {
 
 impl Loaded {
     /// Returns the values that changed.
-    pub(super) fn run_tasks(&mut self, context: &Context, host: &Host, stats: &mut FrameStats) -> Result<Vec<ValueId>, Diagnostic> {
+    pub(super) fn run_tasks(
+        &mut self,
+        context: &Context,
+        host: &Host,
+        stats: &mut FrameStats,
+    ) -> Result<Vec<ValueId>, Diagnostic> {
         let (graph, schedule) = (self.plan.graph.clone(), self.plan.schedule.clone());
         let mut changed = Vec::new();
         for (index, &id) in schedule.tasks.iter().enumerate() {
-            let (step, Work::Task { run, data }, true) = (&graph[id], &graph[id].work, self.is_pending[id.0]) else { continue };
+            let (step, Work::Task { run, data }, true) = (&graph[id], &graph[id].work, self.is_pending[id.0]) else {
+                continue;
+            };
             let mut state = match std::mem::take(&mut self.cpu[data.0]) {
                 CpuValue::Data(state) => state,
                 _ => None,
             };
             let (is_first_run, changed_before) = (state.is_none(), changed.len());
-            let mut task = TaskContext { context, host, loaded: self, step, changed: &mut changed, is_result_unchanged: false };
+            let mut task =
+                TaskContext { context, host, loaded: self, step, changed: &mut changed, is_result_unchanged: false };
             let result = run(&mut task, &mut state);
             if is_first_run || !task.is_result_unchanged {
                 changed.push(*data);
@@ -76,9 +84,14 @@ impl Loaded {
         let (allocation, limits) = (&schedule.allocations[index], &self.plan.options.profile.limits);
         let label = &self.plan.graph[schedule.storages[allocation.storages[0]].values[0]].label;
         let is_storage = allocation.buffer_usage.contains(wgpu::BufferUsages::STORAGE);
-        let limit = if is_storage { limits.max_storage_buffer_binding_size.min(limits.max_buffer_size) } else { limits.max_buffer_size };
+        let limit = if is_storage {
+            limits.max_storage_buffer_binding_size.min(limits.max_buffer_size)
+        } else {
+            limits.max_buffer_size
+        };
         if bytes > limit {
-            let message = format!("`{label}` needs {bytes} bytes, past the limit of {limit} in {}", self.plan.options.profile);
+            let message =
+                format!("`{label}` needs {bytes} bytes, past the limit of {limit} in {}", self.plan.options.profile);
             return Err(Diagnostic::error(Code::Unsupported, message).with_help("use a smaller scene, or split it"));
         }
         // Room to spare, so that slow growth does not make a new buffer each frame.
@@ -90,7 +103,10 @@ impl Loaded {
 }
 
 pub(super) fn undeclared(step: &Step, what: &str, method: &str) -> Diagnostic {
-    api_error(format!("the step `{}` uses {what} that it did not declare", step.label), format!("call `{method}` when building it"))
+    api_error(
+        format!("the step `{}` uses {what} that it did not declare", step.label),
+        format!("call `{method}` when building it"),
+    )
 }
 
 impl TaskContext<'_> {
@@ -142,7 +158,9 @@ impl TaskContext<'_> {
         let index = self.own_allocation(texture.0.value)?;
         let is_same_shape = self.loaded.plan.graph[texture.0.value].shape == Shape::Texture(pixels.desc);
         let target = self.loaded.resources[index].texture().filter(|_| is_same_shape);
-        let target = target.ok_or_else(|| api_error("the pixels do not have the texture's shape", "declare the texture with their shape"))?;
+        let target = target.ok_or_else(|| {
+            api_error("the pixels do not have the texture's shape", "declare the texture with their shape")
+        })?;
         transfer::upload(self.context, target, pixels);
         self.changed.push(texture.0.value);
         Ok(())

@@ -30,7 +30,13 @@ pub(super) struct Carried<'a> {
 }
 
 impl Expander<'_> {
-    pub(super) fn read_fields(&mut self, scope: &mut Scope, node: &Expr, specs: &[FieldSpec], carried: Option<&mut Carried>) -> Given {
+    pub(super) fn read_fields(
+        &mut self,
+        scope: &mut Scope,
+        node: &Expr,
+        specs: &[FieldSpec],
+        carried: Option<&mut Carried>,
+    ) -> Given {
         let fields = Fields::new(node, specs, &mut scope.report);
         let mut given = Given::default();
         for spec in specs {
@@ -68,7 +74,13 @@ impl Expander<'_> {
         let errors_before = scope.report.error_count();
         match &spec.ty {
             FieldType::Input(ty) => {
-                given.links.push(self.link(scope, LinkRole::Field(spec.name.clone()), expr, Some(ty), !spec.is_required()));
+                given.links.push(self.link(
+                    scope,
+                    LinkRole::Field(spec.name.clone()),
+                    expr,
+                    Some(ty),
+                    !spec.is_required(),
+                ));
                 return None;
             }
             FieldType::Inputs => {
@@ -83,10 +95,11 @@ impl Expander<'_> {
             _ => {}
         }
         let argument = substitute(scope, expr).filter(|argument| {
-            let checked = spec.ty.check(&spec.name, &argument.value).map_err(|error| match argument.value.span == expr.span {
-                true => error,
-                false => error.at(&expr.span).with_note_at(&argument.value.span, "the value comes from here"),
-            });
+            let checked =
+                spec.ty.check(&spec.name, &argument.value).map_err(|error| match argument.value.span == expr.span {
+                    true => error,
+                    false => error.at(&expr.span).with_note_at(&argument.value.span, "the value comes from here"),
+                });
             scope.report.keep(checked).is_some()
         });
         given.is_broken |= argument.is_none() || scope.report.error_count() > errors_before;
@@ -120,7 +133,14 @@ impl Expander<'_> {
         }
     }
 
-    fn link(&mut self, scope: &mut Scope, role: LinkRole, expr: &Expr, ty: Option<&Arc<str>>, is_optional: bool) -> Link {
+    fn link(
+        &mut self,
+        scope: &mut Scope,
+        role: LinkRole,
+        expr: &Expr,
+        ty: Option<&Arc<str>>,
+        is_optional: bool,
+    ) -> Link {
         Link { role, wire: self.wire(scope, expr), span: expr.span.clone(), ty: ty.cloned(), is_optional }
     }
 }
@@ -145,10 +165,16 @@ impl Substitution<'_, '_> {
     fn apply(&mut self, expr: &Expr) -> Expr {
         let kind = match &expr.kind {
             _ if !expr.span.text().contains('$') => return expr.clone(),
-            ExprKind::Text(text) => return text.strip_prefix('$').and_then(|name| self.param(name, expr)).unwrap_or_else(|| expr.clone()),
-            ExprKind::Tuple(name, items) => ExprKind::Tuple(name.clone(), items.iter().map(|item| self.apply(item)).collect()),
+            ExprKind::Text(text) => {
+                return text.strip_prefix('$').and_then(|name| self.param(name, expr)).unwrap_or_else(|| expr.clone());
+            }
+            ExprKind::Tuple(name, items) => {
+                ExprKind::Tuple(name.clone(), items.iter().map(|item| self.apply(item)).collect())
+            }
             ExprKind::List(items) => ExprKind::List(items.iter().map(|item| self.apply(item)).collect()),
-            ExprKind::Map(entries) => ExprKind::Map(entries.iter().map(|(key, value)| (key.clone(), self.apply(value))).collect()),
+            ExprKind::Map(entries) => {
+                ExprKind::Map(entries.iter().map(|(key, value)| (key.clone(), self.apply(value))).collect())
+            }
             ExprKind::Record(name, fields) => {
                 let fields = fields.iter().map(|field| Field { value: self.apply(&field.value), ..field.clone() });
                 ExprKind::Record(name.clone(), fields.collect())

@@ -11,13 +11,21 @@ pub(crate) fn select_signature() -> Signature {
     let form = |form: &str| FieldType::Custom(form.into());
     Signature::new("Select", "Yields one of several wires. What only the other cases need costs nothing.")
         .required_field("on", form("Choice or Bool"), "The value that decides, usually `\"$param\"`.")
-        .required_field("cases", form("{Value: \"node\"}"), "A wire for each value. `None` leaves an optional input unwired.")
+        .required_field(
+            "cases",
+            form("{Value: \"node\"}"),
+            "A wire for each value. `None` leaves an optional input unwired.",
+        )
 }
 
 pub(crate) fn repeat_signature() -> Signature {
     let form = |form: &str| FieldType::Custom(form.into());
     Signature::new("Repeat", "Applies a node several times, and yields the outputs of the last round.")
-        .required_field("count", FieldType::int(0..=i64::MAX), "How many rounds. With none, it yields the carried input.")
+        .required_field(
+            "count",
+            FieldType::int(0..=i64::MAX),
+            "How many rounds. With none, it yields the carried input.",
+        )
         .required_field("carry", form("String"), "The input that gets the first output of the round before.")
         .required_field("node", form("Kind(…)"), "The node, wired for its first round.")
 }
@@ -39,7 +47,8 @@ impl Expander<'_> {
 
     fn read_select(&mut self, scope: &mut Scope, expr: &Expr) -> Option<Select> {
         let fields = Fields::new(expr, &["on", "cases"], &mut scope.report);
-        let (on, map) = (fields.require_expr("on", &mut scope.report), fields.require_expr("cases", &mut scope.report)?);
+        let (on, map) =
+            (fields.require_expr("on", &mut scope.report), fields.require_expr("cases", &mut scope.report)?);
         let cases = self.read_cases(scope, map)?;
         let on = on?;
         let decider = substitute(scope, on)?;
@@ -48,7 +57,8 @@ impl Expander<'_> {
             return None;
         };
 
-        let param = on.text().ok().and_then(|text| scope.document.params().find(|param| Some(&*param.name) == text.get(1..)));
+        let param =
+            on.text().ok().and_then(|text| scope.document.params().find(|param| Some(&*param.name) == text.get(1..)));
         let possible = match param.map(|param| &param.ty) {
             Some(FieldType::Choice(names)) => names.clone(),
             Some(_) => vec!["false".into(), "true".into()],
@@ -63,9 +73,12 @@ impl Expander<'_> {
         let missing: Vec<_> = possible.iter().filter(|&value| cases.iter().all(|case| case.value != *value)).collect();
         if let (Some(first), true) = (missing.first(), strays.is_empty()) {
             scope.report.push(
-                Diagnostic::error(Code::MissingCase, format!("this `Select` has no case for {}", quoted_list(&missing)))
-                    .at(&map.span)
-                    .with_help(format!("add `{first}: \"node\"`, or `{first}: None` if it feeds an optional input")),
+                Diagnostic::error(
+                    Code::MissingCase,
+                    format!("this `Select` has no case for {}", quoted_list(&missing)),
+                )
+                .at(&map.span)
+                .with_help(format!("add `{first}: \"node\"`, or `{first}: None` if it feeds an optional input")),
             );
         }
         let chosen = cases.iter().find(|case| case.value == value)?.wire;
@@ -97,9 +110,12 @@ impl Expander<'_> {
     }
 
     pub(super) fn repeat(&mut self, scope: &mut Scope, name: &str, expr: &Expr) -> Result<Ports, PastLimit> {
-        let Some(Repeat { count, count_expr, carry, node }) = Repeat::read(scope, expr) else { return Ok(Ports::default()) };
+        let Some(Repeat { count, count_expr, carry, node }) = Repeat::read(scope, expr) else {
+            return Ok(Ports::default());
+        };
         self.check_room(count, &count_expr.span, scope)?;
-        let mut carried = Carried { input: carry.text().unwrap_or_default(), replacement: None, original: None, seen: None };
+        let mut carried =
+            Carried { input: carry.text().unwrap_or_default(), replacement: None, original: None, seen: None };
         let mut ports = Ports::default();
         // With no rounds, one is still expanded so that it is checked. Nothing is wired to it.
         for round in 1..=count.max(1) {

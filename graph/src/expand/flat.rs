@@ -29,8 +29,14 @@ pub(crate) type Ports = Arc<[(Arc<str>, WireId)]>;
 pub(crate) struct WireId(pub usize);
 
 pub(crate) enum Wire {
-    Port { node: usize, port: usize },
-    Host { name: Arc<str>, ty: Arc<str> },
+    Port {
+        node: usize,
+        port: usize,
+    },
+    Host {
+        name: Arc<str>,
+        ty: Arc<str>,
+    },
     /// A name as the author wrote it, and the wire that it stands for.
     Named(Span, WireId),
     Previous(Span, WireId),
@@ -71,7 +77,10 @@ pub(crate) struct Link {
 pub(crate) enum LinkRole {
     Field(Arc<str>),
     /// An entry of an `Inputs` field.
-    Variable { name: Arc<str>, name_span: Span },
+    Variable {
+        name: Arc<str>,
+        name_span: Span,
+    },
     /// A wire inside another value, as in `Like("node")`. The node finds it by its span.
     Nested(&'static str),
 }
@@ -107,7 +116,9 @@ impl FlatNode {
 
     pub fn shader_params(&self) -> impl Iterator<Item = &Expr> {
         let fields = self.kind.signature.fields.iter().zip(&self.arguments);
-        fields.filter(|(spec, _)| spec.ty == FieldType::Params).filter_map(|(_, argument)| Some(&argument.as_ref()?.value))
+        fields
+            .filter(|(spec, _)| spec.ty == FieldType::Params)
+            .filter_map(|(_, argument)| Some(&argument.as_ref()?.value))
     }
 }
 

@@ -44,7 +44,8 @@ pub(crate) fn expand(
     let given = expander.root_fields(document, options, report);
     let ports = expander.file(document, String::new(), Via::default(), given, report).ok()?;
     let outputs = ports.iter().zip(&document.outputs);
-    expander.graph.outputs = outputs.map(|((name, wire), output)| (name.clone(), output.value.span.clone(), *wire)).collect();
+    expander.graph.outputs =
+        outputs.map(|((name, wire), output)| (name.clone(), output.value.span.clone(), *wire)).collect();
     Some(expander.graph)
 }
 
@@ -132,7 +133,13 @@ impl Expander<'_> {
     }
 
     /// Returns the node's ports, which are none if it is a mistake.
-    fn node(&mut self, scope: &mut Scope, name: Arc<str>, expr: &Expr, carried: Option<&mut Carried>) -> Result<Ports, PastLimit> {
+    fn node(
+        &mut self,
+        scope: &mut Scope,
+        name: Arc<str>,
+        expr: &Expr,
+        carried: Option<&mut Carried>,
+    ) -> Result<Ports, PastLimit> {
         self.check_room(1, &expr.name_span(), scope)?;
         self.nodes_left -= 1;
         let ports = match self.kind(scope, expr) {
@@ -161,7 +168,10 @@ impl Expander<'_> {
             Some(Kind::Repeat) => Some(Found::Repeat),
             Some(Kind::File(path)) => {
                 let loaded = self.load(path, &mut scope.report);
-                scope.report.keep(loaded.map_err(|errors| errors.map(|error| error.or_at(&expr.name_span())))).map(Found::File)
+                scope
+                    .report
+                    .keep(loaded.map_err(|errors| errors.map(|error| error.or_at(&expr.name_span()))))
+                    .map(Found::File)
             }
             None => {
                 let imported = scope.document.imports.iter().map(|import| &*import.name);
@@ -175,14 +185,22 @@ impl Expander<'_> {
         }
     }
 
-    fn rust_node(&mut self, scope: &mut Scope, name: &Arc<str>, kind: Arc<RustKind>, expr: &Expr, carried: Option<&mut Carried>) -> Ports {
+    fn rust_node(
+        &mut self,
+        scope: &mut Scope,
+        name: &Arc<str>,
+        kind: Arc<RustKind>,
+        expr: &Expr,
+        carried: Option<&mut Carried>,
+    ) -> Ports {
         let given = self.read_fields(scope, expr, &kind.signature.fields, carried);
         let ports = match given.extra_ports.is_empty() {
             true => kind.ports.clone(),
             false => kind.ports.iter().cloned().chain(given.extra_ports).collect(),
         };
         let node = self.graph.nodes.len();
-        let wires = ports.iter().enumerate().map(|(port, spec)| (spec.name.clone(), self.add_wire(Wire::Port { node, port })));
+        let wires =
+            ports.iter().enumerate().map(|(port, spec)| (spec.name.clone(), self.add_wire(Wire::Port { node, port })));
         let wires = wires.collect();
         let mut triggers = Triggers::NONE;
         given.arguments.iter().flatten().for_each(|argument| triggers |= argument.triggers);
@@ -250,7 +268,7 @@ impl Expander<'_> {
             );
             return Err(PastLimit);
         }
-        
+
         Ok(())
     }
 

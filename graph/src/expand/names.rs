@@ -54,7 +54,8 @@ impl Expander<'_> {
         } else if scope.inputs.contains_key(node) {
             format!("`{node}` is an input, which has no ports: write \"{node}\"")
         } else {
-            let inputs = scope.document.fields.iter().map(|field| &field.name).filter(|name| scope.inputs.contains_key(*name));
+            let inputs =
+                scope.document.fields.iter().map(|field| &field.name).filter(|name| scope.inputs.contains_key(*name));
             suggest(node, "nodes", scope.document.nodes.iter().map(|node| &node.name).chain(inputs))
         };
         Err(Diagnostic::error(Code::UnknownNode, format!("there is no node `{node}`")).with_help(help))
@@ -66,9 +67,14 @@ pub(crate) fn find_port(node: &str, ports: &Ports, port: Option<&str>) -> Result
     match (port, ports.first()) {
         (_, None) => Ok(None),
         (None, Some((_, first))) => Ok(Some(*first)),
-        (Some(port), _) => ports.iter().find(|(name, _)| &**name == port).map(|(_, wire)| Some(*wire)).ok_or_else(|| {
-            Diagnostic::error(Code::UnknownPort, format!("`{node}` has no output `{port}`"))
-                .with_help(suggest(port, "outputs", ports.iter().map(|(name, _)| name)))
-        }),
+        (Some(port), _) => {
+            ports.iter().find(|(name, _)| &**name == port).map(|(_, wire)| Some(*wire)).ok_or_else(|| {
+                Diagnostic::error(Code::UnknownPort, format!("`{node}` has no output `{port}`")).with_help(suggest(
+                    port,
+                    "outputs",
+                    ports.iter().map(|(name, _)| name),
+                ))
+            })
+        }
     }
 }

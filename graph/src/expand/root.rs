@@ -34,17 +34,23 @@ impl Expander<'_> {
 
         for name in options.params.keys().filter(|&name| document.params().all(|param| *param.name != **name)) {
             report.push(
-                Diagnostic::error(Code::UnknownParam, format!("cannot set `{name}`: the pipeline has no such parameter"))
-                    .in_file(document.path())
-                    .with_help(suggest(name, "parameters", document.params())),
+                Diagnostic::error(
+                    Code::UnknownParam,
+                    format!("cannot set `{name}`: the pipeline has no such parameter"),
+                )
+                .in_file(document.path())
+                .with_help(suggest(name, "parameters", document.params())),
             );
         }
         let inputs = || given.links.iter().map(|link| link.role.name());
         for name in options.inputs.keys().filter(|&name| inputs().all(|input| *input != **name)) {
             report.push(
-                Diagnostic::error(Code::Api, format!("the host describes `{name}`, but the pipeline has no such input"))
-                    .in_file(document.path())
-                    .with_help(suggest(name, "inputs", inputs())),
+                Diagnostic::error(
+                    Code::Api,
+                    format!("the host describes `{name}`, but the pipeline has no such input"),
+                )
+                .in_file(document.path())
+                .with_help(suggest(name, "inputs", inputs())),
             );
         }
         given

@@ -29,7 +29,8 @@ impl Linker<'_> {
                     .with_help("give one of them another name, here and in the shader")
             } else if variables().all(|variable| variable.name != *bound.name) {
                 let resources = variables().filter(|variable| !matches!(variable.ty, VariableType::Sampler { .. }));
-                let names = resources.map(|variable| variable.name.as_str()).filter(|name| !["params", "frame"].contains(name));
+                let names =
+                    resources.map(|variable| variable.name.as_str()).filter(|name| !["params", "frame"].contains(name));
                 Diagnostic::error(Code::Binding, format!("the shader has no variable `{}`", bound.name))
                     .with_help(suggest(&bound.name, "shader's textures and buffers", names))
             } else {
@@ -48,21 +49,38 @@ impl Linker<'_> {
                 let is_filtered = program.stages.iter().any(|stage| {
                     let same = stage.used_variables().filter(|other| other.name == variable.name);
                     same.flat_map(|texture| stage.samplers_of(texture)).any(|sampler| {
-                        NamedSampler::parse(&sampler.name).is_none_or(|named| named.is_linear && named.compare.is_none())
+                        NamedSampler::parse(&sampler.name)
+                            .is_none_or(|named| named.is_linear && named.compare.is_none())
                     })
                 });
                 let slot = self.slot(&stage, &Usage { variable, is_filtered }, spec, program, report_lacks);
-                let added = slot.and_then(|slot| slot.map_or(Ok(()), |slot| add_slot(program, Slot { visibility, ..slot })));
-                self.report.keep(added.map_err(|error| error.with_note_at(&variable.span, "the shader declares it here")));
+                let added =
+                    slot.and_then(|slot| slot.map_or(Ok(()), |slot| add_slot(program, Slot { visibility, ..slot })));
+                self.report
+                    .keep(added.map_err(|error| error.with_note_at(&variable.span, "the shader declares it here")));
             }
         }
     }
 
     /// `Ok(None)` means that the cause has been reported.
-    fn slot(&mut self, stage: &Stage, usage: &Usage, spec: &PassSpec, program: &mut LinkedProgram, report_lacks: bool) -> Result<Option<Slot>, Diagnostic> {
+    fn slot(
+        &mut self,
+        stage: &Stage,
+        usage: &Usage,
+        spec: &PassSpec,
+        program: &mut LinkedProgram,
+        report_lacks: bool,
+    ) -> Result<Option<Slot>, Diagnostic> {
         let Variable { name, span, .. } = usage.variable;
         let slot = |group, ty, source| {
-            Some(Slot { name: name.clone(), group, visibility: wgpu::ShaderStages::NONE, ty, source, span: span.clone() })
+            Some(Slot {
+                name: name.clone(),
+                group,
+                visibility: wgpu::ShaderStages::NONE,
+                ty,
+                source,
+                span: span.clone(),
+            })
         };
         if let Some(bound) = spec.bound.iter().find(|bound| *bound.name == **name) {
             let found = self.resource(usage, bound, stage).map_err(|error| match &bound.span {
@@ -95,7 +113,12 @@ impl Linker<'_> {
         }
     }
 
-    fn resource(&mut self, usage: &Usage, bound: &Bound, stage: &Stage) -> Result<Option<(BindingType, Handle)>, Diagnostic> {
+    fn resource(
+        &mut self,
+        usage: &Usage,
+        bound: &Bound,
+        stage: &Stage,
+    ) -> Result<Option<(BindingType, Handle)>, Diagnostic> {
         let Some(handle) = bound.handle.or_else(|| self.zero_texture(usage.variable.ty)) else {
             return Err(Diagnostic::error(Code::Unbound, format!("`{}` is left unwired", bound.name))
                 .with_help("only a sampled texture can be unwired, and then reads as zero"));
@@ -112,7 +135,9 @@ impl Linker<'_> {
             BindingType::StorageTexture { access, .. } => access != wgpu::StorageTextureAccess::ReadOnly,
             _ => false,
         };
-        let error = |message: &str, help: &str| Err(Diagnostic::error(Code::Binding, format!("`{}` {message}", bound.name)).with_help(help));
+        let error = |message: &str, help: &str| {
+            Err(Diagnostic::error(Code::Binding, format!("`{}` {message}", bound.name)).with_help(help))
+        };
         match (bound.is_written, shader_writes) {
             (false, true) => error(
                 "is an input, but the shader may write it",
@@ -134,7 +159,12 @@ impl Linker<'_> {
         }
     }
 
-    fn buffer_binding(&self, variable: &Variable, handle: Handle, size: BufferSize) -> Result<(BindingType, Handle, Access), Diagnostic> {
+    fn buffer_binding(
+        &self,
+        variable: &Variable,
+        handle: Handle,
+        size: BufferSize,
+    ) -> Result<(BindingType, Handle, Access), Diagnostic> {
         let (name, limits, has) = (&variable.name, &self.profile.limits, Shape::Buffer(size).bytes());
         let (ty, access, needs, bound_bytes, limit) = match variable.ty {
             VariableType::Uniform { bytes } => {
@@ -145,15 +175,26 @@ impl Linker<'_> {
                 (ty, Access::Storage, least_bytes, has, limits.max_storage_buffer_binding_size)
             }
             _ => {
-                return Err(Diagnostic::error(Code::Binding, format!("`{name}` is given a buffer, but the shader does not take one"))
-                    .with_help("wire a texture to it, or declare it as `var<storage>`"));
+                return Err(Diagnostic::error(
+                    Code::Binding,
+                    format!("`{name}` is given a buffer, but the shader does not take one"),
+                )
+                .with_help("wire a texture to it, or declare it as `var<storage>`"));
             }
         };
         if has < needs && !matches!(size, BufferSize::Follows(_)) {
-            return Err(Diagnostic::error(Code::Binding, format!("`{name}` has {has} bytes, but the shader's type needs {needs}"))
-                .with_help("make the buffer larger, or the type smaller"));
+            return Err(Diagnostic::error(
+                Code::Binding,
+                format!("`{name}` has {has} bytes, but the shader's type needs {needs}"),
+            )
+            .with_help("make the buffer larger, or the type smaller"));
         }
-        self.check_limit(&format!("bytes in the binding `{name}`"), bound_bytes, limit, "split it over several buffers")?;
+        self.check_limit(
+            &format!("bytes in the binding `{name}`"),
+            bound_bytes,
+            limit,
+            "split it over several buffers",
+        )?;
         Ok((buffer_type(ty, needs), handle, access))
     }
 }
@@ -185,8 +226,12 @@ fn column_type(variable: &Variable, column: Column) -> Result<BindingType, Diagn
             let sample_type = wgpu::TextureSampleType::Float { filterable: true };
             return Ok(BindingType::Texture { sample_type, view_dimension, multisampled: false });
         }
-        (Column::Sampler, VariableType::Sampler { compares: false }) => return Ok(BindingType::Sampler(SamplerBindingType::Filtering)),
-        (Column::Uniform(has), VariableType::Uniform { bytes }) if bytes <= has => return Ok(buffer_type(BufferBindingType::Uniform, bytes)),
+        (Column::Sampler, VariableType::Sampler { compares: false }) => {
+            return Ok(BindingType::Sampler(SamplerBindingType::Filtering));
+        }
+        (Column::Uniform(has), VariableType::Uniform { bytes }) if bytes <= has => {
+            return Ok(buffer_type(BufferBindingType::Uniform, bytes));
+        }
         (Column::Texture, _) => "a `texture_2d<f32>`".into(),
         (Column::Sampler, _) => "a `sampler`".into(),
         (Column::Uniform(has), _) => format!("a `var<uniform>` of at most {has} bytes"),
@@ -198,8 +243,11 @@ fn column_type(variable: &Variable, column: Column) -> Result<BindingType, Diagn
 fn named_sampler(name: &str, compares: bool) -> Result<(SamplerBindingType, NamedSampler), Diagnostic> {
     let Some(sampler) = NamedSampler::parse(name).filter(|sampler| sampler.compare.is_some() == compares) else {
         let names = NamedSampler::NAMES.into_iter().filter(|name| name.starts_with("compare") == compares);
-        return Err(Diagnostic::error(Code::Unbound, format!("a sampler is chosen by its name, and `{name}` is not one"))
-            .with_help(suggest(name, "samplers of this type", names)));
+        return Err(Diagnostic::error(
+            Code::Unbound,
+            format!("a sampler is chosen by its name, and `{name}` is not one"),
+        )
+        .with_help(suggest(name, "samplers of this type", names)));
     };
     let ty = match (compares, sampler.is_linear) {
         (true, _) => SamplerBindingType::Comparison,
@@ -212,9 +260,13 @@ fn named_sampler(name: &str, compares: bool) -> Result<(SamplerBindingType, Name
 fn unbound(variable: &Variable) -> Diagnostic {
     let name = &variable.name;
     let help = match variable.ty {
-        VariableType::StorageTexture { format, .. } => format!("add `\"{name}\": Texture(format: {format:?})` to `outputs`"),
+        VariableType::StorageTexture { format, .. } => {
+            format!("add `\"{name}\": Texture(format: {format:?})` to `outputs`")
+        }
         VariableType::Storage { is_writable: true, .. } => format!("add `\"{name}\": Buffer(bytes: …)` to `outputs`"),
-        VariableType::Uniform { .. } => format!("call it `params` or `frame`, or add a buffer `\"{name}\": \"node\"` to `inputs`"),
+        VariableType::Uniform { .. } => {
+            format!("call it `params` or `frame`, or add a buffer `\"{name}\": \"node\"` to `inputs`")
+        }
         VariableType::Unsupported => "this type of resource cannot be bound".into(),
         _ => format!("add `\"{name}\": \"node\"` to `inputs`"),
     };

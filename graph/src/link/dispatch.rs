@@ -10,7 +10,9 @@ use crate::typed::{Access, BufferSize, Groups, Shape};
 impl Linker<'_> {
     pub(super) fn groups(&mut self, dispatch: &Dispatch, program: &LinkedProgram, spec: &PassSpec) -> Option<Groups> {
         let stage = program.stages.first()?;
-        let size = self.workgroup_size(stage, program).map_err(|error| error.with_note_at(&stage.span(), "the shader's function is here"));
+        let size = self
+            .workgroup_size(stage, program)
+            .map_err(|error| error.with_note_at(&stage.span(), "the shader's function is here"));
         let size = self.report.keep(size)?;
         let cover = |invocations: [u64; 3]| std::array::from_fn(|axis| invocations[axis].div_ceil(size[axis].into()));
         let counts: [u64; 3] = match dispatch {
@@ -26,7 +28,12 @@ impl Linker<'_> {
             }
         };
         let limit = self.profile.limits.max_compute_workgroups_per_dimension;
-        let checked = self.check_limit("workgroups in a row", counts.into_iter().max()?, limit, "use larger workgroups, or more dimensions");
+        let checked = self.check_limit(
+            "workgroups in a row",
+            counts.into_iter().max()?,
+            limit,
+            "use larger workgroups, or more dimensions",
+        );
         self.report.keep(checked)?;
         Some(Groups::Direct(counts.map(|count| count as u32)))
     }
@@ -37,11 +44,27 @@ impl Linker<'_> {
             None => stage.entry_point().workgroup_size,
         };
         let (limits, help) = (&self.profile.limits, "use a smaller `@workgroup_size`, such as (8, 8)");
-        let sides = [limits.max_compute_workgroup_size_x, limits.max_compute_workgroup_size_y, limits.max_compute_workgroup_size_z];
+        let sides = [
+            limits.max_compute_workgroup_size_x,
+            limits.max_compute_workgroup_size_y,
+            limits.max_compute_workgroup_size_z,
+        ];
         let invocations = size.iter().fold(1, |product: u64, &side| product.saturating_mul(side.into()));
-        self.check_limit("invocations in a workgroup", invocations, limits.max_compute_invocations_per_workgroup, help)?;
-        size.iter().zip(sides).try_for_each(|(&side, limit)| self.check_limit("invocations along a side of a workgroup", side.into(), limit, help))?;
-        self.check_limit("bytes of workgroup memory", stage.workgroup_bytes(), limits.max_compute_workgroup_storage_size, "share less between invocations")?;
+        self.check_limit(
+            "invocations in a workgroup",
+            invocations,
+            limits.max_compute_invocations_per_workgroup,
+            help,
+        )?;
+        size.iter().zip(sides).try_for_each(|(&side, limit)| {
+            self.check_limit("invocations along a side of a workgroup", side.into(), limit, help)
+        })?;
+        self.check_limit(
+            "bytes of workgroup memory",
+            stage.workgroup_bytes(),
+            limits.max_compute_workgroup_storage_size,
+            "share less between invocations",
+        )?;
         Ok(size)
     }
 
@@ -57,8 +80,11 @@ impl Linker<'_> {
             (_, Shape::Buffer(BufferSize::Fixed(bytes))) => {
                 Ok(Some([variable.and_then(|variable| variable.ty.element_count(bytes)).unwrap_or(1), 1, 1]))
             }
-            _ => Err(Diagnostic::error(Code::Binding, format!("cannot dispatch over `{name}`, whose size changes while frames run"))
-                .with_help("give the number of groups")),
+            _ => Err(Diagnostic::error(
+                Code::Binding,
+                format!("cannot dispatch over `{name}`, whose size changes while frames run"),
+            )
+            .with_help("give the number of groups")),
         }
     }
 }

@@ -23,7 +23,12 @@ impl Linker<'_> {
         }
         let outputs = vertex.outputs();
         let highest = outputs.iter().map(|output| u64::from(output.index) + 1).max().unwrap_or(0);
-        let checked = self.check_limit("locations between stages", highest, self.profile.limits.max_inter_stage_shader_variables, "number them from 0, and pack them");
+        let checked = self.check_limit(
+            "locations between stages",
+            highest,
+            self.profile.limits.max_inter_stage_shader_variables,
+            "number them from 0, and pack them",
+        );
         self.report.keep(checked.map_err(|error| at(&vertex, error)));
         if let Some(fragment) = fragment {
             let checked = fragment.inputs().iter().try_for_each(|input| check_varying(input, &outputs));
@@ -56,7 +61,11 @@ impl Linker<'_> {
             let (mut offset, mut attributes) = (0, Vec::new());
             for &(name, format) in layout.attributes {
                 let takers = inputs.iter().filter(|input| input.name == name);
-                attributes.extend(takers.map(|input| wgpu::VertexAttribute { format, offset, shader_location: input.index }));
+                attributes.extend(takers.map(|input| wgpu::VertexAttribute {
+                    format,
+                    offset,
+                    shader_location: input.index,
+                }));
                 offset += format.size();
             }
             if !attributes.is_empty() {
@@ -64,7 +73,12 @@ impl Linker<'_> {
                 buffers.push(VertexBuffer { value: buffer.0.value, stride: offset, step: layout.step, attributes });
             }
         }
-        self.check_limit("vertex buffers", buffers.len() as u64, self.profile.limits.max_vertex_buffers, "interleave some")?;
+        self.check_limit(
+            "vertex buffers",
+            buffers.len() as u64,
+            self.profile.limits.max_vertex_buffers,
+            "interleave some",
+        )?;
         Ok(buffers)
     }
 }
@@ -72,14 +86,19 @@ impl Linker<'_> {
 fn attribute_kind(format: wgpu::VertexFormat) -> SampleKind {
     use wgpu::VertexFormat::*;
     match format {
-        Uint8 | Uint8x2 | Uint8x4 | Uint16 | Uint16x2 | Uint16x4 | Uint32 | Uint32x2 | Uint32x3 | Uint32x4 => SampleKind::Uint,
-        Sint8 | Sint8x2 | Sint8x4 | Sint16 | Sint16x2 | Sint16x4 | Sint32 | Sint32x2 | Sint32x3 | Sint32x4 => SampleKind::Sint,
+        Uint8 | Uint8x2 | Uint8x4 | Uint16 | Uint16x2 | Uint16x4 | Uint32 | Uint32x2 | Uint32x3 | Uint32x4 => {
+            SampleKind::Uint
+        }
+        Sint8 | Sint8x2 | Sint8x4 | Sint16 | Sint16x2 | Sint16x4 | Sint32 | Sint32x2 | Sint32x3 | Sint32x4 => {
+            SampleKind::Sint
+        }
         _ => SampleKind::Float,
     }
 }
 
 fn check_varying(input: &Location, outputs: &[Location]) -> Result<(), Diagnostic> {
-    let describe = |location: &Location| format!("`@location({}) {}: {}`", location.index, location.name, location.wgsl());
+    let describe =
+        |location: &Location| format!("`@location({}) {}: {}`", location.index, location.name, location.wgsl());
     let message = match outputs.iter().find(|output| output.index == input.index) {
         None => format!("the fragment shader takes {}, which the vertex shader does not give", describe(input)),
         Some(output) if (output.scalar, output.components) != (input.scalar, input.components) => {

@@ -17,7 +17,9 @@ use ronder_source::{Diagnostic, Diagnostics};
 
 use crate::Profile;
 use crate::node::{Aspects, Changes, Dispatch, Handle, Node, PassSpec};
-use crate::typed::{Access, BufferSize, DrawFn, Graph, Groups, Origin, Read, Shape, Source, Step, StepId, Value, ValueId, Work, Write};
+use crate::typed::{
+    Access, BufferSize, DrawFn, Graph, Groups, Origin, Read, Shape, Source, Step, StepId, Value, ValueId, Work, Write,
+};
 pub(crate) use program::{Clock, LinkedProgram, NamedSampler, Slot, SlotSource};
 pub(crate) use textures::check_texture;
 
@@ -64,8 +66,18 @@ pub(crate) fn add_pass(node: &mut Node, mut spec: PassSpec, job: Job) -> Vec<Val
 
     let Linker { reads, writes, sources, .. } = linker;
     // A pass whose shader is a mistake still needs its place, since its results name it as their origin.
-    let work = work.unwrap_or_else(|| Work::Render { attachments: Vec::new(), programs: Vec::new(), record: Arc::new(|_| Ok(())) });
-    node.graph.steps.push(Step { reads, writes, sources, progress: node.progress, ..Step::new(node.id, spec.label, work) });
+    let work = work.unwrap_or_else(|| Work::Render {
+        attachments: Vec::new(),
+        programs: Vec::new(),
+        record: Arc::new(|_| Ok(())),
+    });
+    node.graph.steps.push(Step {
+        reads,
+        writes,
+        sources,
+        progress: node.progress,
+        ..Step::new(node.id, spec.label, work)
+    });
     results
 }
 
@@ -92,10 +104,14 @@ impl Linker<'_> {
     /// Makes the value that results from writing over `base`.
     fn write(&mut self, base: Handle, access: Access) -> Handle {
         let old = &self.graph[base.value];
-        let origin = if self.is_unknown(base) { Origin::Unknown } else { Origin::Written(StepId(self.graph.steps.len())) };
+        let origin =
+            if self.is_unknown(base) { Origin::Unknown } else { Origin::Written(StepId(self.graph.steps.len())) };
         let shape = match old.shape {
             Shape::Buffer(BufferSize::AtLeast(_)) => {
-                let error = Diagnostic::error(crate::Code::Api, format!("a pass cannot write `{}`, which a task fills", old.label));
+                let error = Diagnostic::error(
+                    crate::Code::Api,
+                    format!("a pass cannot write `{}`, which a task fills", old.label),
+                );
                 self.report.push(error.with_help("write to a `growing_buffer`, and read this one"));
                 old.shape
             }

@@ -61,7 +61,10 @@ pub(crate) struct Slot {
 pub(crate) enum SlotSource {
     Resource(Handle),
     /// `params` or `frame`: bytes that the compiler has packed, with places to fill in each frame.
-    Uniform { bytes: Arc<[u8]>, clocks: Vec<(Clock, Scalar)> },
+    Uniform {
+        bytes: Arc<[u8]>,
+        clocks: Vec<(Clock, Scalar)>,
+    },
     Sampler(NamedSampler),
     /// A column of the group's table.
     Column(usize),
@@ -83,8 +86,14 @@ pub(crate) struct NamedSampler {
 }
 
 impl NamedSampler {
-    pub const NAMES: [&str; 6] =
-        ["linear_clamp", "linear_repeat", "nearest_clamp", "nearest_repeat", "compare_less_equal", "compare_greater_equal"];
+    pub const NAMES: [&str; 6] = [
+        "linear_clamp",
+        "linear_repeat",
+        "nearest_clamp",
+        "nearest_repeat",
+        "compare_less_equal",
+        "compare_greater_equal",
+    ];
 
     pub fn parse(name: &str) -> Option<Self> {
         let compare = match name {
@@ -92,7 +101,11 @@ impl NamedSampler {
             "compare_greater_equal" => Some(wgpu::CompareFunction::GreaterEqual),
             _ => None,
         };
-        Self::NAMES.contains(&name).then(|| Self { is_linear: !name.starts_with("nearest"), repeats: name.ends_with("repeat"), compare })
+        Self::NAMES.contains(&name).then(|| Self {
+            is_linear: !name.starts_with("nearest"),
+            repeats: name.ends_with("repeat"),
+            compare,
+        })
     }
 
     pub fn descriptor(self) -> wgpu::SamplerDescriptor<'static> {
@@ -116,8 +129,13 @@ impl NamedSampler {
 
 impl LinkedProgram {
     /// One stage as a module of its own, with the given switches on.
-    pub fn specialize(&self, stage: &Stage, switches: u32) -> Result<(naga::Module, naga::valid::ModuleInfo), Diagnostic> {
-        let switched = self.switches.iter().enumerate().map(|(bit, &name)| (name.to_owned(), f64::from(switches >> bit & 1)));
+    pub fn specialize(
+        &self,
+        stage: &Stage,
+        switches: u32,
+    ) -> Result<(naga::Module, naga::valid::ModuleInfo), Diagnostic> {
+        let switched =
+            self.switches.iter().enumerate().map(|(bit, &name)| (name.to_owned(), f64::from(switches >> bit & 1)));
         let constants: Vec<_> = switched.chain(self.constants.iter().cloned()).collect();
         stage.specialize(&constants, |name| {
             let index = self.slots.iter().position(|slot| slot.name == name)?;
@@ -136,7 +154,8 @@ impl LinkedProgram {
     fn compute_key(&self) -> u64 {
         let stages: Vec<_> = self.stages.iter().map(|stage| (stage.module.hash, &stage.entry_point().name)).collect();
         let slots: Vec<_> = self.slots.iter().map(|slot| (&slot.name, slot.group, slot.visibility, slot.ty)).collect();
-        let vertices: Vec<_> = self.vertices.iter().map(|buffer| (buffer.stride, buffer.step, &buffer.attributes)).collect();
+        let vertices: Vec<_> =
+            self.vertices.iter().map(|buffer| (buffer.stride, buffer.step, &buffer.attributes)).collect();
         let constants: Vec<_> = self.constants.iter().map(|(name, value)| (name, value.to_bits())).collect();
         fingerprint((stages, slots, vertices, constants, self.switches, &self.state, &self.targets))
     }
@@ -156,7 +175,14 @@ impl Linker<'_> {
         linkable.map(|(program, stages)| self.program(program, stages, spec, attachments, is_clean)).collect()
     }
 
-    fn program(&mut self, program: &Program, stages: Vec<Stage>, spec: &PassSpec, attachments: &[Attachment], report_lacks: bool) -> LinkedProgram {
+    fn program(
+        &mut self,
+        program: &Program,
+        stages: Vec<Stage>,
+        spec: &PassSpec,
+        attachments: &[Attachment],
+        report_lacks: bool,
+    ) -> LinkedProgram {
         let mut linked = LinkedProgram {
             name: program.name,
             key: 0,

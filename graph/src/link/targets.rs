@@ -14,7 +14,11 @@ impl Linker<'_> {
         let states = || spec.programs.iter().map(|program| &program.state);
         let mut attachments = Vec::new();
         for &color in &spec.colors {
-            attachments.push(Attachment { handle: self.write(color, Access::Attachment), is_depth: false, written: Aspects::MAIN });
+            attachments.push(Attachment {
+                handle: self.write(color, Access::Attachment),
+                is_depth: false,
+                written: Aspects::MAIN,
+            });
         }
         if let Some(depth) = spec.depth {
             let written = Aspects {
@@ -22,7 +26,10 @@ impl Linker<'_> {
                 stencil: states().any(|state| !state.stencil.is_read_only(None)),
             };
             let handle = if written.main || written.stencil {
-                Handle { value: self.write(Handle { region: depth.region.with(written), ..depth }, Access::Attachment).value, ..depth }
+                Handle {
+                    value: self.write(Handle { region: depth.region.with(written), ..depth }, Access::Attachment).value,
+                    ..depth
+                }
             } else {
                 self.read(depth, Access::Attachment);
                 depth
@@ -50,40 +57,63 @@ impl Linker<'_> {
 
     fn check_attachments(&self, attachments: &[Attachment]) -> Result<(), Diagnostic> {
         let error = |message: String, help: &str| Err(Diagnostic::error(Code::Target, message).with_help(help));
-        let descs: Vec<TextureDesc> = attachments.iter().filter_map(|attachment| self.graph.desc(attachment.handle)).collect();
-        let Some(first) = descs.first() else { return error("the pass has no target".into(), "give it a `color` or a `depth`") };
+        let descs: Vec<TextureDesc> =
+            attachments.iter().filter_map(|attachment| self.graph.desc(attachment.handle)).collect();
+        let Some(first) = descs.first() else {
+            return error("the pass has no target".into(), "give it a `color` or a `depth`");
+        };
         let mut bytes_per_sample = 0;
         for (attachment, desc) in attachments.iter().zip(&descs) {
             let format = desc.format;
             if desc.mips != 1 || desc.layers != 1 || desc.depth.is_some() {
-                return error(format!("cannot draw into {desc}"), "a target is one mip level of one layer of a 2D texture");
+                return error(
+                    format!("cannot draw into {desc}"),
+                    "a target is one mip level of one layer of a 2D texture",
+                );
             } else if (desc.size, desc.samples) != (first.size, first.samples) {
-                return error(format!("one pass cannot draw into both {first} and {desc}"), "give its targets the same size and sample count");
+                return error(
+                    format!("one pass cannot draw into both {first} and {desc}"),
+                    "give its targets the same size and sample count",
+                );
             } else if attachment.is_depth != format.is_depth_stencil_format() {
                 let role = if attachment.is_depth { "depth" } else { "colour" };
-                return error(format!("`{format:?}` cannot be a {role} target"), "wire colour to colour, and depth to depth");
+                return error(
+                    format!("`{format:?}` cannot be a {role} target"),
+                    "wire colour to colour, and depth to depth",
+                );
             } else if !self.profile.is_renderable(format) {
-                return Err(Diagnostic::error(Code::Unsupported, format!("{} cannot draw into `{format:?}`", self.profile))
-                    .with_help("use another format, such as `Rgba16Float`"));
+                return Err(Diagnostic::error(
+                    Code::Unsupported,
+                    format!("{} cannot draw into `{format:?}`", self.profile),
+                )
+                .with_help("use another format, such as `Rgba16Float`"));
             }
             let (cost, alignment) = (format.target_pixel_byte_cost(), format.target_component_alignment());
             bytes_per_sample = u32::next_multiple_of(bytes_per_sample, alignment.unwrap_or(1)) + cost.unwrap_or(0);
         }
-        let (limits, colors) = (&self.profile.limits, attachments.iter().filter(|attachment| !attachment.is_depth).count());
+        let (limits, colors) =
+            (&self.profile.limits, attachments.iter().filter(|attachment| !attachment.is_depth).count());
         self.check_limit("colour targets", colors as u64, limits.max_color_attachments, "split the pass")?;
-        self.check_limit("colour bytes a sample", bytes_per_sample.into(), limits.max_color_attachment_bytes_per_sample, "use smaller formats")
+        self.check_limit(
+            "colour bytes a sample",
+            bytes_per_sample.into(),
+            limits.max_color_attachment_bytes_per_sample,
+            "use smaller formats",
+        )
     }
 
     pub(super) fn check_outputs(&mut self, program: &LinkedProgram, attachments: &[Attachment]) {
         if attachments.iter().any(|attachment| self.is_unknown(attachment.handle)) {
             return;
         }
-        let checked = match program.stages.iter().find(|stage| stage.entry_point().stage == naga::ShaderStage::Fragment) {
-            Some(fragment) => {
-                self.check_fragment(program, fragment).map_err(|error| error.with_note_at(&fragment.span(), "the shader's function is here"))
-            }
+        let checked = match program.stages.iter().find(|stage| stage.entry_point().stage == naga::ShaderStage::Fragment)
+        {
+            Some(fragment) => self
+                .check_fragment(program, fragment)
+                .map_err(|error| error.with_note_at(&fragment.span(), "the shader's function is here")),
             None if program.targets.colors.is_empty() => Ok(()),
-            None => Err(Diagnostic::error(Code::Api, "a pass with colour targets needs a fragment shader").with_help("give the program one")),
+            None => Err(Diagnostic::error(Code::Api, "a pass with colour targets needs a fragment shader")
+                .with_help("give the program one")),
         };
         self.report.keep(checked);
         self.report.keep(check_depth_state(program));
@@ -93,30 +123,45 @@ impl Linker<'_> {
     fn check_fragment(&self, program: &LinkedProgram, fragment: &Stage) -> Result<(), Diagnostic> {
         let error = |message: String, help: String| Err(Diagnostic::error(Code::Target, message).with_help(help));
         let outputs = fragment.outputs();
-        for (index, &format) in program.targets.colors.iter().enumerate().filter(|(_, format)| format.has_color_aspect()) {
+        for (index, &format) in
+            program.targets.colors.iter().enumerate().filter(|(_, format)| format.has_color_aspect())
+        {
             let wanted = format!("vec4<{}>", SampleKind::of_format(format).wgsl());
             let Some(output) = outputs.iter().find(|output| output.index as usize == index) else {
                 if program.state.color_writes.is_empty() {
                     continue;
                 }
-                return error(format!("the shader returns nothing at `@location({index})`"), format!("return `@location({index}) {wanted}`"));
+                return error(
+                    format!("the shader returns nothing at `@location({index})`"),
+                    format!("return `@location({index}) {wanted}`"),
+                );
             };
             let needs = if program.state.blend.is_some() { 4 } else { format.components() };
             if output.kind() != SampleKind::of_format(format) || output.components < needs {
-                let message = format!("the shader returns `{}`, which does not fit a target of `{format:?}`", output.wgsl());
+                let message =
+                    format!("the shader returns `{}`, which does not fit a target of `{format:?}`", output.wgsl());
                 return error(message, format!("return `{wanted}`, or change the `format`"));
             }
             let can_blend = self.profile.format(format).flags.contains(TextureFormatFeatureFlags::BLENDABLE)
-                && format.guaranteed_format_features(self.profile.features).flags.contains(TextureFormatFeatureFlags::BLENDABLE);
+                && format
+                    .guaranteed_format_features(self.profile.features)
+                    .flags
+                    .contains(TextureFormatFeatureFlags::BLENDABLE);
             if program.state.blend.is_some() && !can_blend {
-                return Err(Diagnostic::error(Code::Unsupported, format!("{} cannot blend into `{format:?}`", self.profile))
-                    .with_help("use `Rgba16Float` or `Rgba8Unorm`"));
+                return Err(Diagnostic::error(
+                    Code::Unsupported,
+                    format!("{} cannot blend into `{format:?}`", self.profile),
+                )
+                .with_help("use `Rgba16Float` or `Rgba8Unorm`"));
             }
         }
         let highest = outputs.iter().map(|output| u64::from(output.index) + 1).max().unwrap_or(0);
         self.check_limit("output locations", highest, self.profile.limits.max_color_attachments, "number them from 0")?;
         if fragment.writes_depth() && !program.targets.depth.is_some_and(|format| format.has_depth_aspect()) {
-            return error("the shader returns `frag_depth`, but the pass has no depth target".into(), "remove that output".into());
+            return error(
+                "the shader returns `frag_depth`, but the pass has no depth target".into(),
+                "remove that output".into(),
+            );
         }
         Ok(())
     }
@@ -124,7 +169,8 @@ impl Linker<'_> {
     /// A pass that samples its own depth target needs it read-only, unless it writes that part and so gets a copy.
     fn check_sampled_depth(&mut self, attachments: &[Attachment]) {
         let Some(depth) = attachments.last().filter(|attachment| attachment.is_depth) else { return };
-        let before = self.writes.iter().find(|write| write.handle.value == depth.handle.value).and_then(|write| write.base);
+        let before =
+            self.writes.iter().find(|write| write.handle.value == depth.handle.value).and_then(|write| write.base);
         let needs_read_only = self.reads.iter().any(|read| {
             read.access == Access::Sampled
                 && read.handle.value == before.unwrap_or(depth.handle.value)
@@ -133,8 +179,11 @@ impl Linker<'_> {
         });
         if needs_read_only && !self.profile.downlevel.contains(wgpu::DownlevelFlags::READ_ONLY_DEPTH_STENCIL) {
             self.report.push(
-                Diagnostic::error(Code::Unsupported, format!("{} cannot sample the depth that a pass also tests", self.profile))
-                    .with_help("copy the depth into an `R32Float` texture with a `Fullscreen` node, and sample that"),
+                Diagnostic::error(
+                    Code::Unsupported,
+                    format!("{} cannot sample the depth that a pass also tests", self.profile),
+                )
+                .with_help("copy the depth into an `R32Float` texture with a `Compute` node, and sample that"),
             );
         }
     }

@@ -2,8 +2,8 @@
 
 use ronder_source::{Code, Diagnostic};
 use wgpu::{
-    BindingType, StorageTextureAccess, TextureFormat, TextureFormatFeatureFlags as Flags, TextureSampleType, TextureUsages,
-    TextureViewDimension as Dimension,
+    BindingType, StorageTextureAccess, TextureFormat, TextureFormatFeatureFlags as Flags, TextureSampleType,
+    TextureUsages, TextureViewDimension as Dimension,
 };
 
 use super::Linker;
@@ -15,15 +15,25 @@ use crate::typed::{Access, Shape};
 
 pub(crate) fn check_texture(desc: &TextureDesc, profile: &Profile) -> Result<(), Diagnostic> {
     let (limits, format) = (&profile.limits, desc.format);
-    let side_limit = if desc.depth.is_some() { limits.max_texture_dimension_3d } else { limits.max_texture_dimension_2d };
+    let side_limit =
+        if desc.depth.is_some() { limits.max_texture_dimension_3d } else { limits.max_texture_dimension_2d };
     let (message, help) = if desc.size.iter().chain(&desc.depth).any(|side| !(1..=side_limit).contains(side)) {
-        (format!("a texture of {desc} is past the limit of {profile}"), format!("keep each side from 1 to {side_limit}"))
+        (
+            format!("a texture of {desc} is past the limit of {profile}"),
+            format!("keep each side from 1 to {side_limit}"),
+        )
     } else if !(1..=limits.max_texture_array_layers).contains(&desc.layers) {
-        (format!("a texture of {desc} is past the limit of {profile}"), format!("use 1 to {} layers", limits.max_texture_array_layers))
+        (
+            format!("a texture of {desc} is past the limit of {profile}"),
+            format!("use 1 to {} layers", limits.max_texture_array_layers),
+        )
     } else if !profile.features.contains(format.required_features()) {
         (format!("{profile} lacks the format `{format:?}`"), "use another format, such as `Rgba16Float`".into())
     } else if !profile.format(format).flags.sample_count_supported(desc.samples) {
-        (format!("{profile} cannot give `{format:?}` {} samples", desc.samples), "use 1 or 4 samples, or another format".into())
+        (
+            format!("{profile} cannot give `{format:?}` {} samples", desc.samples),
+            "use 1 or 4 samples, or another format".into(),
+        )
     } else if desc.samples > 1 && (desc.mips > 1 || desc.layers > 1 || desc.depth.is_some()) {
         (format!("there is no such texture as {desc}"), "a multisampled texture has one level and one layer".into())
     } else {
@@ -33,10 +43,15 @@ pub(crate) fn check_texture(desc: &TextureDesc, profile: &Profile) -> Result<(),
 }
 
 impl Linker<'_> {
-    pub(super) fn texture_binding(&self, usage: &Usage, handle: Handle) -> Result<(BindingType, Handle, Access), Diagnostic> {
+    pub(super) fn texture_binding(
+        &self,
+        usage: &Usage,
+        handle: Handle,
+    ) -> Result<(BindingType, Handle, Access), Diagnostic> {
         let name = &usage.variable.name;
         let desc = self.graph.desc(handle).filter(|desc| desc.mips > 0 && desc.layers > 0).ok_or_else(|| {
-            Diagnostic::error(Code::Api, format!("`{name}` is given a level or layer that does not exist")).with_help("check the node's `mip` and `layer` calls")
+            Diagnostic::error(Code::Api, format!("`{name}` is given a level or layer that does not exist"))
+                .with_help("check the node's `mip` and `layer` calls")
         })?;
         let mismatch = |problem: String, help: String| {
             Diagnostic::error(Code::Binding, format!("`{name}` is {desc}, {problem}")).with_help(help)
@@ -44,26 +59,52 @@ impl Linker<'_> {
         let (ty, dimension, aspects, access) = match usage.variable.ty {
             VariableType::Texture { dimension, kind, is_multisampled } => {
                 if is_multisampled != (desc.samples > 1) {
-                    let (is, wanted) = if is_multisampled { ("is", "texture_2d") } else { ("is not", "texture_multisampled_2d") };
-                    return Err(mismatch(format!("but the shader's variable {is} multisampled"), format!("declare it as `{wanted}`")));
+                    let (is, wanted) =
+                        if is_multisampled { ("is", "texture_2d") } else { ("is not", "texture_multisampled_2d") };
+                    return Err(mismatch(
+                        format!("but the shader's variable {is} multisampled"),
+                        format!("declare it as `{wanted}`"),
+                    ));
                 }
-                let sample_type = self.sample_type(desc.format, kind, usage.is_filtered).map_err(|(problem, help)| mismatch(problem, help))?;
-                let aspects = if kind == SampleKind::Uint && desc.format.has_stencil_aspect() { Aspects::STENCIL } else { Aspects::MAIN };
+                let sample_type = self
+                    .sample_type(desc.format, kind, usage.is_filtered)
+                    .map_err(|(problem, help)| mismatch(problem, help))?;
+                let aspects = if kind == SampleKind::Uint && desc.format.has_stencil_aspect() {
+                    Aspects::STENCIL
+                } else {
+                    Aspects::MAIN
+                };
                 let ty = BindingType::Texture { sample_type, view_dimension: dimension, multisampled: is_multisampled };
                 (ty, dimension, aspects, Access::Sampled)
             }
             VariableType::StorageTexture { dimension, format, access } => {
                 if format != desc.format {
-                    let help = format!("use `{format:?}`, or declare it with `{}`", format!("{:?}", desc.format).to_lowercase());
+                    let help = format!(
+                        "use `{format:?}`, or declare it with `{}`",
+                        format!("{:?}", desc.format).to_lowercase()
+                    );
                     return Err(mismatch(format!("but the shader declares it as `{format:?}`"), help));
                 }
                 if desc.mips > 1 || desc.samples > 1 {
-                    return Err(mismatch("but a storage texture has one level and one sample".into(), "bind a single level".into()));
+                    return Err(mismatch(
+                        "but a storage texture has one level and one sample".into(),
+                        "bind a single level".into(),
+                    ));
                 }
                 self.check_storage_access(format, access)?;
-                (BindingType::StorageTexture { access, format, view_dimension: dimension }, dimension, Aspects::ALL, Access::Storage)
+                (
+                    BindingType::StorageTexture { access, format, view_dimension: dimension },
+                    dimension,
+                    Aspects::ALL,
+                    Access::Storage,
+                )
             }
-            _ => return Err(mismatch("but the shader does not take a texture".into(), "wire a buffer to it, or declare it as `texture_2d<f32>`".into())),
+            _ => {
+                return Err(mismatch(
+                    "but the shader does not take a texture".into(),
+                    "wire a buffer to it, or declare it as `texture_2d<f32>`".into(),
+                ));
+            }
         };
         if !fits(&desc, dimension) {
             let help = format!("declare it as `{}`", wgsl_name(natural_dimension(&desc)));
@@ -74,19 +115,32 @@ impl Linker<'_> {
     }
 
     /// The error is the problem and its remedy.
-    fn sample_type(&self, format: TextureFormat, kind: SampleKind, is_filtered: bool) -> Result<TextureSampleType, (String, String)> {
+    fn sample_type(
+        &self,
+        format: TextureFormat,
+        kind: SampleKind,
+        is_filtered: bool,
+    ) -> Result<TextureSampleType, (String, String)> {
         let holds = SampleKind::of_format(format);
         let sample_type = match (kind, holds) {
-            (SampleKind::Float, SampleKind::Float | SampleKind::Depth) => TextureSampleType::Float { filterable: is_filtered },
+            (SampleKind::Float, SampleKind::Float | SampleKind::Depth) => {
+                TextureSampleType::Float { filterable: is_filtered }
+            }
             (SampleKind::Depth, SampleKind::Depth) => TextureSampleType::Depth,
-            (SampleKind::Uint, _) if holds == SampleKind::Uint || format.has_stencil_aspect() => TextureSampleType::Uint,
+            (SampleKind::Uint, _) if holds == SampleKind::Uint || format.has_stencil_aspect() => {
+                TextureSampleType::Uint
+            }
             (SampleKind::Sint, SampleKind::Sint) => TextureSampleType::Sint,
             _ => {
                 let wants = if kind == SampleKind::Depth { "depth" } else { kind.wgsl() };
-                return Err((format!("but the shader reads it as {wants}"), format!("declare it as `texture_2d<{}>`", holds.wgsl())));
+                return Err((
+                    format!("but the shader reads it as {wants}"),
+                    format!("declare it as `texture_2d<{}>`", holds.wgsl()),
+                ));
             }
         };
-        let can_filter = format.sample_type(None, Some(self.profile.features)) == Some(TextureSampleType::Float { filterable: true });
+        let can_filter = format.sample_type(None, Some(self.profile.features))
+            == Some(TextureSampleType::Float { filterable: true });
         if is_filtered && !can_filter {
             let help = "sample it with `nearest_clamp`, use `textureLoad`, or give it a format such as `Rgba16Float`";
             return Err((format!("which {} cannot filter", self.profile), help.into()));
@@ -104,8 +158,11 @@ impl Linker<'_> {
         if features.flags.contains(flag) && features.allowed_usages.contains(TextureUsages::STORAGE_BINDING) {
             return Ok(());
         }
-        Err(Diagnostic::error(Code::Unsupported, format!("{} cannot {verb} `{format:?}` as a storage texture", self.profile))
-            .with_help("use `Rgba16Float`, `Rgba8Unorm` or `Rgba32Float` to write, and `R32Float` to read and write"))
+        Err(Diagnostic::error(
+            Code::Unsupported,
+            format!("{} cannot {verb} `{format:?}` as a storage texture", self.profile),
+        )
+        .with_help("use `Rgba16Float`, `Rgba8Unorm` or `Rgba32Float` to write, and `R32Float` to read and write"))
     }
 
     /// An output is made even when the shader never writes it, so it is checked apart from its variable.
@@ -126,7 +183,9 @@ impl Linker<'_> {
         }
         let (taken_for, asked) = (wgsl_name(natural_dimension(&whole)), wgsl_name(dimension));
         Err(Diagnostic::error(Code::Unsupported, format!("OpenGL would read zeros from `{name}` as a `{asked}`"))
-            .with_note(format!("it takes a texture of {whole} for a `{taken_for}`, and can only bind all of its layers"))
+            .with_note(format!(
+                "it takes a texture of {whole} for a `{taken_for}`, and can only bind all of its layers"
+            ))
             .with_help(format!("declare it as `{taken_for}`, or give it another number of layers")))
     }
 

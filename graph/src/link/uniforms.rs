@@ -21,21 +21,38 @@ impl Linker<'_> {
             let uniforms = stage.module.variables.iter().filter(|variable| {
                 variable.name == "params" && matches!(variable.ty, VariableType::Uniform { bytes } if fits(bytes))
             });
-            known.extend(uniforms.filter_map(|uniform| stage.module.members(uniform)).flat_map(|(members, _)| members).map(|m| m.name));
+            known.extend(
+                uniforms
+                    .filter_map(|uniform| stage.module.members(uniform))
+                    .flat_map(|(members, _)| members)
+                    .map(|m| m.name),
+            );
             known.extend(stage.overrides().map(|constant| constant.name));
         }
-        let strays: Vec<_> = spec.params.iter().filter(|param| known.iter().all(|name| **name != *param.name)).collect();
+        let strays: Vec<_> =
+            spec.params.iter().filter(|param| known.iter().all(|name| **name != *param.name)).collect();
         for (name, span) in strays.iter().filter_map(|param| Some((&param.name, param.span.as_ref()?))) {
             let help = match known.is_empty() {
                 true => "declare it in a struct, as a member of `var<uniform> params`".into(),
                 false => suggest(name, "shader's parameters", &known),
             };
-            self.report.push(Diagnostic::error(Code::Uniform, format!("the shader has no parameter `{name}`")).at(span).with_help(help));
+            self.report.push(
+                Diagnostic::error(Code::Uniform, format!("the shader has no parameter `{name}`"))
+                    .at(span)
+                    .with_help(help),
+            );
         }
         strays.iter().all(|param| param.span.is_none())
     }
 
-    pub(super) fn packed_uniform(&mut self, stage: &Stage, variable: &Variable, size: u64, spec: &PassSpec, report_lacks: bool) -> Result<SlotSource, Diagnostic> {
+    pub(super) fn packed_uniform(
+        &mut self,
+        stage: &Stage,
+        variable: &Variable,
+        size: u64,
+        spec: &PassSpec,
+        report_lacks: bool,
+    ) -> Result<SlotSource, Diagnostic> {
         let what = format!("bytes in `{}`", variable.name);
         self.check_limit(&what, size, self.profile.limits.max_uniform_buffer_binding_size, "use a storage buffer")?;
         let (members, declared) = stage.module.members(variable).ok_or_else(|| {
@@ -56,7 +73,11 @@ impl Linker<'_> {
             };
             let kinds: Vec<_> = member.scalars.iter().map(|scalar| scalar.kind).collect();
             let numbers = self.report.keep(numbers(param, &kinds, &stage.module, &declared)).flatten();
-            member.scalars.iter().zip(numbers.into_iter().flatten()).for_each(|(scalar, number)| scalar.write(number, &mut bytes));
+            member
+                .scalars
+                .iter()
+                .zip(numbers.into_iter().flatten())
+                .for_each(|(scalar, number)| scalar.write(number, &mut bytes));
         }
         if let (Some(first), true) = (lacking.first(), report_lacks) {
             self.report.push(
@@ -68,7 +89,12 @@ impl Linker<'_> {
         Ok(SlotSource::Uniform { bytes: bytes.into(), clocks })
     }
 
-    fn frame_member(&mut self, member: &Member, bytes: &mut [u8], clocks: &mut Vec<(Clock, Scalar)>) -> Result<(), Diagnostic> {
+    fn frame_member(
+        &mut self,
+        member: &Member,
+        bytes: &mut [u8],
+        clocks: &mut Vec<(Clock, Scalar)>,
+    ) -> Result<(), Diagnostic> {
         match (member.name.as_str(), &member.scalars[..]) {
             ("size", [width, height]) => {
                 width.write(self.frame_size[0].into(), bytes);
@@ -101,7 +127,8 @@ impl Linker<'_> {
         for stage in &program.stages {
             for constant in stage.overrides().filter(|constant| !program.switches.contains(&constant.name.as_str())) {
                 if let Some(param) = spec.params.iter().find(|param| *param.name == constant.name) {
-                    let numbers = self.report.keep(numbers(param, &[constant.kind], &stage.module, &constant.span)).flatten();
+                    let numbers =
+                        self.report.keep(numbers(param, &[constant.kind], &stage.module, &constant.span)).flatten();
                     program.constants.extend(numbers.map(|numbers| (constant.name, numbers[0])));
                     is_authored |= param.span.is_some();
                 } else if !constant.has_default && report_lacks {
@@ -121,14 +148,24 @@ impl Linker<'_> {
 }
 
 /// One number for each of `kinds`. `Ok(None)` means that the value's mistake has been reported.
-fn numbers(param: &Param, kinds: &[naga::ScalarKind], module: &Module, declared: &Span) -> Result<Option<Vec<f64>>, Diagnostic> {
+fn numbers(
+    param: &Param,
+    kinds: &[naga::ScalarKind],
+    module: &Module,
+    declared: &Span,
+) -> Result<Option<Vec<f64>>, Diagnostic> {
     let name = &param.name;
     let error = |message: String, help: String| {
-        let error = Diagnostic::error(Code::Uniform, message).with_help(help).with_note_at(declared, "the shader declares it here");
+        let error = Diagnostic::error(Code::Uniform, message)
+            .with_help(help)
+            .with_note_at(declared, "the shader declares it here");
         param.span.iter().fold(error, Diagnostic::at)
     };
     let numbers = param.value.numbers(module).map_err(|choice| {
-        error(format!("the shader gives the choice `{choice}` of `{name}` no number"), format!("add `const {choice} = 0u;` to the shader"))
+        error(
+            format!("the shader gives the choice `{choice}` of `{name}` no number"),
+            format!("add `const {choice} = 0u;` to the shader"),
+        )
     })?;
     let Some(numbers) = numbers else { return Ok(None) };
     if numbers.len() != kinds.len() {
@@ -138,8 +175,15 @@ fn numbers(param: &Param, kinds: &[naga::ScalarKind], module: &Module, declared:
     }
     match numbers.iter().zip(kinds).find(|&(&number, &kind)| !Scalar::holds(kind, number)) {
         Some((number, kind)) => {
-            let ty = if *kind == naga::ScalarKind::Bool { "bool" } else { crate::shader::SampleKind::of_scalar(*kind).wgsl() };
-            Err(error(format!("`{name}` is of type `{ty}`, which cannot hold {number}"), "change the value, or declare it as `f32`".into()))
+            let ty = if *kind == naga::ScalarKind::Bool {
+                "bool"
+            } else {
+                crate::shader::SampleKind::of_scalar(*kind).wgsl()
+            };
+            Err(error(
+                format!("`{name}` is of type `{ty}`, which cannot hold {number}"),
+                "change the value, or declare it as `f32`".into(),
+            ))
         }
         None => Ok(Some(numbers)),
     }

@@ -20,8 +20,6 @@ pub(crate) enum Wired {
     Unwired,
 }
 
-
-
 /// One node of a pipeline while its [`NodeKind`](super::NodeKind) declares it.
 ///
 /// A mistake in a pass or a resource is noted here and does not interrupt the declaration, so that one run of the
@@ -123,7 +121,10 @@ impl Node<'_> {
     }
 
     pub(crate) fn misuse(&self, lacking: String) -> Diagnostic {
-        Diagnostic::error(Code::Api, format!("the signature of `{}` does not have {lacking}", self.flat.kind.signature.name))
-            .with_help("make the kind's `signature` and `declare` agree")
+        Diagnostic::error(
+            Code::Api,
+            format!("the signature of `{}` does not have {lacking}", self.flat.kind.signature.name),
+        )
+        .with_help("make the kind's `signature` and `declare` agree")
     }
 }

@@ -56,16 +56,20 @@ impl Node<'_> {
 
     pub(crate) fn read_size(&mut self, expr: &Expr) -> Result<[u32; 2], Diagnostic> {
         let too_small = |value: &Expr| {
-            Diagnostic::error(Code::OutOfRange, "a size must be above zero").at(&value.span).with_help("use a larger number")
+            Diagnostic::error(Code::OutOfRange, "a size must be above zero")
+                .at(&value.span)
+                .with_help("use a larger number")
         };
         match expr.choose(&["Scale", "Fixed", "Like"])? {
             "Scale" => {
                 let [factor] = expr.arguments("Scale(factor)")?;
-                let scale = Some(factor.read::<f64>()?).filter(|&scale| scale > 0.0).ok_or_else(|| too_small(factor))?;
+                let scale =
+                    Some(factor.read::<f64>()?).filter(|&scale| scale > 0.0).ok_or_else(|| too_small(factor))?;
                 Ok(self.frame_size().map(|side| (f64::from(side) * scale).round().max(1.0) as u32))
             }
             "Fixed" => {
-                let side = |side: &Expr| Some(side.read::<u32>()?).filter(|&side| side > 0).ok_or_else(|| too_small(side));
+                let side =
+                    |side: &Expr| Some(side.read::<u32>()?).filter(|&side| side > 0).ok_or_else(|| too_small(side));
                 let [width, height] = expr.arguments("Fixed(width, height)")?;
                 Ok([side(width)?, side(height)?])
             }

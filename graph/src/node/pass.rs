@@ -6,7 +6,9 @@ use std::sync::Arc;
 use ronder_source::ron::Expr;
 use ronder_source::{Diagnostic, Span};
 
-use super::{Buffer, Commands, Data, Handle, Node, Program, Resource, Shader, Table, Texture, UniformValue, Variant, Wired};
+use super::{
+    Buffer, Commands, Data, Handle, Node, Program, Resource, Shader, Table, Texture, UniformValue, Variant, Wired,
+};
 use crate::expand::LinkRole;
 use crate::link::{self, Job};
 use crate::typed::ValueId;
@@ -99,7 +101,12 @@ impl<'n, 'a, Kind> Pass<'n, 'a, Kind> {
 
     /// Lets the shaders read a texture or buffer.
     pub fn bind(mut self, name: &str, mut resource: impl Resource) -> Self {
-        self.spec.bound.push(Bound { name: name.into(), handle: Some(*resource.handle()), is_written: false, span: None });
+        self.spec.bound.push(Bound {
+            name: name.into(),
+            handle: Some(*resource.handle()),
+            is_written: false,
+            span: None,
+        });
         self
     }
 
@@ -122,7 +129,12 @@ impl<'n, 'a, Kind> Pass<'n, 'a, Kind> {
                     Wired::Value(value) => Handle::of_port(value),
                     Wired::Unwired => None,
                 };
-                self.spec.bound.push(Bound { name: name.clone(), handle, is_written: false, span: Some(name_span.clone()) });
+                self.spec.bound.push(Bound {
+                    name: name.clone(),
+                    handle,
+                    is_written: false,
+                    span: Some(name_span.clone()),
+                });
             }
         }
         let report = &mut self.node.report;

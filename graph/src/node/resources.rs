@@ -87,7 +87,9 @@ impl Node<'_> {
     pub fn carry<R: Resource>(&mut self, mut state: R, mut next: R) {
         let (to, from) = (state.handle().value, next.handle().value);
         match self.graph[to].origin {
-            Origin::State(_) if self.graph[to].shape == self.graph[from].shape => self.graph.carries.push(Carry { from, to }),
+            Origin::State(_) if self.graph[to].shape == self.graph[from].shape => {
+                self.graph.carries.push(Carry { from, to })
+            }
             Origin::Unknown => {}
             _ => self.report(
                 Diagnostic::error(Code::Api, "`carry` needs a state and a value of the same shape")

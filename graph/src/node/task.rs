@@ -111,11 +111,12 @@ impl Task<'_, '_> {
         work: impl Fn(&mut TaskContext, &mut T) -> Result<(), Diagnostic> + Send + Sync + 'static,
     ) -> Data<T> {
         let data = self.add_output(&self.label.clone(), Shape::Data);
-        let run = move |context: &mut TaskContext, state: &mut TaskState| {
-            match state.get_or_insert_with(|| Box::new(T::default())).downcast_mut() {
-                Some(state) => work(context, state),
-                None => Err(Diagnostic::error(Code::Api, "two tasks of one node have the same label")),
-            }
+        let run = move |context: &mut TaskContext, state: &mut TaskState| match state
+            .get_or_insert_with(|| Box::new(T::default()))
+            .downcast_mut()
+        {
+            Some(state) => work(context, state),
+            None => Err(Diagnostic::error(Code::Api, "two tasks of one node have the same label")),
         };
         let Self { node, label, reads, writes, sources } = self;
         let work = Work::Task { run: Arc::new(run), data };

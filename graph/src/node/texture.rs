@@ -185,6 +185,8 @@ impl Region {
 
     pub fn overlaps(self, other: Self) -> bool {
         let (a, b) = (self.aspects, other.aspects);
-        self.mips.overlaps(other.mips) && self.layers.overlaps(other.layers) && (a.main && b.main || a.stencil && b.stencil)
+        self.mips.overlaps(other.mips)
+            && self.layers.overlaps(other.layers)
+            && (a.main && b.main || a.stencil && b.stencil)
     }
 }

@@ -8,7 +8,8 @@ use crate::schedule::{Allocation, BreakReason, CopyReason, KeepReason, Load, Ops
 use crate::typed::{Access, BufferSize, Graph, NodeInfo, Shape, StepId, Work};
 
 pub(super) fn report(plan: &Plan) -> Report {
-    let describer = Describer { graph: &plan.graph, schedule: &plan.schedule, shares: plan.options.does(Optimization::Share) };
+    let describer =
+        Describer { graph: &plan.graph, schedule: &plan.schedule, shares: plan.options.does(Optimization::Share) };
     let Describer { graph, schedule, .. } = describer;
     let mut runs = vec![Runs::Never; graph.nodes.len()];
     for step in (0..graph.steps.len()).map(StepId) {
@@ -20,7 +21,11 @@ pub(super) fn report(plan: &Plan) -> Report {
         version: 1,
         size: plan.size(),
         nodes,
-        tasks: schedule.tasks.iter().map(|&task| TaskReport { name: graph.step_name(task), runs: describer.runs(task) }).collect(),
+        tasks: schedule
+            .tasks
+            .iter()
+            .map(|&task| TaskReport { name: graph.step_name(task), runs: describer.runs(task) })
+            .collect(),
         passes: schedule.passes.iter().map(|pass| describer.pass(pass)).collect(),
         resources: schedule.allocations.iter().map(|allocation| describer.resource(allocation)).collect(),
         memory: memory(schedule),
@@ -56,15 +61,28 @@ impl Describer<'_> {
         });
         let outputs = node.ports.iter().map(|port| {
             let wanted = self.graph.outputs.iter().filter(|output| Some(output.handle) == port.handle);
-            PortReport { name: port.name.to_string(), ty: port.ty.to_string(), wanted_as: wanted.map(|output| output.name.clone()).collect() }
+            PortReport {
+                name: port.name.to_string(),
+                ty: port.ty.to_string(),
+                wanted_as: wanted.map(|output| output.name.clone()).collect(),
+            }
         });
-        NodeReport { name: node.name.to_string(), kind: node.kind.to_string(), runs, inputs: inputs.collect(), outputs: outputs.collect() }
+        NodeReport {
+            name: node.name.to_string(),
+            kind: node.kind.to_string(),
+            runs,
+            inputs: inputs.collect(),
+            outputs: outputs.collect(),
+        }
     }
 
     fn pass(&self, pass: &Pass) -> PassReport {
         let steps = || pass.steps.iter().map(|&step| &self.graph[step]);
         let names = |handles: &mut dyn Iterator<Item = Handle>| {
-            let mut names: Vec<_> = handles.filter(|handle| self.graph[handle.value].shape.is_on_gpu()).map(|handle| self.part(handle)).collect();
+            let mut names: Vec<_> = handles
+                .filter(|handle| self.graph[handle.value].shape.is_on_gpu())
+                .map(|handle| self.part(handle))
+                .collect();
             names.sort();
             names.dedup();
             names
@@ -79,14 +97,28 @@ impl Describer<'_> {
         });
         PassReport {
             name: self.graph.step_name(pass.steps[0]),
-            kind: if steps().any(|step| matches!(step.work, Work::Compute { .. })) { PassKind::Compute } else { PassKind::Render },
+            kind: if steps().any(|step| matches!(step.work, Work::Compute { .. })) {
+                PassKind::Compute
+            } else {
+                PassKind::Render
+            },
             steps: pass.steps.iter().map(|&step| self.graph.step_name(step)).collect(),
             runs: pass.steps.iter().map(|&step| self.runs(step)).max().unwrap_or(Runs::Never),
             reason: self.break_reason(pass.starts),
             copies: copies.collect(),
             zeroes: names(&mut pass.zeroings.iter().copied()),
-            reads: names(&mut steps().flat_map(|step| &step.reads).filter(|read| read.access != Access::Attachment).map(|read| read.handle)),
-            writes: names(&mut steps().flat_map(|step| &step.writes).filter(|write| write.access == Access::Storage).map(|write| write.handle)),
+            reads: names(
+                &mut steps()
+                    .flat_map(|step| &step.reads)
+                    .filter(|read| read.access != Access::Attachment)
+                    .map(|read| read.handle),
+            ),
+            writes: names(
+                &mut steps()
+                    .flat_map(|step| &step.writes)
+                    .filter(|write| write.access == Access::Storage)
+                    .map(|write| write.handle),
+            ),
             attachments: attachments.collect(),
         }
     }
@@ -95,7 +127,8 @@ impl Describer<'_> {
     fn part(&self, handle: Handle) -> String {
         let mut name = self.graph[handle.value].label.clone();
         let Some(desc) = self.graph[handle.value].shape.texture() else { return name };
-        for (what, run, count) in [("mip", handle.region.mips, desc.mips), ("layer", handle.region.layers, desc.layers)] {
+        for (what, run, count) in [("mip", handle.region.mips, desc.mips), ("layer", handle.region.layers, desc.layers)]
+        {
             if run.within(count) != (0..count) {
                 name += &format!(" {what} {}", run.within(count).start);
             }
@@ -119,7 +152,13 @@ impl Describer<'_> {
             Store::Kept => (StoreOp::Store, "it is kept".into()),
             Store::SwitchedOff => (StoreOp::Store, "discarding is switched off".into()),
         };
-        AttachmentReport { value: self.part(Handle { region: ops.region, ..handle }), load, load_reason: load_reason.into(), store, store_reason }
+        AttachmentReport {
+            value: self.part(Handle { region: ops.region, ..handle }),
+            load,
+            load_reason: load_reason.into(),
+            store,
+            store_reason,
+        }
     }
 
     fn resource(&self, allocation: &Allocation) -> ResourceReport {
@@ -127,13 +166,20 @@ impl Describer<'_> {
         let lifetimes = storages.iter().map(|storage| {
             let mut values: Vec<_> = storage.values.iter().map(|&value| self.graph[value].label.clone()).collect();
             values.dedup();
-            let (first, last) = storage.passes.map(|(first, last)| (self.pass_name(first), self.pass_name(last))).unzip();
+            let (first, last) =
+                storage.passes.map(|(first, last)| (self.pass_name(first), self.pass_name(last))).unzip();
             Lifetime { values, first, last }
         });
         let (shape, usage): (_, Vec<_>) = match allocation.shape {
-            Shape::Texture(desc) => (desc.to_string(), allocation.texture_usage.iter_names().map(|(name, _)| name).collect()),
+            Shape::Texture(desc) => {
+                (desc.to_string(), allocation.texture_usage.iter_names().map(|(name, _)| name).collect())
+            }
             shape => {
-                let size = if matches!(shape, Shape::Buffer(BufferSize::Fixed(_))) { format!("{} bytes", shape.bytes()) } else { "growing size".into() };
+                let size = if matches!(shape, Shape::Buffer(BufferSize::Fixed(_))) {
+                    format!("{} bytes", shape.bytes())
+                } else {
+                    "growing size".into()
+                };
                 (format!("buffer of {size}"), allocation.buffer_usage.iter_names().map(|(name, _)| name).collect())
             }
         };
@@ -170,7 +216,9 @@ impl Describer<'_> {
             KeepReason::Progressive => "it is refined over several frames".into(),
             KeepReason::ReadEachRound(step) => format!("`{}` reads it in each round", self.graph.step_name(step)),
             KeepReason::Requested => "its node expects it to change seldom".into(),
-            KeepReason::OutlivesReader(step) => format!("`{}` can run when it has not changed", self.graph.step_name(step)),
+            KeepReason::OutlivesReader(step) => {
+                format!("`{}` can run when it has not changed", self.graph.step_name(step))
+            }
         }
     }
 
@@ -178,7 +226,9 @@ impl Describer<'_> {
         match reason {
             CopyReason::Kept(reason) => format!("the original is kept: {}", self.keep_reason(reason)),
             CopyReason::ReadBySameStep => "the same step also needs the original".into(),
-            CopyReason::NeededLaterBy(step) => format!("`{}` needs the original afterwards", self.graph.step_name(step)),
+            CopyReason::NeededLaterBy(step) => {
+                format!("`{}` needs the original afterwards", self.graph.step_name(step))
+            }
             CopyReason::SwitchedOff => "working in place is switched off".into(),
         }
     }
@@ -189,7 +239,9 @@ impl Describer<'_> {
             BreakReason::Compute => "a dispatch has a pass of its own".into(),
             BreakReason::OtherAttachments => "its attachments differ".into(),
             BreakReason::NeedsCopy => "a copy must come first".into(),
-            BreakReason::SamplesAttachment(value) => format!("`{}` is both sampled and attached", self.graph[value].label),
+            BreakReason::SamplesAttachment(value) => {
+                format!("`{}` is both sampled and attached", self.graph[value].label)
+            }
             BreakReason::WritesStorage => "a storage write must end before the next step".into(),
             BreakReason::OtherRounds => "only one of the two is progressive".into(),
             BreakReason::SwitchedOff => "merging is switched off".into(),
@@ -217,7 +269,11 @@ fn memory(schedule: &Schedule) -> Memory {
         Some(*alive as u64)
     });
     Memory {
-        with_sharing: schedule.allocations.iter().map(|allocation| own_bytes(&schedule.storages[allocation.storages[0]])).sum(),
+        with_sharing: schedule
+            .allocations
+            .iter()
+            .map(|allocation| own_bytes(&schedule.storages[allocation.storages[0]]))
+            .sum(),
         without_sharing: schedule.storages.iter().map(own_bytes).sum(),
         lower_bound: always + alive.max().unwrap_or(0),
     }

@@ -45,7 +45,9 @@ impl Plan {
             schedule: Arc::new(schedule),
             options: Arc::new(options.clone()),
             path: flat.documents[0].path().to_owned(),
-            params: params.filter_map(|(spec, value)| Some(Param { spec: spec.clone(), value: value.clone()? })).collect(),
+            params: params
+                .filter_map(|(spec, value)| Some(Param { spec: spec.clone(), value: value.clone()? }))
+                .collect(),
             warnings: Diagnostics::new(),
         }
     }
@@ -97,9 +99,14 @@ impl Plan {
             return Ok(());
         }
         resources.sort_by_key(|resource| std::cmp::Reverse(resource.bytes));
-        let largest = resources.iter().take(3).map(|resource| format!("`{}` ({})", resource.name, Bytes(resource.bytes)));
+        let largest =
+            resources.iter().take(3).map(|resource| format!("`{}` ({})", resource.name, Bytes(resource.bytes)));
         let [width, height] = self.size();
-        let message = format!("the pipeline needs {} at {width}x{height}, past its budget of {}", Bytes(memory.with_sharing), Bytes(budget));
+        let message = format!(
+            "the pipeline needs {} at {width}x{height}, past its budget of {}",
+            Bytes(memory.with_sharing),
+            Bytes(budget)
+        );
         Err(Diagnostic::error(Code::Budget, message)
             .in_file(&self.path)
             .with_note(format!("the largest resources are {}", largest.collect::<Vec<_>>().join(", ")))
@@ -109,6 +116,9 @@ impl Plan {
 
 impl std::fmt::Debug for Plan {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Plan").field("path", &self.path).field("passes", &self.schedule.passes.len()).finish_non_exhaustive()
+        f.debug_struct("Plan")
+            .field("path", &self.path)
+            .field("passes", &self.schedule.passes.len())
+            .finish_non_exhaustive()
     }
 }

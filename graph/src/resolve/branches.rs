@@ -32,11 +32,13 @@ pub(crate) fn covering_settings(flat: &FlatGraph, fixed: impl Fn(&str) -> bool) 
     }
 
     let defaults = flat.documents[0].params().zip(&flat.params);
-    let defaults = defaults.filter_map(|(param, value)| Some((param.name.clone(), value.as_ref()?.span.text().to_owned())));
+    let defaults =
+        defaults.filter_map(|(param, value)| Some((param.name.clone(), value.as_ref()?.span.text().to_owned())));
     let mut settings = vec![defaults.collect::<Setting>()];
     for mut need in needs {
         need.retain(|param, _| !fixed(param));
-        let agrees = |setting: &Setting| need.iter().all(|(param, value)| setting.get(param).is_none_or(|other| other == value));
+        let agrees =
+            |setting: &Setting| need.iter().all(|(param, value)| setting.get(param).is_none_or(|other| other == value));
         match settings.iter().position(agrees) {
             Some(index) => settings[index].extend(need),
             None => settings.push(need),
@@ -52,7 +54,8 @@ fn collect_routes(flat: &FlatGraph, end: WireId, followed: &mut HashSet<WireId>,
         match &flat.wires[wire.0] {
             Wire::Select(_) if !followed.insert(wire) => routes.push(route),
             Wire::Select(select) if let Some(param) = &select.root_param => {
-                for case in select.cases.iter().filter(|case| route.get(param).is_none_or(|value| *value == case.value)) {
+                for case in select.cases.iter().filter(|case| route.get(param).is_none_or(|value| *value == case.value))
+                {
                     let mut longer = route.clone();
                     longer.insert(param.clone(), case.value.clone());
                     pending.push((case.wire, longer));

@@ -25,21 +25,32 @@ struct Guess {
 
 /// `Previous` can be read before the node that makes it is declared. Its shape is then guessed, and all nodes are
 /// declared again if the guess was wrong.
-pub(super) fn declare_all(session: &Session, flat: &FlatGraph, wiring: &Wiring, order: &[usize], wanted: &[Wanted], report: &mut Diagnostics) -> Graph {
+pub(super) fn declare_all(
+    session: &Session,
+    flat: &FlatGraph,
+    wiring: &Wiring,
+    order: &[usize],
+    wanted: &[Wanted],
+    report: &mut Diagnostics,
+) -> Graph {
     let (mut guesses, mut attempts) = (HashMap::new(), 0);
     loop {
         let mut declarer = Declarer::new(session, flat, wiring, guesses);
         order.iter().for_each(|&node| declarer.declare(node));
         for Wanted { name, traced } in wanted {
             if let Some(Wired::Value(value)) = declarer.arriving(traced) {
-                declarer.graph.outputs.extend(Handle::of_port(&value).map(|handle| Output { name: name.clone(), handle }));
+                declarer
+                    .graph
+                    .outputs
+                    .extend(Handle::of_port(&value).map(|handle| Output { name: name.clone(), handle }));
             }
         }
         let unsettled = declarer.connect_histories();
         attempts += 1;
         if let (Some(port), MOST_GUESSES) = (unsettled, attempts) {
             let node = &flat.nodes[port.node];
-            let error = Diagnostic::error(Code::History, format!("the shape of `{}` depends on its own history", node.name));
+            let error =
+                Diagnostic::error(Code::History, format!("the shape of `{}` depends on its own history", node.name));
             report.push(error.at(&node.span).with_help("give it a size that does not come from `Previous`"));
         }
         if unsettled.is_none() || attempts == MOST_GUESSES {
@@ -84,11 +95,14 @@ impl<'a> Declarer<'a> {
 
         // A texture or buffer is known by its key. Any other value may hold facts that only its node's fingerprint covers.
         let facts = links.iter().zip(&inputs).map(|(traced, input)| match input {
-            Wired::Value(value) if Handle::of_port(value).is_none() => traced.port().map(|port| self.fingerprints[port.node]),
+            Wired::Value(value) if Handle::of_port(value).is_none() => {
+                traced.port().map(|port| self.fingerprints[port.node])
+            }
             Wired::Value(_) => Some(0),
             Wired::Unwired => None,
         });
-        let arguments: Vec<_> = flat.arguments.iter().map(|argument| argument.as_ref().map(|argument| &argument.value)).collect();
+        let arguments: Vec<_> =
+            flat.arguments.iter().map(|argument| argument.as_ref().map(|argument| &argument.value)).collect();
         let start = identity::Start::of(&self.graph);
         let mut node = Node {
             session: self.session,
@@ -104,9 +118,13 @@ impl<'a> Declarer<'a> {
         let declared = flat.kind.kind.declare(&mut node);
         let Node { outputs, mut report, fingerprint, .. } = node;
         report.keep(declared);
-        if let Some((port, _)) = flat.ports.iter().zip(&outputs).find(|(_, value)| value.is_none() && !report.has_errors()) {
+        if let Some((port, _)) =
+            flat.ports.iter().zip(&outputs).find(|(_, value)| value.is_none() && !report.has_errors())
+        {
             let message = format!("`{}` did not set its output `{}`", flat.kind.signature.name, port.name);
-            report.push(Diagnostic::error(Code::Api, message).with_help("call `Node::output` for each port of the signature"));
+            report.push(
+                Diagnostic::error(Code::Api, message).with_help("call `Node::output` for each port of the signature"),
+            );
         }
         self.report.extend(report.into_iter().map(|diagnostic| place(diagnostic, flat)));
 
@@ -125,7 +143,9 @@ impl<'a> Declarer<'a> {
             Feed::Port(port) if let Some(value) = self.port(*port) => return Some(Wired::Value(value.clone())),
             Feed::Previous(port) => self.history(*port, ty)?,
             Feed::Host(name) if ty == "Texture" => self.host(name),
-            _ => Handle::whole(self.graph.add_value(Value::new(String::new(), self.default_shape(ty)?, Origin::Unknown))),
+            _ => {
+                Handle::whole(self.graph.add_value(Value::new(String::new(), self.default_shape(ty)?, Origin::Unknown)))
+            }
         };
         Some(Wired::Value(if ty == "Texture" { Arc::new(Texture(handle)) } else { Arc::new(Buffer(handle)) }))
     }
@@ -136,7 +156,9 @@ impl<'a> Declarer<'a> {
 
     fn default_shape(&self, ty: &str) -> Option<Shape> {
         match ty {
-            "Texture" => Some(Shape::Texture(TextureDesc::new(wgpu::TextureFormat::Rgba16Float, self.session.options.size))),
+            "Texture" => {
+                Some(Shape::Texture(TextureDesc::new(wgpu::TextureFormat::Rgba16Float, self.session.options.size)))
+            }
             "Buffer" => Some(Shape::Buffer(BufferSize::Fixed(4))),
             _ => None,
         }
@@ -144,7 +166,11 @@ impl<'a> Declarer<'a> {
 
     fn host(&mut self, name: &Arc<str>) -> Handle {
         let options = self.session.options;
-        let desc = options.inputs.get(&**name).copied().unwrap_or(TextureDesc::new(wgpu::TextureFormat::Rgba16Float, options.size));
+        let desc = options
+            .inputs
+            .get(&**name)
+            .copied()
+            .unwrap_or(TextureDesc::new(wgpu::TextureFormat::Rgba16Float, options.size));
         let value = Value::new(name.to_string(), Shape::Texture(desc), Origin::Host(name.clone()));
         *self.hosts.entry(name.clone()).or_insert_with(|| Handle::whole(self.graph.add_value(value)))
     }
@@ -178,7 +204,8 @@ impl<'a> Declarer<'a> {
             let grows = matches!(value.shape, Shape::Buffer(BufferSize::AtLeast(_) | BufferSize::Follows(_)));
             if grows || matches!(value.origin, Origin::Host(_) | Origin::History | Origin::State(_)) {
                 let error = Diagnostic::error(Code::History, format!("`{}` can have no history", value.label));
-                let error = error.with_help("take `Previous` of a texture, or a buffer of fixed size, that a pass writes");
+                let error =
+                    error.with_help("take `Previous` of a texture, or a buffer of fixed size, that a pass writes");
                 self.report.push(place(error, &self.flat.nodes[port.node]));
             } else if actual != (Guess { shape: self.graph[history.value].shape, region: history.region }) {
                 unsettled = Some(port);
@@ -192,7 +219,9 @@ impl<'a> Declarer<'a> {
 /// Puts a diagnostic at its node, or says which node led to one in another file.
 fn place(diagnostic: Diagnostic, node: &FlatNode) -> Diagnostic {
     node.via.explain(match diagnostic.span() {
-        Some(span) if span.file().path() != node.span.file().path() => diagnostic.with_note_at(&node.span, "used by this node"),
+        Some(span) if span.file().path() != node.span.file().path() => {
+            diagnostic.with_note_at(&node.span, "used by this node")
+        }
         _ => diagnostic.or_at(&node.span),
     })
 }
@@ -200,14 +229,23 @@ fn place(diagnostic: Diagnostic, node: &FlatNode) -> Diagnostic {
 fn node_info(node: &FlatNode, links: &[Traced]) -> NodeInfo {
     let inputs = node.links.iter().zip(links).filter_map(|(link, traced)| {
         let PortId { node, port } = traced.port()?;
-        Some(InputInfo { name: link.role.name(), from: NodeId(node), port, is_previous: matches!(traced.feed, Feed::Previous(_)) })
+        Some(InputInfo {
+            name: link.role.name(),
+            from: NodeId(node),
+            port,
+            is_previous: matches!(traced.feed, Feed::Previous(_)),
+        })
     });
     NodeInfo {
         name: node.name.clone(),
         kind: node.kind.signature.name.clone(),
         span: node.span.clone(),
         triggers: node.triggers,
-        ports: node.ports.iter().map(|port| PortInfo { name: port.name.clone(), ty: port.ty.clone(), handle: None }).collect(),
+        ports: node
+            .ports
+            .iter()
+            .map(|port| PortInfo { name: port.name.clone(), ty: port.ty.clone(), handle: None })
+            .collect(),
         inputs: inputs.collect(),
     }
 }

@@ -33,7 +33,8 @@ pub(super) fn finish(graph: &mut Graph) {
     for carry in graph.carries.clone() {
         if graph[carry.to].origin == Origin::History {
             let programs = graph.producer(carry.from).map_or(&[][..], |step| graph[step].programs());
-            let shaders: Vec<_> = programs.iter().flat_map(|program| &program.stages).map(|stage| stage.module.hash).collect();
+            let shaders: Vec<_> =
+                programs.iter().flat_map(|program| &program.stages).map(|stage| stage.module.hash).collect();
             graph[carry.to].key = fingerprint((graph[carry.to].key, graph[carry.from].key, shaders));
         }
     }
@@ -42,8 +43,13 @@ pub(super) fn finish(graph: &mut Graph) {
         let identify = |handle: Handle| (graph[handle.value].key, graph[handle.value].shape, handle.region);
         let mut hash = fingerprint((step.fingerprint, &step.sources));
         hash = step.reads.iter().fold(hash, |hash, read| fingerprint((hash, identify(read.handle))));
-        hash = step.writes.iter().fold(hash, |hash, write| fingerprint((hash, identify(write.handle), write.base.map(|base| graph[base].key))));
-        hash = step.programs().iter().fold(hash, |hash, program| fingerprint((hash, program.key, program.uniform_fingerprint())));
+        hash = step.writes.iter().fold(hash, |hash, write| {
+            fingerprint((hash, identify(write.handle), write.base.map(|base| graph[base].key)))
+        });
+        hash = step
+            .programs()
+            .iter()
+            .fold(hash, |hash, program| fingerprint((hash, program.key, program.uniform_fingerprint())));
         if let Work::Compute { groups: Groups::Direct(groups), .. } = step.work {
             hash = fingerprint((hash, groups));
         }

@@ -53,7 +53,13 @@ pub(crate) fn output_types(flat: &FlatGraph, report: &mut Diagnostics) -> Vec<st
 }
 
 /// The graph is whole only if no error was added to `report`.
-pub(crate) fn resolve(flat: &FlatGraph, files: &Files, options: &Options, reach: Reach, report: &mut Diagnostics) -> Graph {
+pub(crate) fn resolve(
+    flat: &FlatGraph,
+    files: &Files,
+    options: &Options,
+    reach: Reach,
+    report: &mut Diagnostics,
+) -> Graph {
     let wiring = Wiring::trace(flat, report);
     let wanted = wanted::find(flat, &wiring, options, reach, report);
     let order = order::order(flat, &wiring, &wanted, reach, report);

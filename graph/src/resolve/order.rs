@@ -18,7 +18,13 @@ const LONGEST_PATH_SHOWN: usize = 12;
 
 /// Depth first from the outputs, which finishes one branch before it starts the next and so keeps lifetimes short.
 /// The order of the nodes in the file plays no part.
-pub(super) fn order(flat: &FlatGraph, wiring: &Wiring, wanted: &[Wanted], reach: Reach, report: &mut Diagnostics) -> Vec<usize> {
+pub(super) fn order(
+    flat: &FlatGraph,
+    wiring: &Wiring,
+    wanted: &[Wanted],
+    reach: Reach,
+    report: &mut Diagnostics,
+) -> Vec<usize> {
     let mut graph = Dependencies::with_capacity(flat.nodes.len(), flat.nodes.len());
     flat.nodes.iter().for_each(|_| _ = graph.add_node(()));
     for (node, links) in wiring.links.iter().enumerate() {
@@ -69,6 +75,9 @@ fn cycle(flat: &FlatGraph, graph: &Dependencies, component: &[NodeIndex]) -> Opt
     }
     let node = &flat.nodes[start.index()];
     let wire = &node.links[graph[graph.find_edge(start, next)?]].span;
-    let error = Diagnostic::error(Code::Cycle, format!("these nodes feed each other: {} → {}", names.join(" → "), node.name));
-    Some(node.via.explain(error.at(wire).with_help(format!("to use the value of the frame before, write `Previous({})`", wire.text()))))
+    let error =
+        Diagnostic::error(Code::Cycle, format!("these nodes feed each other: {} → {}", names.join(" → "), node.name));
+    Some(node.via.explain(
+        error.at(wire).with_help(format!("to use the value of the frame before, write `Previous({})`", wire.text())),
+    ))
 }

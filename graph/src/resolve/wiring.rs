@@ -86,11 +86,16 @@ impl Wiring {
             });
             if let Some(span) = names.min_by_key(|span| span.bytes().start) {
                 let message = format!("{} leads back to itself, with no node that makes a value", span.text());
-                report.push(Diagnostic::error(Code::Cycle, message).at(span).with_help("wire one link of the loop to a node that draws"));
+                report.push(
+                    Diagnostic::error(Code::Cycle, message)
+                        .at(span)
+                        .with_help("wire one link of the loop to a node that draws"),
+                );
             }
         }
         for node in &flat.nodes {
-            let mut arrive = |link| report.keep(wiring.arrive(link).map_err(|error| node.via.explain(error))).unwrap_or_default();
+            let mut arrive =
+                |link| report.keep(wiring.arrive(link).map_err(|error| node.via.explain(error))).unwrap_or_default();
             let links = node.links.iter().map(&mut arrive).collect();
             wiring.links.push(links);
         }
@@ -117,9 +122,12 @@ impl Wiring {
         if let Some((first, ty)) = &first
             && let Some((other, other_ty)) = typed.find(|(_, other)| other != ty)
         {
-            return Err(Diagnostic::error(Code::WrongType, format!("the case `{}` is a `{other_ty}`, but `{}` is a `{ty}`", other.value, first.value))
-                .at(&other.span)
-                .with_help("all cases of a `Select` have one type"));
+            return Err(Diagnostic::error(
+                Code::WrongType,
+                format!("the case `{}` is a `{other_ty}`, but `{}` is a `{ty}`", other.value, first.value),
+            )
+            .at(&other.span)
+            .with_help("all cases of a `Select` have one type"));
         }
         let unwired_at = select.cases.iter().find_map(|case| self[case.wire].unwired_at.clone());
         Ok(Traced { feed: self[select.chosen].feed.clone(), ty: first.map(|(_, ty)| ty), unwired_at })
@@ -137,9 +145,17 @@ impl Wiring {
                 .with_help("wire another node, or name a port as \"node.port\": `ronder nodes KIND` lists them"));
         }
         if let Some(unwired_at) = traced.unwired_at.as_ref().filter(|_| !link.is_optional) {
-            let error = Diagnostic::error(Code::MissingField, format!("`{}` must be wired, but may be left unwired", link.role.name()));
-            let error = error.at(&link.span).with_help("only an optional input can be `None`: wire a node in every case");
-            return Err(if *unwired_at == link.span { error } else { error.with_note_at(unwired_at, "it can be left unwired here") });
+            let error = Diagnostic::error(
+                Code::MissingField,
+                format!("`{}` must be wired, but may be left unwired", link.role.name()),
+            );
+            let error =
+                error.at(&link.span).with_help("only an optional input can be `None`: wire a node in every case");
+            return Err(if *unwired_at == link.span {
+                error
+            } else {
+                error.with_note_at(unwired_at, "it can be left unwired here")
+            });
         }
         Ok(traced.clone())
     }
@@ -149,9 +165,13 @@ fn previous(span: &Span, inner: &Traced) -> Result<Traced, Diagnostic> {
     let error = |message: String, help: &str| Err(Diagnostic::error(Code::History, message).at(span).with_help(help));
     let through_a_node = "pass it through a `Fullscreen` node, and take `Previous` of that";
     match (&inner.feed, inner.ty.as_deref()) {
-        (_, Some(ty)) if ty != "Texture" && ty != "Buffer" => error(format!("a `{ty}` has no history"), "name a port that is a `Texture` or a `Buffer`"),
+        (_, Some(ty)) if ty != "Texture" && ty != "Buffer" => {
+            error(format!("a `{ty}` has no history"), "name a port that is a `Texture` or a `Buffer`")
+        }
         (Feed::Port(port), _) => Ok(Traced { feed: Feed::Previous(*port), ..inner.clone() }),
-        (Feed::Previous(_), _) => error("`Previous` goes back one frame, and this is already a previous value".into(), through_a_node),
+        (Feed::Previous(_), _) => {
+            error("`Previous` goes back one frame, and this is already a previous value".into(), through_a_node)
+        }
         (Feed::Host(_), _) => error("an input that the host supplies has no history".into(), through_a_node),
         _ => Ok(inner.clone()),
     }

@@ -45,9 +45,13 @@ impl Loads<'_> {
             let handles = step.reads.iter().map(|read| read.handle).chain(step.writes.iter().map(|write| write.handle));
             handles.for_each(|handle| self.touch(handle.value, pass));
             step.reads.iter().for_each(|read| self.require(read.handle));
-            step.writes.iter().filter(|write| write.access == Access::Storage).for_each(|write| self.require(write.handle));
+            step.writes
+                .iter()
+                .filter(|write| write.access == Access::Storage)
+                .for_each(|write| self.require(write.handle));
             if position == 0 {
-                let attachments = step.attachments().iter().filter_map(|attachment| self.attach(step, attachment)).collect();
+                let attachments =
+                    step.attachments().iter().filter_map(|attachment| self.attach(step, attachment)).collect();
                 self.schedule.passes[pass].attachments = attachments;
             }
         }
@@ -64,7 +68,9 @@ impl Loads<'_> {
                 self.require(Handle { region, ..handle });
             }
             let is_sampled = step.reads.iter().any(|read| {
-                read.access == Access::Sampled && self.schedule.storage_of[read.handle.value.0] == Some(storage) && read.handle.region.overlaps(region)
+                read.access == Access::Sampled
+                    && self.schedule.storage_of[read.handle.value.0] == Some(storage)
+                    && read.handle.region.overlaps(region)
             });
             let load = match self.defined[storage].put(number) {
                 _ if is_sampled => Load::ReadOnly,
@@ -73,7 +79,8 @@ impl Loads<'_> {
             };
             Some(Ops { region, load, store: Store::Discard })
         };
-        let (main, stencil) = (ops(Aspects::MAIN, attachment.written.main), ops(Aspects::STENCIL, attachment.written.stencil));
+        let (main, stencil) =
+            (ops(Aspects::MAIN, attachment.written.main), ops(Aspects::STENCIL, attachment.written.stencil));
         Some(AttachmentOps { handle, is_depth: attachment.is_depth, main, stencil })
     }
 
@@ -113,11 +120,21 @@ fn infer_stores(graph: &Graph, schedule: &mut Schedule, layouts: &[Subresources]
             }
         }
         let steps = || pass.steps.iter().map(|&step| &graph[step]);
-        let reads = steps().flat_map(|step| &step.reads).filter(|read| read.access != Access::Attachment).map(|read| read.handle);
-        let writes = steps().flat_map(|step| &step.writes).filter(|write| write.access == Access::Storage).map(|write| write.handle);
-        for handle in reads.chain(writes).chain(pass.copies.iter().map(|copy| Handle { value: copy.from, region: Region::ALL })) {
+        let reads = steps()
+            .flat_map(|step| &step.reads)
+            .filter(|read| read.access != Access::Attachment)
+            .map(|read| read.handle);
+        let writes = steps()
+            .flat_map(|step| &step.writes)
+            .filter(|write| write.access == Access::Storage)
+            .map(|write| write.handle);
+        for handle in
+            reads.chain(writes).chain(pass.copies.iter().map(|copy| Handle { value: copy.from, region: Region::ALL }))
+        {
             if let Some(storage) = storage_of[handle.value.0] {
-                layouts[storage].within(handle.region).for_each(|(number, _)| needs[storage][number] = Store::For(index));
+                layouts[storage]
+                    .within(handle.region)
+                    .for_each(|(number, _)| needs[storage][number] = Store::For(index));
             }
         }
     }

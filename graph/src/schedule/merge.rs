@@ -10,7 +10,9 @@ pub(super) fn form_passes(graph: &Graph, schedule: &mut Schedule, ordered: Vec<O
         let starts = match before {
             None => Some(BreakReason::First),
             Some(_) if !copies.is_empty() => Some(BreakReason::NeedsCopy),
-            Some(&before) => break_reason(schedule, &graph[before], &graph[step]).or((!merge).then_some(BreakReason::SwitchedOff)),
+            Some(&before) => {
+                break_reason(schedule, &graph[before], &graph[step]).or((!merge).then_some(BreakReason::SwitchedOff))
+            }
         };
         match (starts, schedule.passes.last_mut()) {
             (None, Some(pass)) => pass.steps.push(step),

@@ -119,7 +119,9 @@ pub(crate) fn schedule(graph: &Graph, options: &Options, report: &mut Diagnostic
             }
         }
     }
-    let is_needed = |value: ValueId| !consumers[value.0].is_empty() || graph.outputs.iter().any(|output| output.handle.value == value);
+    let is_needed = |value: ValueId| {
+        !consumers[value.0].is_empty() || graph.outputs.iter().any(|output| output.handle.value == value)
+    };
     let mut schedule = Schedule {
         tasks: live().filter(|&step| graph[step].is_task()).collect(),
         passes: Vec::new(),

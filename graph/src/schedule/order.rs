@@ -15,7 +15,12 @@ pub(super) struct Ordered {
     pub copies: Vec<CopyFirst>,
 }
 
-pub(super) fn order(graph: &Graph, schedule: &mut Schedule, kept: &[Option<KeepReason>], options: &Options) -> Vec<Ordered> {
+pub(super) fn order(
+    graph: &Graph,
+    schedule: &mut Schedule,
+    kept: &[Option<KeepReason>],
+    options: &Options,
+) -> Vec<Ordered> {
     let steps = (0..graph.steps.len()).map(StepId).filter(|&step| schedule.is_live[step.0] && !graph[step].is_task());
     let steps: Vec<_> = steps.collect();
     let mut orderer = Orderer {
@@ -39,14 +44,16 @@ pub(super) fn order(graph: &Graph, schedule: &mut Schedule, kept: &[Option<KeepR
 
     let uploads = orderer.schedule.tasks.iter().flat_map(|&task| &graph[task].writes).map(|write| write.handle.value);
     let carried = orderer.schedule.carries.iter().flat_map(|carry| [carry.from, carry.to]);
-    let untouched: Vec<_> = uploads.chain(carried).chain(graph.outputs.iter().map(|output| output.handle.value)).collect();
+    let untouched: Vec<_> =
+        uploads.chain(carried).chain(graph.outputs.iter().map(|output| output.handle.value)).collect();
     untouched.into_iter().for_each(|value| orderer.ensure_storage(value));
     ordered
 }
 
 /// The states that are carried only into themselves. Any other could be overwritten before it has been carried.
 fn own_states(graph: &Graph, schedule: &Schedule) -> HashSet<ValueId> {
-    let base = |&value: &ValueId| graph[graph.producer(value)?].writes.iter().find(|write| write.handle.value == value)?.base;
+    let base =
+        |&value: &ValueId| graph[graph.producer(value)?].writes.iter().find(|write| write.handle.value == value)?.base;
     let states = schedule.carries.iter().filter(|carry| matches!(graph[carry.to].origin, Origin::State(_)));
     let roots: Vec<_> = states.map(|carry| (carry.to, std::iter::successors(Some(carry.from), base).last())).collect();
     let is_own = |state: ValueId| roots.iter().all(|&(to, root)| (to == state) == (root == Some(state)));
@@ -77,7 +84,10 @@ impl Orderer<'_> {
         let step = &self.graph[id];
         step.reads.iter().for_each(|read| self.readers[read.handle.value.0].push((id, read.handle.region)));
         step.writes.iter().filter_map(|write| write.base).for_each(|base| self.readers[base.0].push((id, Region::ALL)));
-        let mut made_by_passes: Vec<_> = step.inputs().filter(|&value| self.graph.producer(value).is_some() && !self.graph.is_uploaded(value)).collect();
+        let mut made_by_passes: Vec<_> = step
+            .inputs()
+            .filter(|&value| self.graph.producer(value).is_some() && !self.graph.is_uploaded(value))
+            .collect();
         made_by_passes.sort();
         made_by_passes.dedup();
         self.inputs_left[id.0] = made_by_passes.len();
@@ -108,7 +118,8 @@ impl Orderer<'_> {
         let base = write.base.filter(|&base| self.graph[base].origin != Origin::Blank)?;
         let step = &self.graph[id];
         let reads_it = step.reads.iter().any(|read| {
-            let same_storage = self.schedule.storage_of[read.handle.value.0].is_some_and(|storage| Some(storage) == self.schedule.storage_of[base.0]);
+            let same_storage = self.schedule.storage_of[read.handle.value.0]
+                .is_some_and(|storage| Some(storage) == self.schedule.storage_of[base.0]);
             (read.handle.value == base || same_storage) && read.handle.region.overlaps(write.handle.region)
         });
         if let Some(reason) = self.kept[base.0].filter(|_| !self.own_states.contains(&base)) {
@@ -119,8 +130,11 @@ impl Orderer<'_> {
             Some(CopyReason::ReadBySameStep)
         } else {
             // The last reader is the likeliest to run last, so the step is looked at again fewer times.
-            let mut others = self.readers[base.0].iter().rev().filter(|&&(reader, _)| reader != id && !self.is_done[reader.0]);
-            others.find(|(_, region)| region.overlaps(write.handle.region)).map(|&(reader, _)| CopyReason::NeededLaterBy(reader))
+            let mut others =
+                self.readers[base.0].iter().rev().filter(|&&(reader, _)| reader != id && !self.is_done[reader.0]);
+            others
+                .find(|(_, region)| region.overlaps(write.handle.region))
+                .map(|&(reader, _)| CopyReason::NeededLaterBy(reader))
         }
     }
 
@@ -168,7 +182,13 @@ impl Orderer<'_> {
         let shape = self.graph[value].shape;
         if self.schedule.storage_of[value.0].is_none() && shape.is_on_gpu() {
             self.schedule.storage_of[value.0] = Some(self.schedule.storages.len());
-            self.schedule.storages.push(Storage { values: vec![value], shape, kept: self.kept[value.0], passes: None, allocation: 0 });
+            self.schedule.storages.push(Storage {
+                values: vec![value],
+                shape,
+                kept: self.kept[value.0],
+                passes: None,
+                allocation: 0,
+            });
         }
     }
 }

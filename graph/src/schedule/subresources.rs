@@ -13,7 +13,8 @@ pub(super) struct Subresources {
 impl Subresources {
     pub fn of(shape: &Shape) -> Self {
         let Some(desc) = shape.texture() else { return Self { mips: 1, layers: 1, aspects: Aspects::MAIN } };
-        let aspects = Aspects { main: desc.format != wgpu::TextureFormat::Stencil8, stencil: desc.format.has_stencil_aspect() };
+        let aspects =
+            Aspects { main: desc.format != wgpu::TextureFormat::Stencil8, stencil: desc.format.has_stencil_aspect() };
         Self { mips: desc.mips, layers: desc.layers, aspects }
     }
 
@@ -23,7 +24,10 @@ impl Subresources {
 
     /// The number and the region of each subresource that exists and lies in `region`.
     pub fn within(self, region: Region) -> impl Iterator<Item = (usize, Region)> {
-        let planes = [(self.aspects.main && region.aspects.main, Aspects::MAIN), (self.aspects.stencil && region.aspects.stencil, Aspects::STENCIL)];
+        let planes = [
+            (self.aspects.main && region.aspects.main, Aspects::MAIN),
+            (self.aspects.stencil && region.aspects.stencil, Aspects::STENCIL),
+        ];
         let planes = planes.into_iter().zip(0..).filter(|((is_meant, _), _)| *is_meant);
         planes.flat_map(move |((_, aspect), plane)| {
             region.mips.within(self.mips).flat_map(move |mip| {

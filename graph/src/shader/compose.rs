@@ -72,7 +72,11 @@ impl Composer<'_> {
             } else if before == "@" && ["builtin", "interpolate", "diagnostic"].contains(&text) {
                 at = module.after(at, ")");
                 continue;
-            } else if !module.tokens[start].is_name || before == "@" || before == "." || in_struct && module.text(at) == ":" {
+            } else if !module.tokens[start].is_name
+                || before == "@"
+                || before == "."
+                || in_struct && module.text(at) == ":"
+            {
                 continue;
             } else if module.text(at) == "::" {
                 let import = module.imports.iter().find(|import| import.alias == text);
@@ -97,15 +101,20 @@ impl Composer<'_> {
     /// What each imported item is called in the joined text. An import that is used as `name::item` is a file.
     fn imported_names<'m>(&mut self, module: &'m Outline) -> Result<HashMap<&'m str, String>, Diagnostic> {
         let in_import = |at: usize| module.import_statements.iter().any(|tokens| tokens.contains(&at));
-        let prefixes: Vec<_> = (0..module.tokens.len()).filter(|&at| module.text(at + 1) == "::" && !in_import(at)).collect();
+        let prefixes: Vec<_> =
+            (0..module.tokens.len()).filter(|&at| module.text(at + 1) == "::" && !in_import(at)).collect();
         let mut names = HashMap::new();
-        for import in module.imports.iter().filter(|import| prefixes.iter().all(|&at| module.text(at) != import.alias)) {
+        for import in module.imports.iter().filter(|import| prefixes.iter().all(|&at| module.text(at) != import.alias))
+        {
             let name = self.item(module, &import.path, &import.span)?;
             let earlier = names.insert(&*import.alias, name.clone());
             if module.declared.contains(&import.alias) || earlier.is_some_and(|earlier| earlier != name) {
-                return Err(Diagnostic::error(Code::ShaderImport, format!("`{}` means two things in this file", import.alias))
-                    .at(&import.span)
-                    .with_help("import it under another name with `as`"));
+                return Err(Diagnostic::error(
+                    Code::ShaderImport,
+                    format!("`{}` means two things in this file", import.alias),
+                )
+                .at(&import.span)
+                .with_help("import it under another name with `as`"));
             }
         }
         Ok(names)
@@ -127,14 +136,16 @@ impl Composer<'_> {
         if !declared.contains(item) {
             let mut known: Vec<_> = declared.iter().collect();
             known.sort();
-            return Err(error(format!("`{}` does not declare `{item}`", file.display())).with_help(suggest(item, "items", known)));
+            return Err(error(format!("`{}` does not declare `{item}`", file.display()))
+                .with_help(suggest(item, "items", known)));
         }
         Ok(if index == 0 { item.clone() } else { mangle(item, index) })
     }
 
     fn file_path(&self, holder: &Outline, path: &[String]) -> Option<PathBuf> {
         let (root, rest) = path.split_first().filter(|(_, rest)| !rest.is_empty())?;
-        let relative = rest.iter().map(|part| if part == "super" { ".." } else { part }).collect::<Vec<_>>().join("/") + ".wgsl";
+        let relative =
+            rest.iter().map(|part| if part == "super" { ".." } else { part }).collect::<Vec<_>>().join("/") + ".wgsl";
         match root.as_str() {
             "super" => Some(resolve_path(holder.file.path(), &relative)),
             "package" => Some(resolve_path(self.modules[0].file.path(), &relative)),

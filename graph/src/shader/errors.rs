@@ -10,7 +10,8 @@ use super::source_map::{SourceMap, unmangle};
 
 pub(super) fn parse_error(error: &naga::front::wgsl::ParseError, map: &SourceMap) -> Diagnostic {
     let mut labels = error.labels().filter(|(span, _)| span.is_defined());
-    let (place, first_label) = labels.next().map_or((map.span(naga::Span::UNDEFINED), ""), |(span, label)| (map.span(span), label));
+    let (place, first_label) =
+        labels.next().map_or((map.span(naga::Span::UNDEFINED), ""), |(span, label)| (map.span(span), label));
     let mut diagnostic = Diagnostic::error(Code::Wgsl, unmangle(error.message())).at(&place);
     for (span, label) in labels.filter(|(_, label)| !label.is_empty()) {
         diagnostic = diagnostic.with_note_at(&map.span(span), unmangle(label));
@@ -52,5 +53,7 @@ pub(super) fn validation_error(error: &WithSpan<ValidationError>, map: &SourceMa
 
 /// An error and its sources, outermost first.
 pub(super) fn causes(error: &dyn Error) -> Vec<String> {
-    std::iter::successors(Some(error), |&error| error.source()).map(|error| unmangle(&error.to_string()).into_owned()).collect()
+    std::iter::successors(Some(error), |&error| error.source())
+        .map(|error| unmangle(&error.to_string()).into_owned())
+        .collect()
 }

@@ -3,6 +3,7 @@
 mod compose;
 mod errors;
 mod imports;
+mod loops;
 mod reflect;
 mod source_map;
 mod stage;
@@ -16,6 +17,7 @@ use std::sync::{Arc, LazyLock};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use ronder_source::{Code, Diagnostic, Diagnostics, Files, Span, quoted_list};
 
+pub(crate) use loops::loop_cap_warning;
 pub(crate) use reflect::{Location, SampleKind, Variable, VariableType};
 use source_map::SourceMap;
 pub(crate) use stage::Stage;
@@ -58,17 +60,28 @@ impl Shader {
         self.module.entry_points(naga::ShaderStage::Vertex).next().is_some()
     }
 
-    pub(crate) fn load(files: &Files, path: &Path, linked: &[(&str, &Path)], allowed: Capabilities) -> Result<Self, Diagnostics> {
+    pub(crate) fn load(
+        files: &Files,
+        path: &Path,
+        linked: &[(&str, &Path)],
+        allowed: Capabilities,
+    ) -> Result<Self, Diagnostics> {
         let (text, map) = compose::compose(files, path, linked)?;
-        let mut naga = naga::front::wgsl::parse_str(&text).map_err(|error| errors::parse_error(&error, &map))?;
+        let parsed = on_deep_stack(|| naga::front::wgsl::parse_str(&text));
+        let mut naga = parsed.map_err(|error| errors::parse_error(&error, &map))?;
         // Variables are bound by name, so the author's numbers may be missing or clash between files.
-        for (handle, variable) in naga.global_variables.iter_mut().filter(|(_, variable)| reflect::is_resource(variable)) {
+        for (handle, variable) in
+            naga.global_variables.iter_mut().filter(|(_, variable)| reflect::is_resource(variable))
+        {
             variable.binding = Some(naga::ResourceBinding { group: 0, binding: handle.index() as u32 });
         }
         let info = Validator::new(ValidationFlags::all(), allowed).validate(&naga);
         let info = info.map_err(|error| errors::validation_error(&error, &map))?;
         let (hash, variables) = (crate::hash::fingerprint(&text), reflect::variables(&naga, &map));
-        Ok(Self { module: Arc::new(Module { path: path.to_owned(), hash, naga, info, variables, map }), entry_point: None })
+        Ok(Self {
+            module: Arc::new(Module { path: path.to_owned(), hash, naga, info, variables, map }),
+            entry_point: None,
+        })
     }
 
     pub(crate) fn fullscreen_vertex() -> &'static Self {
@@ -79,6 +92,14 @@ impl Shader {
         });
         &SHADER
     }
+}
+
+/// naga recurses with large frames, and the caller's thread may have as little as one megabyte.
+fn on_deep_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
+    std::thread::scope(|scope| match std::thread::Builder::new().stack_size(128 << 20).spawn_scoped(scope, &work) {
+        Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(_) => work(),
+    })
 }
 
 impl Module {
@@ -96,7 +117,8 @@ impl Module {
 impl StageRequest {
     pub fn find(&self) -> Result<Stage, Diagnostic> {
         let Shader { module, entry_point } = &self.shader;
-        let named = |(_, entry): &(usize, &naga::EntryPoint)| entry_point.as_deref().is_none_or(|name| name == entry.name);
+        let named =
+            |(_, entry): &(usize, &naga::EntryPoint)| entry_point.as_deref().is_none_or(|name| name == entry.name);
         let found: Vec<_> = module.entry_points(self.stage).filter(named).collect();
         let (file, attribute) = (module.path.display(), format!("@{:?}", self.stage).to_lowercase());
         let error = |message: String| Diagnostic::error(Code::EntryPoint, message);

@@ -16,12 +16,28 @@ pub(crate) struct Variable {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum VariableType {
-    Texture { dimension: TextureViewDimension, kind: SampleKind, is_multisampled: bool },
-    StorageTexture { dimension: TextureViewDimension, format: TextureFormat, access: StorageTextureAccess },
-    Sampler { compares: bool },
-    Uniform { bytes: u64 },
+    Texture {
+        dimension: TextureViewDimension,
+        kind: SampleKind,
+        is_multisampled: bool,
+    },
+    StorageTexture {
+        dimension: TextureViewDimension,
+        format: TextureFormat,
+        access: StorageTextureAccess,
+    },
+    Sampler {
+        compares: bool,
+    },
+    Uniform {
+        bytes: u64,
+    },
     /// `least_bytes` counts one element of an array of unfixed length.
-    Storage { least_bytes: u64, is_writable: bool, elements: Elements },
+    Storage {
+        least_bytes: u64,
+        is_writable: bool,
+        elements: Elements,
+    },
     Unsupported,
 }
 
@@ -123,7 +139,13 @@ pub(super) fn location(name: &str, ty: &TypeInner, binding: &naga::Binding) -> O
     let naga::Binding::Location { location, interpolation, sampling, .. } = *binding else { return None };
     let (size, scalar) = ty.vector_size_and_scalar()?;
     let components = size.map_or(1, |size| size as u8);
-    Some(Location { name: unmangle(name).into(), index: location, scalar, components, interpolation: (interpolation, sampling) })
+    Some(Location {
+        name: unmangle(name).into(),
+        index: location,
+        scalar,
+        components,
+        interpolation: (interpolation, sampling),
+    })
 }
 
 pub(super) fn is_resource(variable: &naga::GlobalVariable) -> bool {
@@ -186,14 +208,21 @@ fn image_type(dimension: TextureViewDimension, class: ImageClass) -> VariableTyp
         ImageClass::Sampled { kind, multi } => {
             VariableType::Texture { dimension, kind: SampleKind::of_scalar(kind), is_multisampled: multi }
         }
-        ImageClass::Depth { multi } => VariableType::Texture { dimension, kind: SampleKind::Depth, is_multisampled: multi },
+        ImageClass::Depth { multi } => {
+            VariableType::Texture { dimension, kind: SampleKind::Depth, is_multisampled: multi }
+        }
         ImageClass::Storage { format, access } => {
-            let access = match (access.contains(naga::StorageAccess::LOAD), access.contains(naga::StorageAccess::STORE)) {
+            let access = match (access.contains(naga::StorageAccess::LOAD), access.contains(naga::StorageAccess::STORE))
+            {
                 (true, true) => StorageTextureAccess::ReadWrite,
                 (true, false) => StorageTextureAccess::ReadOnly,
                 (false, _) => StorageTextureAccess::WriteOnly,
             };
-            VariableType::StorageTexture { dimension, format: wgpu_naga_bridge::map_storage_format_from_naga(format), access }
+            VariableType::StorageTexture {
+                dimension,
+                format: wgpu_naga_bridge::map_storage_format_from_naga(format),
+                access,
+            }
         }
         ImageClass::External => VariableType::Unsupported,
     }

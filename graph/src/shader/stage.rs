@@ -47,7 +47,8 @@ impl Stage {
     /// The samplers that the function samples a texture with.
     pub fn samplers_of(&self, texture: &Variable) -> impl Iterator<Item = &Variable> {
         let (pairs, texture) = (&self.module.info.get_entry_point(self.index).sampling_set, texture.handle);
-        let samples = move |sampler: &&Variable| pairs.iter().any(|pair| pair.image == texture && pair.sampler == sampler.handle);
+        let samples =
+            move |sampler: &&Variable| pairs.iter().any(|pair| pair.image == texture && pair.sampler == sampler.handle);
         self.module.variables.iter().filter(samples)
     }
 
@@ -55,7 +56,13 @@ impl Stage {
         let mut found = Vec::new();
         for argument in &self.entry_point().function.arguments {
             let mut visit = |name, ty, binding| found.extend(reflect::location(name, ty, binding));
-            reflect::visit_bindings(&self.module.naga, argument.name.as_deref(), argument.ty, argument.binding.as_ref(), &mut visit);
+            reflect::visit_bindings(
+                &self.module.naga,
+                argument.name.as_deref(),
+                argument.ty,
+                argument.binding.as_ref(),
+                &mut visit,
+            );
         }
         found
     }
@@ -95,10 +102,12 @@ impl Stage {
     /// The bytes of `var<workgroup>` that the function uses.
     pub fn workgroup_bytes(&self) -> u64 {
         let (naga, info) = (&self.module.naga, self.module.info.get_entry_point(self.index));
-        let used = naga.global_variables.iter().filter(|(handle, variable)| {
-            variable.space == naga::AddressSpace::WorkGroup && !info[*handle].is_empty()
-        });
-        used.map(|(_, variable)| u64::from(naga.types[variable.ty].inner.size(naga.to_ctx())).next_multiple_of(16)).sum()
+        let used = naga
+            .global_variables
+            .iter()
+            .filter(|(handle, variable)| variable.space == naga::AddressSpace::WorkGroup && !info[*handle].is_empty());
+        used.map(|(_, variable)| u64::from(naga.types[variable.ty].inner.size(naga.to_ctx())).next_multiple_of(16))
+            .sum()
     }
 
     /// A module of just this function and what it uses, with `constants` filled in and bindings from `number`.
@@ -110,8 +119,9 @@ impl Stage {
         let mut naga = self.module.naga.clone();
         naga.entry_points = vec![naga.entry_points.swap_remove(self.index)];
         for variable in self.used_variables() {
-            let binding = &mut naga.global_variables[variable.handle].binding;
-            *binding = number(&variable.name).or(*binding);
+            // A variable whose source is a mistake has no number. It is put where it clashes with none.
+            let aside = naga::ResourceBinding { group: 7, binding: variable.handle.index() as u32 };
+            naga.global_variables[variable.handle].binding = Some(number(&variable.name).unwrap_or(aside));
         }
         naga::compact::compact(&mut naga, naga::compact::KeepUnused::No);
         let info = Validator::new(ValidationFlags::all(), Capabilities::all()).validate(&naga);
@@ -121,7 +131,9 @@ impl Stage {
         }
 
         let is_left = |key: &str| {
-            naga.overrides.iter().any(|(_, left)| left.id.map_or(left.name.as_deref() == Some(key), |id| id.to_string() == key))
+            naga.overrides
+                .iter()
+                .any(|(_, left)| left.id.map_or(left.name.as_deref() == Some(key), |id| id.to_string() == key))
         };
         let values = self.overrides().filter(|constant| is_left(&constant.key)).filter_map(|constant| {
             constants.iter().find(|(name, _)| *name == constant.name).map(|(_, value)| (constant.key, *value))

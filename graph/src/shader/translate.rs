@@ -5,18 +5,25 @@ use naga::valid::ModuleInfo;
 use ronder_source::{Code, Diagnostic};
 use wgpu::Backend;
 
-use super::{Stage, errors};
+use super::{Stage, errors, on_deep_stack};
 
 /// `module` is `stage` after [`Stage::specialize`].
-pub(crate) fn check_translation(stage: &Stage, module: &naga::Module, info: &ModuleInfo, backend: Backend) -> Result<(), Diagnostic> {
+pub(crate) fn check_translation(
+    stage: &Stage,
+    module: &naga::Module,
+    info: &ModuleInfo,
+    backend: Backend,
+) -> Result<(), Diagnostic> {
     let describe = |error: &dyn std::error::Error| errors::causes(error).join(": ");
-    let (language, failure) = match backend {
-        Backend::Vulkan => ("SPIR-V", spv::write_vec(module, info, &spv::Options::default(), None).err().map(|e| describe(&e))),
+    let (language, failure) = on_deep_stack(|| match backend {
+        Backend::Vulkan => {
+            ("SPIR-V", spv::write_vec(module, info, &spv::Options::default(), None).err().map(|e| describe(&e)))
+        }
         Backend::Metal => ("MSL", write_msl(module, info).err().map(|e| describe(&e))),
         Backend::Dx12 => ("HLSL", write_hlsl(module, info).err().map(|e| describe(&e))),
         Backend::Gl => ("GLSL", write_glsl(stage, module, info).err().map(|e| describe(&e))),
-        Backend::Noop | Backend::BrowserWebGpu => return Ok(()),
-    };
+        Backend::Noop | Backend::BrowserWebGpu => ("WGSL", None),
+    });
     let Some(failure) = failure else { return Ok(()) };
     let help = if failure.contains("depth") {
         "declare the depth texture as `texture_2d<f32>`, which works on every back end"
@@ -42,6 +49,7 @@ fn write_hlsl(module: &naga::Module, info: &ModuleInfo) -> Result<(), hlsl::Erro
 fn write_glsl(stage: &Stage, module: &naga::Module, info: &ModuleInfo) -> Result<(), glsl::Error> {
     let options = glsl::Options { version: glsl::Version::Desktop(450), ..glsl::Options::default() };
     let entry = stage.entry_point();
-    let pipeline = glsl::PipelineOptions { shader_stage: entry.stage, entry_point: entry.name.clone(), multiview: None };
+    let pipeline =
+        glsl::PipelineOptions { shader_stage: entry.stage, entry_point: entry.name.clone(), multiview: None };
     glsl::Writer::new(String::new(), module, info, &options, &pipeline, Default::default())?.write().map(drop)
 }

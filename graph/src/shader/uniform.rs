@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use naga::{Expression, Literal, ScalarKind, TypeInner};
+use naga::{ScalarKind, TypeInner};
 use ronder_source::ron::{Expr, ExprKind, FromRon};
 use ronder_source::{Diagnostic, Span};
 
@@ -65,7 +65,9 @@ impl FromRon for UniformValue {
             match &expr.kind {
                 ExprKind::Bool(value) => items.push(Item::Number((*value).into())),
                 ExprKind::Name(name) => items.push(Item::Name(name.clone())),
-                ExprKind::Tuple(None, parts) | ExprKind::List(parts) => parts.iter().try_for_each(|part| flatten(part, items))?,
+                ExprKind::Tuple(None, parts) | ExprKind::List(parts) => {
+                    parts.iter().try_for_each(|part| flatten(part, items))?
+                }
                 _ => items.push(Item::Number(expr.read()?)),
             }
             Ok(())
@@ -134,12 +136,11 @@ impl Module {
                 let stride = 4 * (rows as usize).next_power_of_two();
                 (0..columns as usize).try_for_each(|column| vector(offset + column * stride, rows as usize, scalar))
             }
-            TypeInner::Array { base, size: naga::ArraySize::Constant(count), stride } => {
-                (0..count.get() as usize).try_for_each(|index| self.collect_scalars(base, offset + index * stride as usize, scalars))
-            }
-            TypeInner::Struct { ref members, .. } => {
-                members.iter().try_for_each(|member| self.collect_scalars(member.ty, offset + member.offset as usize, scalars))
-            }
+            TypeInner::Array { base, size: naga::ArraySize::Constant(count), stride } => (0..count.get() as usize)
+                .try_for_each(|index| self.collect_scalars(base, offset + index * stride as usize, scalars)),
+            TypeInner::Struct { ref members, .. } => members
+                .iter()
+                .try_for_each(|member| self.collect_scalars(member.ty, offset + member.offset as usize, scalars)),
             _ => None,
         }
     }
@@ -147,12 +148,8 @@ impl Module {
     fn constant(&self, name: &str) -> Option<f64> {
         let simplified = |name: &str| name.replace('_', "").to_lowercase();
         let matches = |known: &String| simplified(&unmangle(known)) == simplified(name);
-        let (_, constant) = self.naga.constants.iter().find(|(_, constant)| constant.name.as_ref().is_some_and(matches))?;
-        match self.naga.global_expressions[constant.init] {
-            Expression::Literal(Literal::U32(value)) => Some(value.into()),
-            Expression::Literal(Literal::I32(value)) => Some(value.into()),
-            Expression::Literal(Literal::F32(value)) => Some(value.into()),
-            _ => None,
-        }
+        let (_, constant) =
+            self.naga.constants.iter().find(|(_, constant)| constant.name.as_ref().is_some_and(matches))?;
+        super::loops::literal(&self.naga.global_expressions[constant.init])
     }
 }

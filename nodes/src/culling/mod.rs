@@ -30,7 +30,12 @@ impl NodeKind for Cull {
     fn signature(&self) -> Signature {
         Signature::new("Cull", "Finds what the camera can see, and sorts it into instanced draws, nearest first.")
             .input::<ScenePort>("scene", "The scene.")
-            .field("frustum", FieldType::Bool, "true", "Whether to leave out what lies outside the view. It never changes the picture.")
+            .field(
+                "frustum",
+                FieldType::Bool,
+                "true",
+                "Whether to leave out what lies outside the view. It never changes the picture.",
+            )
             .output::<Draws>("draws", "What is left to draw.")
     }
 

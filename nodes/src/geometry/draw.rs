@@ -11,19 +11,31 @@ pub(crate) struct Draw;
 
 impl NodeKind for Draw {
     fn signature(&self) -> Signature {
-        Signature::new("Draw", "Draws geometry with a shader of your own, which can use the camera, the material and the lights.")
-            .required_field("shader", FieldType::Path, "A WGSL file with one `@fragment` function. Without a `@vertex` function, the standard one is used.")
-            .input::<Draws>("draws", "What to draw.")
-            .optional_field("inputs", FieldType::Inputs, "What the shader's own textures and buffers are.")
-            .optional_field("params", FieldType::Params, "The members of `var<uniform> params`, and `override` constants.")
-            .optional_input::<Texture>("over", "A picture to draw over, whose format and size the result then has.")
-            .optional_input::<Texture>("depth", "Depth to test against, such as `\"gbuffer.depth\"`.")
-            .field("format", FieldType::Format, "Rgba16Float", "The format of the result when there is no `over`.")
-            .field("size", FieldType::Size, "Scale(1)", "The size of the result when there is neither `over` nor `depth`.")
-            .field("blend", FieldType::blend(), "Replace", "How the shader's colour is combined with what is there.")
-            .field("depth_mode", FieldType::choice(&["Write", "Test", "Off"]), "Write", "Whether depth is tested and written, only tested, or ignored.")
-            .output::<Texture>("color", "The picture.")
-            .output::<Texture>("depth", "The depth afterwards.")
+        Signature::new(
+            "Draw",
+            "Draws geometry with a shader of your own, which can use the camera, the material and the lights.",
+        )
+        .required_field(
+            "shader",
+            FieldType::Path,
+            "A WGSL file with one `@fragment` function. Without a `@vertex` function, the standard one is used.",
+        )
+        .input::<Draws>("draws", "What to draw.")
+        .optional_field("inputs", FieldType::Inputs, "What the shader's own textures and buffers are.")
+        .optional_field("params", FieldType::Params, "The members of `var<uniform> params`, and `override` constants.")
+        .optional_input::<Texture>("over", "A picture to draw over, whose format and size the result then has.")
+        .optional_input::<Texture>("depth", "Depth to test against, such as `\"gbuffer.depth\"`.")
+        .field("format", FieldType::Format, "Rgba16Float", "The format of the result when there is no `over`.")
+        .field("size", FieldType::Size, "Scale(1)", "The size of the result when there is neither `over` nor `depth`.")
+        .field("blend", FieldType::blend(), "Replace", "How the shader's colour is combined with what is there.")
+        .field(
+            "depth_mode",
+            FieldType::choice(&["Write", "Test", "Off"]),
+            "Write",
+            "Whether depth is tested and written, only tested, or ignored.",
+        )
+        .output::<Texture>("color", "The picture.")
+        .output::<Texture>("depth", "The depth afterwards.")
     }
 
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {

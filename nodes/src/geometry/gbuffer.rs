@@ -35,7 +35,10 @@ impl NodeKind for GBufferNode {
             .output::<GBuffer>("gbuffer", "All of the textures below.")
             .output::<Texture>("albedo", "The base colour. Alpha is 1 where the surface is lit.")
             .output::<Texture>("normal", "The shading normal in the scene's axes, and roughness in alpha.")
-            .output::<Texture>("material", "Metallic in red, occlusion in green, and the triangle's own normal packed in the rest.")
+            .output::<Texture>(
+                "material",
+                "Metallic in red, occlusion in green, and the triangle's own normal packed in the rest.",
+            )
             .output::<Texture>("emission", "The radiance that the surface gives off.")
             .output::<Texture>("depth", "1 at the near plane, falling to 0 where there is nothing.")
     }
@@ -50,11 +53,23 @@ impl NodeKind for GBufferNode {
         let mut emission = texture("emission", TextureFormat::Rgba16Float);
         let mut depth = texture("depth", DEPTH_FORMAT);
 
-        let pass = node.render("").color(&mut albedo).color(&mut normal).color(&mut material).color(&mut emission).depth(&mut depth);
-        draw_all(pass, draws, Program::new(PROGRAM).vertex(&vertex).fragment(&fragment).depth_write(CompareFunction::Greater));
+        let pass = node
+            .render("")
+            .color(&mut albedo)
+            .color(&mut normal)
+            .color(&mut material)
+            .color(&mut emission)
+            .depth(&mut depth);
+        draw_all(
+            pass,
+            draws,
+            Program::new(PROGRAM).vertex(&vertex).fragment(&fragment).depth_write(CompareFunction::Greater),
+        );
 
         node.output("gbuffer", GBuffer { scene: draws.scene, albedo, normal, material, emission, depth });
-        for (port, texture) in [("albedo", albedo), ("normal", normal), ("material", material), ("emission", emission), ("depth", depth)] {
+        for (port, texture) in
+            [("albedo", albedo), ("normal", normal), ("material", material), ("emission", emission), ("depth", depth)]
+        {
             node.output(port, texture);
         }
         Ok(())

@@ -20,7 +20,12 @@ impl NodeKind for Lighting {
         Signature::new("Lighting", "Lights a G-buffer with the scene's suns, points, spots, ambient light and sky.")
             .input::<GBuffer>("gbuffer", "The surfaces.")
             .optional_input::<Shadows>("shadows", "The shadows. Without them, light reaches everything.")
-            .field("model", models, "CookTorrance", "`CookTorrance` is glTF 2.0's metallic-roughness BRDF. `Lambert` is colour / π alone.")
+            .field(
+                "model",
+                models,
+                "CookTorrance",
+                "`CookTorrance` is glTF 2.0's metallic-roughness BRDF. `Lambert` is colour / π alone.",
+            )
             .output::<Texture>("radiance", "Linear radiance, with the sky as its background.")
     }
 
@@ -47,7 +52,12 @@ impl NodeKind for Lighting {
             .program(Program::fullscreen("light", &shader).switches(SWITCHES))
             .draw(move |commands| {
                 let lights = commands.data(scene.lights.summary)?;
-                let switches = [lights.sun.is_some(), lights.has_others, lights.has_sky, commands.data(scene.content)?.has_emission];
+                let switches = [
+                    lights.sun.is_some(),
+                    lights.has_others,
+                    lights.has_sky,
+                    commands.data(scene.content)?.has_emission,
+                ];
                 let bits = switches.into_iter().zip(0..).map(|(is_on, bit)| u32::from(is_on) << bit).sum();
                 commands.set_program("light", Variant::new().switches(bits))?;
                 commands.draw(0..3, 0..1);

@@ -54,7 +54,8 @@ pub(super) fn declare(node: &mut Node, source: Data<Scene>) -> Result<(Data<Cont
             context.unchanged();
             return Ok(());
         }
-        let (mut meshes, mut materials, mut batches) = (Numbering::default(), Numbering::default(), Numbering::default());
+        let (mut meshes, mut materials, mut batches) =
+            (Numbering::default(), Numbering::default(), Numbering::default());
         content.instances.clear();
         scene.for_each_instance(|instance| {
             let mesh = meshes.number(Arc::as_ptr(instance.mesh), instance.mesh);
@@ -66,11 +67,14 @@ pub(super) fn declare(node: &mut Node, source: Data<Scene>) -> Result<(Data<Cont
         content.instances.retain(|instance| instance.bounds.radius().is_finite());
 
         let (meshes, materials): (Vec<&Arc<Mesh>>, Vec<&Arc<Material>>) = (meshes.items, materials.items);
-        if content.source.is_none() || !meshes.iter().copied().map(Arc::as_ptr).eq(content.meshes.iter().map(Arc::as_ptr)) {
+        if content.source.is_none()
+            || !meshes.iter().copied().map(Arc::as_ptr).eq(content.meshes.iter().map(Arc::as_ptr))
+        {
             content.meshes = meshes.iter().copied().cloned().collect();
             content.placements = buffers.write(context, &content.meshes)?;
         }
-        context.write_table(table, materials.iter().map(|material| settings.row(material)).collect::<Result<_, _>>()?)?;
+        context
+            .write_table(table, materials.iter().map(|material| settings.row(material)).collect::<Result<_, _>>()?)?;
         let batch = |(mesh, material, is_mirrored): (usize, usize, bool)| Batch {
             mesh: meshes[mesh].clone(),
             placement: content.placements[mesh],

@@ -48,7 +48,8 @@ struct Packed {
 
 pub(super) fn declare(node: &mut Node, source: Data<Scene>, view: Data<View>) -> LightsOnGpu {
     let mut task = node.task("lights").reads(source).reads(view);
-    let (uniform, others) = (task.buffer("lights", size_of::<Uniform>() as u64), task.buffer("other_lights", size_of::<Packed>() as u64));
+    let (uniform, others) =
+        (task.buffer("lights", size_of::<Uniform>() as u64), task.buffer("other_lights", size_of::<Packed>() as u64));
     let summary = task.run(move |context, summary: &mut Lights| {
         let (scene, eye) = (context.data(source)?, context.data(view)?.eye);
         let suns = scene.lights.iter().enumerate().filter(|(_, light)| light.kind == LightKind::Sun);
@@ -106,7 +107,8 @@ fn diffuse_polynomial([zenith, horizon, ground]: [Vec3; 3]) -> [Vec3; 3] {
     const STEPS: u16 = 128;
     let mut terms = [Vec3::ZERO; 3];
     for y in (0..STEPS).map(|step| (f32::from(step) + 0.5) / f32::from(STEPS) * 2.0 - 1.0) {
-        let radiance = if y > 0.0 { zenith.lerp(horizon, (1.0 - y).powi(3)) } else { ground.lerp(horizon, (1.0 + y).powi(9)) };
+        let radiance =
+            if y > 0.0 { zenith.lerp(horizon, (1.0 - y).powi(3)) } else { ground.lerp(horizon, (1.0 + y).powi(9)) };
         for (term, weight) in terms.iter_mut().zip([1.0, 2.0 * y, 1.25 * (1.5 * y * y - 0.5)]) {
             *term += radiance * weight / f32::from(STEPS);
         }

@@ -34,7 +34,14 @@ struct Uniform {
 }
 
 fn maps(material: &Material) -> [Option<&TextureMap>; 5] {
-    [&material.color_map, &material.metallic_roughness_map, &material.normal_map, &material.occlusion_map, &material.emission_map].map(Option::as_ref)
+    [
+        &material.color_map,
+        &material.metallic_roughness_map,
+        &material.normal_map,
+        &material.occlusion_map,
+        &material.emission_map,
+    ]
+    .map(Option::as_ref)
 }
 
 /// Blended surfaces cannot be stored in a G-buffer, so they are cut out at half cover.
@@ -140,7 +147,8 @@ impl Settings {
             skipped += 4 * size[0] as usize * size[1] as usize;
             size = size.map(|side| (side / 2).max(1));
         }
-        let format = if image.is_srgb() { wgpu::TextureFormat::Rgba8UnormSrgb } else { wgpu::TextureFormat::Rgba8Unorm };
+        let format =
+            if image.is_srgb() { wgpu::TextureFormat::Rgba8UnormSrgb } else { wgpu::TextureFormat::Rgba8Unorm };
         let levels = if skipped == 0 { image.levels().clone() } else { image.levels()[skipped..].into() };
         Pixels::new(TextureDesc::new(format, size).mips(u32::MAX), levels)
     }

@@ -52,7 +52,8 @@ impl MeshBuffers {
     }
 
     pub(super) fn write(self, context: &mut TaskContext, meshes: &[Arc<Mesh>]) -> Result<Vec<Placement>, Diagnostic> {
-        let (mut positions, mut attributes, mut indices, mut placements) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let (mut positions, mut attributes, mut indices, mut placements) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for data in meshes.iter().map(|mesh| mesh.data()) {
             placements.push(Placement { first_index: indices.len() as u32, base_vertex: positions.len() as i32 });
             positions.extend_from_slice(&data.positions);
@@ -68,11 +69,17 @@ impl MeshBuffers {
 
 fn pack(data: &MeshData, vertex: usize) -> Attributes {
     let signed = |value: Vec4| value.to_array().map(|part| (part * f32::from(i16::MAX)).round() as i16);
-    let tangent = data.tangents.get(vertex).map(|tangent| tangent.truncate().normalize_or_zero().extend(tangent.w.signum()));
+    let tangent =
+        data.tangents.get(vertex).map(|tangent| tangent.truncate().normalize_or_zero().extend(tangent.w.signum()));
     Attributes {
         normal: signed(data.normals.get(vertex).map_or(Vec4::ZERO, |normal| normal.normalize_or_zero().extend(0.0))),
         tangent: signed(tangent.unwrap_or_default()),
         uvs: [0, 1].map(|set| data.uvs[set].get(vertex).copied().unwrap_or_default()),
-        color: data.colors.get(vertex).unwrap_or(&Vec4::ONE).to_array().map(|part| (part * f32::from(u16::MAX)).round() as u16),
+        color: data
+            .colors
+            .get(vertex)
+            .unwrap_or(&Vec4::ONE)
+            .to_array()
+            .map(|part| (part * f32::from(u16::MAX)).round() as u16),
     }
 }

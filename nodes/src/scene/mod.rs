@@ -41,10 +41,22 @@ pub(crate) struct SceneNode;
 
 impl NodeKind for SceneNode {
     fn signature(&self) -> Signature {
-        Signature::new("Scene", "The scene that `--scene` or the host program supplies: its objects, lights and camera.")
-            .optional_field("file", FieldType::Path, "A scene file or model to show when none is supplied. Without it, that is the demo scene.")
-            .field("anisotropy", FieldType::int(1..=16), "1", "The most samples for a texture that is seen at a slant. 1 is plain trilinear filtering.")
-            .output::<ScenePort>("scene", "The scene.")
+        Signature::new(
+            "Scene",
+            "The scene that `--scene` or the host program supplies: its objects, lights and camera.",
+        )
+        .optional_field(
+            "file",
+            FieldType::Path,
+            "A scene file or model to show when none is supplied. Without it, that is the demo scene.",
+        )
+        .field(
+            "anisotropy",
+            FieldType::int(1..=16),
+            "1",
+            "The most samples for a texture that is seen at a slant. 1 is plain trilinear filtering.",
+        )
+        .output::<ScenePort>("scene", "The scene.")
     }
 
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {

@@ -34,12 +34,14 @@ struct Uniform {
 }
 
 pub(super) fn declare(node: &mut Node, source: Data<Scene>, content: Data<Content>) -> (Data<View>, Buffer) {
-    let mut task = node.task("view").reads(source).reads(content).reads_frame_size().reads_host::<Camera>(Changes::Often);
+    let mut task =
+        node.task("view").reads(source).reads(content).reads_frame_size().reads_host::<Camera>(Changes::Often);
     let uniform = task.buffer("view", size_of::<Uniform>() as u64);
     let view = task.run(move |context, view: &mut View| {
         let ([width, height], bounds) = (context.frame_size()?, context.data(content)?.tree.bounds().or_unit());
         let aspect = f64::from(width) / f64::from(height);
-        let camera = context.host()?.copied().or(context.data(source)?.camera).unwrap_or_else(|| Camera::fitted(bounds, aspect));
+        let camera =
+            context.host()?.copied().or(context.data(source)?.camera).unwrap_or_else(|| Camera::fitted(bounds, aspect));
         if std::mem::replace(view, View::new(&camera, bounds, aspect)) == *view {
             context.unchanged();
         }
@@ -58,14 +60,24 @@ impl View {
             Projection::Orthographic { height } => {
                 let (margin, half) = (0.1 * bounds.radius(), shape * height / 2.0);
                 let near = (nearest - margin).max(0.0);
-                (near, half, DVec2::ZERO, directx::orthographic(-half.x, half.x, -half.y, half.y, farthest + margin, near))
+                (
+                    near,
+                    half,
+                    DVec2::ZERO,
+                    directx::orthographic(-half.x, half.x, -half.y, half.y, farthest + margin, near),
+                )
             }
             perspective => {
                 let fov_y = if let Projection::Perspective { fov_y } = perspective { fov_y.to_radians() } else { 1.0 };
                 // As far out as is safe, for precision: half way to the scene, or else small beside the scene and its subject.
                 let inside = (0.01 * focus).clamp(1e-5 * bounds.radius(), 1e-3 * bounds.radius());
                 let near = inside.max(nearest / 2.0);
-                (near, DVec2::ZERO, shape * (fov_y / 2.0).tan(), directx::perspective_infinite_reverse(fov_y, aspect, near))
+                (
+                    near,
+                    DVec2::ZERO,
+                    shape * (fov_y / 2.0).tan(),
+                    directx::perspective_infinite_reverse(fov_y, aspect, near),
+                )
             }
         };
         Self { eye, orientation, focus, near, half_size, slope, clip_from_view }

@@ -45,7 +45,8 @@ impl Fit {
         let light_from_world = Camera::new(DVec3::ZERO, sun_direction).orientation().transpose();
         let in_light = Aabb::around(bounds.corners().map(|corner| light_from_world * corner));
         let spare = 0.05 * bounds.radius();
-        let mut fit = Self { light_from_world, depth: (in_light.min.z - spare, in_light.max.z + spare), cascades: Vec::new() };
+        let mut fit =
+            Self { light_from_world, depth: (in_light.min.z - spare, in_light.max.z + spare), cascades: Vec::new() };
 
         let (size, whole_scene) = (f64::from(settings.size), in_light.half_size().xy().max_element().max(spare));
         let (ends, is_cut_short) = splits(view, bounds, settings);
@@ -61,7 +62,13 @@ impl Fit {
             let fades = end < last_end || is_cut_short;
             let fade = end - (end - previous_end) * if fades { FADE } else { 1e-3 };
             let casters = caster_volume(view, start, end, light_from_world, MARGIN_TEXELS * texel);
-            fit.cascades.push(Cascade { center: (center / texel).round() * texel, half_width: texel * size / 2.0, fade, end, casters });
+            fit.cascades.push(Cascade {
+                center: (center / texel).round() * texel,
+                half_width: texel * size / 2.0,
+                fade,
+                end,
+                casters,
+            });
             if end == last_end {
                 break;
             }
@@ -82,7 +89,8 @@ impl Fit {
 fn splits(view: &View, bounds: Aabb, settings: Settings) -> (Vec<f64>, bool) {
     // Lengths move in steps, and do not depend on the way that the camera faces.
     let step_up = |length: f64| ((length.log2() * 4.0).ceil() / 4.0).exp2();
-    let whole = step_up(1.01 * bounds.corners().into_iter().map(|corner| corner.distance(view.eye)).fold(0.0, f64::max));
+    let whole =
+        step_up(1.01 * bounds.corners().into_iter().map(|corner| corner.distance(view.eye)).fold(0.0, f64::max));
     let far = settings.distance.map_or(whole, |distance| distance.min(whole)).max(2.0 * view.near);
     // Each cascade reaches 2.5 to 6 times as far as the last: more where the camera's subject is small beside the scene.
     let count = settings.count as i32;
@@ -109,10 +117,15 @@ fn caster_volume(view: &View, start: f64, end: f64, light_from_world: DMat3, mar
     // The swept slice is bounded by those of its faces that the sweep moves away from, and by swept edges.
     let edges = (0..8).flat_map(|corner| [1, 2, 4].map(|bit| (corner, corners[corner ^ bit] - corners[corner])));
     let swept = edges.map(|(corner, edge)| (corner, edge.cross(to_sun)));
-    let face = |corner: usize, a: usize, b: usize| (corner, (corners[corner ^ a] - corners[corner]).cross(corners[corner ^ b] - corners[corner]));
-    let faces = [0, 7].into_iter().flat_map(|corner| [(1, 2), (2, 1), (2, 4), (4, 2), (4, 1), (1, 4)].map(|(a, b)| face(corner, a, b)));
+    let face = |corner: usize, a: usize, b: usize| {
+        (corner, (corners[corner ^ a] - corners[corner]).cross(corners[corner ^ b] - corners[corner]))
+    };
+    let faces = [0, 7]
+        .into_iter()
+        .flat_map(|corner| [(1, 2), (2, 1), (2, 4), (4, 2), (4, 1), (1, 4)].map(|(a, b)| face(corner, a, b)));
     swept.chain(faces).fold(ConvexVolume::everything(), |volume, (corner, normal)| {
-        let bounds_all = |normal: &DVec3| corners.iter().all(|&other| normal.dot(other - corners[corner]) >= -1e-3 * margin);
+        let bounds_all =
+            |normal: &DVec3| corners.iter().all(|&other| normal.dot(other - corners[corner]) >= -1e-3 * margin);
         match normal.try_normalize().filter(bounds_all).filter(|normal| normal.dot(to_sun) >= -1e-9) {
             Some(normal) => volume.cut(normal, corners[corner] - normal * margin),
             None => volume,
@@ -147,10 +160,18 @@ mod tests {
     #[test]
     fn every_point_in_view_is_in_its_cascade_and_so_is_all_that_could_shade_it() {
         let (view, fit) = fit(DVec3::new(1.0, 8.0, 3.0), DVec3::new(1.0, -0.1, 0.4));
-        let grid = (0..11 * 11 * 60).map(|i| (DVec2::new(f64::from(i % 11), f64::from(i / 11 % 11)) / 5.0 - 1.0, 1.1f64.powi(i / 121)));
+        let grid = (0..11 * 11 * 60)
+            .map(|i| (DVec2::new(f64::from(i % 11), f64::from(i / 11 % 11)) / 5.0 - 1.0, 1.1f64.powi(i / 121)));
         for (across, distance) in grid {
             let point = view.eye + view.orientation * (view.half_extent(distance) * across).extend(-distance);
-            let Some(cascade) = fit.cascades.iter().find(|cascade| distance <= cascade.end).filter(|_| BOUNDS.distance_to(point) == 0.0) else { continue };
+            let Some(cascade) = fit
+                .cascades
+                .iter()
+                .find(|cascade| distance <= cascade.end)
+                .filter(|_| BOUNDS.distance_to(point) == 0.0)
+            else {
+                continue;
+            };
             let clip = fit.clip_from_relative(cascade, view.eye).transform_point3(point - view.eye);
             assert!(clip.xy().abs().max_element() < 1.0 && (0.0..1.0).contains(&clip.z), "{point}");
             for towards_sun in [0.0, 1.0, 300.0] {

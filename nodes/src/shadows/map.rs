@@ -26,19 +26,35 @@ pub(crate) struct ShadowMap;
 
 impl NodeKind for ShadowMap {
     fn signature(&self) -> Signature {
-        Signature::new("ShadowMap", "Draws the sun's shadows into cascaded depth maps, which stay still as the camera moves.")
-            .input::<ScenePort>("scene", "The scene.")
-            .field("size", FieldType::int(64..=8192), "2048", "The texels along the side of one cascade.")
-            .field("cascades", FieldType::int(1..=4), "4", "The most maps that the view is divided between.")
-            .field("filter", FieldType::choice(&["Pcf", "Hard"]), "Pcf", "`Pcf` smooths edges over 4 × 4 texels, and `Hard` over 2 × 2.")
-            .optional_field("distance", FieldType::float(1e-30..=f64::INFINITY), "How far from the camera shadows reach. Without it, they cover the whole scene.")
-            .output::<Shadows>("shadows", "The shadows, for `Lighting`.")
-            .output::<Texture>("map", "The atlas of cascades. Depth is 1 nearest the sun.")
+        Signature::new(
+            "ShadowMap",
+            "Draws the sun's shadows into cascaded depth maps, which stay still as the camera moves.",
+        )
+        .input::<ScenePort>("scene", "The scene.")
+        .field("size", FieldType::int(64..=8192), "2048", "The texels along the side of one cascade.")
+        .field("cascades", FieldType::int(1..=4), "4", "The most maps that the view is divided between.")
+        .field(
+            "filter",
+            FieldType::choice(&["Pcf", "Hard"]),
+            "Pcf",
+            "`Pcf` smooths edges over 4 × 4 texels, and `Hard` over 2 × 2.",
+        )
+        .optional_field(
+            "distance",
+            FieldType::float(1e-30..=f64::INFINITY),
+            "How far from the camera shadows reach. Without it, they cover the whole scene.",
+        )
+        .output::<Shadows>("shadows", "The shadows, for `Lighting`.")
+        .output::<Texture>("map", "The atlas of cascades. Depth is 1 nearest the sun.")
     }
 
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
         let scene = node.input::<ScenePort>("scene")?;
-        let settings = Settings { size: node.get("size")?, count: node.get("cascades")?, distance: node.get_optional("distance")? };
+        let settings = Settings {
+            size: node.get("size")?,
+            count: node.get("cascades")?,
+            distance: node.get_optional("distance")?,
+        };
         let fitted = declare_fit(node, scene, settings);
         let map = declare_map(node, scene, settings, fitted)?;
         let shadows = Shadows {
@@ -90,7 +106,8 @@ fn tile_corner(cascade: usize, size: u32) -> [u32; 2] {
 
 fn declare_fit(node: &mut Node, scene: ScenePort, settings: Settings) -> Fitted {
     let mut task = node.task("fit").reads(scene.content).reads(scene.view).reads(scene.lights.summary);
-    let (instances, uniform) = (task.buffer("instances", INSTANCES.stride()), task.buffer("cascades", size_of::<Uniform>() as u64));
+    let (instances, uniform) =
+        (task.buffer("instances", INSTANCES.stride()), task.buffer("cascades", size_of::<Uniform>() as u64));
     let views = task.table("views", &[("light_clip_from_world", Column::Uniform(64))]);
     let casters = task.run(move |context, casters: &mut Casters| {
         let (content, view) = (context.data(scene.content)?, context.data(scene.view)?);
@@ -100,10 +117,13 @@ fn declare_fit(node: &mut Node, scene: ScenePort, settings: Settings) -> Fitted 
         fit.cascades.retain(|_| sun.is_some());
 
         casters.list.clear();
-        let cull = |cascade: &super::cascades::Cascade| casters.list.add(content, &cascade.casters, view.eye, |bounds| bounds.center().dot(direction));
+        let cull = |cascade: &super::cascades::Cascade| {
+            casters.list.add(content, &cascade.casters, view.eye, |bounds| bounds.center().dot(direction))
+        };
         casters.cascades = fit.cascades.iter().map(cull).collect();
         let matrices = fit.cascades.iter().map(|cascade| fit.clip_from_relative(cascade, view.eye).as_mat4());
-        let mut rows: Vec<_> = matrices.map(|matrix| vec![Entry::Uniform(bytemuck::bytes_of(&matrix).to_vec())]).collect();
+        let mut rows: Vec<_> =
+            matrices.map(|matrix| vec![Entry::Uniform(bytemuck::bytes_of(&matrix).to_vec())]).collect();
         // Rows that come and go would make buffers in frames that are otherwise steady.
         rows.resize(settings.count as usize, vec![Entry::Uniform(vec![0; 64])]);
         let values = Uniform::new(&fit, view, settings.size);
@@ -137,7 +157,12 @@ impl Uniform {
     }
 }
 
-fn declare_map(node: &mut Node, scene: ScenePort, Settings { size, count, .. }: Settings, fitted: Fitted) -> Result<Texture, Diagnostics> {
+fn declare_map(
+    node: &mut Node,
+    scene: ScenePort,
+    Settings { size, count, .. }: Settings,
+    fitted: Fitted,
+) -> Result<Texture, Diagnostics> {
     let shader = node.shader("ronder:/shaders/shadows/caster.wgsl")?;
     let program = |name| {
         let program = Program::new(name).vertex(&shader.entry_point(name)).depth_write(CompareFunction::Greater);
@@ -162,7 +187,8 @@ fn declare_map(node: &mut Node, scene: ScenePort, Settings { size, count, .. }: 
                     if batch.mesh.data().topology != Topology::Triangles {
                         continue;
                     } else if batch.switches.is_cut_out() {
-                        commands.set_program("masked", Variant::new().switches(batch.switches.for_coverage().bits()))?;
+                        commands
+                            .set_program("masked", Variant::new().switches(batch.switches.for_coverage().bits()))?;
                         commands.set_row(scene.materials, batch.material)?;
                     } else {
                         commands.set_program("solid", Variant::new())?;

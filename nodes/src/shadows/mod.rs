@@ -24,7 +24,12 @@ impl Port for Shadows {
 
 impl Shadows {
     pub fn none() -> Self {
-        Self { module: "ronder:/shaders/shadows/none.wgsl", textures: Vec::new(), buffers: Vec::new(), flags: Vec::new() }
+        Self {
+            module: "ronder:/shaders/shadows/none.wgsl",
+            textures: Vec::new(),
+            buffers: Vec::new(),
+            flags: Vec::new(),
+        }
     }
 
     pub fn module(&self) -> (&str, &Path) {

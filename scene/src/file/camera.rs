@@ -9,14 +9,20 @@ use crate::{Camera, Projection};
 pub(super) fn read(expr: &Expr, report: &mut Diagnostics) -> Option<Camera> {
     let fields = Fields::new(expr, &["eye", "target", "up", "projection"], report);
     let (eye, target) = (fields.require("eye", report), fields.require("target", report));
-    let (up, projection) = (fields.get("up", report), fields.expr("projection").and_then(|expr| read_projection(expr, report)));
+    let (up, projection) =
+        (fields.get("up", report), fields.expr("projection").and_then(|expr| read_projection(expr, report)));
     let (Vector(eye), Vector(target)) = (eye?, target?);
     if eye == target {
-        let error = Diagnostic::error(Code::OutOfRange, "the camera's `eye` and `target` are the same point").at(&expr.span);
+        let error =
+            Diagnostic::error(Code::OutOfRange, "the camera's `eye` and `target` are the same point").at(&expr.span);
         report.push(error.with_help("move one of them, so that the camera has a direction"));
     }
     let camera = Camera::new(eye, target);
-    Some(Camera { up: up.map_or(camera.up, |Direction(up)| up), projection: projection.unwrap_or(camera.projection), ..camera })
+    Some(Camera {
+        up: up.map_or(camera.up, |Direction(up)| up),
+        projection: projection.unwrap_or(camera.projection),
+        ..camera
+    })
 }
 
 fn read_projection(expr: &Expr, report: &mut Diagnostics) -> Option<Projection> {

@@ -35,10 +35,13 @@ pub(super) fn read_light(expr: &Expr, report: &mut Diagnostics) -> Option<Light>
 }
 
 fn read_cone(fields: &Fields, report: &mut Diagnostics) -> Option<LightKind> {
-    let outer = fields.expr("outer").map_or(Ok(45.0), |outer| number_in(outer, 0.01..=90.0, "an angle from the axis, up to 90 degrees"));
+    let outer = fields
+        .expr("outer")
+        .map_or(Ok(45.0), |outer| number_in(outer, 0.01..=90.0, "an angle from the axis, up to 90 degrees"));
     let outer = report.keep(outer)?;
     let allowed = format!("an angle from 0 to that of `outer`, which is {outer}");
-    let inner = report.keep(fields.expr("inner").map_or(Ok(0.8 * outer), |inner| number_in(inner, 0.0..=outer, &allowed)))?;
+    let inner =
+        report.keep(fields.expr("inner").map_or(Ok(0.8 * outer), |inner| number_in(inner, 0.0..=outer, &allowed)))?;
     Some(LightKind::Spot { inner: inner as f32, outer: outer as f32 })
 }
 
@@ -47,5 +50,9 @@ pub(super) fn read_environment(expr: &Expr, report: &mut Diagnostics) -> Option<
     let fields = Fields::new(expr, &["zenith", "horizon", "ground"], report);
     let Environment::Gradient { zenith, horizon, ground } = Environment::DAYLIGHT;
     let mut color = |name, default| fields.get(name, report).map_or(default, |Color(color)| color);
-    Some(Environment::Gradient { zenith: color("zenith", zenith), horizon: color("horizon", horizon), ground: color("ground", ground) })
+    Some(Environment::Gradient {
+        zenith: color("zenith", zenith),
+        horizon: color("horizon", horizon),
+        ground: color("ground", ground),
+    })
 }

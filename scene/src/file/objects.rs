@@ -16,11 +16,15 @@ const GROUP_DEPTH_LIMIT: usize = 128;
 
 pub(super) fn read_all(files: &Files, top: &Fields, list: &Expr, report: &mut Diagnostics) -> Vec<Object> {
     let named = top.entries("materials", report);
-    let named_materials = named.iter().map(|entry| (entry.name.clone(), Arc::new(materials::read(files, &entry.value, report)))).collect();
+    let named_materials = named
+        .iter()
+        .map(|entry| (entry.name.clone(), Arc::new(materials::read(files, &entry.value, report))))
+        .collect();
     let definitions = top.entries("groups", report);
     let groups = definitions.iter().map(|group| (&*group.name, Group::Unread(group))).collect();
     let (open_groups, by_text, materials_by_text) = Default::default();
-    let mut reader = Reader { files, report, named_materials, groups, open_groups, models_by_text: by_text, materials_by_text };
+    let mut reader =
+        Reader { files, report, named_materials, groups, open_groups, models_by_text: by_text, materials_by_text };
     // Groups that nothing uses are read too, for their mistakes.
     definitions.iter().for_each(|group| _ = reader.group(&group.name, &group.value));
     reader.objects(list).0
@@ -74,7 +78,11 @@ impl<'a> Reader<'a> {
             let read = || Arc::new(materials::read(self.files, expr, self.report));
             return Some(self.materials_by_text.entry(expr.span.text().to_owned()).or_insert_with(read).clone());
         };
-        let found = self.named_materials.get(name).cloned().ok_or_else(|| unknown("material", name, expr, self.named_materials.keys()));
+        let found = self
+            .named_materials
+            .get(name)
+            .cloned()
+            .ok_or_else(|| unknown("material", name, expr, self.named_materials.keys()));
         self.report.keep(found)
     }
 
@@ -104,7 +112,9 @@ impl<'a> Reader<'a> {
 
     fn group(&mut self, name: &str, mention: &Expr) -> Option<(Arc<Model>, usize)> {
         let too_deep = || {
-            Diagnostic::error(Code::Limit, format!("groups are nested past the limit of {GROUP_DEPTH_LIMIT}")).at(&mention.span).with_help("flatten some of them")
+            Diagnostic::error(Code::Limit, format!("groups are nested past the limit of {GROUP_DEPTH_LIMIT}"))
+                .at(&mention.span)
+                .with_help("flatten some of them")
         };
         let definition = match self.groups.get(name).cloned() {
             Some(Group::Read(read)) => return read,
@@ -117,23 +127,31 @@ impl<'a> Reader<'a> {
         let (objects, depth) = self.objects(&definition.value);
         self.open_groups.pop();
         let model = if depth < GROUP_DEPTH_LIMIT { Model::of_objects(objects) } else { Err(too_deep()) };
-        let read = self.report.keep(model.map_err(|error| error.at(&definition.name_span))).map(|model| (model, depth + 1));
+        let read =
+            self.report.keep(model.map_err(|error| error.at(&definition.name_span))).map(|model| (model, depth + 1));
         self.groups.insert(&definition.name, Group::Read(read.clone()));
         read
     }
 
     fn check_not_open(&self, name: &str, mention: &Expr) -> Result<(), Diagnostic> {
         let Some(first) = self.open_groups.iter().position(|&open| open == name) else { return Ok(()) };
-        Err(Diagnostic::error(Code::Cycle, format!("a group contains itself: {} → {name}", self.open_groups[first..].join(" → ")))
-            .at(&mention.span)
-            .with_help("remove one of these uses"))
+        Err(Diagnostic::error(
+            Code::Cycle,
+            format!("a group contains itself: {} → {name}", self.open_groups[first..].join(" → ")),
+        )
+        .at(&mention.span)
+        .with_help("remove one of these uses"))
     }
 }
 
 fn unknown<S: AsRef<str> + Ord>(what: &str, name: &str, mention: &Expr, known: impl Iterator<Item = S>) -> Diagnostic {
     let mut known: Vec<_> = known.collect();
     known.sort();
-    Diagnostic::error(Code::UnknownNode, format!("there is no {what} `{name}`")).at(&mention.span).with_help(suggest(name, &format!("{what}s"), known))
+    Diagnostic::error(Code::UnknownNode, format!("there is no {what} `{name}`")).at(&mention.span).with_help(suggest(
+        name,
+        &format!("{what}s"),
+        known,
+    ))
 }
 
 fn read_shape(kind: &str, expr: &Expr, report: &mut Diagnostics) -> Option<Shape> {
@@ -146,7 +164,9 @@ fn read_shape(kind: &str, expr: &Expr, report: &mut Diagnostics) -> Option<Shape
     let fields = Fields::new(expr, known, report);
     let (least, most) = Shape::SEGMENTS.into_inner();
     let allowed = format!("a whole number from {least} to {most}");
-    let segments = fields.expr("segments").map_or(Ok(64), |count| number_in(count, f64::from(least)..=f64::from(most), &allowed).and_then(|_| count.read()));
+    let segments = fields.expr("segments").map_or(Ok(64), |count| {
+        number_in(count, f64::from(least)..=f64::from(most), &allowed).and_then(|_| count.read())
+    });
     let segments = report.keep(segments)?;
     let mut length = |name, default| fields.get(name, report).map_or(default, |Length(length)| length as f32);
     let (radius, height) = (length("radius", 0.5), length("height", 1.0));
@@ -164,5 +184,7 @@ fn read_shape(kind: &str, expr: &Expr, report: &mut Diagnostics) -> Option<Shape
 fn read_sides<const N: usize>(expr: Option<&Expr>) -> Result<[f32; N], Diagnostic> {
     let Some(expr) = expr else { return Ok([1.0; N]) };
     let sides = expr.read().map(|side| [side; N]).or_else(|_| expr.read::<[f32; N]>())?;
-    Some(sides).filter(|sides| sides.iter().all(|&side| side > 0.0)).ok_or_else(|| out_of_range(expr, "lengths above zero"))
+    Some(sides)
+        .filter(|sides| sides.iter().all(|&side| side > 0.0))
+        .ok_or_else(|| out_of_range(expr, "lengths above zero"))
 }

@@ -28,7 +28,11 @@ fn read_scale(expr: &Expr) -> Result<DVec3, Diagnostic> {
 fn read_shear(expr: &Expr, report: &mut Diagnostics) -> DMat3 {
     let fields = Fields::new(expr, &["xy", "xz", "yx", "yz", "zx", "zy"], report);
     let mut factor = |name| fields.get(name, report).unwrap_or(0.0);
-    DMat3::from_cols_array_2d(&[[1.0, factor("yx"), factor("zx")], [factor("xy"), 1.0, factor("zy")], [factor("xz"), factor("yz"), 1.0]])
+    DMat3::from_cols_array_2d(&[
+        [1.0, factor("yx"), factor("zx")],
+        [factor("xy"), 1.0, factor("zy")],
+        [factor("xz"), factor("yz"), 1.0],
+    ])
 }
 
 fn read_rotation(expr: &Expr, report: &mut Diagnostics) -> Option<DMat3> {
@@ -48,7 +52,10 @@ fn read_matrix(expr: &Expr) -> Result<DAffine3, Diagnostic> {
     };
     let row = |index: usize| rows.get(index).map_or(Ok(DVec4::W), |row| row.read().map(DVec4::from_array));
     if row(3)? != DVec4::W {
-        return Err(out_of_range(&rows[3], "(0, 0, 0, 1): these are rows, and the translation goes in the last column"));
+        return Err(out_of_range(
+            &rows[3],
+            "(0, 0, 0, 1): these are rows, and the translation goes in the last column",
+        ));
     }
     Ok(DAffine3::from_mat4(DMat4::from_cols(row(0)?, row(1)?, row(2)?, DVec4::W).transpose()))
 }

@@ -12,7 +12,9 @@ pub(super) fn number_in(expr: &Expr, range: impl RangeBounds<f64>, allowed: &str
 }
 
 pub(super) fn out_of_range(expr: &Expr, allowed: &str) -> Diagnostic {
-    Diagnostic::error(Code::OutOfRange, format!("{} is out of range", expr.span.text())).at(&expr.span).with_help(format!("write {allowed}"))
+    Diagnostic::error(Code::OutOfRange, format!("{} is out of range", expr.span.text()))
+        .at(&expr.span)
+        .with_help(format!("write {allowed}"))
 }
 
 macro_rules! checked {

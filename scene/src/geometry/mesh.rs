@@ -57,7 +57,8 @@ impl MeshData {
 
     pub(crate) fn check(&self) -> Result<(), Diagnostic> {
         let count = self.positions.len();
-        let lengths = [self.normals.len(), self.tangents.len(), self.uvs[0].len(), self.uvs[1].len(), self.colors.len()];
+        let lengths =
+            [self.normals.len(), self.tangents.len(), self.uvs[0].len(), self.uvs[1].len(), self.colors.len()];
         let problem = if lengths.iter().any(|&length| length != 0 && length != count) {
             "its attributes have different lengths".into()
         } else if let Some(index) = self.indices.iter().find(|&&index| index as usize >= count) {
@@ -86,7 +87,11 @@ impl MeshData {
     }
 
     /// Gives each corner its own value of an attribute, and splits only the vertices whose corners disagree.
-    pub(crate) fn set_by_corner<T: Copy + PartialEq + Default>(&mut self, values: &[T], attribute: fn(&mut Self) -> &mut Vec<T>) {
+    pub(crate) fn set_by_corner<T: Copy + PartialEq + Default>(
+        &mut self,
+        values: &[T],
+        attribute: fn(&mut Self) -> &mut Vec<T>,
+    ) {
         *attribute(self) = vec![T::default(); self.positions.len()];
         let mut is_set = vec![false; self.positions.len()];
         let mut next_copy: Vec<Option<u32>> = vec![None; self.positions.len()];
@@ -123,7 +128,11 @@ impl Mesh {
 
     pub(crate) fn of_checked(mut data: MeshData) -> Self {
         let clusters = clusters::sort_into_clusters(&mut data);
-        Self { bounds: clusters.iter().fold(Aabb::EMPTY, |bounds, cluster| bounds.union(cluster.bounds)), clusters, data }
+        Self {
+            bounds: clusters.iter().fold(Aabb::EMPTY, |bounds, cluster| bounds.union(cluster.bounds)),
+            clusters,
+            data,
+        }
     }
 
     /// The arrays.

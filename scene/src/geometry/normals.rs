@@ -25,15 +25,23 @@ pub(crate) enum Smoothing {
 /// count by their angle at it.
 pub(crate) fn smooth_normals(data: &mut MeshData, smoothing: impl Fn(usize) -> Smoothing) {
     let position = |corner: usize| data.positions[data.indices[corner] as usize];
-    let given = |corner: usize| data.normals.get(data.indices[corner] as usize).copied().filter(|&normal| normal != Vec3::ZERO);
+    let given =
+        |corner: usize| data.normals.get(data.indices[corner] as usize).copied().filter(|&normal| normal != Vec3::ZERO);
     let corners = 0..data.indices.len();
     if corners.clone().all(|corner| given(corner).is_some() || smoothing(corner / 3) == Smoothing::Flat) {
         return;
     }
     // In f64, because the cross product of a very small model's edges underflows.
-    let edges = |corner: usize| [1, 2].map(|step| (position(corner - corner % 3 + (corner + step) % 3) - position(corner)).as_dvec3());
-    let faces: Vec<Vec3> = corners.clone().step_by(3).map(|corner| edges(corner)[0].cross(edges(corner)[1]).normalize_or_zero().as_vec3()).collect();
-    let angle = |[a, b]: [glam::DVec3; 2]| a.normalize_or_zero().dot(b.normalize_or_zero()).clamp(-1.0, 1.0).acos() as f32;
+    let edges = |corner: usize| {
+        [1, 2].map(|step| (position(corner - corner % 3 + (corner + step) % 3) - position(corner)).as_dvec3())
+    };
+    let faces: Vec<Vec3> = corners
+        .clone()
+        .step_by(3)
+        .map(|corner| edges(corner)[0].cross(edges(corner)[1]).normalize_or_zero().as_vec3())
+        .collect();
+    let angle =
+        |[a, b]: [glam::DVec3; 2]| a.normalize_or_zero().dot(b.normalize_or_zero()).clamp(-1.0, 1.0).acos() as f32;
     let weighted: Vec<Vec3> = corners.clone().map(|corner| faces[corner / 3] * angle(edges(corner))).collect();
 
     let place = |corner: usize| (position(corner) + Vec3::ZERO).to_array().map(f32::to_bits);

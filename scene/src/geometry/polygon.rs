@@ -15,7 +15,11 @@ pub(crate) fn triangulate(corners: &[Vec3]) -> Vec<usize> {
 
     let (u, v) = normal.any_orthonormal_pair();
     let mut triangles: Vec<usize> = Vec::new();
-    earcut::Earcut::new().earcut((0..corners.len()).map(|index| [at(index).dot(u), at(index).dot(v)]), &[], &mut triangles);
+    earcut::Earcut::new().earcut(
+        (0..corners.len()).map(|index| [at(index).dot(u), at(index).dot(v)]),
+        &[],
+        &mut triangles,
+    );
     for triangle in triangles.chunks_exact_mut(3) {
         if (at(triangle[1]) - at(triangle[0])).cross(at(triangle[2]) - at(triangle[0])).dot(normal) < 0.0 {
             triangle.swap(1, 2);

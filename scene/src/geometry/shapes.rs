@@ -43,10 +43,15 @@ impl Shape {
             [from, to].map(|at| Ring { at, normal: (to - from).perp().normalize_or_zero() })
         };
         match self {
-            Self::Sphere { radius, segments } => revolve(&mut data, &arc(0.0, radius, PI, segments.div_ceil(2)), segments),
-            Self::Torus { radius, tube, segments } => revolve(&mut data, &arc(radius, tube, TAU, segments.div_ceil(2)), segments),
+            Self::Sphere { radius, segments } => {
+                revolve(&mut data, &arc(0.0, radius, PI, segments.div_ceil(2)), segments)
+            }
+            Self::Torus { radius, tube, segments } => {
+                revolve(&mut data, &arc(radius, tube, TAU, segments.div_ceil(2)), segments)
+            }
             Self::Cylinder { radius, height, segments } => {
-                let outline = [[0.0, height / 2.0], [radius, height / 2.0], [radius, -height / 2.0], [0.0, -height / 2.0]];
+                let outline =
+                    [[0.0, height / 2.0], [radius, height / 2.0], [radius, -height / 2.0], [0.0, -height / 2.0]];
                 outline.windows(2).for_each(|ends| revolve(&mut data, &line(ends[0], ends[1]), segments));
             }
             Self::Cone { radius, height, segments } => {
@@ -56,7 +61,10 @@ impl Shape {
             Self::Plane { size } => face(&mut data, Vec3::Y, Vec3::X, Vec3::new(size.x, 0.0, size.y)),
             Self::Box { size } => {
                 let sides = [Vec3::X, Vec3::NEG_X, Vec3::Z, Vec3::NEG_Z].map(|normal| (normal, Vec3::Y.cross(normal)));
-                sides.into_iter().chain([(Vec3::Y, Vec3::X), (Vec3::NEG_Y, Vec3::X)]).for_each(|(normal, right)| face(&mut data, normal, right, size));
+                sides
+                    .into_iter()
+                    .chain([(Vec3::Y, Vec3::X), (Vec3::NEG_Y, Vec3::X)])
+                    .for_each(|(normal, right)| face(&mut data, normal, right, size));
             }
         }
         Mesh::of_checked(data)
@@ -93,7 +101,8 @@ fn revolve(data: &mut MeshData, profile: &[Ring], segments: u32) {
         for column in 0..segments {
             let (above, below) = (first + row * (segments + 1) + column, first + (row + 1) * (segments + 1) + column);
             let triangles = [(rings[0], [above, below, above + 1]), (rings[1], [above + 1, below, below + 1])];
-            data.indices.extend(triangles.into_iter().filter(|(ring, _)| ring.at.x != 0.0).flat_map(|(_, corners)| corners));
+            data.indices
+                .extend(triangles.into_iter().filter(|(ring, _)| ring.at.x != 0.0).flat_map(|(_, corners)| corners));
         }
     }
 }

@@ -15,9 +15,12 @@ pub(crate) fn model(files: &Files, path: &Path) -> Result<Model, Diagnostic> {
         "gltf" | "glb" => gltf::read,
         "obj" => obj::read,
         _ => {
-            return Err(Diagnostic::error(Code::BadFile, format!("cannot tell the format of `{}` from its ending", path.display()))
-                .in_file(path)
-                .with_help("a model ends in .gltf, .glb or .obj, and a scene file in .ron"));
+            return Err(Diagnostic::error(
+                Code::BadFile,
+                format!("cannot tell the format of `{}` from its ending", path.display()),
+            )
+            .in_file(path)
+            .with_help("a model ends in .gltf, .glb or .obj, and a scene file in .ron"));
         }
     };
     read(files, path, &files.read(path)?)

@@ -20,7 +20,8 @@ pub(super) struct Statement<'a> {
 pub(super) fn statements(file: &Arc<SourceFile>) -> impl Iterator<Item = Statement<'_>> {
     let mut text = file.text();
     let lines = std::iter::from_fn(move || {
-        let end = text.match_indices('\n').map(|(at, _)| at).find(|&at| !text[..at].trim_end_matches('\r').ends_with('\\'));
+        let end =
+            text.match_indices('\n').map(|(at, _)| at).find(|&at| !text[..at].trim_end_matches('\r').ends_with('\\'));
         let line;
         (line, text) = text.split_at(end.map_or(text.len(), |end| end + 1));
         (!line.is_empty()).then(|| line.trim())
@@ -34,18 +35,27 @@ pub(super) fn statements(file: &Arc<SourceFile>) -> impl Iterator<Item = Stateme
 impl<'a> Statement<'a> {
     /// The arguments, up to a comment.
     pub fn words(&self) -> impl Iterator<Item = &'a str> + use<'a> {
-        self.rest.split(|c: char| c.is_whitespace() || c == '\\').filter(|word| !word.is_empty()).take_while(|word| !word.starts_with('#'))
+        self.rest
+            .split(|c: char| c.is_whitespace() || c == '\\')
+            .filter(|word| !word.is_empty())
+            .take_while(|word| !word.starts_with('#'))
     }
 
     /// All arguments, of which there must be at least `least`.
     pub fn numbers(&self, least: usize) -> Result<Vec<f64>, Diagnostic> {
         let number = |word: &str| {
             let finite = word.parse::<f64>().ok().filter(|&number| (number as f32).is_finite());
-            finite.ok_or_else(|| self.error(word, "this is not a number", "write numbers with a decimal point, as in `-1.5e3`"))
+            finite.ok_or_else(|| {
+                self.error(word, "this is not a number", "write numbers with a decimal point, as in `-1.5e3`")
+            })
         };
         let numbers = self.words().map(number).collect::<Result<Vec<_>, _>>()?;
         if numbers.len() < least {
-            return Err(self.error(self.keyword, &format!("`{}` needs {least} numbers", self.keyword), "the file may be cut off: export it again"));
+            return Err(self.error(
+                self.keyword,
+                &format!("`{}` needs {least} numbers", self.keyword),
+                "the file may be cut off: export it again",
+            ));
         }
         Ok(numbers)
     }
@@ -84,25 +94,41 @@ impl Library {
             let path = resolve_path(statement.file.path(), name.trim_matches('"'));
             files.read(&path).map(|bytes| SourceFile::new(path, decode_lossy(&bytes)))
         };
-        let each = |whole| statement.rest.split_whitespace().map(open).collect::<Result<Vec<_>, _>>().map_err(|_| whole);
+        let each =
+            |whole| statement.rest.split_whitespace().map(open).collect::<Result<Vec<_>, _>>().map_err(|_| whole);
         match open(statement.rest).map(|file| vec![file]).or_else(each) {
             Ok(opened) => opened.iter().for_each(|file| self.read(files, file, warnings)),
             Err(error) => {
                 self.is_incomplete = true;
-                warnings.push(error.into_warning().at(&statement.span(statement.rest)).with_note("its materials are drawn in plain grey"));
+                warnings.push(
+                    error
+                        .into_warning()
+                        .at(&statement.span(statement.rest))
+                        .with_note("its materials are drawn in plain grey"),
+                );
             }
         }
     }
 
     /// The material that a `usemtl` names.
-    pub fn find(&self, usage: Option<&Statement>, has_vertex_colors: bool, warnings: &mut Diagnostics) -> Arc<Material> {
+    pub fn find(
+        &self,
+        usage: Option<&Statement>,
+        has_vertex_colors: bool,
+        warnings: &mut Diagnostics,
+    ) -> Arc<Material> {
         if let Some(material) = usage.and_then(|usage| self.materials.get(usage.rest)) {
             return material.clone();
         }
-        if let Some(usage) = usage.filter(|usage| !self.is_incomplete && !self.materials.is_empty() && !usage.rest.is_empty()) {
+        if let Some(usage) =
+            usage.filter(|usage| !self.is_incomplete && !self.materials.is_empty() && !usage.rest.is_empty())
+        {
             let mut known: Vec<_> = self.materials.keys().collect();
             known.sort();
-            let warning = Diagnostic::warning(Code::Ignored, format!("there is no material `{}`, so plain grey is used", usage.rest));
+            let warning = Diagnostic::warning(
+                Code::Ignored,
+                format!("there is no material `{}`, so plain grey is used", usage.rest),
+            );
             warnings.push(warning.at(&usage.span(usage.rest)).with_help(suggest(usage.rest, "materials", known)));
         }
         let plain = Material::default();
@@ -147,7 +173,10 @@ impl Definition {
             "map_ke" => self.material.emission_map = Some(read_map(files, statement, true)?),
             "norm" | "map_kn" => self.material.normal_map = Some(read_map(files, statement, false)?),
             // Meant for heights, but Blender writes its normal maps here.
-            "map_bump" | "bump" => self.material.normal_map = Some(read_map(files, statement, false)?).filter(|map| is_normal_map(&map.image)),
+            "map_bump" | "bump" => {
+                self.material.normal_map =
+                    Some(read_map(files, statement, false)?).filter(|map| is_normal_map(&map.image))
+            }
             _ => {}
         }
         Ok(())
@@ -162,13 +191,24 @@ impl Definition {
             (diffuse, None) => diffuse.unwrap_or(material.color.truncate()),
         };
         // A Phong lobe of exponent n is about as wide as a GGX lobe with α² = 2 / (n + 2), and roughness is √α.
-        let from_phong = exponent.filter(|_| specular != Vec3::ZERO).map(|exponent| (2.0 / (exponent + 2.0)).powf(0.25));
+        let from_phong =
+            exponent.filter(|_| specular != Vec3::ZERO).map(|exponent| (2.0 / (exponent + 2.0)).powf(0.25));
         let has_holes = material.color_map.as_ref().is_some_and(|map| map.image.has_holes());
         Material {
             color: color.extend(opacity),
             roughness: roughness.or(from_phong).unwrap_or(1.0),
-            emission: if material.emission_map.is_some() && material.emission == Vec3::ZERO { Vec3::ONE } else { material.emission },
-            alpha: if opacity < 1.0 { Alpha::Blend } else if has_holes { Alpha::Mask(0.5) } else { Alpha::Opaque },
+            emission: if material.emission_map.is_some() && material.emission == Vec3::ZERO {
+                Vec3::ONE
+            } else {
+                material.emission
+            },
+            alpha: if opacity < 1.0 {
+                Alpha::Blend
+            } else if has_holes {
+                Alpha::Mask(0.5)
+            } else {
+                Alpha::Opaque
+            },
             ..material
         }
     }
@@ -184,8 +224,10 @@ fn read_map(files: &Files, statement: &Statement, is_srgb: bool) -> Result<Textu
     let (mut scale, mut offset, mut wrap) = (Vec2::ONE, Vec2::ZERO, Wrap::Repeat);
     let mut words = statement.rest.split_whitespace().peekable();
     while let Some(option) = words.next_if(|word| word.starts_with('-')) {
-        let numbers: Vec<f32> = std::iter::from_fn(|| words.next_if(|word| word.parse::<f32>().is_ok())?.parse().ok()).collect();
-        let pair = |default: Vec2| Vec2::new(*numbers.first().unwrap_or(&default.x), *numbers.get(1).unwrap_or(&default.y));
+        let numbers: Vec<f32> =
+            std::iter::from_fn(|| words.next_if(|word| word.parse::<f32>().is_ok())?.parse().ok()).collect();
+        let pair =
+            |default: Vec2| Vec2::new(*numbers.first().unwrap_or(&default.x), *numbers.get(1).unwrap_or(&default.y));
         match option {
             "-s" => scale = pair(scale),
             "-o" => offset = pair(offset),
@@ -193,7 +235,9 @@ fn read_map(files: &Files, statement: &Statement, is_srgb: bool) -> Result<Textu
             _ => {}
         }
     }
-    let first = words.next().ok_or_else(|| statement.error(statement.keyword, "this names no file", "add the picture's path"))?;
+    let first = words
+        .next()
+        .ok_or_else(|| statement.error(statement.keyword, "this names no file", "add the picture's path"))?;
     let name = &statement.rest[first.as_ptr().addr() - statement.rest.as_ptr().addr()..];
     let load = |name: &str| Image::load(files, resolve_path(statement.file.path(), name.trim_matches('"')), is_srgb);
     // A path from the author's own machine is common, with the picture now beside the model.

@@ -32,12 +32,17 @@ pub(super) fn read(files: &Files, path: &Path, bytes: &[u8]) -> Result<Model, Di
         parser.groups.push(Group { corners: all.collect(), topology: Topology::Points, ..Group::default() });
     }
 
-    let materials: Vec<_> = parser.groups.iter().map(|group| library.find(group.material.as_ref(), parser.has_colors, &mut warnings)).collect();
+    let materials: Vec<_> = parser
+        .groups
+        .iter()
+        .map(|group| library.find(group.material.as_ref(), parser.has_colors, &mut warnings))
+        .collect();
     // Doubles become floats only after the middle is taken out, so a survey in map coordinates keeps its detail.
     let bounds = crate::spatial::Aabb::around(parser.positions.iter().copied());
     let origin = if bounds.center().length() > 16.0 * bounds.radius() { bounds.center() } else { DVec3::ZERO };
     let parts = parser.groups.par_iter().zip(materials).map(|(group, material)| {
-        let mesh = Mesh::new(parser.mesh(group, &material, origin)).map_err(|error| super::corrupt(path, error.message()))?;
+        let mesh =
+            Mesh::new(parser.mesh(group, &material, origin)).map_err(|error| super::corrupt(path, error.message()))?;
         Ok(Part { mesh: Arc::new(mesh), material, transform: DAffine3::from_translation(origin) })
     });
     let mut model = Model::of_parts(parts.collect::<Result<_, Diagnostic>>()?, Vec::new(), None);
@@ -92,7 +97,11 @@ impl<'a> Parser<'a> {
                 self.uvs.push(Vec2::new(numbers[0] as f32, 1.0 - numbers.get(1).map_or(0.0, |&v| v as f32)));
             }
             // Exporters write `nan` for the normal of a face with no area.
-            "vn" => self.normals.push(statement.numbers(3).map_or(Vec3::ZERO, |numbers| DVec3::from_slice(&numbers).normalize_or_zero().as_vec3())),
+            "vn" => self.normals.push(
+                statement
+                    .numbers(3)
+                    .map_or(Vec3::ZERO, |numbers| DVec3::from_slice(&numbers).normalize_or_zero().as_vec3()),
+            ),
             "s" => {
                 self.smoothing = Some(match statement.rest.parse() {
                     Ok(0) => Smoothing::Flat,
@@ -114,7 +123,15 @@ impl<'a> Parser<'a> {
             (_, 0) => return Ok(()),
             ("f", 3..) => {
                 let first = self.positions[corners[0].position];
-                (Topology::Triangles, triangulate(&corners.iter().map(|corner| (self.positions[corner.position] - first).as_vec3()).collect::<Vec<_>>()))
+                (
+                    Topology::Triangles,
+                    triangulate(
+                        &corners
+                            .iter()
+                            .map(|corner| (self.positions[corner.position] - first).as_vec3())
+                            .collect::<Vec<_>>(),
+                    ),
+                )
             }
             ("f" | "l", 2..) => (Topology::Lines, (1..corners.len()).flat_map(|end| [end - 1, end]).collect()),
             _ => (Topology::Points, (0..corners.len()).collect()),
@@ -132,30 +149,44 @@ impl<'a> Parser<'a> {
 
     fn corner(&self, statement: &Statement, word: &str) -> Result<Corner, Diagnostic> {
         let index = |text: &str, count: usize, what: &str| {
-            let number: i64 = text.parse().map_err(|_| statement.error(word, "this is not a vertex", "write `v`, `v/vt`, `v//vn` or `v/vt/vn`"))?;
+            let number: i64 = text.parse().map_err(|_| {
+                statement.error(word, "this is not a vertex", "write `v`, `v/vt`, `v//vn` or `v/vt/vn`")
+            })?;
             let index = if number < 0 { count as i64 + number } else { number - 1 };
             usize::try_from(index).ok().filter(|&index| index < count).ok_or_else(|| {
                 let message = format!("there is no {what} {number}: the file has {count} so far");
-                Diagnostic::error(Code::BadFile, message).at(&statement.span(word)).with_help("indices count from 1: export the file again")
+                Diagnostic::error(Code::BadFile, message)
+                    .at(&statement.span(word))
+                    .with_help("indices count from 1: export the file again")
             })
         };
         let mut parts = word.split('/');
         let position = index(parts.next().unwrap_or_default(), self.positions.len(), "vertex")?;
         // An exporter that is told to leave an attribute out may still write its indices.
-        let mut optional = |count, what| parts.next().filter(|text| !text.is_empty() && count > 0).map(|text| index(text, count, what)).transpose();
-        Ok(Corner { position, uv: optional(self.uvs.len(), "texture coordinate")?, normal: optional(self.normals.len(), "normal")? })
+        let mut optional = |count, what| {
+            parts.next().filter(|text| !text.is_empty() && count > 0).map(|text| index(text, count, what)).transpose()
+        };
+        Ok(Corner {
+            position,
+            uv: optional(self.uvs.len(), "texture coordinate")?,
+            normal: optional(self.normals.len(), "normal")?,
+        })
     }
 
     fn mesh(&self, group: &Group, material: &Material, origin: DVec3) -> MeshData {
         let mut data = MeshData { topology: group.topology, ..MeshData::default() };
-        let (has_uvs, has_normals) = (group.corners.iter().any(|corner| corner.uv.is_some()), group.corners.iter().any(|corner| corner.normal.is_some()));
+        let (has_uvs, has_normals) = (
+            group.corners.iter().any(|corner| corner.uv.is_some()),
+            group.corners.iter().any(|corner| corner.normal.is_some()),
+        );
         let mut vertices = HashMap::new();
         for corner in &group.corners {
             data.indices.push(*vertices.entry(corner).or_insert_with(|| {
                 data.positions.push((self.positions[corner.position] - origin).as_vec3());
                 data.colors.extend(self.has_colors.then(|| self.colors[corner.position]));
                 data.uvs[0].extend(has_uvs.then(|| corner.uv.map_or(Vec2::ZERO, |uv| self.uvs[uv])));
-                data.normals.extend(has_normals.then(|| corner.normal.map_or(Vec3::ZERO, |normal| self.normals[normal])));
+                data.normals
+                    .extend(has_normals.then(|| corner.normal.map_or(Vec3::ZERO, |normal| self.normals[normal])));
                 data.positions.len() as u32 - 1
             }));
         }

@@ -64,7 +64,9 @@ impl Aabb {
 
     /// The eight corners.
     pub fn corners(self) -> [DVec3; 8] {
-        std::array::from_fn(|bits| DVec3::select(glam::BVec3::new(bits & 1 != 0, bits & 2 != 0, bits & 4 != 0), self.max, self.min))
+        std::array::from_fn(|bits| {
+            DVec3::select(glam::BVec3::new(bits & 1 != 0, bits & 2 != 0, bits & 4 != 0), self.max, self.min)
+        })
     }
 
     /// The box around this one after a transform.
@@ -72,7 +74,8 @@ impl Aabb {
         if self.is_empty() {
             return self;
         }
-        let (center, half_size) = (transform.transform_point3(self.center()), transform.matrix3.abs() * self.half_size());
+        let (center, half_size) =
+            (transform.transform_point3(self.center()), transform.matrix3.abs() * self.half_size());
         Self { min: center - half_size, max: center + half_size }
     }
 }

@@ -105,8 +105,9 @@ impl<'a> Fields<'a> {
             Some(Expr { kind: ExprKind::Int(version), .. }) if (1..=newest).contains(version) => {}
             Some(other) => {
                 report.push(
-                    error(&other.span, format!("cannot read version {} of this format", other.span.text()))
-                        .with_help(format!("this Ronder reads up to version {newest}: update it, or correct the number")),
+                    error(&other.span, format!("cannot read version {} of this format", other.span.text())).with_help(
+                        format!("this Ronder reads up to version {newest}: update it, or correct the number"),
+                    ),
                 );
                 return None;
             }

@@ -59,7 +59,11 @@ fn check_nesting(file: &Arc<SourceFile>) -> Result<Option<Range<usize>>, Diagnos
     Ok(unbalanced.or(open.pop().map(|opener| opener.bytes)))
 }
 
-fn syntax_error(file: &Arc<SourceFile>, error: &ron::error::SpannedError, unbalanced: Option<Range<usize>>) -> Diagnostic {
+fn syntax_error(
+    file: &Arc<SourceFile>,
+    error: &ron::error::SpannedError,
+    unbalanced: Option<Range<usize>>,
+) -> Diagnostic {
     let text = file.text();
     let at = file.offset(Position { line: error.span.end.line, column: error.span.end.col });
     let Some(last) = Tokens::new(text).last() else {
@@ -73,7 +77,9 @@ fn syntax_error(file: &Arc<SourceFile>, error: &ron::error::SpannedError, unbala
         ron::Error::ExpectedStringEnd => "close the string with `\"`",
         ron::Error::TrailingCharacters => "a file holds one value: look for a bracket that closes too early",
         _ if unbalanced.is_some() => "close each bracket in the order that it was opened",
-        _ if text[culprit.bytes.clone()].contains(['“', '”', '‘', '’']) => "write strings in straight double quotes",
+        _ if text[culprit.bytes.clone()].contains(['“', '”', '‘', '’']) => {
+            "write strings in straight double quotes"
+        }
         _ => "fields are written `name: value` and separated by commas",
     };
     let mut message = error.code.to_string();
@@ -135,7 +141,11 @@ impl<'a> Builder<'a> {
         Ok((key, self.value()?))
     }
 
-    fn separated<T>(&mut self, closer: u8, item: fn(&mut Self) -> Result<T, Diagnostic>) -> Result<Arc<[T]>, Diagnostic> {
+    fn separated<T>(
+        &mut self,
+        closer: u8,
+        item: fn(&mut Self) -> Result<T, Diagnostic>,
+    ) -> Result<Arc<[T]>, Diagnostic> {
         let mut items = Vec::new();
         while !self.skip(closer) {
             items.push(item(self)?);

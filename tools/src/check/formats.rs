@@ -50,7 +50,10 @@ fn full_text(diagnostic: &Diagnostic) -> String {
         Some(span) => format!("\nnote: {} ({span})", note.message),
         None => format!("\nnote: {}", note.message),
     });
-    std::iter::once(diagnostic.message().to_owned()).chain(notes).chain(diagnostic.help().map(|help| format!("\nhelp: {help}"))).collect()
+    std::iter::once(diagnostic.message().to_owned())
+        .chain(notes)
+        .chain(diagnostic.help().map(|help| format!("\nhelp: {help}")))
+        .collect()
 }
 
 pub fn github(report: &Diagnostics) -> impl Iterator<Item = String> {
@@ -60,7 +63,12 @@ pub fn github(report: &Diagnostics) -> impl Iterator<Item = String> {
         // GitHub takes columns only within one line.
         let end_column = if end.line == start.line { format!(",endColumn={}", end.column) } else { String::new() };
         let place = format!("file={file},line={},col={}{end_column}", start.line, start.column);
-        format!("::{} {place},title={}::{}", diagnostic.severity(), diagnostic.code(), escape::github_message(&full_text(diagnostic)))
+        format!(
+            "::{} {place},title={}::{}",
+            diagnostic.severity(),
+            diagnostic.code(),
+            escape::github_message(&full_text(diagnostic))
+        )
     })
 }
 
@@ -89,7 +97,8 @@ pub fn sarif(report: &Diagnostics) -> Value {
         })
     };
     let codes: std::collections::BTreeSet<_> = report.iter().map(Diagnostic::code).collect();
-    let rules = codes.into_iter().map(|code| json!({ "id": code.name(), "shortDescription": { "text": code.meaning() } }));
+    let rules =
+        codes.into_iter().map(|code| json!({ "id": code.name(), "shortDescription": { "text": code.meaning() } }));
     json!({
         "version": "2.1.0",
         "runs": [{

@@ -53,7 +53,8 @@ pub fn run(compiler: &Compiler, args: &Args) -> Result<(), Failure> {
     let mut report = Diagnostics::new();
     let found = discover::find(compiler.files(), &args.paths, &mut report);
     for profile in &args.profile {
-        let options = args.memory_budget.into_iter().fold(args.settings.options(profile.profile()), Options::memory_budget);
+        let options =
+            args.memory_budget.into_iter().fold(args.settings.options(profile.profile()), Options::memory_budget);
         found.iter().for_each(|file| report.extend(check_file(compiler, file, &options, *profile)));
     }
     let report = report.sorted();
@@ -64,7 +65,8 @@ pub fn run(compiler: &Compiler, args: &Args) -> Result<(), Failure> {
         Format::Sarif => console::json(&formats::sarif(&report))?,
     }
     let (errors, warnings) = (report.error_count(), report.len() - report.error_count());
-    let [files, errors, warnings] = [(found.len(), "file"), (errors, "error"), (warnings, "warning")].map(|(number, noun)| console::count(number, noun));
+    let [files, errors, warnings] = [(found.len(), "file"), (errors, "error"), (warnings, "warning")]
+        .map(|(number, noun)| console::count(number, noun));
     console::message(format_args!("checked {files}: {errors}, {warnings}"));
     if report.has_errors() || args.deny_warnings && !report.is_empty() { Err(Failure::Reported) } else { Ok(()) }
 }
@@ -76,17 +78,33 @@ fn check_file(compiler: &Compiler, file: &Found, options: &Options, profile: Pro
                 .with_help("check the pipeline that uses it, or its folder")
                 .into()
         }
-        Content::Scene => Scene::load(compiler.files(), &file.path).map_or_else(|mistakes| mistakes, |scene| scene.warnings().clone()),
+        Content::Scene => {
+            Scene::load(compiler.files(), &file.path).map_or_else(|mistakes| mistakes, |scene| scene.warnings().clone())
+        }
         Content::Tests => golden::check(compiler, &file.path, &profile.profile()),
-        Content::Pipeline => find_pipeline(&file.path, compiler).map_or_else(Diagnostics::from, |path| compiler.check(path, options)),
+        Content::Pipeline => {
+            find_pipeline(&file.path, compiler).map_or_else(Diagnostics::from, |path| compiler.check(path, options))
+        }
     };
     found.map(|diagnostic| if diagnostic.file().is_none() { diagnostic.in_file(&file.path) } else { diagnostic })
 }
 
 fn parse_bytes(text: &str) -> Result<u64, String> {
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let units = [("", 1), ("b", 1), ("kb", 1_000), ("mb", 1_000_000), ("gb", 1_000_000_000), ("kib", 1 << 10), ("mib", 1 << 20), ("gib", 1 << 30)];
+    let units = [
+        ("", 1),
+        ("b", 1),
+        ("kb", 1_000),
+        ("mb", 1_000_000),
+        ("gb", 1_000_000_000),
+        ("kib", 1 << 10),
+        ("mib", 1 << 20),
+        ("gib", 1 << 30),
+    ];
     let scale = units.into_iter().find(|(name, _)| unit.eq_ignore_ascii_case(name)).map(|(_, scale)| f64::from(scale));
     let number = number.trim().parse::<f64>().ok().filter(|&number| number >= 0.0);
-    number.zip(scale).map(|(number, scale)| (number * scale) as u64).ok_or_else(|| "write a number and a unit, as in 256MiB or 1.5GB".into())
+    number
+        .zip(scale)
+        .map(|(number, scale)| (number * scale) as u64)
+        .ok_or_else(|| "write a number and a unit, as in 256MiB or 1.5GB".into())
 }

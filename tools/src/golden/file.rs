@@ -34,7 +34,9 @@ impl Test {
 
 pub fn read(files: &Files, path: &Path, report: &mut Diagnostics) -> Vec<Test> {
     let Some(root) = report.keep(files.read_text(path).and_then(|file| ron::parse(&file))) else { return Vec::new() };
-    let Some(top) = Fields::of_document(&root, "Tests", VERSION, &["version", "tests"], report) else { return Vec::new() };
+    let Some(top) = Fields::of_document(&root, "Tests", VERSION, &["version", "tests"], report) else {
+        return Vec::new();
+    };
     let entries = top.require_expr("tests", report).map(|tests| tests.entries(report)).unwrap_or_default();
     let tests: Vec<_> = entries.iter().filter_map(|entry| read_test(entry, report)).collect();
     check_goldens_differ(&tests, report);
@@ -46,8 +48,14 @@ pub fn check_goldens_differ(tests: &[Test], report: &mut Diagnostics) {
     let mut owners = HashMap::new();
     for test in tests {
         if let Some(other) = owners.insert(&test.golden, test).filter(|other| other.span != test.span) {
-            let error = Diagnostic::error(Code::Duplicate, format!("two tests have the golden `{}`", test.golden.display()));
-            report.push(error.at(&test.span).with_note_at(&other.span, "this is the other").with_help("rename one, or give it a `golden` of its own"));
+            let error =
+                Diagnostic::error(Code::Duplicate, format!("two tests have the golden `{}`", test.golden.display()));
+            report.push(
+                error
+                    .at(&test.span)
+                    .with_note_at(&other.span, "this is the other")
+                    .with_help("rename one, or give it a `golden` of its own"),
+            );
         }
     }
 }
@@ -55,7 +63,10 @@ pub fn check_goldens_differ(tests: &[Test], report: &mut Diagnostics) {
 fn read_test(entry: &Field, report: &mut Diagnostics) -> Option<Test> {
     let known = ["pipeline", "scene", "params", "size", "show", "frames", "golden", "threshold", "tolerance"];
     let (fields, holder) = (Fields::new(&entry.value, &known, report), entry.name_span.file().path());
-    let params = fields.entries("params", report).into_iter().map(|param| Assignment { name: param.name.to_string(), value: param_text(&param.value) });
+    let params = fields
+        .entries("params", report)
+        .into_iter()
+        .map(|param| Assignment { name: param.name.to_string(), value: param_text(&param.value) });
     let settings = Settings { set: params.collect(), size: fields.get("size", report).unwrap_or(DEFAULT_SIZE) };
     let mut number = |name, range| fields.expr(name).and_then(|expr| report.keep(number_in(expr, range)));
     let tolerance = Tolerance {
@@ -64,8 +75,10 @@ fn read_test(entry: &Field, report: &mut Diagnostics) -> Option<Test> {
     };
     let frames = number("frames", 1.0..=1e6).and_then(|_| fields.get::<u32>("frames", report)).map(u64::from);
 
-    let file_name = entry.name.replace(|character: char| !character.is_alphanumeric() && !"-_".contains(character), "-");
-    let golden = fields.get("golden", report).unwrap_or_else(|| resolve_path(holder, &format!("goldens/{file_name}.png")));
+    let file_name =
+        entry.name.replace(|character: char| !character.is_alphanumeric() && !"-_".contains(character), "-");
+    let golden =
+        fields.get("golden", report).unwrap_or_else(|| resolve_path(holder, &format!("goldens/{file_name}.png")));
     if let (Some(expr), false) = (fields.expr("golden"), picture::Format::of(&golden) == Ok(picture::Format::Png)) {
         report.push(expr.mismatch("a file that ends in .png"));
     }

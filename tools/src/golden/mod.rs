@@ -66,8 +66,13 @@ pub fn run(compiler: &Compiler, args: &Args) -> Result<(), Failure> {
     let mut outcomes = Vec::new();
     for test in tests {
         let start = Instant::now();
-        let verdict = judge(compiler, &gpu, &test, args.bless)
-            .unwrap_or_else(|mistakes| Verdict::Failed(Box::new(Evidence { reason: "it could not be run".into(), mistakes, ..Evidence::default() })));
+        let verdict = judge(compiler, &gpu, &test, args.bless).unwrap_or_else(|mistakes| {
+            Verdict::Failed(Box::new(Evidence {
+                reason: "it could not be run".into(),
+                mistakes,
+                ..Evidence::default()
+            }))
+        });
         let name = escape::line(&format!("{}: {}", test.file().display(), test.name));
         match &verdict {
             Verdict::Passed => console::result(format_args!("ok      {name}"))?,
@@ -87,7 +92,10 @@ pub fn run(compiler: &Compiler, args: &Args) -> Result<(), Failure> {
         return Ok(());
     }
     output::write(&args.report, reports::html(&outcomes)?.as_bytes())?;
-    console::message(format_args!("see {}; if the new pictures are right, run again with --bless", args.report.display()));
+    console::message(format_args!(
+        "see {}; if the new pictures are right, run again with --bless",
+        args.report.display()
+    ));
     Err(Failure::Reported)
 }
 
@@ -99,6 +107,14 @@ pub fn check(compiler: &Compiler, path: &Path, profile: &Profile) -> Diagnostics
         report.extend(built.unwrap_or_else(|mistakes| mistakes));
     }
     report
+}
+
+/// Makes the goldens of one test file, and prints nothing.
+pub fn bless_file(compiler: &Compiler, path: &Path) -> Result<(), Diagnostics> {
+    let (gpu, mut report) = (Gpu::new()?, Diagnostics::new());
+    let tests = file::read(compiler.files(), path, &mut report);
+    report.into_result()?;
+    tests.iter().try_for_each(|test| judge(compiler, &gpu, test, true).map(drop))
 }
 
 fn collect(compiler: &Compiler, args: &Args) -> Result<Vec<Test>, Diagnostics> {
@@ -119,9 +135,11 @@ fn collect(compiler: &Compiler, args: &Args) -> Result<Vec<Test>, Diagnostics> {
 fn build(compiler: &Compiler, test: &Test, profile: Profile) -> Result<Built, Diagnostics> {
     let built = test.job.build(compiler, || Ok(test.show.iter().fold(test.job.options(profile), Options::want)));
     built.map_err(|mistakes| {
-        mistakes.map(|mistake| match mistake.span().filter(|span| !span.file().path().to_string_lossy().starts_with('<')) {
-            Some(_) => mistake.with_note_at(&test.span, "in this test"),
-            None => mistake.at(&test.span),
+        mistakes.map(|mistake| {
+            match mistake.span().filter(|span| !span.file().path().to_string_lossy().starts_with('<')) {
+                Some(_) => mistake.with_note_at(&test.span, "in this test"),
+                None => mistake.at(&test.span),
+            }
         })
     })
 }
@@ -136,13 +154,20 @@ fn judge(compiler: &Compiler, gpu: &Gpu, test: &Test, bless: bool) -> Result<Ver
 
     // A PNG would store NaN as black, so such a picture can be neither matched nor blessed.
     let has_nan = rendered.pixels.iter().any(|pixel| pixel[..3].iter().any(|value| value.is_nan()));
-    let golden = std::fs::read(&test.golden).ok().map(|bytes| image::load_from_memory(&bytes).map(|image| image.into_rgb8()));
+    let golden =
+        std::fs::read(&test.golden).ok().map(|bytes| image::load_from_memory(&bytes).map(|image| image.into_rgb8()));
     evidence.reason = match &golden {
         _ if has_nan => "the picture holds NaN".into(),
         None => format!("there is no golden `{}`", test.golden.display()),
         Some(Err(error)) => format!("the golden `{}` cannot be decoded: {error}", test.golden.display()),
         Some(Ok(expected)) if expected.dimensions() != actual.dimensions() => {
-            format!("the golden is {}x{}, but the picture is {}x{}", expected.width(), expected.height(), actual.width(), actual.height())
+            format!(
+                "the golden is {}x{}, but the picture is {}x{}",
+                expected.width(),
+                expected.height(),
+                actual.width(),
+                actual.height()
+            )
         }
         Some(Ok(expected)) => {
             let difference = compare::Difference::between(expected, &actual);

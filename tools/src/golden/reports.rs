@@ -29,29 +29,54 @@ pub fn html(outcomes: &[Outcome]) -> Result<String, Diagnostic> {
     let figure = |caption: &str, image: &Option<RgbImage>| {
         let Some(image) = image else { return Ok(String::new()) };
         let data = base64::engine::general_purpose::STANDARD.encode(picture::png(image)?);
-        Ok::<_, Diagnostic>(format!("<figure><img alt='{caption}' src='data:image/png;base64,{data}'><figcaption>{caption}</figcaption></figure>"))
+        Ok::<_, Diagnostic>(format!(
+            "<figure><img alt='{caption}' src='data:image/png;base64,{data}'><figcaption>{caption}</figcaption></figure>"
+        ))
     };
     let mut sections = Vec::new();
     for (test, evidence) in outcomes.iter().filter_map(|outcome| Some((&outcome.test, failure(outcome)?))) {
-        let pictures = figure("Expected", &evidence.expected)? + &figure("Actual", &evidence.actual)? + &figure("Difference: yellow is past the threshold", &evidence.difference)?;
-        let mistakes = if evidence.mistakes.is_empty() { String::new() } else { format!("<pre>{}</pre>", xml(&evidence.mistakes.to_string())) };
+        let pictures = figure("Expected", &evidence.expected)?
+            + &figure("Actual", &evidence.actual)?
+            + &figure("Difference: yellow is past the threshold", &evidence.difference)?;
+        let mistakes = if evidence.mistakes.is_empty() {
+            String::new()
+        } else {
+            format!("<pre>{}</pre>", xml(&evidence.mistakes.to_string()))
+        };
         let (name, place, reason) = (xml(&test.name), xml(&test.span.to_string()), xml(&evidence.reason));
         sections.push(format!("<section><h2>{name} <small>{place}</small></h2><p>{reason}</p>{mistakes}<div class='pictures'>{pictures}</div></section>\n"));
     }
     let title = format!("{} of {} failed", sections.len(), crate::console::count(outcomes.len(), "test"));
-    Ok(format!("<!doctype html>\n<html lang='en'><meta charset='utf-8'><title>{title}</title><style>{STYLE}</style>\n<h1>{title}</h1>\n{}</html>\n", sections.concat()))
+    Ok(format!(
+        "<!doctype html>\n<html lang='en'><meta charset='utf-8'><title>{title}</title><style>{STYLE}</style>\n<h1>{title}</h1>\n{}</html>\n",
+        sections.concat()
+    ))
 }
 
 pub fn junit(outcomes: &[Outcome]) -> String {
-    let counts = |outcomes: &[Outcome]| format!("tests=\"{}\" failures=\"{}\"", outcomes.len(), outcomes.iter().filter_map(failure).count());
+    let counts = |outcomes: &[Outcome]| {
+        format!("tests=\"{}\" failures=\"{}\"", outcomes.len(), outcomes.iter().filter_map(failure).count())
+    };
     let mut text = format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {}>\n", counts(outcomes));
     for suite in outcomes.chunk_by(|a, b| a.test.file() == b.test.file()) {
         let file = xml(&suite[0].test.file().to_string_lossy());
         text += &format!("  <testsuite name=\"{file}\" {}>\n", counts(suite));
         for outcome in suite {
-            let describe = |evidence: &Evidence| format!("<failure message=\"{}\">{}</failure>", xml(&evidence.reason), xml(&evidence.mistakes.to_string()));
-            let (name, seconds, failure) = (xml(&outcome.test.name), outcome.time.as_secs_f64(), failure(outcome).map(describe).unwrap_or_default());
-            text += &format!("    <testcase classname=\"{file}\" name=\"{name}\" time=\"{seconds:.3}\">{failure}</testcase>\n");
+            let describe = |evidence: &Evidence| {
+                format!(
+                    "<failure message=\"{}\">{}</failure>",
+                    xml(&evidence.reason),
+                    xml(&evidence.mistakes.to_string())
+                )
+            };
+            let (name, seconds, failure) = (
+                xml(&outcome.test.name),
+                outcome.time.as_secs_f64(),
+                failure(outcome).map(describe).unwrap_or_default(),
+            );
+            text += &format!(
+                "    <testcase classname=\"{file}\" name=\"{name}\" time=\"{seconds:.3}\">{failure}</testcase>\n"
+            );
         }
         text += "  </testsuite>\n";
     }

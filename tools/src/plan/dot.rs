@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use ronder_graph::plan::Report;
 
-use super::svg::runs_color;
+use super::runs_color;
 use crate::{escape, layout};
 
 pub fn write(report: &Report) -> String {
@@ -15,7 +15,10 @@ pub fn write(report: &Report) -> String {
         lines.push(format!("n{id} [label=\"{label}\", color=\"{}\"]", runs_color(node.runs)));
         lines.extend(node.inputs.iter().filter_map(|wire| {
             let (from, label) = (index.get(&wire.node)?, escape::dot(&format!("{} → {}", wire.port, wire.name)));
-            Some(format!("n{from} -> n{id} [label=\"{label}\"{}]", if wire.previous { ", style=dashed, constraint=false" } else { "" }))
+            Some(format!(
+                "n{from} -> n{id} [label=\"{label}\"{}]",
+                if wire.previous { ", style=dashed, constraint=false" } else { "" }
+            ))
         }));
     }
     format!("digraph plan {{\n{}}}", lines.iter().map(|line| format!("    {line};\n")).collect::<String>())

@@ -3,8 +3,9 @@
 mod dot;
 pub mod lifetimes;
 mod svg;
-mod text;
+pub mod text;
 
+use ronder_graph::plan::Runs;
 use ronder_graph::{Compiler, Options};
 
 use crate::job::{Job, ProfileName};
@@ -40,8 +41,20 @@ enum Format {
     Svg,
 }
 
+/// The colour that marks how often something runs, in every drawing of a plan.
+pub fn runs_color(runs: Runs) -> &'static str {
+    match runs {
+        Runs::EachFrame => "#3b78d8",
+        Runs::OnChange => "#2e9968",
+        Runs::UntilConverged => "#c27c1a",
+        _ => "#9aa1ad",
+    }
+}
+
 pub fn run(compiler: &Compiler, args: &Args) -> Result<(), Failure> {
-    let built = args.job.build(compiler, || Ok(args.show.iter().fold(args.job.options(args.profile.profile()), Options::want)))?;
+    let built = args
+        .job
+        .build(compiler, || Ok(args.show.iter().fold(args.job.options(args.profile.profile()), Options::want)))?;
     console::diagnostics(&built.warnings());
     let report = built.plan.report();
     Ok(match args.format {

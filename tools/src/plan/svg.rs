@@ -3,7 +3,7 @@
 use glam::Vec2;
 use ronder_graph::plan::{Bytes, NodeReport, Report, Runs};
 
-use super::{lifetimes, text};
+use super::{lifetimes, runs_color, text};
 use crate::escape::xml;
 use crate::layout::{self, FONT_SIZE, HEADER_HEIGHT, Layout, NodeBox};
 
@@ -11,25 +11,27 @@ const MARGIN: f32 = 48.0;
 const CHART_ROW: f32 = 20.0;
 const CHARACTER: f32 = 6.7;
 
-pub fn runs_color(runs: Runs) -> &'static str {
-    match runs {
-        Runs::EachFrame => "#3b78d8",
-        Runs::OnChange => "#2e9968",
-        Runs::UntilConverged => "#c27c1a",
-        _ => "#9aa1ad",
-    }
-}
-
 pub fn write(report: &Report) -> String {
     let layout = Layout::of(report);
     let (chart, chart_size) = chart(report);
     let chart_top = layout.size.y + 2.0 * MARGIN;
     let (width, height) = (layout.size.x.max(chart_size.x) + 2.0 * MARGIN, chart_top + chart_size.y + MARGIN);
-    let wires: String = layout.wires.iter().map(|wire| {
-        let curves: String = wire.curves().map(|[_, a, b, end]| format!(" C{},{} {},{} {},{}", a.x, a.y, b.x, b.y, end.x, end.y)).collect();
-        let dashes = if wire.is_previous { " stroke-dasharray='5 4'" } else { "" };
-        format!("<path d='M{},{}{curves}' fill='none' stroke='#8b93a1' stroke-width='1.4'{dashes}/>\n", wire.points[0].x, wire.points[0].y)
-    }).collect();
+    let wires: String = layout
+        .wires
+        .iter()
+        .map(|wire| {
+            let curves: String = wire
+                .curves()
+                .map(|[_, a, b, end]| format!(" C{},{} {},{} {},{}", a.x, a.y, b.x, b.y, end.x, end.y))
+                .collect();
+            let dashes = if wire.is_previous { " stroke-dasharray='5 4'" } else { "" };
+            let color = if report.nodes[wire.to].runs == Runs::Never { "#d3d7de" } else { "#8b93a1" };
+            format!(
+                "<path d='M{},{}{curves}' fill='none' stroke='{color}' stroke-width='1.4'{dashes}/>\n",
+                wire.points[0].x, wire.points[0].y
+            )
+        })
+        .collect();
     let nodes: String = report.nodes.iter().zip(&layout.boxes).map(|(node, place)| node_box(node, place)).collect();
     format!(
         "<svg xmlns='http://www.w3.org/2000/svg' width='{width}' height='{height}' viewBox='0 0 {width} {height}' \
@@ -45,14 +47,27 @@ fn label(at: Vec2, attributes: &str, text: &str) -> String {
 }
 
 fn rectangle(corner: Vec2, size: Vec2, attributes: &str, tooltip: &str) -> String {
-    format!("<rect x='{}' y='{}' width='{}' height='{}' {attributes}><title>{}</title></rect>\n", corner.x, corner.y, size.x, size.y, xml(tooltip))
+    format!(
+        "<rect x='{}' y='{}' width='{}' height='{}' {attributes}><title>{}</title></rect>\n",
+        corner.x,
+        corner.y,
+        size.x,
+        size.y,
+        xml(tooltip)
+    )
 }
 
 fn node_box(node: &NodeReport, place: &NodeBox) -> String {
     let color = runs_color(node.runs);
     let dashes = if node.runs == Runs::Never { "stroke-dasharray='4 3'" } else { "" };
-    let mut svg = rectangle(place.corner, place.size, &format!("rx='5' fill='white' stroke='{color}' {dashes}"), &node.name);
-    svg += &rectangle(place.corner, Vec2::new(place.size.x, HEADER_HEIGHT - 2.0), &format!("rx='5' fill='{color}'"), &node.name);
+    let mut svg =
+        rectangle(place.corner, place.size, &format!("rx='5' fill='white' stroke='{color}' {dashes}"), &node.name);
+    svg += &rectangle(
+        place.corner,
+        Vec2::new(place.size.x, HEADER_HEIGHT - 2.0),
+        &format!("rx='5' fill='{color}'"),
+        &node.name,
+    );
     svg += &label(place.corner + Vec2::new(9.0, 11.0), "fill='white' font-weight='bold'", &node.name);
     svg += &label(place.corner + Vec2::new(9.0, 24.0), "fill='white'", &layout::subtitle(node));
     let dot = |at: Vec2| format!("<circle cx='{}' cy='{}' r='3' fill='{color}'/>", at.x, at.y);
@@ -60,7 +75,8 @@ fn node_box(node: &NodeReport, place: &NodeBox) -> String {
         svg += &(dot(place.input(row)) + &label(place.input(row) + Vec2::X * 9.0, "", &wire.name));
     }
     for (row, port) in node.outputs.iter().enumerate() {
-        let style = if port.wanted_as.is_empty() { "text-anchor='end'" } else { "text-anchor='end' font-weight='bold'" };
+        let style =
+            if port.wanted_as.is_empty() { "text-anchor='end'" } else { "text-anchor='end' font-weight='bold'" };
         svg += &(dot(place.output(row)) + &label(place.output(row) - Vec2::X * 9.0, style, &port.name));
     }
     svg
@@ -68,10 +84,19 @@ fn node_box(node: &NodeReport, place: &NodeBox) -> String {
 
 fn chart(report: &Report) -> (String, Vec2) {
     let rows = lifetimes::rows(report);
-    let heads: Vec<_> = rows.iter().map(|row| format!("{}, {}", row.resource.shape, Bytes(row.resource.bytes))).collect();
-    let widest = |texts: &mut dyn Iterator<Item = &String>| texts.map(|text| text.chars().count()).max().unwrap_or(0) as f32 * CHARACTER + 16.0;
-    let (left, column) = (widest(&mut heads.iter()), widest(&mut report.passes.iter().map(|pass| &pass.name)).max(150.0));
-    let memory = format!("Memory at {}x{}: {}. Green is kept between frames.", report.size[0], report.size[1], text::memory(report.memory).join(", "));
+    let heads: Vec<_> =
+        rows.iter().map(|row| format!("{}, {}", row.resource.shape, Bytes(row.resource.bytes))).collect();
+    let widest = |texts: &mut dyn Iterator<Item = &String>| {
+        texts.map(|text| text.chars().count()).max().unwrap_or(0) as f32 * CHARACTER + 16.0
+    };
+    let (left, column) =
+        (widest(&mut heads.iter()), widest(&mut report.passes.iter().map(|pass| &pass.name)).max(150.0));
+    let memory = format!(
+        "Memory at {}x{}: {}. Green is kept between frames.",
+        report.size[0],
+        report.size[1],
+        text::memory(report.memory).join(", ")
+    );
     let size = Vec2::new(left + column * report.passes.len() as f32, CHART_ROW * (rows.len() + 3) as f32);
 
     let mut svg = label(Vec2::ZERO, "font-weight='bold'", &memory);
@@ -86,10 +111,18 @@ fn chart(report: &Report) -> (String, Vec2) {
         let color = runs_color(if row.resource.kept { Runs::OnChange } else { Runs::EachFrame });
         svg += &label(Vec2::new(0.0, top + CHART_ROW / 2.0), "", head);
         if row.resource.kept {
-            svg += &rectangle(Vec2::new(left, top + 2.0), Vec2::new(size.x - left, CHART_ROW - 4.0), &format!("fill='{color}' fill-opacity='0.18'"), &tooltip);
+            svg += &rectangle(
+                Vec2::new(left, top + 2.0),
+                Vec2::new(size.x - left, CHART_ROW - 4.0),
+                &format!("fill='{color}' fill-opacity='0.18'"),
+                &tooltip,
+            );
         }
         for bar in &row.bars {
-            let (corner, width) = (Vec2::new(left + column * bar.passes.start as f32 + 2.0, top + 2.0), column * bar.passes.len() as f32 - 4.0);
+            let (corner, width) = (
+                Vec2::new(left + column * bar.passes.start as f32 + 2.0, top + 2.0),
+                column * bar.passes.len() as f32 - 4.0,
+            );
             let fitting: String = bar.label.chars().take(((width - 10.0) / CHARACTER) as usize).collect();
             svg += &rectangle(corner, Vec2::new(width, CHART_ROW - 4.0), &format!("rx='3' fill='{color}'"), &tooltip);
             svg += &label(corner + Vec2::new(6.0, CHART_ROW / 2.0 - 2.0), "fill='white'", &fitting);

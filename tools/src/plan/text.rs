@@ -7,14 +7,24 @@ use crate::escape;
 pub fn write(report: &Report) -> String {
     let removed = report.nodes.iter().filter(|node| node.runs == Runs::Never);
     let sections: [(_, Vec<String>); 5] = [
-        ("Removed nodes", removed.map(|node| format!("  {} ({}): no wanted output needs it", node.name, node.kind)).collect()),
+        (
+            "Removed nodes",
+            removed.map(|node| format!("  {} ({}): no wanted output needs it", node.name, node.kind)).collect(),
+        ),
         ("Tasks on the CPU", report.tasks.iter().map(|task| format!("  {}: {}", task.name, task.runs)).collect()),
         ("Passes", report.passes.iter().flat_map(pass).collect()),
         ("Resources", report.resources.iter().flat_map(resource).collect()),
-        (&*format!("Memory at {}x{}", report.size[0], report.size[1]), memory(report.memory).map(|line| format!("  {line}")).into()),
+        (
+            &*format!("Memory at {}x{}", report.size[0], report.size[1]),
+            memory(report.memory).map(|line| format!("  {line}")).into(),
+        ),
     ];
     let sections = sections.into_iter().filter(|(_, lines)| !lines.is_empty());
-    sections.map(|(title, lines)| format!("{title}\n{}\n", lines.iter().map(|line| escape::line(line) + "\n").collect::<String>())).collect()
+    sections
+        .map(|(title, lines)| {
+            format!("{title}\n{}\n", lines.iter().map(|line| escape::line(line) + "\n").collect::<String>())
+        })
+        .collect()
 }
 
 pub fn memory(memory: Memory) -> [String; 3] {
@@ -29,8 +39,14 @@ pub fn pass(pass: &PassReport) -> Vec<String> {
     let kind = if pass.kind == PassKind::Compute { "compute" } else { "render" };
     let mut lines = vec![format!("  {}: {kind}, {}; a new pass because {}", pass.name, pass.runs, pass.reason)];
     lines.extend(pass.steps[1..].iter().map(|step| format!("    merges {step}: it has the same attachments")));
-    lines.extend(pass.copies.iter().map(|copy| format!("    copies {} to {} first: {}", copy.from, copy.to, copy.reason)));
-    lines.extend(pass.zeroes.iter().map(|value| format!("    zeroes {value} first: it starts as zero, and no attachment clears it")));
+    lines.extend(
+        pass.copies.iter().map(|copy| format!("    copies {} to {} first: {}", copy.from, copy.to, copy.reason)),
+    );
+    lines.extend(
+        pass.zeroes
+            .iter()
+            .map(|value| format!("    zeroes {value} first: it starts as zero, and no attachment clears it")),
+    );
     lines.extend(pass.reads.iter().map(|value| format!("    reads  {value}")));
     lines.extend(pass.writes.iter().map(|value| format!("    writes {value}")));
     lines.extend(pass.attachments.iter().map(|target| {

@@ -18,7 +18,11 @@ struct Layout {
 
 impl Document<'_> {
     /// Each element, with `fill` in the places for which the accessor has no component.
-    pub(super) fn floats<const N: usize, T: From<[f32; N]>>(&self, index: json::Index<json::Accessor>, fill: [f32; N]) -> Result<Vec<T>, Diagnostic> {
+    pub(super) fn floats<const N: usize, T: From<[f32; N]>>(
+        &self,
+        index: json::Index<json::Accessor>,
+        fill: [f32; N],
+    ) -> Result<Vec<T>, Diagnostic> {
         self.elements(index, |layout, bytes| {
             let mut element = fill;
             for (value, bytes) in element.iter_mut().zip(bytes.chunks_exact(layout.component.size())) {
@@ -32,7 +36,11 @@ impl Document<'_> {
         self.elements(index, |layout, bytes| unsigned(&bytes[..layout.component.size()]))
     }
 
-    fn elements<T>(&self, index: json::Index<json::Accessor>, decode: impl Fn(Layout, &[u8]) -> T) -> Result<Vec<T>, Diagnostic> {
+    fn elements<T>(
+        &self,
+        index: json::Index<json::Accessor>,
+        decode: impl Fn(Layout, &[u8]) -> T,
+    ) -> Result<Vec<T>, Diagnostic> {
         let accessor = self.get(index)?;
         let layout = Layout {
             component: self.valid(accessor.component_type, "component type")?.0,
@@ -43,21 +51,30 @@ impl Document<'_> {
         let outside = || self.corrupt(format!("accessor {} lies outside its buffer view", index.value()));
         let items = |view, offset: u64, count: usize, size: usize| {
             let stride = self.get::<json::buffer::View>(view)?.byte_stride.map_or(size, |stride| stride.0).max(size);
-            let end = count.saturating_sub(1).checked_mul(stride).and_then(|last| last.checked_add(size.min(count * size)));
-            let bytes = self.view(view)?.get(offset as usize..).and_then(|bytes| bytes.get(..end?)).ok_or_else(outside)?;
+            let end =
+                count.saturating_sub(1).checked_mul(stride).and_then(|last| last.checked_add(size.min(count * size)));
+            let bytes =
+                self.view(view)?.get(offset as usize..).and_then(|bytes| bytes.get(..end?)).ok_or_else(outside)?;
             Ok::<_, Diagnostic>(bytes.chunks(stride).map(move |item| &item[..size]))
         };
 
         let mut elements: Vec<T> = match accessor.buffer_view {
             _ if count > u32::MAX as usize => return Err(outside()),
-            Some(view) => items(view, accessor.byte_offset.map_or(0, |offset| offset.0), count, size)?.map(|bytes| decode(layout, bytes)).collect(),
+            Some(view) => items(view, accessor.byte_offset.map_or(0, |offset| offset.0), count, size)?
+                .map(|bytes| decode(layout, bytes))
+                .collect(),
             None if count <= MOST_IMPLIED_ELEMENTS => (0..count).map(|_| decode(layout, &[0; 64][..size])).collect(),
             None => return Err(outside()),
         };
         if let Some(sparse) = &accessor.sparse {
-            let (count, index_size) = ((sparse.count.0 as usize).min(count), self.valid(sparse.indices.component_type, "index type")?.0.size());
+            let (count, index_size) = (
+                (sparse.count.0 as usize).min(count),
+                self.valid(sparse.indices.component_type, "index type")?.0.size(),
+            );
             let places = items(sparse.indices.buffer_view, sparse.indices.byte_offset.0, count, index_size)?;
-            for (place, value) in places.zip(items(sparse.values.buffer_view, sparse.values.byte_offset.0, count, size)?) {
+            for (place, value) in
+                places.zip(items(sparse.values.buffer_view, sparse.values.byte_offset.0, count, size)?)
+            {
                 *elements.get_mut(unsigned(place) as usize).ok_or_else(outside)? = decode(layout, value);
             }
         }

@@ -36,7 +36,10 @@ pub(super) fn load<'a>(document: &Document, blob: Option<&'a [u8]>) -> Result<Ve
             Location::Inline(bytes) => return Ok(Cow::Owned(bytes)),
             Location::File(path) => path,
         };
-        let bytes = document.files.read(&path).map_err(|error| error.with_note(format!("`{}` keeps its geometry there", document.path.display())))?;
+        let bytes = document
+            .files
+            .read(&path)
+            .map_err(|error| error.with_note(format!("`{}` keeps its geometry there", document.path.display())))?;
         if (bytes.len() as u64) < buffer.byte_length.0 {
             return Err(super::corrupt(&path, format!("it has {} of its {} bytes", bytes.len(), buffer.byte_length.0)));
         }
@@ -48,9 +51,13 @@ pub(super) fn load<'a>(document: &Document, blob: Option<&'a [u8]>) -> Result<Ve
 impl Document<'_> {
     pub(super) fn locate(&self, uri: &str) -> Result<Location, Diagnostic> {
         let Some(data) = uri.strip_prefix("data:") else {
-            return Ok(Location::File(resolve_path(self.path, &percent_encoding::percent_decode_str(uri).decode_utf8_lossy())));
+            return Ok(Location::File(resolve_path(
+                self.path,
+                &percent_encoding::percent_decode_str(uri).decode_utf8_lossy(),
+            )));
         };
-        let decode = |text: &str| base64::engine::general_purpose::STANDARD_NO_PAD.decode(text.trim_end_matches('=')).ok();
+        let decode =
+            |text: &str| base64::engine::general_purpose::STANDARD_NO_PAD.decode(text.trim_end_matches('=')).ok();
         let bytes = data.split_once(";base64,").and_then(|(_, text)| decode(text));
         bytes.map(Location::Inline).ok_or_else(|| self.corrupt("a data URI is not valid base64"))
     }

@@ -22,22 +22,34 @@ pub(super) type Extensions = serde_json::Map<String, serde_json::Value>;
 pub(super) fn check(root: &json::Root, path: &Path, warnings: &mut Diagnostics) -> Result<(), Diagnostic> {
     let is_lacking = |name: &&String| !SUPPORTED.contains(&name.as_str());
     if let Some(name) = root.extensions_required.iter().find(is_lacking) {
-        return Err(Diagnostic::error(Code::Unsupported, format!("`{}` requires the glTF extension {name}, which Ronder lacks", path.display()))
-            .in_file(path)
-            .with_help("export the model without it"));
+        return Err(Diagnostic::error(
+            Code::Unsupported,
+            format!("`{}` requires the glTF extension {name}, which Ronder lacks", path.display()),
+        )
+        .in_file(path)
+        .with_help("export the model without it"));
     }
     warnings.extend(root.extensions_used.iter().filter(is_lacking).map(|name| {
-        Diagnostic::warning(Code::Ignored, format!("`{}` uses the glTF extension {name}, which Ronder lacks", path.display()))
-            .in_file(path)
-            .with_help("the model is drawn without it, and may look plainer than its author meant")
+        Diagnostic::warning(
+            Code::Ignored,
+            format!("`{}` uses the glTF extension {name}, which Ronder lacks", path.display()),
+        )
+        .in_file(path)
+        .with_help("the model is drawn without it, and may look plainer than its author meant")
     }));
     Ok(())
 }
 
 impl Document<'_> {
     /// The named extension of an object, if it has it.
-    pub(super) fn extension<T: DeserializeOwned>(&self, extensions: Option<&Extensions>, name: &str) -> Result<Option<T>, Diagnostic> {
+    pub(super) fn extension<T: DeserializeOwned>(
+        &self,
+        extensions: Option<&Extensions>,
+        name: &str,
+    ) -> Result<Option<T>, Diagnostic> {
         let value = extensions.and_then(|extensions| extensions.get(name));
-        value.map(|value| T::deserialize(value).map_err(|error| self.corrupt(format!("in {name}: {error}")))).transpose()
+        value
+            .map(|value| T::deserialize(value).map_err(|error| self.corrupt(format!("in {name}: {error}"))))
+            .transpose()
     }
 }

@@ -49,13 +49,24 @@ type Images = HashMap<(json::Index<json::Image>, bool), Image>;
 /// The file's materials, then the default one. The diagnostics are for textures that could not be loaded.
 pub(super) fn read_all(document: &Document) -> Result<(Vec<Arc<Material>>, Diagnostics), Diagnostic> {
     let all_usages = document.root.materials.iter().flat_map(usages).flatten();
-    let wanted = all_usages.map(|usage| Ok((source(document, &usage)?, usage.is_srgb))).collect::<Result<BTreeSet<_>, Diagnostic>>()?;
-    let decoded: Vec<_> = Vec::from_iter(wanted).into_par_iter().map(|key| (key, load_image(document, key.0, key.1))).collect();
+    let wanted = all_usages
+        .map(|usage| Ok((source(document, &usage)?, usage.is_srgb)))
+        .collect::<Result<BTreeSet<_>, Diagnostic>>()?;
+    let decoded: Vec<_> =
+        Vec::from_iter(wanted).into_par_iter().map(|key| (key, load_image(document, key.0, key.1))).collect();
     let mut warnings = Diagnostics::new();
-    let images: Images = decoded.into_iter().filter_map(|(key, image)| Some((key, warnings.keep(image.map_err(texture_warning))?))).collect();
+    let images: Images = decoded
+        .into_iter()
+        .filter_map(|(key, image)| Some((key, warnings.keep(image.map_err(texture_warning))?)))
+        .collect();
 
     let default = json::Material::default();
-    let materials = document.root.materials.iter().chain([&default]).map(|material| read(document, material, &images).map(Arc::new));
+    let materials = document
+        .root
+        .materials
+        .iter()
+        .chain([&default])
+        .map(|material| read(document, material, &images).map(Arc::new));
     Ok((materials.collect::<Result<_, _>>()?, warnings))
 }
 
@@ -83,7 +94,8 @@ fn usages(material: &json::Material) -> [Option<Usage<'_>>; 5] {
 fn read(document: &Document, material: &json::Material, images: &Images) -> Result<Material, Diagnostic> {
     let [color, metallic_roughness, normal, occlusion, emission] =
         usages(material).map(|usage| usage.map_or(Ok(None), |usage| texture_map(document, &usage, images)));
-    let (pbr, extensions) = (&material.pbr_metallic_roughness, material.extensions.as_ref().map(|extensions| &extensions.others));
+    let (pbr, extensions) =
+        (&material.pbr_metallic_roughness, material.extensions.as_ref().map(|extensions| &extensions.others));
     let strength = document.extension::<EmissiveStrength>(extensions, "KHR_materials_emissive_strength")?;
     let (emission_map, metallic_roughness_map) = (emission?, metallic_roughness?);
     // With its map missing, the factor alone would make the whole surface glow, or turn it to metal.
@@ -93,9 +105,13 @@ fn read(document: &Document, material: &json::Material, images: &Images) -> Resu
         color: pbr.base_color_factor.0.into(),
         metallic: pbr.metallic_factor.0.clamp(0.0, 1.0) * f32::from(is_metal),
         roughness: pbr.roughness_factor.0.clamp(0.0, 1.0),
-        emission: Vec3::from(material.emissive_factor.0) * strength.and_then(|strength| strength.emissive_strength).unwrap_or(1.0) * f32::from(is_lit),
+        emission: Vec3::from(material.emissive_factor.0)
+            * strength.and_then(|strength| strength.emissive_strength).unwrap_or(1.0)
+            * f32::from(is_lit),
         alpha: match material.alpha_mode {
-            Checked::Valid(json::material::AlphaMode::Mask) => Alpha::Mask(material.alpha_cutoff.map_or(0.5, |cutoff| cutoff.0)),
+            Checked::Valid(json::material::AlphaMode::Mask) => {
+                Alpha::Mask(material.alpha_cutoff.map_or(0.5, |cutoff| cutoff.0))
+            }
             Checked::Valid(json::material::AlphaMode::Blend) => Alpha::Blend,
             _ => Alpha::Opaque,
         },
@@ -124,7 +140,9 @@ fn texture_map(document: &Document, usage: &Usage, images: &Images) -> Result<Op
             _ => Wrap::Repeat,
         });
     }
-    if let Some(TextureTransform { offset, rotation, scale, tex_coord }) = document.extension(usage.extensions, "KHR_texture_transform")? {
+    if let Some(TextureTransform { offset, rotation, scale, tex_coord }) =
+        document.extension(usage.extensions, "KHR_texture_transform")?
+    {
         let (scale, offset) = (scale.map_or(Vec2::ONE, Vec2::from), offset.map_or(Vec2::ZERO, Vec2::from));
         map.transform = Affine2::from_scale_angle_translation(scale, -rotation.unwrap_or(0.0), offset);
         map.uv_set = tex_coord.map_or(map.uv_set, |set| set.min(1) as usize);
@@ -134,7 +152,10 @@ fn texture_map(document: &Document, usage: &Usage, images: &Images) -> Result<Op
 
 fn source(document: &Document, usage: &Usage) -> Result<json::Index<json::Image>, Diagnostic> {
     let texture = document.get(usage.texture)?;
-    let webp = document.extension::<OtherSource>(texture.extensions.as_ref().map(|extensions| &extensions.others), "EXT_texture_webp")?;
+    let webp = document.extension::<OtherSource>(
+        texture.extensions.as_ref().map(|extensions| &extensions.others),
+        "EXT_texture_webp",
+    )?;
     Ok(webp.map_or(texture.source, |webp| webp.source))
 }
 

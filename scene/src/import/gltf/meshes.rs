@@ -19,7 +19,9 @@ pub(super) struct Primitive {
 
 /// The primitives of each mesh.
 pub(super) fn read_all(document: &Document) -> Result<Vec<Vec<Primitive>>, Diagnostic> {
-    let read_mesh = |mesh: &json::Mesh| mesh.primitives.par_iter().filter_map(|primitive| read(document, primitive).transpose()).collect();
+    let read_mesh = |mesh: &json::Mesh| {
+        mesh.primitives.par_iter().filter_map(|primitive| read(document, primitive).transpose()).collect()
+    };
     document.root.meshes.par_iter().map(read_mesh).collect()
 }
 
@@ -33,7 +35,9 @@ fn read(document: &Document, primitive: &json::mesh::Primitive) -> Result<Option
         };
     }
     let positions = document.floats(positions, [0.0; 3])?;
-    let order = primitive.indices.map_or_else(|| Ok((0..positions.len() as u32).collect()), |indices| document.indices(indices))?;
+    let order = primitive
+        .indices
+        .map_or_else(|| Ok((0..positions.len() as u32).collect()), |indices| document.indices(indices))?;
     let (topology, indices) = as_list(document.valid(primitive.mode, "primitive mode")?, order);
     let mut data = MeshData {
         topology,
@@ -45,7 +49,12 @@ fn read(document: &Document, primitive: &json::mesh::Primitive) -> Result<Option
         colors: floats!(Semantic::Colors(0), [1.0; 4]),
     };
     data.check().map_err(|error| document.corrupt(error.message()))?;
-    if let Some(map) = primitive.material.map(|material| document.get(material)).transpose()?.and_then(|material| material.normal_texture.as_ref()) {
+    if let Some(map) = primitive
+        .material
+        .map(|material| document.get(material))
+        .transpose()?
+        .and_then(|material| material.normal_texture.as_ref())
+    {
         add_tangents(&mut data, map.tex_coord.min(1) as usize);
     }
     Ok(Some(Primitive { mesh: Arc::new(Mesh::of_checked(data)), material: primitive.material }))
@@ -66,9 +75,14 @@ fn as_list(mode: Mode, mut order: Vec<u32>) -> (Topology, Vec<u32>) {
             (Topology::Lines, order.windows(2).flatten().copied().collect())
         }
         Mode::TriangleStrip => {
-            let triangles = order.windows(3).enumerate().flat_map(|(index, three)| [three[0], three[1 + index % 2], three[2 - index % 2]]);
+            let triangles = order
+                .windows(3)
+                .enumerate()
+                .flat_map(|(index, three)| [three[0], three[1 + index % 2], three[2 - index % 2]]);
             (Topology::Triangles, triangles.collect())
         }
-        Mode::TriangleFan => (Topology::Triangles, order.windows(2).skip(1).flat_map(|two| [two[0], two[1], order[0]]).collect()),
+        Mode::TriangleFan => {
+            (Topology::Triangles, order.windows(2).skip(1).flat_map(|two| [two[0], two[1], order[0]]).collect())
+        }
     }
 }

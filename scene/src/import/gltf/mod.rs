@@ -46,7 +46,8 @@ fn parse(path: &Path, text: &str) -> Result<json::Root, Diagnostic> {
     struct Head {
         asset: json::Asset,
     }
-    let old_version = |version: &str| corrupt(path, format!("it is glTF {version}")).with_help("convert it to glTF 2.0");
+    let old_version =
+        |version: &str| corrupt(path, format!("it is glTF {version}")).with_help("convert it to glTF 2.0");
     match serde_json::from_str::<json::Root>(text) {
         Ok(root) if root.asset.version.starts_with("2.") => Ok(root),
         Ok(root) => Err(old_version(&root.asset.version)),
@@ -63,7 +64,9 @@ impl Document<'_> {
         json::Root: json::root::Get<T>,
     {
         let what = std::any::type_name::<T>().rsplit("::").next().unwrap_or_default().to_lowercase();
-        self.root.get(index).ok_or_else(|| self.corrupt(format!("it refers to {what} {}, which does not exist", index.value())))
+        self.root
+            .get(index)
+            .ok_or_else(|| self.corrupt(format!("it refers to {what} {}, which does not exist", index.value())))
     }
 
     fn valid<T>(&self, checked: json::validation::Checked<T>, what: &str) -> Result<T, Diagnostic> {

@@ -52,7 +52,8 @@ pub(super) fn place<'a>(document: &'a Document) -> Result<Vec<Placed<'a>>, Diagn
     let roots = match root.scene.map(|scene| document.get(scene)).transpose()?.or(root.scenes.first()) {
         Some(scene) => scene.nodes.clone(),
         None => {
-            let children: std::collections::HashSet<_> = root.nodes.iter().flat_map(|node| node.children.iter().flatten()).collect();
+            let children: std::collections::HashSet<_> =
+                root.nodes.iter().flat_map(|node| node.children.iter().flatten()).collect();
             (0..root.nodes.len() as u32).map(json::Index::new).filter(|index| !children.contains(index)).collect()
         }
     };
@@ -77,14 +78,24 @@ fn local_transform(node: &json::Node) -> DAffine3 {
     if let Some(matrix) = node.matrix {
         return DAffine3::from_mat4(Mat4::from_cols_array(&matrix).as_dmat4());
     }
-    let rotation = node.rotation.and_then(|rotation| glam::Vec4::from(rotation.0).try_normalize()).map_or(Quat::IDENTITY, Quat::from_vec4);
-    let (scale, translation) = (node.scale.map_or(Vec3::ONE, Vec3::from), node.translation.map_or(Vec3::ZERO, Vec3::from));
+    let rotation = node
+        .rotation
+        .and_then(|rotation| glam::Vec4::from(rotation.0).try_normalize())
+        .map_or(Quat::IDENTITY, Quat::from_vec4);
+    let (scale, translation) =
+        (node.scale.map_or(Vec3::ONE, Vec3::from), node.translation.map_or(Vec3::ZERO, Vec3::from));
     DAffine3::from_scale_rotation_translation(scale.as_dvec3(), rotation.as_dquat().normalize(), translation.as_dvec3())
 }
 
 /// `materials` ends with the default one.
-pub(super) fn assemble(document: &Document, placed: &[Placed], meshes: &[Vec<Primitive>], materials: &[Arc<Material>]) -> Result<Model, Diagnostic> {
-    let defined = document.extension::<LightList>(document.root.extensions.as_ref().map(|extensions| &extensions.others), LIGHTS)?;
+pub(super) fn assemble(
+    document: &Document,
+    placed: &[Placed],
+    meshes: &[Vec<Primitive>],
+    materials: &[Arc<Material>],
+) -> Result<Model, Diagnostic> {
+    let defined = document
+        .extension::<LightList>(document.root.extensions.as_ref().map(|extensions| &extensions.others), LIGHTS)?;
     let (mut parts, mut lights, mut camera) = (Vec::new(), Vec::new(), None);
     for &Placed { node, transform } in placed {
         if let Some(mesh) = node.mesh {
@@ -98,8 +109,13 @@ pub(super) fn assemble(document: &Document, placed: &[Placed], meshes: &[Vec<Pri
         if let (Some(index), None) = (node.camera, camera) {
             camera = read_camera(document.get(index)?, &transform);
         }
-        if let Some(LightUse { light }) = document.extension(node.extensions.as_ref().map(|extensions| &extensions.others), LIGHTS)? {
-            let light = defined.as_ref().and_then(|list| list.lights.get(light)).ok_or_else(|| document.corrupt(format!("light {light} does not exist")))?;
+        if let Some(LightUse { light }) =
+            document.extension(node.extensions.as_ref().map(|extensions| &extensions.others), LIGHTS)?
+        {
+            let light = defined
+                .as_ref()
+                .and_then(|list| list.lights.get(light))
+                .ok_or_else(|| document.corrupt(format!("light {light} does not exist")))?;
             lights.push(read_light(light).transformed(&transform));
         }
     }
@@ -109,8 +125,12 @@ pub(super) fn assemble(document: &Document, placed: &[Placed], meshes: &[Vec<Pri
 /// A camera's node may be scaled, which does not change what it sees.
 fn read_camera(camera: &json::Camera, transform: &DAffine3) -> Option<Camera> {
     let projection = match (&camera.perspective, &camera.orthographic) {
-        (Some(perspective), _) => Projection::Perspective { fov_y: f64::from(perspective.yfov).to_degrees().clamp(0.01, 179.0) },
-        (_, Some(orthographic)) if orthographic.ymag != 0.0 => Projection::Orthographic { height: 2.0 * f64::from(orthographic.ymag.abs()) },
+        (Some(perspective), _) => {
+            Projection::Perspective { fov_y: f64::from(perspective.yfov).to_degrees().clamp(0.01, 179.0) }
+        }
+        (_, Some(orthographic)) if orthographic.ymag != 0.0 => {
+            Projection::Orthographic { height: 2.0 * f64::from(orthographic.ymag.abs()) }
+        }
         _ => return None,
     };
     Some(Camera::new(DVec3::ZERO, DVec3::NEG_Z).transformed(transform).projection(projection))
@@ -120,9 +140,14 @@ fn read_light(light: &LightJson) -> Light {
     let spot = |angle: fn(&SpotJson) -> Option<f32>| light.spot.as_ref().and_then(angle).map(f32::to_degrees);
     let kind = match light.kind.as_str() {
         "directional" => LightKind::Sun,
-        "spot" => LightKind::Spot { inner: spot(|spot| spot.inner_cone_angle).unwrap_or(0.0), outer: spot(|spot| spot.outer_cone_angle).unwrap_or(45.0) },
+        "spot" => LightKind::Spot {
+            inner: spot(|spot| spot.inner_cone_angle).unwrap_or(0.0),
+            outer: spot(|spot| spot.outer_cone_angle).unwrap_or(45.0),
+        },
         _ => LightKind::Point,
     };
-    let plain = Light::sun(DVec3::NEG_Z).color(light.color.map_or(Vec3::ONE, Vec3::from)).intensity(light.intensity.unwrap_or(1.0));
+    let plain = Light::sun(DVec3::NEG_Z)
+        .color(light.color.map_or(Vec3::ONE, Vec3::from))
+        .intensity(light.intensity.unwrap_or(1.0));
     Light { kind, range: light.range.filter(|&range| range > 0.0), ..plain }
 }

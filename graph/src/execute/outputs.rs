@@ -1,0 +1,102 @@
+//! How a host gets at a plan's results.
+
+use ronder_source::{Diagnostic, suggest};
+
+use super::load::Loaded;
+use super::resource::Resource;
+use super::{Renderer, api_error, no_plan};
+use crate::node::{Handle, Texture, TextureDesc};
+
+/// A wanted output, or one level and layer of it. A plain `&str` converts to the first of each.
+#[derive(Clone, Copy, Debug)]
+pub struct OutputSlice<'a> {
+    name: &'a str,
+    mip: u32,
+    layer: u32,
+}
+
+impl<'a> From<&'a str> for OutputSlice<'a> {
+    fn from(name: &'a str) -> Self {
+        Self { name, mip: 0, layer: 0 }
+    }
+}
+
+impl OutputSlice<'_> {
+    /// Picks a mip level.
+    pub fn mip(self, mip: u32) -> Self {
+        Self { mip, ..self }
+    }
+
+    /// Picks a layer, a cube face, or a slice of a 3D texture.
+    pub fn layer(self, layer: u32) -> Self {
+        Self { layer, ..self }
+    }
+}
+
+impl Renderer {
+    /// The texture that holds a wanted output. It can be another one after each frame.
+    pub fn output_texture(&self, name: &str) -> Result<&wgpu::Texture, Diagnostic> {
+        let (resource, _) = find(self.loaded.as_ref(), name)?;
+        resource
+            .texture()
+            .ok_or_else(|| api_error(format!("`{name}` is not a texture"), "ask for an output that is one"))
+    }
+
+    /// The buffer that holds a wanted output. It can be another one after each frame.
+    pub fn output_buffer(&self, name: &str) -> Result<&wgpu::Buffer, Diagnostic> {
+        let (resource, _) = find(self.loaded.as_ref(), name)?;
+        resource.buffer().ok_or_else(|| api_error(format!("`{name}` is not a buffer"), "ask for an output that is one"))
+    }
+
+    /// The shape of a wanted output that is a texture.
+    pub fn output_desc(&self, name: &str) -> Result<TextureDesc, Diagnostic> {
+        let whole = TextureDesc::of(self.output_texture(name)?);
+        Ok(whole.part(find(self.loaded.as_ref(), name)?.1.region))
+    }
+
+    /// Records a copy of a wanted output into the host's own target, scaled to fit with no filtering.
+    ///
+    /// The values are written as a shader reads them, so give an sRGB view to show them on a screen. A target of
+    /// `Rgba32Uint` gets the bits of 32-bit floats, which some devices cannot draw into.
+    pub fn draw_output<'a>(
+        &mut self,
+        output: impl Into<OutputSlice<'a>>,
+        encoder: &mut wgpu::CommandEncoder,
+        target: &wgpu::TextureView,
+        format: wgpu::TextureFormat,
+    ) -> Result<(), Diagnostic> {
+        let output = output.into();
+        self.slice_size(output)?;
+        let (resource, handle) = find(self.loaded.as_ref(), output.name)?;
+        self.blitter.draw(
+            &self.context,
+            encoder,
+            resource,
+            Texture(handle).mip(output.mip).layer(output.layer).0.region,
+            target,
+            format,
+        )
+    }
+
+    pub(crate) fn slice_size(&self, OutputSlice { name, mip, layer }: OutputSlice) -> Result<[u32; 2], Diagnostic> {
+        let desc = self.output_desc(name)?;
+        let extent = Some(mip)
+            .filter(|&mip| mip < desc.mips)
+            .map(|mip| desc.extent(mip))
+            .filter(|extent| layer < extent.depth_or_array_layers);
+        extent
+            .map(|extent| [extent.width, extent.height])
+            .ok_or_else(|| api_error(format!("`{name}` has no level {mip}, layer {layer}"), format!("it is {desc}")))
+    }
+}
+
+fn find<'a>(loaded: Option<&'a Loaded>, name: &str) -> Result<(&'a Resource, Handle), Diagnostic> {
+    let loaded = loaded.ok_or_else(no_plan)?;
+    let output = loaded.plan.graph.outputs.iter().find(|output| output.name == name).ok_or_else(|| {
+        api_error(
+            format!("the plan does not make `{name}`"),
+            suggest(name, "outputs that were asked for", loaded.plan.outputs()),
+        )
+    })?;
+    Ok((loaded.resource(output.handle.value), output.handle))
+}

@@ -1,0 +1,115 @@
+//! Live editing: builds a new plan off the render thread whenever a file that the last one read has changed.
+
+mod watch;
+mod worker;
+
+use std::path::PathBuf;
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use ronder_source::Diagnostics;
+
+use crate::{Compiler, Options, Plan, Prepared, Renderer};
+use worker::Message;
+
+type Recipe<T> = Box<dyn Fn(&Compiler) -> Result<(Plan, T), Diagnostics> + Send>;
+type Built<T> = Result<(Prepared, T), Diagnostics>;
+type Waker = Arc<Mutex<Option<Box<dyn Fn() + Send>>>>;
+
+/// Keeps a [`Renderer`] up to date with the files of its pipeline.
+///
+/// It follows every file that a build read or failed to find. A new plan is compiled and its pipelines are built on
+/// another thread, and it is swapped in whole. After any error the last good plan keeps running.
+///
+/// `T` is anything else that the host makes from files along with the plan, such as a scene.
+pub struct Reloader<T = ()> {
+    messages: Sender<Message<T>>,
+    results: Receiver<Built<T>>,
+    waker: Waker,
+}
+
+impl Reloader {
+    /// Starts building a pipeline for `renderer`. If the file is broken, the first plan comes when it is mended.
+    pub fn new(renderer: &Renderer, compiler: Compiler, path: impl Into<PathBuf>, options: Options) -> Self {
+        Self::with_recipe(renderer, compiler, plain_recipe(path.into(), options))
+    }
+
+    /// Builds again with another file or other options, as after a resize or a change of a parameter.
+    pub fn set_pipeline(&self, path: impl Into<PathBuf>, options: Options) {
+        self.set_recipe(plain_recipe(path.into(), options));
+    }
+}
+
+fn plain_recipe(path: PathBuf, options: Options) -> impl Fn(&Compiler) -> Result<(Plan, ()), Diagnostics> {
+    move |compiler| Ok((compiler.compile(&path, &options)?, ()))
+}
+
+impl<T: Send + 'static> Reloader<T> {
+    /// Starts building with a function of the host's own. All that it reads through [`Compiler::files`] is followed.
+    pub fn with_recipe(
+        renderer: &Renderer,
+        compiler: Compiler,
+        recipe: impl Fn(&Compiler) -> Result<(Plan, T), Diagnostics> + Send + 'static,
+    ) -> Self {
+        let ((messages, inbox), (outbox, results), waker) = (channel(), channel(), Waker::default());
+        let worker = worker::Worker {
+            compiler,
+            preparer: renderer.preparer(),
+            recipe: Box::new(recipe),
+            watch: watch::Watch::new(messages.clone()),
+            inbox,
+            outbox,
+            waker: waker.clone(),
+        };
+        worker.spawn();
+        Self { messages, results, waker }
+    }
+
+    /// Builds again with another function. Requests that come faster than builds are merged.
+    pub fn set_recipe(&self, recipe: impl Fn(&Compiler) -> Result<(Plan, T), Diagnostics> + Send + 'static) {
+        let _ = self.messages.send(Message::Recipe(Box::new(recipe)));
+    }
+
+    /// Sets a function that is called, on another thread, whenever [`poll`](Self::poll) has something new. A host that
+    /// sleeps between frames wakes its event loop in it.
+    pub fn set_waker(&self, wake: impl Fn() + Send + 'static) {
+        // A build may have finished already.
+        wake();
+        *crate::execute::lock(&self.waker) = Some(Box::new(wake));
+    }
+
+    /// Swaps in the newest good plan, if there is a new one, and tells how the latest build went. Call it each frame.
+    pub fn poll(&mut self, renderer: &mut Renderer) -> Option<Reload<T>> {
+        self.wait(renderer, Duration::ZERO)
+    }
+
+    /// Like [`poll`](Self::poll), but waits up to `timeout` for a build to finish.
+    pub fn wait(&mut self, renderer: &mut Renderer, timeout: Duration) -> Option<Reload<T>> {
+        let first = self.results.recv_timeout(timeout).ok()?;
+        let (mut newest_good, mut errors) = (None, Diagnostics::new());
+        for result in std::iter::once(first).chain(self.results.try_iter()) {
+            match result {
+                Ok(built) => (newest_good, errors) = (Some(built), Diagnostics::new()),
+                Err(mistakes) => errors = mistakes,
+            }
+        }
+        let swapped = newest_good.and_then(|(prepared, extra)| errors.keep(renderer.install(prepared)).map(|()| extra));
+        Some(Reload { swapped, errors })
+    }
+}
+
+/// What has happened since the last [`Reloader::poll`].
+#[non_exhaustive]
+pub struct Reload<T = ()> {
+    /// Present if the renderer has a new plan, with what the recipe made beside it.
+    pub swapped: Option<T>,
+    /// What is wrong with the files as they are now. Empty if the running plan is up to date.
+    pub errors: Diagnostics,
+}
+
+impl<T> Drop for Reloader<T> {
+    fn drop(&mut self) {
+        let _ = self.messages.send(Message::Stop);
+    }
+}

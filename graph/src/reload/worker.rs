@@ -1,0 +1,132 @@
+//! The thread that builds plans.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
+use std::time::{Duration, Instant};
+
+use ronder_source::{Code, Diagnostic, Files};
+
+use super::watch::Watch;
+use super::{Built, Recipe, Waker};
+use crate::{Compiler, Preparer};
+
+/// One save is several events. They are taken as over after this long with none.
+const QUIET: Duration = Duration::from_millis(5);
+/// Files that never rest still get built this often.
+const LONGEST_BURST: Duration = Duration::from_millis(200);
+/// An error waits this long before it is shown, since a file that is empty or gone may be half way through a save.
+const GRACE: Duration = Duration::from_millis(100);
+/// Network and shared folders send no events, and nor does a change further up the path.
+const POLL: Duration = Duration::from_secs(1);
+/// naga recurses over expressions, and the default for a thread is a quarter of a main thread's.
+const STACK_BYTES: usize = 16 << 20;
+
+pub(super) enum Message<T> {
+    FileEvent,
+    Recipe(Recipe<T>),
+    Stop,
+}
+
+pub(super) struct Worker<T> {
+    pub compiler: Compiler,
+    pub preparer: Preparer,
+    pub recipe: Recipe<T>,
+    pub watch: Watch,
+    pub inbox: Receiver<Message<T>>,
+    pub outbox: Sender<Built<T>>,
+    pub waker: Waker,
+}
+
+/// The reloader has been dropped.
+struct Stopped;
+
+impl<T: Send + 'static> Worker<T> {
+    pub fn spawn(mut self) {
+        let outbox = self.outbox.clone();
+        if let Err(error) = std::thread::Builder::new()
+            .name("ronder reload".into())
+            .stack_size(STACK_BYTES)
+            .spawn(move || self.run().is_err())
+        {
+            let error = Diagnostic::error(Code::Api, format!("cannot start a thread for reloading: {error}"));
+            let _ = outbox.send(Err(error.with_help("close some other programs").into()));
+        }
+    }
+
+    fn run(&mut self) -> Result<(), Stopped> {
+        let mut last_failed = false;
+        loop {
+            let files = self.compiler.files().tracked();
+            let built = self.build(&files);
+            self.watch.follow(&files.touched());
+            if built.is_ok() {
+                files.forget_unused();
+            } else if !last_failed && self.wait_for_change(&files, Some(GRACE))? {
+                // One error in a row is dropped. Dropping more would hide them all from a host that keeps asking.
+                last_failed = true;
+                continue;
+            }
+            last_failed = false;
+            self.outbox.send(built).map_err(|_| Stopped)?;
+            crate::execute::lock(&self.waker).iter().for_each(|wake| wake());
+            self.wait_for_change(&files, None)?;
+        }
+    }
+
+    fn build(&self, files: &Files) -> Built<T> {
+        let build = || {
+            let (plan, extra) = (self.recipe)(&self.compiler.clone().with_files(files.clone()))?;
+            Ok((self.preparer.prepare_thoroughly(plan)?, extra))
+        };
+        // A bug in a node or a decoder must not end live editing.
+        catch_unwind(AssertUnwindSafe(build)).unwrap_or_else(|panic| {
+            let cause = panic
+                .downcast_ref::<String>()
+                .map(String::as_str)
+                .or(panic.downcast_ref::<&str>().copied())
+                .unwrap_or_default();
+            let error = Diagnostic::error(Code::Api, format!("building the pipeline panicked: {cause}"));
+            Err(error.with_help("this is a bug in a node kind or in Ronder: undo the last edit to go on").into())
+        })
+    }
+
+    /// Returns whether there is a reason to build again before `timeout` has passed.
+    fn wait_for_change(&mut self, files: &Files, timeout: Option<Duration>) -> Result<bool, Stopped> {
+        let start = Instant::now();
+        // Content decides, not events, so that reading a file or saving it unchanged triggers nothing.
+        while !files.have_changed() {
+            let Some(left) = timeout.map_or(Some(POLL), |timeout| timeout.checked_sub(start.elapsed())) else {
+                return Ok(false);
+            };
+            match self.inbox.recv_timeout(left) {
+                Ok(message) => {
+                    if self.take_burst(message)? {
+                        return Ok(true);
+                    }
+                    // A folder may have been made or replaced.
+                    self.watch.follow(&files.touched());
+                }
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => return Err(Stopped),
+            }
+        }
+        self.inbox.try_recv().map_or(Ok(true), |message| self.take_burst(message).map(|_| true))
+    }
+
+    /// Takes messages until the files are at rest. Returns whether there was a new recipe among them.
+    fn take_burst(&mut self, first: Message<T>) -> Result<bool, Stopped> {
+        let (start, mut next, mut has_recipe) = (Instant::now(), Some(first), false);
+        while let Some(message) = next {
+            let pause = match message {
+                Message::Stop => return Err(Stopped),
+                Message::FileEvent => QUIET,
+                Message::Recipe(recipe) => {
+                    (self.recipe, has_recipe) = (recipe, true);
+                    Duration::ZERO
+                }
+            };
+            next = (start.elapsed() < LONGEST_BURST).then(|| self.inbox.recv_timeout(pause).ok()).flatten();
+        }
+        Ok(has_recipe)
+    }
+}

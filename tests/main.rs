@@ -1,0 +1,17 @@
+//! End-to-end tests. Those that draw need an adapter and fail without one; `WGPU_BACKEND` picks it.
+#![allow(clippy::unwrap_used)]
+
+mod command_line;
+mod diagnostics;
+mod geometry;
+mod golden;
+mod language;
+mod lighting;
+mod mutations;
+mod node_api;
+mod post;
+mod profiles;
+mod random_graphs;
+mod scheduling;
+mod shadows;
+mod support;

@@ -1,0 +1,212 @@
+//! Valid pipelines and shaders with random words changed. Nothing may panic, and whatever `check` accepts must run
+//! with no error from wgpu.
+
+use std::cell::Cell;
+
+use proptest::prelude::*;
+use proptest::sample::Index;
+use proptest::test_runner::TestRunner;
+use ronder_graph::{Options, Profile, Renderer, wgpu};
+
+use crate::support::{MAIN, Project, gpu, seeded};
+
+const PIPELINE: &str = r#"Pipeline(version: 1,
+    imports: {"Effect": "effect.ron"},
+    params: {"mode": Choice(default: Plain, of: [Plain, Busy]), "gain": Float(default: 0.5, min: 0), "rounds": Int(default: 2)},
+    nodes: {
+        "scene": Scene(file: "scene.ron"),
+        "visible": Cull(scene: "scene"),
+        "drawn": Draw(shader: "draw.wgsl", draws: "visible", format: Rgba16Float, size: Scale(1), depth_mode: Write),
+        "again": Draw(shader: "draw.wgsl", draws: "visible", over: "drawn", depth: "drawn.depth", blend: Add, depth_mode: Test),
+        "count": Compute(shader: "count.wgsl", inputs: {"source": "again"}, params: {"size": 4}, dispatch: Over("result"), outputs: {
+            "result": Texture(format: Rgba8Unorm, size: Like("drawn"), layers: 1),
+            "total": Buffer(bytes: 16, from: Previous("count.total")),
+        }),
+        "blur": Repeat(count: "$rounds", carry: "color", node: Effect(color: "count.result", total: "count.total", amount: "$gain")),
+        "pick": Select(on: "$mode", cases: {Plain: "drawn", Busy: "blur"}),
+        "out": Fullscreen(shader: "sum.wgsl", inputs: {"a": "pick", "b": Previous("out")}, format: Rgba16Float, size: Fixed(8, 8), blend: Replace),
+    },
+    outputs: {"color": "out", "depth": "again.depth", "blurred": "blur"},
+)"#;
+
+const EFFECT: &str = r#"Pipeline(version: 1,
+    inputs: {"color": Texture, "total": Buffer},
+    params: {"amount": Float(default: 1)},
+    nodes: {"out": Fullscreen(shader: "effect.wgsl", inputs: {"source": "color", "total": "total"}, params: {"amount": "$amount"}, over: "color")},
+    outputs: {"color": "out"},
+)"#;
+
+const EFFECT_SHADER: &str = "
+struct Params { amount: f32 }
+var<uniform> params: Params;
+var source: texture_2d<f32>;
+var linear_clamp: sampler;
+var<storage, read> total: array<u32>;
+@fragment fn main(@location(0) uv: vec2f) -> @location(0) vec4f {
+    return vec4f(vec4f(textureSample(source, linear_clamp, uv.xy)) * f32(params.amount) + f32(total[0]));
+}";
+
+const COUNT_SHADER: &str = "
+override size: u32 = 2;
+var source: texture_2d<f32>;
+var result: texture_storage_2d<rgba8unorm, write>;
+var<storage, read_write> total: array<u32, 4>;
+var<workgroup> shared_sum: array<u32, 16>;
+@compute @workgroup_size(size, 4, 1) fn main(@builtin(global_invocation_id) id: vec3u) {
+    total[0] = shared_sum[1];
+    textureStore(result, id.xy, vec4f(textureLoad(source, id.xy, 0)));
+}";
+
+const DRAW_SHADER: &str = "
+import ronder::common::view::view;
+struct Between { @builtin(position) pixel: vec4f, @location(0) shade: vec2f }
+@vertex fn place(@location(0) position: vec3f, @location(1) uv: vec2f) -> Between {
+    return Between(view.clip_from_world * vec4f(position.xyz, 1), uv.xy);
+}
+@fragment fn main(@location(0) shade: vec2f) -> @location(0) vec4f { return vec4f(f32(shade.x)); }";
+
+const FILES: [(&str, &str); 5] = [
+    ("main.ron", PIPELINE),
+    ("effect.ron", EFFECT),
+    ("effect.wgsl", EFFECT_SHADER),
+    ("count.wgsl", COUNT_SHADER),
+    ("draw.wgsl", DRAW_SHADER),
+];
+
+/// A word is mostly swapped for another of its family, so that many mutants get past the parser.
+const FAMILIES: [&str; 12] = [
+    "0 1 2 3 4 6 8 12 16 17 64 257 9000 70000 4294967296 0.5 -1",
+    "Rgba16Float Rgba8Unorm Rgba8UnormSrgb Rgba32Float R32Float R32Uint Rg32Float Rgba8Snorm Rg11b10Ufloat R16Unorm Bgra8Unorm Rgba8Sint",
+    r#""drawn" "drawn.depth" "again" "again.depth" "count.result" "count.total" "blur" "pick" "out" "visible" Previous("drawn.depth") Previous("blur") None"#,
+    r#""source" "result" "total" "color" "a" "b" "amount" "size""#,
+    "Replace Add Alpha Multiply Write Test Off",
+    "layers depth from over",
+    "f32 u32 i32 vec2f vec3f vec4f vec4u vec2u f16",
+    "texture_2d texture_2d_array texture_3d texture_cube texture_multisampled_2d texture_storage_2d texture_storage_2d_array",
+    "read write read_write uniform storage",
+    "rgba8unorm rgba16float r32float rg32float rgba8snorm",
+    "linear_clamp nearest_repeat compare_less_equal params frame view material lights",
+    "position uv normal color transform_x",
+];
+
+fn words(text: &str) -> Vec<&str> {
+    let is_word = |c: u8| c.is_ascii_alphanumeric() || b"_\".$".contains(&c);
+    text.as_bytes().chunk_by(|&a, &b| is_word(a) && is_word(b)).map(|word| std::str::from_utf8(word).unwrap()).collect()
+}
+
+#[derive(Clone, Debug)]
+enum Mutation {
+    /// One word becomes a relative, at one place or all through its file.
+    Swap { place: Index, relative: Index, everywhere: bool },
+    /// Any word is replaced by any other, or removed.
+    Wild { place: Index, other: Option<Index> },
+}
+
+fn mutate(text: &str, mutation: &Mutation) -> String {
+    let mut words = words(text);
+    let family = |word: &str| {
+        FAMILIES.iter().map(|family| family.split(' ').collect::<Vec<_>>()).find(|family| family.contains(&word))
+    };
+    match mutation {
+        Mutation::Swap { place, relative, everywhere } => {
+            let at = *place.get(&(0..words.len()).filter(|&at| family(words[at]).is_some()).collect::<Vec<_>>());
+            let (old, new) = (words[at], *relative.get(&family(words[at]).unwrap()));
+            words
+                .iter_mut()
+                .enumerate()
+                .filter(|(index, word)| *index == at || *everywhere && **word == old)
+                .for_each(|(_, word)| *word = new);
+        }
+        Mutation::Wild { place, other } => *place.get_mut(&mut words) = other.map_or("", |other| *other.get(&words)),
+    }
+    words.concat()
+}
+
+fn mutants() -> impl Strategy<Value = Vec<(&'static str, String)>> {
+    let mutation = prop_oneof![
+        5 => (any::<Index>(), any::<Index>(), prop::bool::weighted(0.3)).prop_map(|(place, relative, everywhere)| Mutation::Swap { place, relative, everywhere }),
+        1 => (any::<Index>(), any::<Option<Index>>()).prop_map(|(place, other)| Mutation::Wild { place, other }),
+    ];
+    prop::collection::vec((prop::sample::select(&[0usize, 0, 0, 1, 2, 3, 4][..]), mutation), 1..3).prop_map(
+        |mutations| {
+            let mut files = FILES.map(|(name, text)| (name, text.to_owned()));
+            mutations.iter().for_each(|(file, mutation)| files[*file].1 = mutate(&files[*file].1, mutation));
+            files
+                .into_iter()
+                .zip(FILES)
+                .filter(|((_, text), (_, original))| text != original)
+                .map(|(file, _)| file)
+                .collect()
+        },
+    )
+}
+
+/// Runs `cases` mutants, and `frame` for each frame of those that are accepted.
+fn run_mutants(cases: u32, profile: Profile, renderer: Renderer, frame: impl Fn(&mut Renderer) -> Result<(), String>) {
+    let base = FILES.iter().fold(Project::empty(), |project, (name, text)| project.file(name, text));
+    let base = base.file("scene.ron", "Scene(version: 1, objects: [(shape: Box())])");
+    let options = Options::new().size(8, 8).profile(profile).memory_budget(64 << 20);
+    let unchanged = base.check(&options);
+    assert!(unchanged.is_empty(), "{unchanged}");
+
+    let (renderer, accepted) = (std::cell::RefCell::new(renderer), Cell::new(0));
+    let result = TestRunner::new(seeded(cases)).run(&mutants(), |changed| {
+        let project = changed.iter().fold(base.clone(), |project, (name, text)| project.file(name, text));
+        let found = project.check(&options);
+        prop_assert!(
+            found
+                .iter()
+                .all(|mistake| mistake.file().is_some() && mistake.help().is_some() && !mistake.to_string().is_empty()),
+            "{}",
+            found
+        );
+        if found.has_errors() {
+            return Ok(());
+        }
+        accepted.set(accepted.get() + 1);
+        let plan = project.compiler.compile(MAIN, &options).unwrap_or_else(|_| base.plan(&options));
+        let modes = plan
+            .params()
+            .iter()
+            .any(|param| param.spec.ty().to_string() == "Plain | Busy" && param.spec.name() == "mode");
+        for options in [options.clone()].into_iter().chain(modes.then(|| options.clone().set("mode", "Busy"))) {
+            let renderer = &mut *renderer.borrow_mut();
+            let loaded = project
+                .compiler
+                .compile(MAIN, &options.want_all())
+                .and_then(|plan| renderer.load(plan))
+                .map_err(|error| error.to_string());
+            prop_assert_eq!(loaded.and_then(|()| frame(renderer)).and_then(|()| frame(renderer)), Ok(()));
+        }
+        Ok(())
+    });
+    result.unwrap_or_else(|failure| panic!("{failure}"));
+    assert!(accepted.get() > cases / 10, "only {} mutants were accepted", accepted.get());
+}
+
+#[test]
+fn what_check_accepts_runs_on_a_device_with_just_the_profiles_limits() {
+    for profile in [Profile::webgpu(), Profile::native()] {
+        let descriptor = wgpu::DeviceDescriptor {
+            required_limits: profile.limits().clone(),
+            required_features: profile.features(),
+            ..Default::default()
+        };
+        let (device, queue) = wgpu::Device::noop(&descriptor);
+        run_mutants(400, profile, Renderer::new(&device, &queue), |renderer| {
+            let scope = device.push_error_scope(wgpu::ErrorFilter::Validation);
+            let mut encoder = device.create_command_encoder(&Default::default());
+            renderer.record(&mut encoder).map_err(|error| error.to_string())?;
+            queue.submit([encoder.finish()]);
+            pollster::block_on(scope.pop()).map_or(Ok(()), |error| Err(error.to_string()))
+        });
+    }
+}
+
+#[test]
+fn what_check_accepts_runs_on_the_real_adapter() {
+    let gpu = gpu();
+    let profile =
+        if gpu.adapter.get_info().backend == wgpu::Backend::Gl { Profile::opengl() } else { Profile::webgpu() };
+    run_mutants(150, profile, gpu.renderer(), |renderer| gpu.run_frame(renderer).map_err(|error| error.to_string()));
+}

@@ -1,0 +1,92 @@
+//! Scenes rendered by the `deferred` pipeline, and the rays that belong to their pixels.
+
+use glam::{DVec2, DVec3, Vec3};
+use ronder_graph::Options;
+use ronder_graph::headless::Picture;
+use ronder_scene::{Camera, Projection, Scene};
+
+use super::{Project, Run};
+
+impl Project {
+    pub fn deferred() -> Self {
+        let project = Self::empty();
+        let text = project.compiler.files().read(&ronder_nodes::ready_pipeline("deferred").unwrap()).unwrap();
+        project.file("main.ron", text)
+    }
+
+    /// `body` is all of a scene file after its version.
+    pub fn scene(&self, body: &str) -> Scene {
+        let project = self.clone().file("scene.ron", format!("Scene(version: 1,\n{body}\n)"));
+        Scene::load(project.compiler.files(), "ronder:/test/scene.ron").unwrap()
+    }
+
+    pub fn show(&self, scene: Scene, adjust: impl FnOnce(Options) -> Options) -> Run {
+        let mut run = self.run_with(|options| adjust(options.size(64, 64).supply::<Scene>()));
+        run.renderer.set_data(scene);
+        run
+    }
+}
+
+/// One output of `deferred` for a scene file's body, at 64 × 64.
+pub fn render(body: &str, output: &str, model: &str) -> (Camera, Picture) {
+    let project = Project::deferred();
+    let scene = project.scene(body);
+    (scene.camera.unwrap(), project.show(scene, |options| options.want(output).set("model", model)).frame())
+}
+
+#[derive(Clone, Copy)]
+pub struct Ray {
+    pub origin: DVec3,
+    pub direction: DVec3,
+}
+
+impl Ray {
+    /// Through a place in the picture, counted in pixels from the top left.
+    pub fn through(camera: &Camera, size: [u32; 2], at: DVec2) -> Self {
+        let size = glam::UVec2::from(size).as_dvec2();
+        let screen = (2.0 * at - size) / size.y * DVec2::new(1.0, -1.0);
+        let forward = (camera.target - camera.eye).normalize();
+        let right = forward.cross(camera.up).normalize();
+        let across = right * screen.x + right.cross(forward) * screen.y;
+        match camera.projection {
+            Projection::Orthographic { height } => {
+                Self { origin: camera.eye + across * height / 2.0, direction: forward }
+            }
+            Projection::Perspective { fov_y } => Self {
+                origin: camera.eye,
+                direction: (forward + across * (fov_y / 2.0).to_radians().tan()).normalize(),
+            },
+            _ => unimplemented!(),
+        }
+    }
+
+    pub fn at(self, distance: f64) -> DVec3 {
+        self.origin + self.direction * distance
+    }
+
+    /// Where it meets the plane y = 0.
+    pub fn on_floor(self) -> DVec3 {
+        self.at(-self.origin.y / self.direction.y)
+    }
+
+    pub fn hit_sphere(self, center: DVec3, radius: f64) -> Option<f64> {
+        let (offset, length_squared) = (self.origin - center, self.direction.length_squared());
+        let middle = -offset.dot(self.direction) / length_squared;
+        let half_squared = middle * middle - (offset.length_squared() - radius * radius) / length_squared;
+        (half_squared > 0.0).then(|| middle - half_squared.sqrt()).filter(|&distance| distance > 0.0)
+    }
+}
+
+/// The ray through each pixel's centre, with the pixel's colour.
+pub fn rays<'a>(camera: &'a Camera, picture: &'a Picture) -> impl Iterator<Item = (Ray, DVec3)> + 'a {
+    let width = picture.size[0];
+    picture.pixels.iter().zip(0..).map(move |(pixel, index)| {
+        let at = DVec2::new(f64::from(index % width), f64::from(index / width)) + 0.5;
+        (Ray::through(camera, picture.size, at), Vec3::from_slice(pixel).as_dvec3())
+    })
+}
+
+#[track_caller]
+pub fn assert_near(actual: DVec3, expected: DVec3, share: f64) {
+    assert!((actual - expected).abs().cmple(expected.abs() * share + 1e-3).all(), "{actual} is not {expected}");
+}

@@ -1,0 +1,107 @@
+//! `ronder new`.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use ronder_graph::source::quoted_list;
+use ronder_graph::source::ron::{self, Expr, ExprKind, Fields};
+use ronder_graph::{Code, Compiler, Diagnostic, Diagnostics};
+
+use crate::{Failure, console, golden, output};
+
+const GOLDEN: &str = "goldens/picture.png";
+
+/// Starts a project: a pipeline with a shader of its own, a scene and a golden test. It overwrites nothing
+#[derive(clap::Args)]
+pub struct Args {
+    /// Where to put the files. It is made if it is not there
+    folder: PathBuf,
+    /// Starts from a copy of this ready pipeline and its demo scene
+    #[arg(long, value_name = "PIPELINE")]
+    from: Option<String>,
+}
+
+struct Start {
+    pipeline: String,
+    scene: String,
+}
+
+pub fn run(compiler: &Compiler, args: &Args) -> Result<(), Failure> {
+    let start = match &args.from {
+        Some(name) => copy_of(compiler, name)?,
+        None => Start {
+            pipeline: include_str!("../templates/pipeline.ron").into(),
+            scene: include_str!("../templates/scene.ron").into(),
+        },
+    };
+    let files = [
+        ("pipeline.ron", start.pipeline.as_str()),
+        ("scene.ron", &start.scene),
+        ("vignette.wgsl", include_str!("../templates/vignette.wgsl")),
+        ("tests.ron", include_str!("../templates/tests.ron")),
+    ];
+    let names = || files.iter().map(|&(name, _)| name).chain([GOLDEN]);
+    refuse_to_overwrite(&args.folder, names())?;
+    for (name, text) in files {
+        output::write_if(&args.folder.join(name), text.as_bytes(), || refuse_to_overwrite(&args.folder, [name]))?;
+    }
+
+    let folder = args.folder.display();
+    if let Err(mistakes) = golden::bless_file(compiler, &args.folder.join("tests.ron")) {
+        let note = format!("the test has no golden yet: make it with `ronder test {folder} --bless`");
+        console::diagnostics(&mistakes.map(|mistake| mistake.into_warning().with_note(&note)));
+    }
+    let written = names().filter(|name| args.folder.join(name).exists());
+    console::message(format_args!(
+        "wrote {} in {folder}\nnext: ronder view {}",
+        quoted_list(written),
+        args.folder.join("pipeline.ron").display()
+    ));
+    Ok(())
+}
+
+fn refuse_to_overwrite<'a>(folder: &Path, names: impl IntoIterator<Item = &'a str>) -> Result<(), Diagnostic> {
+    let taken: Vec<_> = names.into_iter().filter(|name| folder.join(name).symlink_metadata().is_ok()).collect();
+    if taken.is_empty() {
+        return Ok(());
+    }
+    Err(Diagnostic::error(Code::Write, format!("`{}` already has {}", folder.display(), quoted_list(taken)))
+        .with_help("name another folder: nothing is overwritten"))
+}
+
+/// The ready pipeline with its own layout and comments, reading a copy of its scene, and with the vignette at its end.
+fn copy_of(compiler: &Compiler, name: &str) -> Result<Start, Diagnostics> {
+    let path = ronder_nodes::ready_pipeline(name).ok_or_else(|| {
+        let help = format!("use one of {}", quoted_list(ronder_nodes::ready_pipelines()));
+        Diagnostic::error(Code::MissingFile, format!("there is no ready pipeline `{name}`")).with_help(help)
+    })?;
+    let file = compiler.files().read_text(&path)?;
+    let root = ron::parse(&file)?;
+    let top = Fields::new(&root, &["nodes", "outputs"], &mut Diagnostics::new());
+    let entries = |name| match top.expr(name).map(|map| &map.kind) {
+        Some(ExprKind::Map(entries)) => &entries[..],
+        _ => &[],
+    };
+
+    let mut edits: Vec<(Range<usize>, String)> = Vec::new();
+    let mut scene = include_str!("../templates/scene.ron").to_owned();
+    if let Some(demo) = entries("nodes").iter().find_map(|(_, node)| scene_file(node)) {
+        scene = compiler.files().read_text(&demo.read::<PathBuf>()?)?.text().to_owned();
+        edits.push((demo.span.bytes(), "\"scene.ron\"".into()));
+    }
+    if let (Some((_, last)), Some((_, result))) = (entries("nodes").last(), entries("outputs").first()) {
+        let (end, input) = (last.span.bytes().end, result.span.text());
+        let node = format!(
+            r#""framed":  Fullscreen(shader: "vignette.wgsl", inputs: {{"color": {input}}}, params: {{"strength": 0.5}})"#
+        );
+        edits.extend([(end..end, format!(",\n        {node}")), (result.span.bytes(), "\"framed\"".into())]);
+    }
+    let mut pipeline = file.text().to_owned();
+    edits.sort_by_key(|(bytes, _)| std::cmp::Reverse(bytes.start));
+    edits.into_iter().for_each(|(bytes, text)| pipeline.replace_range(bytes, &text));
+    Ok(Start { pipeline, scene })
+}
+
+fn scene_file(node: &Expr) -> Option<&Expr> {
+    Fields::new(node, &["file"], &mut Diagnostics::new()).expr("file").filter(|_| node.name() == Some("Scene"))
+}

@@ -1,0 +1,139 @@
+//! A widget for each of the pipeline's parameters.
+
+use egui::emath::Numeric;
+use egui::{DragValue, RichText, Slider, Ui};
+use ronder_graph::node::FieldType;
+use ronder_graph::plan::Param;
+use ronder_graph::source::EMBEDDED_ROOT;
+use ronder_graph::source::ron::Expr;
+
+use crate::view::save::save_default;
+use crate::view::session::Session;
+use crate::view::theme;
+
+/// Returns something to tell the user.
+pub fn show(ui: &mut Ui, session: &mut Session) -> Option<String> {
+    let plan = session.current.as_ref()?.built.plan.clone();
+    theme::heading(ui, "Parameters");
+    if plan.params().is_empty() {
+        ui.weak("The pipeline has no `params`.");
+    }
+    let mut notice = None;
+    for Param { spec, value, .. } in plan.params() {
+        let (name, default) = (spec.name(), spec.default().unwrap_or(value));
+        let tweak = session.choices.tweaks.get(name, plan.path());
+        let row = ui.horizontal(|ui| {
+            let label = RichText::new(name).color(if tweak.is_some() { theme::ACCENT } else { theme::TEXT });
+            let layout = egui::Layout::left_to_right(egui::Align::Center);
+            ui.allocate_ui_with_layout(egui::vec2(84.0, 18.0), layout, |ui| {
+                ui.set_width(84.0);
+                ui.add(egui::Label::new(label).truncate())
+                    .on_hover_text(format!("{}\n{}", spec.ty(), spec.description()).trim());
+            });
+            ui.push_id(name, |ui| widget(ui, spec.ty(), tweak.as_ref().unwrap_or(default))).inner
+        });
+        if let Some(edited) = row.inner {
+            session.choices.tweaks.set(spec, edited);
+            session.rebuild();
+        }
+
+        let Some(tweak) = tweak else { continue };
+        ui.horizontal(|ui| {
+            ui.add_space(92.0);
+            let save = ui.add_enabled(!plan.path().starts_with(EMBEDDED_ROOT), egui::Button::new("Save").small());
+            let save = save.on_hover_text("Writes this value as the default in the pipeline file.");
+            if save
+                .on_disabled_hover_text(
+                    "A ready pipeline is built in. `ronder new FOLDER --from NAME` makes a copy of it.",
+                )
+                .clicked()
+            {
+                let saved = save_default(plan.path(), name, default.span.text(), tweak.span.text());
+                notice = Some(saved.map_or_else(
+                    |error| error.message().to_owned(),
+                    |()| format!("Saved {name} in {}", plan.path().display()),
+                ));
+            }
+            if ui.small_button("Reset").on_hover_text(format!("Goes back to {}.", default.span.text())).clicked() {
+                session.choices.tweaks.reset(name);
+                session.rebuild();
+            }
+        });
+    }
+    notice
+}
+
+/// Returns the value as RON if the user has changed it.
+fn widget(ui: &mut Ui, ty: &FieldType, value: &Expr) -> Option<String> {
+    // Four significant digits are as fine as a mouse is, and keep the saved file tidy.
+    let tidy = |number: f64| format!("{number:.3e}").parse::<f64>().unwrap_or(number);
+    let triple = |parts: [f32; 3]| format!("({})", parts.map(|part| tidy(part.into()).to_string()).join(", "));
+    match ty {
+        FieldType::Float(range) => number(ui, value.read::<f64>().ok()?, range)
+            .map(|number| tidy(number).clamp(*range.start(), *range.end()).to_string()),
+        FieldType::Int(range) => number(ui, value.read::<i64>().ok()?, range).map(|number| number.to_string()),
+        FieldType::Bool => {
+            let mut flag = value.read().ok()?;
+            ui.checkbox(&mut flag, "").changed().then(|| flag.to_string())
+        }
+        FieldType::Choice(names) => {
+            let chosen = value.name()?;
+            let pick = |ui: &mut Ui| {
+                names
+                    .iter()
+                    .filter(|name| ui.selectable_label(*name == chosen, *name).clicked())
+                    .fold(None, |_, name| Some(name.clone()))
+            };
+            egui::ComboBox::from_id_salt("choice")
+                .width(ui.available_width())
+                .selected_text(chosen)
+                .show_ui(ui, pick)
+                .inner?
+        }
+        FieldType::Vec3 | FieldType::Color => {
+            let (before, is_color) = (value.read::<[f32; 3]>().ok()?, *ty == FieldType::Color);
+            let (mut parts, mut swatch) = (before, before.map(|part| part.min(1.0)));
+            ui.spacing_mut().item_spacing.x = 3.0;
+            if is_color && ui.color_edit_button_rgb(&mut swatch).changed() {
+                parts = swatch;
+            }
+            let least = if is_color { 0.0 } else { f32::MIN };
+            parts.iter_mut().for_each(|part| _ = ui.add(DragValue::new(part).speed(0.01).range(least..=f32::MAX)));
+            (parts != before).then(|| triple(parts))
+        }
+        _ => path(ui, value.text().ok()?),
+    }
+}
+
+fn number<T: Numeric>(ui: &mut Ui, mut value: T, range: &std::ops::RangeInclusive<T>) -> Option<T> {
+    let (before, width) = (value, range.end().to_f64() - range.start().to_f64());
+    if width < 1e12 {
+        ui.spacing_mut().slider_width = ui.available_width() - 64.0;
+        let slider = Slider::new(&mut value, range.clone()).clamping(egui::SliderClamping::Edits);
+        ui.add(slider.logarithmic(width > 100.0 && range.start().to_f64() >= 0.0).smallest_positive(if T::INTEGRAL {
+            1.0
+        } else {
+            0.01
+        }));
+    } else {
+        ui.add(
+            DragValue::new(&mut value).range(range.clone()).speed((0.01 * before.to_f64().abs()).max(if T::INTEGRAL {
+                0.1
+            } else {
+                0.002
+            })),
+        );
+    }
+    (value != before && (value.to_f64() as f32).is_finite()).then_some(value)
+}
+
+/// A path is taken when the field is left, since half of one is only an error.
+fn path(ui: &mut Ui, current: &str) -> Option<String> {
+    let id = ui.id().with("draft");
+    let mut draft = ui.data(|data| data.get_temp(id)).unwrap_or_else(|| current.to_owned());
+    let field = ui.text_edit_singleline(&mut draft);
+    ui.data_mut(
+        |data| if field.has_focus() { _ = data.insert_temp(id, draft.clone()) } else { data.remove::<String>(id) },
+    );
+    (field.lost_focus() && draft != current).then(|| format!("{draft:?}"))
+}

@@ -1,0 +1,75 @@
+//! The picture, which also takes the camera's input.
+
+use egui::{Align2, Color32, FontId, Pos2, Rect, Sense, Ui, Vec2};
+
+use crate::view::camera::{self, Mode};
+use crate::view::display::Look;
+use crate::view::session::Session;
+use crate::view::theme;
+
+/// Fills the space that is left, and returns it.
+pub fn show(ui: &mut Ui, session: &mut Session, mode: Mode) -> Rect {
+    let (area, response) = ui.allocate_exact_size(ui.available_size(), Sense::click_and_drag());
+    let scale = ui.pixels_per_point();
+    let size = [area.width(), area.height()].map(|side| ((side * scale).round() as u32).max(1));
+    if std::mem::replace(&mut session.choices.job.settings.size, size) != size {
+        session.rebuild();
+    }
+    if let (Some(before), Some(current)) = (session.camera(), &session.current) {
+        let after = camera::steer(before, mode, &response, current.bounds.or_unit().radius());
+        if after != before {
+            session.set_camera(Some(after));
+            session.display.invalidate();
+        }
+    }
+
+    let Some(shown) = session.display.shown else {
+        ui.painter().rect_filled(area, 0, theme::BACKDROP);
+        let text =
+            if session.errors().is_empty() { "Loading…" } else { "The picture comes when the files are mended." };
+        ui.painter().text(
+            area.center_bottom() - Vec2::Y * 40.0,
+            Align2::CENTER_CENTER,
+            text,
+            FontId::proportional(15.0),
+            theme::FAINT,
+        );
+        return area;
+    };
+    let texels = Vec2::new(shown.size[0] as f32, shown.size[1] as f32);
+    let place = if shown.size == size {
+        area
+    } else {
+        Rect::from_center_size(area.center(), texels * (area.size() / texels).min_elem())
+    };
+    if place != area {
+        ui.painter().rect_filled(area, 0, theme::BACKDROP);
+    }
+    ui.painter().image(shown.id, place, Rect::from_min_max(Pos2::ZERO, Pos2::new(1.0, 1.0)), Color32::WHITE);
+
+    let is_inspecting = session.choices.shown.is_some()
+        || session.choices.look != Look::default()
+        || ui.input(|input| input.modifiers.alt);
+    let pointer =
+        response.hover_pos().filter(|&pointer| is_inspecting && place.contains(pointer) && !response.dragged());
+    if let Some(text) = pointer.and_then(|pointer| value_at(session, (pointer - place.min) / place.size())) {
+        caption(ui, area.left_bottom() + Vec2::new(12.0, -12.0), Align2::LEFT_BOTTOM, &text);
+    }
+    area
+}
+
+fn value_at(session: &mut Session, uv: Vec2) -> Option<String> {
+    let values = session.display.values(&mut session.renderer, session.current.as_ref()?.built.output())?;
+    let [x, y] = [0, 1].map(|axis| ((uv[axis] * values.size[axis] as f32) as u32).min(values.size[axis] - 1));
+    let number =
+        |value: f32| if value != 0.0 && value.abs() < 1e-3 { format!("{value:.3e}") } else { format!("{value:.4}") };
+    Some(format!("{x}, {y}   {}", values.pixel(x, y).map(number).join("  ")))
+}
+
+/// A line of text on a dark plate.
+pub fn caption(ui: &Ui, at: Pos2, anchor: Align2, text: &str) {
+    let galley = ui.painter().layout(text.into(), FontId::monospace(12.0), theme::TEXT, ui.max_rect().width() - 48.0);
+    let plate = anchor.anchor_size(at, galley.size() + Vec2::new(20.0, 12.0));
+    ui.painter().rect_filled(plate, 6, theme::BACKDROP.gamma_multiply(0.9));
+    ui.painter().galley(plate.center() - galley.size() / 2.0, galley, theme::TEXT);
+}
