@@ -170,6 +170,22 @@ fn each_format_of_plan_keeps_names_as_text() {
 }
 
 #[test]
+fn a_new_project_is_clean_and_passes_its_test_and_nothing_is_overwritten() {
+    let folder = Folder::new();
+    for from in ["".into()].into_iter().chain(ronder_nodes::ready_pipelines().map(|name| format!("--from={name}"))) {
+        folder.run(&format!("new start{from} {from}")).expect(0);
+        folder.run_without_gpu(&format!("check start{from} --deny-warnings --profile webgpu,opengl")).expect(0);
+        folder.run(&format!("test start{from}")).expect(0);
+        folder.write(&format!("start{from}/vignette.wgsl"), "");
+        folder.run_without_gpu(&format!("check start{from}/pipeline.ron")).expect(1);
+    }
+    folder.write("mine/scene.ron", "my work");
+    folder.run("new mine").expect(1);
+    assert!(folder.read("mine/scene.ron") == "my work" && !folder.path("mine/pipeline.ron").exists());
+    assert!(folder.run_without_gpu("new later").expect(0).stderr.contains("ronder test later --bless"));
+}
+
+#[test]
 fn nodes_lists_the_kinds_and_describes_one() {
     let folder = Folder::new();
     assert!(folder.run_without_gpu("nodes").expect(0).stdout.contains("Cull(scene, frustum = true"));

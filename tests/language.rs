@@ -121,17 +121,20 @@ fn a_compute_output_starts_as_zero_or_from_another_value() {
 }
 
 #[test]
-fn compute_writes_3d_textures() {
+fn compute_writes_3d_textures_or_says_that_the_back_end_cannot() {
     let write = "var grid: texture_storage_3d<rgba16float, write>;
         @compute @workgroup_size(2, 2, 2) fn main(@builtin(global_invocation_id) id: vec3u) { if id.z != 1 { textureStore(grid, id, vec4f(f32(id.z + 1))); } }";
     let read = "var grid: texture_3d<f32>;
         @fragment fn main() -> @location(0) vec4f { return vec4f(textureLoad(grid, vec3(3, 3, 3), 0).r, textureLoad(grid, vec3(0, 0, 1), 0).r, 0, 1); }";
     let nodes = r#""grid": Compute(shader: "write.wgsl", outputs: {"grid": Texture(size: Fixed(4, 4), depth: 4)}, dispatch: Over("grid")),
         "out": Fullscreen(shader: "read.wgsl", inputs: {"grid": "grid"})"#;
-    assert_eq!(
-        Project::of_nodes(nodes).file("write.wgsl", write).file("read.wgsl", read).run().color(),
-        [4.0, 0.0, 0.0, 1.0]
-    );
+    let project = Project::of_nodes(nodes).file("write.wgsl", write).file("read.wgsl", read);
+    let gpu = crate::support::gpu().clone();
+    if gpu.adapter.get_info().backend == wgpu::Backend::Gl {
+        assert!(project.check(&gpu.options()).to_string().contains("only the first slice"));
+    } else {
+        assert_eq!(project.run().color(), [4.0, 0.0, 0.0, 1.0]);
+    }
 }
 
 #[test]

@@ -3,6 +3,7 @@
 
 mod command_line;
 mod diagnostics;
+mod embedding;
 mod geometry;
 mod golden;
 mod language;
@@ -12,6 +13,7 @@ mod node_api;
 mod post;
 mod profiles;
 mod random_graphs;
+mod reload;
 mod scheduling;
 mod shadows;
 mod support;

@@ -105,6 +105,6 @@ impl Environment {
     pub const DAYLIGHT: Self = Self::Gradient {
         zenith: Vec3::new(0.24, 0.38, 0.66),
         horizon: Vec3::new(0.62, 0.66, 0.72),
-        ground: Vec3::new(0.17, 0.16, 0.15),
+        ground: Vec3::new(0.13, 0.14, 0.16),
     };
 }

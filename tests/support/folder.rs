@@ -7,6 +7,15 @@ use super::{ADD, FILL};
 
 pub struct Folder(tempfile::TempDir);
 
+/// A command that is ended when its test is, however that ends.
+pub struct Running(pub std::process::Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        let _ = self.0.kill().and_then(|()| self.0.wait());
+    }
+}
+
 #[derive(Debug)]
 pub struct Done {
     pub status: i32,

@@ -91,6 +91,13 @@ impl Linker<'_> {
                         "bind a single level".into(),
                     ));
                 }
+                if dimension == Dimension::D3 && self.profile.is_opengl() {
+                    return Err(Diagnostic::error(
+                        Code::Unsupported,
+                        format!("on OpenGL, wgpu binds only the first slice of `{name}` for storage"),
+                    )
+                    .with_help("use `layers` with `texture_storage_2d_array`, or a buffer"));
+                }
                 self.check_storage_access(format, access)?;
                 (
                     BindingType::StorageTexture { access, format, view_dimension: dimension },

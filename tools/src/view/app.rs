@@ -171,6 +171,8 @@ impl ApplicationHandler<Wake> for App {
                 let drawn = self.redraw(event_loop);
                 self.stop_on(event_loop, drawn);
             }
+            // egui would go on repainting until it heard of the drop.
+            (WindowEvent::HoveredFile(_), _) => {}
             (WindowEvent::DroppedFile(path), Some(running)) => {
                 running.session.open(path);
                 running.window.request_redraw();

@@ -1,0 +1,59 @@
+//! A host that brings its own encoder and target, and changes the scene while frames run.
+
+use glam::{DAffine3, DVec3, Vec3};
+use ronder_graph::wgpu;
+use ronder_scene::{Camera, Material, Model, Object, Scene, Shape};
+
+use crate::support::{Project, Run};
+
+#[test]
+fn a_host_adds_moves_and_removes_objects_and_moves_the_camera() {
+    let cube =
+        |color| Object::new(Model::of_mesh(Shape::Box { size: Vec3::ONE }.mesh(), Material::new(color, 0.0, 1.0)));
+    let mut run = Project::deferred().show(Scene::new(), |options| options.want("albedo"));
+    let center = |run: &mut Run| Vec3::from_slice(&run.frame().pixel(32, 32));
+    run.renderer.set_data(Camera::new(DVec3::Z * 9.0, DVec3::ZERO));
+    assert_eq!(center(&mut run), Vec3::ZERO);
+
+    let scene = run.renderer.data_mut::<Scene>().unwrap();
+    let (red, _) =
+        (scene.add(cube(Vec3::X)), scene.add(cube(Vec3::Y).transform(DAffine3::from_translation(DVec3::Z * -2.0))));
+    assert_eq!(center(&mut run), Vec3::X);
+    run.renderer.data_mut::<Scene>().unwrap().object_mut(red).unwrap().transform =
+        DAffine3::from_translation(DVec3::Z * -4.0);
+    assert_eq!((center(&mut run), run.renderer.stats().objects_created), (Vec3::Y, 0));
+    run.renderer.set_data(Camera::new(DVec3::Z * -9.0, DVec3::ZERO));
+    assert_eq!(center(&mut run), Vec3::X);
+    run.renderer.data_mut::<Scene>().unwrap().remove(red);
+    assert_eq!(center(&mut run), Vec3::Y);
+}
+
+#[test]
+fn nothing_reaches_the_hosts_target_until_the_host_submits() {
+    let mut run = Project::of_nodes(r#""out": Fullscreen(shader: "fill.wgsl", params: {"color": (0, 1, 0)})"#).run();
+    let target = run.gpu.device.create_texture(&wgpu::TextureDescriptor {
+        label: None,
+        size: wgpu::Extent3d { width: 8, height: 8, depth_or_array_layers: 1 },
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format: wgpu::TextureFormat::Rgba16Float,
+        usage: wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::TEXTURE_BINDING,
+        view_formats: &[],
+    });
+    let mut reader = run.gpu.renderer();
+    reader
+        .load(
+            Project::new(r#"inputs: {"target": Texture}, nodes: {}, outputs: {"color": "target"}"#).plan(&run.options),
+        )
+        .unwrap();
+    reader.set_input("target", &target);
+    run.gpu.run_frame(&mut reader).unwrap();
+
+    let mut encoder = run.gpu.device.create_command_encoder(&Default::default());
+    run.renderer.record(&mut encoder).unwrap();
+    run.renderer.draw_output("color", &mut encoder, &target.create_view(&Default::default()), target.format()).unwrap();
+    assert_eq!(run.gpu.read_picture(&mut reader, "color").unwrap().pixels[0], [0.0; 4]);
+    run.gpu.queue.submit([encoder.finish()]);
+    assert_eq!(run.gpu.read_picture(&mut reader, "color").unwrap().pixels[0], [0.0, 1.0, 0.0, 1.0]);
+}

@@ -1,0 +1,143 @@
+//! Drives the viewer's real window. It needs `Xvfb` and `xdotool`, so it runs only on request:
+//! `cargo test --test window`.
+#![allow(clippy::unwrap_used)]
+
+mod desktop;
+
+use std::time::Duration;
+
+use desktop::Desktop;
+
+const PIPELINE: &str = r#"// Stays.
+Pipeline(
+    version: 1,
+    params: { "bright": Bool(default: false) /* stays too */ },
+    nodes: {
+        "first": Fullscreen(shader: "first.wgsl"),
+        "second": Fullscreen(shader: "fill.wgsl", params: {"color": (0, 1, 0), "white": "$bright"}, over: "first"),
+    },
+    outputs: { "color": "second" },
+)"#;
+const FILL: &str = "struct Params { color: vec3f, white: f32 } var<uniform> params: Params;
+    @fragment fn main() -> @location(0) vec4f { return vec4f(params.color + params.white, 1); }";
+const NAN: &str =
+    "var<private> bits = 0x7fc00000u; @fragment fn main() -> @location(0) vec4f { return vec4f(bitcast<f32>(bits)); }";
+
+const RED: [u8; 3] = [255, 0, 0];
+const GREEN: [u8; 3] = [0, 255, 0];
+const BLUE: [u8; 3] = [0, 0, 255];
+const WHITE: [u8; 3] = [255; 3];
+const NAN_MARK: [u8; 3] = [255, 0, 255];
+const ERROR_FRAME: [u8; 3] = [255, 107, 107];
+/// The picture fills more pixels than this, and no part of the panels does.
+const PICTURE: usize = 80_000;
+
+fn started(scale: u32) -> Desktop {
+    let mut desktop = Desktop::new();
+    desktop.write("main.ron", PIPELINE).write("fill.wgsl", FILL).write("first.wgsl", NAN);
+    desktop.view("main.ron --size 900x600", scale);
+    desktop.wait_until("the picture", |screen| screen.count(GREEN) > PICTURE);
+    desktop
+}
+
+#[test]
+fn start_edit_break_mend_and_resize() {
+    let desktop = started(1);
+    desktop.write("main.ron", &PIPELINE.replace("(0, 1, 0)", "(0, 0, 1)"));
+    desktop.wait_until("the edit", |screen| screen.count(BLUE) > PICTURE && screen.count(ERROR_FRAME) == 0);
+
+    desktop.write("fill.wgsl", &FILL.replace("params.color", "params.colour"));
+    desktop.wait_until("the error over the picture", |screen| {
+        screen.count(ERROR_FRAME) > 1000 && screen.count(BLUE) > PICTURE / 2
+    });
+
+    desktop.write("main.ron", &PIPELINE.replace("(0, 1, 0)", "(1, 0, 0)")).write("fill.wgsl", FILL);
+    let before = desktop
+        .wait_until("the mended picture", |screen| screen.count(RED) > PICTURE && screen.count(ERROR_FRAME) == 0)
+        .count(RED);
+
+    desktop.xdotool("search --name Ronder windowsize 1300 900");
+    desktop.wait_until("a larger picture", |screen| screen.count(RED) > 2 * before);
+    desktop.xdotool("key F1");
+    desktop.wait_until("the picture alone", |screen| screen.count(RED) == 1300 * 900);
+    desktop.wait_for("a screenshot of the window's size", || {
+        desktop.xdotool("key F12");
+        let shots = (1..100).map_while(|number| image::open(desktop.path(&format!("ronder-{number:03}.png"))).ok());
+        shots
+            .last()
+            .map(|shot| shot.into_rgb8())
+            .filter(|shot| shot.dimensions() == (1300, 900) && shot.get_pixel(0, 0).0 == RED)
+    });
+}
+
+#[test]
+fn a_broken_start_waits_for_the_fix() {
+    let mut desktop = Desktop::new();
+    desktop.view("main.ron --size 900x600", 1);
+    desktop.wait_until("the error", |screen| screen.count(ERROR_FRAME) > 1000);
+    desktop.write("fill.wgsl", FILL).write("first.wgsl", NAN).write("main.ron", PIPELINE);
+    desktop.wait_until("the picture", |screen| screen.count(GREEN) > PICTURE);
+}
+
+#[test]
+fn a_tweak_survives_a_lost_device_and_is_saved_into_the_file() {
+    let desktop = started(1);
+    desktop.click([698, 68]);
+    desktop.wait_until("the tweak", |screen| screen.count(WHITE) > PICTURE);
+    desktop.xdotool("key F5");
+    desktop.wait_for("the new device", || desktop.read("log").contains("new device").then_some(()));
+    desktop.write("fill.wgsl", &FILL.replace("params.color + params.white", "params.white, 0, 0"));
+    desktop.wait_until("the tweak on the new device", |screen| screen.count(RED) > PICTURE);
+
+    desktop.click([710, 91]);
+    desktop
+        .wait_for("the saved file", || (desktop.read("main.ron") == PIPELINE.replace("false", "true")).then_some(()));
+}
+
+#[test]
+fn a_click_on_a_port_shows_a_value_that_was_drawn_over_with_its_nan_marked() {
+    let desktop = started(1);
+    desktop.click([410, 524]);
+    desktop.wait_until("the first node's output", |screen| screen.count(NAN_MARK) > PICTURE / 2);
+    desktop.xdotool("key Escape");
+    desktop.wait_until("the default output", |screen| screen.count(GREEN) > PICTURE);
+}
+
+#[test]
+fn twice_the_scale_gives_four_times_the_pixels() {
+    let [plain, dense] = [1, 2].map(|scale| {
+        let desktop = started(scale);
+        desktop.wait_until_still().count(GREEN) as f64
+    });
+    assert!((dense / plain - 4.0).abs() < 0.1, "{plain} and {dense}");
+}
+
+#[test]
+fn a_dropped_model_can_be_orbited_and_then_the_viewer_idles() {
+    let mut desktop = Desktop::new();
+    let colors = "v -1 -1 0.01 0 1 0\nv 1 -1 0.01 0 1 0\nv 1 1 0.01 0 1 0\nv -1 1 0.01 0 1 0\nv -1 -1 0 0 0 1\nv 1 -1 0 0 0 1\nv 1 1 0 0 0 1\nv -1 1 0 0 0 1";
+    desktop.write("card.obj", &format!("{colors}\nf 1 2 3 4\nf 8 7 6 5"));
+    desktop.write("main.ron", r#"Pipeline(version: 1, nodes: {"s": Scene(), "c": Cull(scene: "s"), "g": GBuffer(draws: "c")}, outputs: {"color": "g.albedo"})"#);
+    desktop.view("main.ron --size 900x600", 1);
+    desktop.wait_until_still();
+    desktop.drop_file("card.obj");
+    desktop.wait_until("the card's front", |screen| screen.count(GREEN) > PICTURE / 2);
+
+    desktop.xdotool("mousemove 30 200 mousedown 1");
+    desktop.wait_for("the card's back", || {
+        desktop.xdotool("mousemove_relative 40 0 sleep 0.2");
+        (desktop.screenshot().count(BLUE) > PICTURE / 2).then_some(())
+    });
+    desktop.xdotool("mouseup 1");
+    desktop.write("card.obj", &desktop.read("card.obj").replace("0 0 1\n", "1 0 0\n"));
+    desktop.wait_until("the edit, from the same side", |screen| screen.count(RED) > PICTURE / 2);
+    desktop.xdotool("key r");
+    desktop.wait_until("the first view", |screen| screen.count(GREEN) > PICTURE / 2);
+
+    // One frame of the panels alone takes a software driver longer than this.
+    desktop.wait_for("a second with no work", || {
+        let before = desktop.viewer_cpu_ticks();
+        std::thread::sleep(Duration::from_secs(1));
+        (desktop.viewer_cpu_ticks() - before <= 1).then_some(())
+    });
+}
