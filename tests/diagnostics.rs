@@ -172,6 +172,27 @@ fn independent_mistakes_come_in_one_run_and_cause_no_others() {
 }
 
 #[test]
+fn type_errors_in_wgsl_are_told_in_wgsls_own_words_at_their_own_line() {
+    for (result, words) in [
+        ("helper(uv)", "takes `vec3<f32>`"),
+        ("vec3f(uv, 1)", "returns `vec4<f32>`"),
+        ("(uv * vec3f(1)).xyxy", "vec2<f32>"),
+    ] {
+        let shader = format!(
+            "fn helper(a: vec3f) -> vec4f {{ return a.xyzz; }}\n@fragment fn main(@location(0) uv: vec2f) -> @location(0) vec4f {{\nreturn {result};\n}}"
+        );
+        let found =
+            Project::of_nodes(r#""out": Fullscreen(shader: "a.wgsl")"#).file("a.wgsl", shader).check(&Options::new());
+        assert!(
+            lines_and_codes(&found) == [(3, Code::Wgsl)]
+                && found.to_string().contains(words)
+                && !found.to_string().contains("Scalar"),
+            "{found}"
+        );
+    }
+}
+
+#[test]
 fn a_mistake_that_needs_two_choices_at_once_is_found_among_many() {
     // Forty more switches make a trillion combinations.
     let params: String = (0..40).map(|index| format!("\"p{index}\": Bool(default: false),")).collect();

@@ -3,6 +3,7 @@
 
 mod command_line;
 mod diagnostics;
+mod docs;
 mod embedding;
 mod geometry;
 mod golden;

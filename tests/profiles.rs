@@ -81,6 +81,28 @@ fn opengl_refuses_to_sample_the_depth_that_a_pass_tests() {
 }
 
 #[test]
+fn opengl_refuses_what_naga_translates_and_its_drivers_get_wrong() {
+    let project = |fields: &str, shader: &str| {
+        let nodes = format!(
+            r#""scene": Scene(), "visible": Cull(scene: "scene"), "gbuffer": GBuffer(draws: "visible"), "out": Fullscreen(shader: "a.wgsl", {fields})"#
+        );
+        Project::of_nodes(&nodes).file("a.wgsl", shader)
+    };
+    let matrix = "struct P { m: mat2x2f } var<uniform> params: P; @fragment fn main() -> @location(0) vec4f { return params.m[1].xyxy; }";
+    assert_eq!(verdicts(&project(r#"params: {"m": (1, 2, 3, 4)}"#, matrix)), [None, REFUSED, None]);
+    let depth = "var t: texture_depth_2d; var nearest_clamp: sampler; @fragment fn main() -> @location(0) vec4f { return vec4f(textureSample(t, nearest_clamp, vec2f())); }";
+    assert_eq!(verdicts(&project(r#"inputs: {"t": "gbuffer.depth"}"#, depth)), [None, REFUSED, None]);
+}
+
+#[test]
+fn workgroup_memory_counts_with_its_constants_filled_in() {
+    let shader =
+        "override count = 1500u; var<workgroup> all: array<vec4u, count>; var<storage, read_write> result: u32;
+        @compute @workgroup_size(1) fn main() { result = all[0].x; }";
+    assert_eq!(verdicts(&compute("Buffer(bytes: 4)", shader)), [REFUSED, REFUSED, None]);
+}
+
+#[test]
 fn opengl_warns_of_a_loop_that_a_software_driver_would_cut_short() {
     let shader = |outer: u32| {
         format!(

@@ -196,7 +196,7 @@ fn model_frame(case: &Case, before: &[Modelled], moment: &Moment) -> Vec<Modelle
         let is_edited = moment.is_first || node.param.is_some() && node.param == moment.edited;
         let each = |pixel: &dyn Fn(usize, u32) -> u32| std::array::from_fn(|p| pixel(p, p as u32));
         let stamped = |p: usize, place: u32, under: u32| {
-            if (place + seed) % 3 == 0 { hash(b.pixels[p ^ 1], seed) } else { under }
+            if (place + seed).is_multiple_of(3) { hash(b.pixels[p ^ 1], seed) } else { under }
         };
         let (pixels, is_new) = match node.operation {
             Operation::Constant => (each(&|_, place| hash(place, seed)), false),

@@ -26,3 +26,8 @@ pub fn compiler() -> Compiler {
         .register(lighting::Lighting);
     embedded::library().fold(compiler, |compiler, (name, path)| compiler.register_file(&name, path))
 }
+
+/// Compiles the manual's Rust examples.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/embedding.md")]
+struct Manual;

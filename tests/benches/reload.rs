@@ -42,7 +42,8 @@ fn measure(gpu: &Gpu, folder: &Path, scene: String) {
     };
     swap();
 
-    let edits: [(&str, &str, &dyn Fn(usize) -> String); 3] = [
+    type Text<'a> = &'a dyn Fn(usize) -> String;
+    let edits: [(&str, &str, Text); 3] = [
         ("a value", "pipeline.ron", &|turn| pipeline.replace("default: 0.5", &format!("default: 0.4{turn:02}"))),
         ("a wire", "pipeline.ron", &|turn| {
             pipeline.replace(r#"{"color": "lit"}"#, [r#"{"color": "gbuffer.normal"}"#, r#"{"color": "lit"}"#][turn % 2])

@@ -92,6 +92,9 @@ fn a_tweak_survives_a_lost_device_and_is_saved_into_the_file() {
     desktop.click([710, 91]);
     desktop
         .wait_for("the saved file", || (desktop.read("main.ron") == PIPELINE.replace("false", "true")).then_some(()));
+    desktop.wait_until_still();
+    desktop.write("main.ron", PIPELINE);
+    desktop.wait_until("the save to be undone", |screen| screen.count(RED) < PICTURE);
 }
 
 #[test]

@@ -50,7 +50,7 @@ fn escape(text: &str, special: impl Fn(char) -> Option<&'static str>) -> String 
         match special(character) {
             Some(replacement) => escaped.push_str(replacement),
             None if character.is_control() && !matches!(character, '\n' | '\t')
-                || character >= '\u{fffe}' && character <= '\u{ffff}' =>
+                || matches!(character, '\u{fffe}' | '\u{ffff}') =>
             {
                 escaped.push('\u{fffd}')
             }

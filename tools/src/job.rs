@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use ronder_graph::headless::Gpu;
-use ronder_graph::source::quoted_list;
+use ronder_graph::source::{quoted_list, ron};
 use ronder_graph::{Code, Compiler, Diagnostic, Diagnostics, Optimization, Options, Plan, Profile, Renderer};
 use ronder_scene::Scene;
 
@@ -137,6 +137,21 @@ impl Job {
 
 /// A bare word is a ready pipeline, unless a file has just that name.
 pub fn find_pipeline(given: &Path, compiler: &Compiler) -> Result<PathBuf, Diagnostic> {
+    let mistaken = |what: &str, help: String| {
+        Err(Diagnostic::error(Code::BadFile, format!("`{}` is {what}, not a pipeline", given.display()))
+            .in_file(given)
+            .with_help(help))
+    };
+    let is_model = given.is_file()
+        && given.extension().is_some_and(|ending| !ending.eq_ignore_ascii_case("ron") && ending != "wgsl");
+    if is_model
+        || given.is_file()
+            && compiler.files().read_text(given).is_ok_and(|file| ron::document_name(&file) == Some("Scene"))
+    {
+        return mistaken("a scene", format!("write `--scene {}`", given.display()));
+    } else if given.is_dir() && given.to_str().and_then(ronder_nodes::ready_pipeline).is_none() {
+        return mistaken("a folder", format!("name the file, as in `{}`", given.join("pipeline.ron").display()));
+    }
     let word = given.to_str().filter(|word| !word.contains(['.', '/', '\\']) && !given.is_file());
     let Some(word) = word else { return Ok(given.to_owned()) };
     ronder_nodes::ready_pipeline(word).ok_or_else(|| {

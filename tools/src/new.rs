@@ -17,7 +17,7 @@ pub struct Args {
     /// Where to put the files. It is made if it is not there
     folder: PathBuf,
     /// Starts from a copy of this ready pipeline and its demo scene
-    #[arg(long, value_name = "PIPELINE")]
+    #[arg(long, value_name = "NAME")]
     from: Option<String>,
 }
 

@@ -18,7 +18,8 @@ impl NodeKind for Brightest {
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
         let shader = node.shader(format!("{FOLDER}/halve.wgsl"))?;
         let mut finer = node.input::<Texture>("color")?;
-        while let TextureDesc { size: size @ ([2.., _] | [_, 2..]), format, .. } = node.desc(finer) {
+        while node.desc(finer).size != [1, 1] {
+            let TextureDesc { size, format, .. } = node.desc(finer);
             let (half, label) = (size.map(|side| side.div_ceil(2)), format!("{}x{}", size[0], size[1]));
             let mut coarser = node.texture(&label, TextureDesc::new(format, half));
             node.render(&label).bind("finer", finer).color(&mut coarser).fullscreen(&shader);

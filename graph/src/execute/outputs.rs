@@ -1,6 +1,6 @@
 //! How a host gets at a plan's results.
 
-use ronder_source::{Diagnostic, suggest};
+use ronder_source::{Code, Diagnostic, suggest};
 
 use super::load::Loaded;
 use super::resource::Resource;
@@ -37,9 +37,10 @@ impl Renderer {
     /// The texture that holds a wanted output. It can be another one after each frame.
     pub fn output_texture(&self, name: &str) -> Result<&wgpu::Texture, Diagnostic> {
         let (resource, _) = find(self.loaded.as_ref(), name)?;
-        resource
-            .texture()
-            .ok_or_else(|| api_error(format!("`{name}` is not a texture"), "ask for an output that is one"))
+        resource.texture().ok_or_else(|| {
+            Diagnostic::error(Code::WrongType, format!("the output `{name}` is a buffer, which has no picture"))
+                .with_help("show a texture, or draw the buffer with a `Fullscreen` node")
+        })
     }
 
     /// The buffer that holds a wanted output. It can be another one after each frame.

@@ -160,7 +160,7 @@ fn operations<T: Default>(ops: Option<Ops>) -> Option<wgpu::Operations<T>> {
     let ops = ops?;
     let load = match ops.load {
         Load::Clear => wgpu::LoadOp::Clear(T::default()),
-        Load::Load => wgpu::LoadOp::Load,
+        Load::Earlier => wgpu::LoadOp::Load,
         Load::ReadOnly => return None,
     };
     Some(wgpu::Operations {

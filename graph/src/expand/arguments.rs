@@ -97,6 +97,9 @@ impl Expander<'_> {
         let argument = substitute(scope, expr).filter(|argument| {
             let checked =
                 spec.ty.check(&spec.name, &argument.value).map_err(|error| match argument.value.span == expr.span {
+                    true if let Some(name) = expr.text().ok().filter(|name| scope.params.contains_key(*name)) => {
+                        error.with_help(format!("for the parameter, write \"${name}\""))
+                    }
                     true => error,
                     false => error.at(&expr.span).with_note_at(&argument.value.span, "the value comes from here"),
                 });

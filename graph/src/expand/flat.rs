@@ -155,14 +155,20 @@ impl Via {
         std::iter::successors(self.0.as_deref(), |(_, outer)| outer.0.as_deref()).map(|(span, _)| span)
     }
 
-    /// Adds the chain as notes. A mistake inside a built-in file is put at the author's own node, which is what they
+    /// Adds the chain as notes. A mistake inside a standard pipeline is put at the author's own node, which is what they
     /// can change.
     pub fn explain(&self, mut diagnostic: Diagnostic) -> Diagnostic {
-        let is_built_in = |span: &Span| span.file().path().starts_with(ronder_source::EMBEDDED_ROOT);
-        let is_about_wiring = |d: &Diagnostic| matches!(d.code(), crate::Code::Binding | crate::Code::Unsupported);
+        let is_built_in = |span: &Span| span.file().path().starts_with("ronder:/pipelines");
+        let is_pipeline = |span: &Span| span.file().path().extension().is_some_and(|ending| ending == "ron");
         for span in self.spans() {
             diagnostic = match diagnostic.span().cloned() {
-                Some(inner) if is_built_in(&inner) && is_about_wiring(&diagnostic) => {
+                Some(inner) if is_built_in(&inner) && is_pipeline(&inner) => {
+                    if matches!(diagnostic.code(), crate::Code::Binding | crate::Code::Target) {
+                        diagnostic = diagnostic.with_help(format!(
+                            "wire another texture to `{}`, such as one of `Rgba16Float`",
+                            span.text()
+                        ));
+                    }
                     diagnostic.at(span).with_note_at(&inner, format!("inside `{}`", span.text()))
                 }
                 _ => diagnostic.with_note_at(span, format!("`{}` is used here", span.text())),

@@ -175,11 +175,16 @@ impl Expander<'_> {
             }
             None => {
                 let imported = scope.document.imports.iter().map(|import| &*import.name);
-                scope.report.push(
-                    Diagnostic::error(Code::UnknownKind, format!("there is no node kind `{name}`"))
-                        .at(&expr.name_span())
-                        .with_help(suggest(name, "kinds", imported.chain(self.compiler.kind_names()))),
-                );
+                let close = Some(suggest(name, "kinds", imported.chain(self.compiler.kind_names())))
+                    .filter(|help| help.ends_with('?'));
+                let import = || {
+                    format!(
+                        "if it is a file of yours, add `imports: {{\"{name}\": \"{}.ron\"}}`; `ronder nodes` lists the other kinds",
+                        name.to_lowercase()
+                    )
+                };
+                let error = Diagnostic::error(Code::UnknownKind, format!("there is no node kind `{name}`"));
+                scope.report.push(error.at(&expr.name_span()).with_help(close.unwrap_or_else(import)));
                 None
             }
         }

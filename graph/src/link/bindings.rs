@@ -82,6 +82,9 @@ impl Linker<'_> {
                 span: span.clone(),
             })
         };
+        if self.profile.is_opengl() {
+            check_for_opengl(stage, usage.variable)?;
+        }
         if let Some(bound) = spec.bound.iter().find(|bound| *bound.name == **name) {
             let found = self.resource(usage, bound, stage).map_err(|error| match &bound.span {
                 Some(span) => error.at(span),
@@ -197,6 +200,22 @@ impl Linker<'_> {
         )?;
         Ok((buffer_type(ty, needs), handle, access))
     }
+}
+
+/// What naga translates to GLSL with no complaint, and the driver then refuses or misreads.
+fn check_for_opengl(stage: &Stage, variable: &Variable) -> Result<(), Diagnostic> {
+    let is_plain = |sampler: &Variable| sampler.ty == VariableType::Sampler { compares: false };
+    let (problem, help) = match variable.ty {
+        VariableType::Uniform { .. } if stage.module.has_two_row_matrix(variable) => {
+            ("would misread the matrix of two rows in", "pass it as vectors, or as a `mat3x3f`")
+        }
+        VariableType::Texture { kind: SampleKind::Depth, .. } if stage.samplers_of(variable).any(is_plain) => (
+            "can only compare with the depth texture",
+            "declare it as `texture_2d<f32>`, which works on every back end",
+        ),
+        _ => return Ok(()),
+    };
+    Err(Diagnostic::error(Code::Unsupported, format!("OpenGL {problem} `{}`", variable.name)).with_help(help))
 }
 
 /// Two stages share a slot when they use the same name.

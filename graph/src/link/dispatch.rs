@@ -39,10 +39,9 @@ impl Linker<'_> {
     }
 
     fn workgroup_size(&self, stage: &Stage, program: &LinkedProgram) -> Result<[u32; 3], Diagnostic> {
-        let size = match stage.entry_point().workgroup_size_overrides {
-            Some(_) => program.specialize(stage, 0)?.0.entry_points[0].workgroup_size,
-            None => stage.entry_point().workgroup_size,
-        };
+        // Both sizes may depend on `override` constants.
+        let specialized = stage.overrides().next().map(|_| program.specialize(stage, 0)).transpose()?;
+        let (size, shared_bytes) = stage.workgroup(specialized.as_ref());
         let (limits, help) = (&self.profile.limits, "use a smaller `@workgroup_size`, such as (8, 8)");
         let sides = [
             limits.max_compute_workgroup_size_x,
@@ -61,7 +60,7 @@ impl Linker<'_> {
         })?;
         self.check_limit(
             "bytes of workgroup memory",
-            stage.workgroup_bytes(),
+            shared_bytes,
             limits.max_compute_workgroup_storage_size,
             "share less between invocations",
         )?;

@@ -9,12 +9,13 @@ use crate::shader::{Location, SampleKind, Stage};
 use crate::typed::Access;
 
 impl Linker<'_> {
-    pub(super) fn connect_stages(&mut self, linked: &mut LinkedProgram, program: &Program) {
+    /// Returns whether the fragment shader gets all that it takes.
+    pub(super) fn connect_stages(&mut self, linked: &mut LinkedProgram, program: &Program) -> bool {
         let stage = |kind| linked.stages.iter().find(|stage| stage.entry_point().stage == kind).cloned();
         let (vertex, fragment) = (stage(naga::ShaderStage::Vertex), stage(naga::ShaderStage::Fragment));
         let Some(vertex) = vertex else {
             self.report.push(Diagnostic::error(Code::Api, "a program has no vertex shader").with_help("give it one"));
-            return;
+            return false;
         };
         let at = |stage: &Stage, error: Diagnostic| error.with_note_at(&stage.span(), "the shader's function is here");
         match self.vertex_buffers(&vertex, program) {
@@ -30,10 +31,14 @@ impl Linker<'_> {
             "number them from 0, and pack them",
         );
         self.report.keep(checked.map_err(|error| at(&vertex, error)));
-        if let Some(fragment) = fragment {
+        fragment.is_none_or(|fragment| {
             let checked = fragment.inputs().iter().try_for_each(|input| check_varying(input, &outputs));
-            self.report.keep(checked.map_err(|error| at(&fragment, error)));
-        }
+            let checked = checked.map_err(|error| match program.vertices.is_empty() {
+                true => error.with_note("a shader for meshes belongs in a `Draw` node"),
+                false => error,
+            });
+            self.report.keep(checked.map_err(|error| at(&fragment, error))).is_some()
+        })
     }
 
     fn vertex_buffers(&mut self, vertex: &Stage, program: &Program) -> Result<Vec<VertexBuffer>, Diagnostic> {
@@ -99,7 +104,14 @@ fn attribute_kind(format: wgpu::VertexFormat) -> SampleKind {
 fn check_varying(input: &Location, outputs: &[Location]) -> Result<(), Diagnostic> {
     let describe =
         |location: &Location| format!("`@location({}) {}: {}`", location.index, location.name, location.wgsl());
+    let namesake = outputs.iter().find(|output| output.name == input.name && output.index != input.index);
     let message = match outputs.iter().find(|output| output.index == input.index) {
+        _ if let Some(namesake) = namesake => format!(
+            "the fragment shader takes {}, but `{}` is at location {}",
+            describe(input),
+            input.name,
+            namesake.index
+        ),
         None => format!("the fragment shader takes {}, which the vertex shader does not give", describe(input)),
         Some(output) if (output.scalar, output.components) != (input.scalar, input.components) => {
             format!("the fragment shader takes {}, but the vertex shader gives `{}`", describe(input), output.wgsl())

@@ -197,11 +197,15 @@ impl Linker<'_> {
             state: program.state.clone(),
             targets: self.targets(attachments),
         };
+        let draws = linked.stages.iter().all(|stage| stage.entry_point().stage != naga::ShaderStage::Compute);
+        // A shader that was written for another kind of node would lack all of its variables too.
+        if draws && !self.connect_stages(&mut linked, program) {
+            return linked;
+        }
         self.bind_variables(&mut linked, spec, report_lacks);
         self.set_constants(&mut linked, spec, report_lacks);
         self.check_binding_limits(&linked);
-        if linked.stages.iter().all(|stage| stage.entry_point().stage != naga::ShaderStage::Compute) {
-            self.connect_stages(&mut linked, program);
+        if draws {
             self.check_outputs(&linked, attachments);
         }
         program.indices.into_iter().for_each(|indices| self.read(indices.0, Access::Index));

@@ -138,8 +138,11 @@ impl Linker<'_> {
             };
             let needs = if program.state.blend.is_some() { 4 } else { format.components() };
             if output.kind() != SampleKind::of_format(format) || output.components < needs {
-                let message =
-                    format!("the shader returns `{}`, which does not fit a target of `{format:?}`", output.wgsl());
+                let blended = if program.state.blend.is_some() { "blended " } else { "" };
+                let message = format!(
+                    "the shader returns `{}`, which does not fit a {blended}target of `{format:?}`",
+                    output.wgsl()
+                );
                 return error(message, format!("return `{wanted}`, or change the `format`"));
             }
             let can_blend = self.profile.format(format).flags.contains(TextureFormatFeatureFlags::BLENDABLE)

@@ -98,8 +98,13 @@ impl Node<'_> {
         }
     }
 
-    /// Corrects the guess at the shape of a value from the frame before. A node that draws over its own history is
-    /// the only one that knows that shape. Returns whether the value's shape was open to correction.
+    /// Says what shape an input has if it comes from the frame before. The compiler must guess the shape of a node's
+    /// own history, and cannot learn it from a node that only draws over that history.
+    pub fn expect_history(&mut self, texture: Texture, desc: TextureDesc) {
+        self.adopt_shape(texture.0, Shape::Texture(desc));
+    }
+
+    /// Returns whether the value's shape was open to correction.
     pub(crate) fn adopt_shape(&mut self, handle: Handle, shape: Shape) -> bool {
         let value = &mut self.graph[handle.value];
         if value.origin == Origin::History {

@@ -143,7 +143,7 @@ impl Describer<'_> {
     fn attachment(&self, handle: Handle, ops: &Ops) -> AttachmentReport {
         let (load, load_reason) = match ops.load {
             Load::Clear => (LoadOp::Clear, "it is new"),
-            Load::Load => (LoadOp::Load, "the pass needs what is there"),
+            Load::Earlier => (LoadOp::Load, "the pass needs what is there"),
             Load::ReadOnly => (LoadOp::ReadOnly, "the pass also samples it"),
         };
         let (store, store_reason) = match ops.store {

@@ -132,6 +132,14 @@ impl<'a> Declarer<'a> {
         for (info, value) in self.graph.nodes[index].ports.iter_mut().zip(&outputs) {
             info.handle = value.as_ref().and_then(Handle::of_port);
         }
+        // A value that was drawn over another has that one's label so far. Users know it by its port.
+        for (port, handle) in
+            flat.ports.iter().zip(&outputs).filter_map(|(port, value)| Some((port, Handle::of_port(value.as_ref()?)?)))
+        {
+            if self.graph.producer(handle.value).is_some_and(|step| self.graph[step].node == NodeId(index)) {
+                self.graph[handle.value].label = format!("{}.{}", flat.name, port.name);
+            }
+        }
         (self.ports[index], self.fingerprints[index]) = (outputs, fingerprint);
     }
 

@@ -9,7 +9,7 @@ use ronder_source::{Code, Diagnostic, Diagnostics};
 use super::Reach;
 use super::wanted::Wanted;
 use super::wiring::{Feed, Wiring};
-use crate::expand::FlatGraph;
+use crate::expand::{FlatGraph, LinkRole};
 
 /// An edge runs from a node to one that it reads, and holds the index of the link.
 type Dependencies = DiGraph<(), usize>;
@@ -74,10 +74,12 @@ fn cycle(flat: &FlatGraph, graph: &Dependencies, component: &[NodeIndex]) -> Opt
         names.splice(LONGEST_PATH_SHOWN - 2..names.len() - 1, ["…"]);
     }
     let node = &flat.nodes[start.index()];
-    let wire = &node.links[graph[graph.find_edge(start, next)?]].span;
+    let link = &node.links[graph[graph.find_edge(start, next)?]];
+    let help = match link.role {
+        LinkRole::Nested(_) => "take the size from a node that does not depend on this one".into(),
+        _ => format!("to use the value of the frame before, write `Previous({})`", link.span.text()),
+    };
     let error =
         Diagnostic::error(Code::Cycle, format!("these nodes feed each other: {} → {}", names.join(" → "), node.name));
-    Some(node.via.explain(
-        error.at(wire).with_help(format!("to use the value of the frame before, write `Previous({})`", wire.text())),
-    ))
+    Some(node.via.explain(error.at(&link.span).with_help(help)))
 }

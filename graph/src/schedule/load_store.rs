@@ -74,7 +74,7 @@ impl Loads<'_> {
             });
             let load = match self.defined[storage].put(number) {
                 _ if is_sampled => Load::ReadOnly,
-                true => Load::Load,
+                true => Load::Earlier,
                 false => Load::Clear,
             };
             Some(Ops { region, load, store: Store::Discard })

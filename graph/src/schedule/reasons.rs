@@ -43,7 +43,8 @@ pub(crate) enum BreakReason {
 pub(crate) enum Load {
     /// Nothing has been written yet, and values start as zero.
     Clear,
-    Load,
+    /// The pass needs what is there.
+    Earlier,
     /// The pass also samples it.
     ReadOnly,
 }

@@ -76,7 +76,7 @@ impl Shader {
             variable.binding = Some(naga::ResourceBinding { group: 0, binding: handle.index() as u32 });
         }
         let info = Validator::new(ValidationFlags::all(), allowed).validate(&naga);
-        let info = info.map_err(|error| errors::validation_error(&error, &map))?;
+        let info = info.map_err(|error| errors::validation_error(&error, &naga, &map))?;
         let (hash, variables) = (crate::hash::fingerprint(&text), reflect::variables(&naga, &map));
         Ok(Self {
             module: Arc::new(Module { path: path.to_owned(), hash, naga, info, variables, map }),

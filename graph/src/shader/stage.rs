@@ -99,15 +99,17 @@ impl Stage {
         })
     }
 
-    /// The bytes of `var<workgroup>` that the function uses.
-    pub fn workgroup_bytes(&self) -> u64 {
-        let (naga, info) = (&self.module.naga, self.module.info.get_entry_point(self.index));
+    /// The workgroup's size and its bytes of `var<workgroup>`, from the [specialised](Self::specialize) form if given.
+    pub fn workgroup(&self, specialized: Option<&(naga::Module, ModuleInfo)>) -> ([u32; 3], u64) {
+        let (naga, info, index) =
+            specialized.map_or((&self.module.naga, &self.module.info, self.index), |(naga, info)| (naga, info, 0));
+        let info = info.get_entry_point(index);
         let used = naga
             .global_variables
             .iter()
             .filter(|(handle, variable)| variable.space == naga::AddressSpace::WorkGroup && !info[*handle].is_empty());
-        used.map(|(_, variable)| u64::from(naga.types[variable.ty].inner.size(naga.to_ctx())).next_multiple_of(16))
-            .sum()
+        let bytes = used.map(|(_, variable)| naga.types[variable.ty].inner.try_size(naga.to_ctx()).unwrap_or(u32::MAX));
+        (naga.entry_points[index].workgroup_size, bytes.map(|bytes| u64::from(bytes).next_multiple_of(16)).sum())
     }
 
     /// A module of just this function and what it uses, with `constants` filled in and bindings from `number`.
@@ -125,7 +127,7 @@ impl Stage {
         }
         naga::compact::compact(&mut naga, naga::compact::KeepUnused::No);
         let info = Validator::new(ValidationFlags::all(), Capabilities::all()).validate(&naga);
-        let info = info.map_err(|error| errors::validation_error(&error, &self.module.map))?;
+        let info = info.map_err(|error| errors::validation_error(&error, &naga, &self.module.map))?;
         if naga.overrides.is_empty() {
             return Ok((naga, info));
         }

@@ -124,6 +124,20 @@ impl Module {
         Some((members.collect::<Option<_>>()?, self.span(self.naga.types.get_span(ty))))
     }
 
+    /// Whether a variable holds a `mat2x2`, `mat3x2` or `mat4x2`.
+    pub fn has_two_row_matrix(&self, variable: &Variable) -> bool {
+        let mut pending = vec![self.naga.global_variables[variable.handle].ty];
+        while let Some(ty) = pending.pop() {
+            match &self.naga.types[ty].inner {
+                TypeInner::Matrix { rows: naga::VectorSize::Bi, .. } => return true,
+                TypeInner::Array { base, .. } => pending.push(*base),
+                TypeInner::Struct { members, .. } => pending.extend(members.iter().map(|member| member.ty)),
+                _ => {}
+            }
+        }
+        false
+    }
+
     fn collect_scalars(&self, ty: naga::Handle<naga::Type>, offset: usize, scalars: &mut Vec<Scalar>) -> Option<()> {
         let mut vector = |offset: usize, count: usize, scalar: naga::Scalar| {
             scalars.extend((0..count).map(|index| Scalar { offset: offset + 4 * index, kind: scalar.kind }));

@@ -1,8 +1,8 @@
 //! `Draw`: the scene's geometry with the author's own shader.
 
-use ronder_graph::Diagnostics;
 use ronder_graph::node::{FieldType, Node, NodeKind, Program, Signature, Texture, TextureDesc};
 use ronder_graph::wgpu::CompareFunction;
+use ronder_graph::{Code, Diagnostic, Diagnostics};
 
 use super::{DEPTH_FORMAT, PROGRAM, STANDARD_VERTEX, draw_all};
 use crate::culling::Draws;
@@ -46,13 +46,24 @@ impl NodeKind for Draw {
             Some(given) => node.desc(given).size,
             None => node.size("size")?,
         };
-        let format = node.format("format")?;
+        let (format, mode) = (node.format("format")?, node.choice("depth_mode")?);
+        match depth {
+            Some(depth) if !node.desc(depth).format.has_depth_aspect() => {
+                node.expect_history(depth, TextureDesc::new(DEPTH_FORMAT, size))
+            }
+            None if mode == "Test" => node.report(
+                Diagnostic::error(Code::MissingField, "there is no depth to test against")
+                    .at(node.span("depth_mode"))
+                    .with_help("wire `depth`, or use `depth_mode: Write`"),
+            ),
+            _ => {}
+        }
         let mut color = over.unwrap_or_else(|| node.texture("color", TextureDesc::new(format, size)));
         let mut depth = depth.unwrap_or_else(|| node.texture("depth", TextureDesc::new(DEPTH_FORMAT, size)));
 
         // Equal depth passes, so that a surface can be drawn again over its own.
         let program = Program::new(PROGRAM).vertex(&vertex).fragment(&fragment).blend(node.blend("blend")?);
-        let program = match node.choice("depth_mode")?.as_str() {
+        let program = match mode.as_str() {
             "Write" => program.depth_write(CompareFunction::GreaterEqual),
             "Test" => program.depth_test(CompareFunction::GreaterEqual),
             _ => program,

@@ -57,6 +57,11 @@ impl NodeKind for SceneNode {
             "The most samples for a texture that is seen at a slant. 1 is plain trilinear filtering.",
         )
         .output::<ScenePort>("scene", "The scene.")
+        .output::<Buffer>("view", "The camera, for a shader that imports `ronder::common::view::view`.")
+        .output::<Buffer>(
+            "lights",
+            "The sun and the sky, for a shader that imports `ronder::lighting::lights::lights`.",
+        )
     }
 
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
@@ -69,6 +74,8 @@ impl NodeKind for SceneNode {
         let (view, view_uniform) = view::declare(node, source, content);
         let lights = lights::declare(node, source, view);
         node.output("scene", ScenePort { content, meshes, materials, view, view_uniform, lights });
+        node.output("view", view_uniform);
+        node.output("lights", lights.uniform);
         Ok(())
     }
 }

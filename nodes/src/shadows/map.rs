@@ -9,11 +9,11 @@ use std::ops::Range;
 
 use bytemuck::Zeroable;
 use glam::{DVec2, Vec4};
-use ronder_graph::Diagnostics;
 use ronder_graph::node::{
     Buffer, Column, Data, Entry, FieldType, Node, NodeKind, Program, Signature, Table, Texture, TextureDesc, Variant,
 };
 use ronder_graph::wgpu::CompareFunction;
+use ronder_graph::{Code, Diagnostic, Diagnostics};
 use ronder_scene::Topology;
 
 use super::Shadows;
@@ -31,7 +31,12 @@ impl NodeKind for ShadowMap {
             "Draws the sun's shadows into cascaded depth maps, which stay still as the camera moves.",
         )
         .input::<ScenePort>("scene", "The scene.")
-        .field("size", FieldType::int(64..=8192), "2048", "The texels along the side of one cascade.")
+        .field(
+            "size",
+            FieldType::int(64..=8192),
+            "2048",
+            "The texels along the side of one cascade. With several, the atlas is twice as wide.",
+        )
         .field("cascades", FieldType::int(1..=4), "4", "The most maps that the view is divided between.")
         .field(
             "filter",
@@ -41,7 +46,7 @@ impl NodeKind for ShadowMap {
         )
         .optional_field(
             "distance",
-            FieldType::float(1e-30..=f64::INFINITY),
+            FieldType::float(0.0..=f64::INFINITY),
             "How far from the camera shadows reach. Without it, they cover the whole scene.",
         )
         .output::<Shadows>("shadows", "The shadows, for `Lighting`.")
@@ -55,6 +60,12 @@ impl NodeKind for ShadowMap {
             count: node.get("cascades")?,
             distance: node.get_optional("distance")?,
         };
+        let largest = node.limits().max_texture_dimension_2d / settings.count.min(2);
+        if settings.size > largest {
+            let error = Diagnostic::error(Code::Unsupported, "the atlas of cascades is past the limit for a texture")
+                .at(node.span("size"));
+            return Err(error.with_help(format!("use a `size` of at most {largest}")).into());
+        }
         let fitted = declare_fit(node, scene, settings);
         let map = declare_map(node, scene, settings, fitted)?;
         let shadows = Shadows {

@@ -83,6 +83,7 @@ impl<'a> Statement<'a> {
 #[derive(Default)]
 pub(super) struct Library {
     materials: HashMap<String, Arc<Material>>,
+    has_file: bool,
     /// A file is missing, which explains any unknown name.
     is_incomplete: bool,
 }
@@ -120,9 +121,7 @@ impl Library {
         if let Some(material) = usage.and_then(|usage| self.materials.get(usage.rest)) {
             return material.clone();
         }
-        if let Some(usage) =
-            usage.filter(|usage| !self.is_incomplete && !self.materials.is_empty() && !usage.rest.is_empty())
-        {
+        if let Some(usage) = usage.filter(|usage| self.has_file && !self.is_incomplete && !usage.rest.is_empty()) {
             let mut known: Vec<_> = self.materials.keys().collect();
             known.sort();
             let warning = Diagnostic::warning(
@@ -136,6 +135,7 @@ impl Library {
     }
 
     fn read(&mut self, files: &Files, file: &Arc<SourceFile>, warnings: &mut Diagnostics) {
+        self.has_file = true;
         let all: Vec<_> = statements(file).collect();
         for block in all.chunk_by(|_, next| next.keyword != "newmtl").filter(|block| block[0].keyword == "newmtl") {
             let mut definition = Definition::default();

@@ -18,6 +18,9 @@ use crate::job::Job;
 /// A device that is lost again this soon is being brought down by the pipeline itself.
 const RELAPSE: Duration = Duration::from_secs(10);
 
+/// A window that opened smaller would be all panels.
+const SMALLEST_WINDOW: [u32; 2] = [900, 600];
+
 /// Asks for a redraw from another thread.
 pub struct Wake;
 
@@ -144,7 +147,7 @@ impl App {
 impl ApplicationHandler<Wake> for App {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
         let Some(choices) = self.choices.take() else { return };
-        let [width, height] = choices.job.settings.size;
+        let [width, height] = [0, 1].map(|axis| choices.job.settings.size[axis].max(SMALLEST_WINDOW[axis]));
         let attributes = Window::default_attributes()
             .with_title("Ronder")
             .with_inner_size(winit::dpi::LogicalSize::new(width, height));

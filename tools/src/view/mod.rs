@@ -22,6 +22,7 @@ use crate::job::{Job, find_pipeline};
 Examples:
   ronder view
   ronder view pipeline.ron --scene helmet.glb")]
+#[command(mut_arg("size", |size| size.help("The window's size at the start")))]
 pub struct Args {
     #[command(flatten)]
     job: Job,

@@ -171,7 +171,10 @@ impl Session {
         if std::mem::replace(&mut self.choices.authored_camera, authored) != authored {
             self.set_camera(None);
         }
-        self.choices.tweaks.settle(current.built.plan.params());
+        // The reloader has a copy of the tweaks, which would bring a dropped one back if its edit were undone.
+        if self.choices.tweaks.settle(current.built.plan.params()) {
+            self.rebuild();
+        }
         self.choices.is_suspended &=
             self.current.as_ref().is_none_or(|before| before.report.size != current.report.size);
         (self.current, self.frame_errors) = (Some(current), Diagnostics::new());

@@ -14,7 +14,7 @@ use crate::job::Assignment;
 #[derive(Clone, Default)]
 pub struct Tweaks(BTreeMap<String, Tweak>);
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 enum Tweak {
     /// From `--set`, and not yet seen to be right.
     Unchecked(String),
@@ -66,8 +66,9 @@ impl Tweaks {
         })
     }
 
-    /// Drops those that a new plan has overtaken.
-    pub fn settle(&mut self, params: &[Param]) {
+    /// Drops those that a new plan has overtaken. Returns whether the set is another one now.
+    pub fn settle(&mut self, params: &[Param]) -> bool {
+        let before = self.0.clone();
         self.0.retain(|name, tweak| {
             let Some(Param { spec, value, .. }) = params.iter().find(|param| param.spec.name() == name) else {
                 return false;
@@ -82,6 +83,7 @@ impl Tweaks {
             }
             matches!(tweak, Tweak::Set { of, .. } if *of == definition(spec))
         });
+        self.0 != before
     }
 }
 

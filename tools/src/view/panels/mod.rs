@@ -161,7 +161,7 @@ impl Panels {
                 .for_each(|port| texture::select(session, Some(port))),
             Tab::Lifetimes => lifetimes::show(ui, &current.report),
             Tab::Warnings => {
-                drop(egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| errors::list(ui, &current.warnings)))
+                egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| errors::list(ui, &current.warnings)).inner
             }
         }
     }
