@@ -2,9 +2,11 @@
 #![allow(clippy::unwrap_used)]
 
 mod command_line;
+mod culling;
 mod diagnostics;
 mod docs;
 mod embedding;
+mod forward;
 mod geometry;
 mod golden;
 mod language;

@@ -133,14 +133,14 @@ fn a_node_runs_only_when_something_that_it_reads_has_changed() {
 fn a_still_scene_costs_nothing_and_a_moving_camera_uploads_and_creates_nothing() {
     let project = Project::deferred();
     let mut run = project.run_with(|options| options.size(64, 36));
-    assert_eq!(run.step().len(), 5);
+    assert_eq!(run.step().len(), 6);
     assert!(run.step().is_empty() && run.renderer.is_idle());
 
     let mut camera = run.renderer.plan().unwrap().published::<ronder_scene::Scene>().unwrap().camera.unwrap();
     camera.eye.x += 0.001;
     run.renderer.set_data(camera);
     assert!(!run.renderer.is_idle());
-    assert_eq!(run.step().len(), 5);
+    assert_eq!(run.step().len(), 6);
     let tasks = run.renderer.plan().unwrap().report().tasks;
     assert!(run.renderer.stats().tasks.iter().all(|&task| tasks[task].name != "scene:content"));
     assert_eq!(run.renderer.stats().objects_created, 0);

@@ -115,11 +115,13 @@ pub(crate) struct Value {
     pub shape: Shape,
     pub origin: Origin,
     pub keep_requested: bool,
+    /// What the first words of a buffer count.
+    pub counts: &'static [&'static str],
 }
 
 impl Value {
     pub fn new(label: String, shape: Shape, origin: Origin) -> Self {
-        Self { key: crate::hash::fingerprint(&label), label, shape, origin, keep_requested: false }
+        Self { key: crate::hash::fingerprint(&label), label, shape, origin, keep_requested: false, counts: &[] }
     }
 }
 

@@ -10,6 +10,7 @@ mod lighting;
 mod scene;
 mod shadows;
 
+pub use culling::CullingCamera;
 pub use embedded::{ready_pipeline, ready_pipelines};
 use ronder_graph::Compiler;
 pub use {ronder_graph, ronder_scene};
@@ -20,10 +21,13 @@ pub fn compiler() -> Compiler {
         .with_files(embedded::files())
         .register(scene::SceneNode)
         .register(culling::Cull)
+        .register(geometry::DepthPrepass)
         .register(geometry::GBufferNode)
         .register(geometry::Draw)
         .register(shadows::ShadowMap)
-        .register(lighting::Lighting);
+        .register(lighting::Lighting)
+        .register(lighting::Forward)
+        .register(lighting::Transparent);
     embedded::library().fold(compiler, |compiler, (name, path)| compiler.register_file(&name, path))
 }
 

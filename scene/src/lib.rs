@@ -3,22 +3,27 @@
 //! Space is right-handed with +Y up, angles are in degrees, and colours are linear. Places are `f64`, so that a scene
 //! far from the origin loses nothing before it is made relative to a camera.
 
+mod animation;
 mod camera;
 mod file;
 mod geometry;
 mod import;
+mod instance;
 mod light;
 mod material;
 mod model;
+mod pick;
 mod scene;
 pub mod spatial;
 mod texture;
 
 pub use camera::{Camera, Projection};
-pub use geometry::{Cluster, Mesh, MeshData, Shape, Topology};
+pub use geometry::{Cluster, Mesh, MeshData, Shape, Simplified, Topology};
 pub use glam;
+pub use instance::{Detail, Facing, Instance};
 pub use light::{Environment, Light, LightKind};
 pub use material::{Alpha, Material};
-pub use model::{Instance, Model, Object};
-pub use scene::{ObjectId, Scene};
+pub use model::{Model, Object};
+pub use pick::Hit;
+pub use scene::{ClipPlane, ObjectId, Scene};
 pub use texture::{Image, TextureMap, Wrap};

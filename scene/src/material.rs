@@ -16,6 +16,10 @@ pub struct Material {
     pub roughness: f32,
     /// Radiance that leaves the front face.
     pub emission: Vec3,
+    /// The share of the light that is not reflected which passes straight through, tinted by the base colour.
+    pub transmission: f32,
+    /// The index of refraction, which sets how much a dielectric reflects.
+    pub ior: f32,
     /// What alpha means.
     pub alpha: Alpha,
     /// Whether back faces show. All faces cast shadows from both sides.
@@ -38,6 +42,8 @@ pub struct Material {
     pub occlusion_strength: f32,
     /// Emission.
     pub emission_map: Option<TextureMap>,
+    /// Transmission, in red.
+    pub transmission_map: Option<TextureMap>,
 }
 
 /// What a material's alpha means.
@@ -71,6 +77,9 @@ impl Default for Material {
             occlusion_map: None,
             occlusion_strength: 1.0,
             emission_map: None,
+            transmission: 0.0,
+            transmission_map: None,
+            ior: 1.5,
         }
     }
 }

@@ -1,13 +1,16 @@
 //! Models, and objects that place them. A model may hold objects in turn, so they form a DAG.
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
 use glam::DAffine3;
 use ronder_source::{Code, Diagnostic, Diagnostics, Files};
 
+use crate::animation::{Motion, Rig};
+use crate::import::{self, Selection};
 use crate::spatial::Aabb;
-use crate::{Camera, Light, Material, Mesh, ObjectId, import};
+use crate::{Camera, Detail, Facing, Instance, Light, Material, Mesh, ObjectId};
 
 const INSTANCE_LIMIT: u64 = 16_000_000;
 const LIGHT_LIMIT: u64 = 65_536;
@@ -19,10 +22,25 @@ pub struct Model {
     children: Vec<Object>,
     lights: Vec<Light>,
     camera: Option<Camera>,
+    facing: Option<Facing>,
+    /// Present if the children are levels of detail of one thing.
+    levels: Option<Levels>,
+    has_levels: bool,
+    /// Present if the parts, lights and camera are only its pose at time zero.
+    rig: Option<Rig>,
+    /// When the last keyframe in it is, if it has any.
+    end: Option<f64>,
     /// With all children expanded.
     instance_count: u64,
     light_count: u64,
     pub(crate) warnings: Diagnostics,
+}
+
+#[derive(Clone, Debug)]
+struct Levels {
+    /// For each child, the size on screen below which it takes over.
+    below: Vec<f64>,
+    bounds: Aabb,
 }
 
 #[derive(Debug)]
@@ -38,58 +56,67 @@ pub(crate) struct Part {
 pub struct Object {
     /// What stands there.
     pub model: Arc<Model>,
-    /// From the model's space to that of the scene or group.
+    /// From the model's space to that of the scene or group. Keyframes from a scene file replace it.
     pub transform: DAffine3,
     /// Replaces all of the model's own materials.
     pub material: Option<Arc<Material>>,
+    pub(crate) motion: Option<Arc<Motion>>,
 }
 
-/// One mesh in one place, with every group above it applied.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Instance<'a> {
-    /// The scene's object that it is a part of.
-    pub object: ObjectId,
-    /// The mesh.
-    pub mesh: &'a Arc<Mesh>,
-    /// Its material.
-    pub material: &'a Arc<Material>,
-    /// From the mesh's space to the scene's.
-    pub transform: DAffine3,
+/// What the groups above an object hand down to it.
+#[derive(Clone, Copy)]
+struct Inherited<'a> {
+    object: ObjectId,
+    transform: DAffine3,
+    material: Option<&'a Arc<Material>>,
+    detail: Option<Detail>,
 }
 
-impl Instance<'_> {
-    /// A box around it, in the scene's space.
-    pub fn bounds(&self) -> Aabb {
-        self.mesh.bounds().transformed(&self.transform)
-    }
-}
+/// Models that have been posed, so that one that is placed many times is posed once.
+pub(crate) type Poses = HashMap<*const Model, Arc<Model>>;
 
 impl Model {
-    /// Loads a glTF, GLB or OBJ file, unless `files` has it cached.
+    /// Loads a glTF, GLB, OBJ, PLY or STL file, unless `files` has it cached.
     pub fn load(files: &Files, path: impl AsRef<Path>) -> Result<Arc<Self>, Diagnostics> {
-        let path = path.as_ref();
-        Result::clone(
-            &files.cached(path, |files| import::model(files, path).map(Arc::new).map_err(Diagnostics::from)).value,
-        )
+        Self::load_selection(files, path.as_ref(), &Selection::default())
+    }
+
+    pub(crate) fn load_selection(files: &Files, path: &Path, selection: &Selection) -> Result<Arc<Self>, Diagnostics> {
+        let load = |files: &Files| import::model(files, path, selection).map(Arc::new).map_err(Diagnostics::from);
+        Result::clone(&files.cached((path, selection), load).value)
     }
 
     /// A model of one mesh.
     pub fn of_mesh(mesh: impl Into<Arc<Mesh>>, material: impl Into<Arc<Material>>) -> Arc<Self> {
-        let part = Part { mesh: mesh.into(), material: material.into(), transform: DAffine3::IDENTITY };
-        Arc::new(Self::of_parts(vec![part], Vec::new(), None))
+        Arc::new(Self::of_one_part(mesh.into(), material.into(), DAffine3::IDENTITY))
+    }
+
+    /// A model of one mesh that turns about its origin, so that its +Z faces the camera.
+    pub fn of_billboard(mesh: impl Into<Arc<Mesh>>, material: impl Into<Arc<Material>>, facing: Facing) -> Arc<Self> {
+        Arc::new(Self { facing: Some(facing), ..Self::of_one_part(mesh.into(), material.into(), DAffine3::IDENTITY) })
     }
 
     /// A model of several objects, which can be placed many times at the cost of one.
     pub fn of_objects(children: Vec<Object>) -> Result<Arc<Self>, Diagnostic> {
-        let sum = |count: fn(&Model) -> u64| {
-            children.iter().fold(0, |sum: u64, child| sum.saturating_add(count(&child.model)))
-        };
-        let (instance_count, light_count) = (sum(|model| model.instance_count.max(1)), sum(|model| model.light_count));
-        check_instance_count(instance_count)?;
-        check_count(light_count, LIGHT_LIMIT, "lights")?;
-        let camera = children.iter().find_map(Object::camera);
-        Ok(Arc::new(Self { children, camera, instance_count, light_count, ..Self::default() }))
+        Self::group(children).map(Arc::new)
+    }
+
+    /// `below` gives each level the size on screen below which it takes over from the one before.
+    pub(crate) fn of_levels(levels: Vec<Object>, below: Vec<f64>) -> Result<Arc<Self>, Diagnostic> {
+        let group = Self::group(levels)?;
+        if group.has_levels {
+            return Err(Diagnostic::error(Code::BadValue, "levels of detail cannot hold further levels")
+                .with_help("give each level a plain shape or group"));
+        }
+        let mut bounds = Aabb::EMPTY;
+        group.children.iter().for_each(|level| {
+            level.visit_instances(ObjectId::NONE, &mut |instance| bounds = bounds.union(instance.bounds()))
+        });
+        Ok(Arc::new(Self { levels: Some(Levels { below, bounds }), has_levels: true, ..group }))
+    }
+
+    pub(crate) fn of_one_part(mesh: Arc<Mesh>, material: Arc<Material>, transform: DAffine3) -> Self {
+        Self::of_parts(vec![Part { mesh, material, transform }], Vec::new(), None)
     }
 
     pub(crate) fn of_parts(parts: Vec<Part>, lights: Vec<Light>, camera: Option<Camera>) -> Self {
@@ -101,6 +128,46 @@ impl Model {
             camera,
             ..Self::default()
         }
+    }
+
+    pub(crate) fn of_rig(rig: Rig) -> Self {
+        let (pose, end) = (rig.pose(0.0), rig.end());
+        Self { rig: end.map(|_| rig), end, ..pose }
+    }
+
+    fn group(children: Vec<Object>) -> Result<Self, Diagnostic> {
+        let sum = |count: fn(&Model) -> u64| {
+            children.iter().fold(0, |sum: u64, child| sum.saturating_add(count(&child.model)))
+        };
+        let (instance_count, light_count) = (sum(|model| model.instance_count.max(1)), sum(|model| model.light_count));
+        check_instance_count(instance_count)?;
+        check_count(light_count, LIGHT_LIMIT, "lights")?;
+        let (camera, end) =
+            (children.iter().find_map(Object::camera), children.iter().filter_map(Object::end).reduce(f64::max));
+        let has_levels = children.iter().any(|child| child.model.has_levels);
+        Ok(Self { children, camera, has_levels, end, instance_count, light_count, ..Self::default() })
+    }
+
+    fn at(self: &Arc<Self>, time: f64, poses: &mut Poses) -> Arc<Self> {
+        if let Some(known) = if self.end.is_none() { Some(self) } else { poses.get(&Arc::as_ptr(self)) } {
+            return known.clone();
+        }
+        let posed = Arc::new(self.rig.as_ref().map(|rig| rig.pose(time)).unwrap_or_else(|| {
+            let children: Vec<_> = self.children.iter().map(|child| child.at(time, poses)).collect();
+            let (camera, Self { instance_count, light_count, has_levels, .. }) =
+                (children.iter().find_map(Object::camera), &**self);
+            Self {
+                children,
+                camera,
+                levels: self.levels.clone(),
+                has_levels: *has_levels,
+                instance_count: *instance_count,
+                light_count: *light_count,
+                ..Self::default()
+            }
+        }));
+        poses.insert(Arc::as_ptr(self), posed.clone());
+        posed
     }
 }
 
@@ -119,12 +186,12 @@ fn check_count(count: u64, limit: u64, what: &str) -> Result<(), Diagnostic> {
 impl Object {
     /// The model where it is, with its own materials.
     pub fn new(model: Arc<Model>) -> Self {
-        Self { model, transform: DAffine3::IDENTITY, material: None }
+        Self { model, transform: DAffine3::IDENTITY, material: None, motion: None }
     }
 
-    /// Sets the transform.
+    /// Sets the transform, in place of any keyframes.
     pub fn transform(self, transform: DAffine3) -> Self {
-        Self { transform, ..self }
+        Self { transform, motion: None, ..self }
     }
 
     /// Replaces all of the model's materials.
@@ -132,23 +199,42 @@ impl Object {
         Self { material: Some(material.into()), ..self }
     }
 
-    pub(crate) fn visit_instances<'a>(
-        &'a self,
-        object: ObjectId,
-        parent: DAffine3,
-        material: Option<&'a Arc<Material>>,
-        visit: &mut impl FnMut(Instance<'a>),
-    ) {
-        let (transform, material) = (parent * self.transform, material.or(self.material.as_ref()));
+    pub(crate) fn end(&self) -> Option<f64> {
+        self.motion.as_ref().and_then(|motion| motion.end()).into_iter().chain(self.model.end).reduce(f64::max)
+    }
+
+    pub(crate) fn at(&self, time: f64, poses: &mut Poses) -> Self {
+        let transform = self.motion.as_ref().map_or(self.transform, |motion| motion.at(time));
+        Self { model: self.model.at(time, poses), transform, material: self.material.clone(), motion: None }
+    }
+
+    pub(crate) fn visit_instances<'a>(&'a self, object: ObjectId, visit: &mut impl FnMut(Instance<'a>)) {
+        self.descend(Inherited { object, transform: DAffine3::IDENTITY, material: None, detail: None }, visit);
+    }
+
+    fn descend<'a>(&'a self, above: Inherited<'a>, visit: &mut impl FnMut(Instance<'a>)) {
+        let here = Inherited {
+            transform: above.transform * self.transform,
+            material: above.material.or(self.material.as_ref()),
+            ..above
+        };
+        let (Inherited { object, transform, material, detail }, facing) = (here, self.model.facing);
         for part in &self.model.parts {
             visit(Instance {
                 object,
                 mesh: &part.mesh,
                 material: material.unwrap_or(&part.material),
                 transform: transform * part.transform,
+                facing,
+                detail,
             });
         }
-        self.model.children.iter().for_each(|child| child.visit_instances(object, transform, material, visit));
+        for (level, child) in self.model.children.iter().enumerate() {
+            let own = self.model.levels.as_ref().map(|Levels { below, bounds }| {
+                Detail::new(bounds, &transform, below.get(level + 1).copied().unwrap_or(0.0), below[level])
+            });
+            child.descend(Inherited { detail: own.or(detail), ..here }, visit);
+        }
     }
 
     pub(crate) fn camera(&self) -> Option<Camera> {
@@ -159,7 +245,9 @@ impl Object {
         if self.model.light_count > 0 {
             let transform = parent * self.transform;
             lights.extend(self.model.lights.iter().map(|light| light.transformed(&transform)));
-            self.model.children.iter().for_each(|child| child.collect_lights(transform, lights));
+            // Coarser levels would only repeat the lights of the first.
+            let children = self.model.children.iter().take(if self.model.levels.is_some() { 1 } else { usize::MAX });
+            children.for_each(|child| child.collect_lights(transform, lights));
         }
     }
 }

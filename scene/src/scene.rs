@@ -1,34 +1,75 @@
 //! A whole scene.
 
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glam::{DAffine3, DVec3, Vec3};
 use ronder_source::{Diagnostics, Files};
 
-use crate::spatial::Aabb;
+use crate::animation::{CameraMotion, LightMotion};
+use crate::spatial::{Aabb, Cells};
 use crate::{Camera, Environment, Instance, Light, Model, Object, file, import};
+
+/// The moments of an animation that its bounds are taken at.
+const BOUNDS_SAMPLES: u8 = 16;
 
 /// Objects, lights and a camera. Clones share their objects until one of them changes any.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Scene {
-    /// `None` asks for one that is [fitted](Camera::fitted) to the objects.
+    /// `None` leaves it to the [first in a model](Self::model_camera), or else to one that is [fitted](Camera::fitted).
     pub camera: Option<Camera>,
-    /// The lights.
+    /// The scene's own lights. Its models may [bring more](Self::model_lights).
     pub lights: Vec<Light>,
     /// Radiance that arrives unshadowed from every direction.
     pub ambient: Vec3,
     /// What lights the scene from afar and is its background. `None` is black.
     pub environment: Option<Environment>,
-    /// A removed object leaves a gap, so that ids stay valid.
-    objects: Arc<Vec<Option<Object>>>,
+    /// Planes that cut the scene open. Only the first [`ClipPlane::LIMIT`] count.
+    pub clip: Vec<ClipPlane>,
+    /// Rooms and the openings between them, for portal culling.
+    pub cells: Arc<Cells>,
+    objects: Arc<Objects>,
+    pub(crate) camera_motion: Option<CameraMotion>,
+    /// With the place of each light in `lights`.
+    pub(crate) light_motions: Vec<(usize, LightMotion)>,
     pub(crate) warnings: Diagnostics,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Objects {
+    /// A removed object leaves a gap, so that ids stay valid.
+    list: Vec<Option<Object>>,
+    /// Worked out once, since it takes a look at every object.
+    end: OnceLock<Option<f64>>,
+}
+
+/// Cuts away all that lies behind it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ClipPlane {
+    /// A point on the plane.
+    pub point: DVec3,
+    /// Points to the side that stays.
+    pub normal: DVec3,
+}
+
+impl ClipPlane {
+    /// The most planes in one scene.
+    pub const LIMIT: usize = 4;
 }
 
 /// Names an object of one [`Scene`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ObjectId(usize);
+
+impl ObjectId {
+    pub(crate) const NONE: Self = Self(usize::MAX);
+
+    /// How many objects were added before it. For a scene file, that is its place in `objects`.
+    pub fn index(self) -> usize {
+        self.0
+    }
+}
 
 impl Scene {
     /// An empty, dark scene.
@@ -51,22 +92,11 @@ impl Scene {
     fn around(model: Arc<Model>) -> Self {
         let mut scene = Self { warnings: model.warnings.clone(), ..Self::new() };
         scene.add(Object::new(model));
-        scene.adopt_cameras_and_lights();
-        if scene.lights.is_empty() {
+        if scene.model_lights().is_empty() {
             scene.environment = Some(Environment::DAYLIGHT);
-            scene
-                .lights
-                .push(Light::sun(DVec3::new(0.45, -0.75, -0.5)).color(Vec3::new(1.0, 0.96, 0.9)).intensity(2.4));
+            scene.lights.push(Light::sun(DVec3::new(0.4, -0.7, -0.6)).color(Vec3::new(1.0, 0.96, 0.9)).intensity(3.0));
         }
         scene
-    }
-
-    /// Takes the first camera of the models, unless there is one, and adds their lights.
-    pub(crate) fn adopt_cameras_and_lights(&mut self) {
-        for object in self.objects.iter().flatten() {
-            self.camera = self.camera.or_else(|| object.camera());
-            object.collect_lights(DAffine3::IDENTITY, &mut self.lights);
-        }
     }
 
     /// What was left out while loading, such as a missing texture.
@@ -76,23 +106,23 @@ impl Scene {
 
     /// Adds an object.
     pub fn add(&mut self, object: Object) -> ObjectId {
-        Arc::make_mut(&mut self.objects).push(Some(object));
-        ObjectId(self.objects.len() - 1)
+        self.list_mut().push(Some(object));
+        ObjectId(self.objects.list.len() - 1)
     }
 
     /// Removes an object, if it is there.
     pub fn remove(&mut self, id: ObjectId) -> Option<Object> {
-        Arc::make_mut(&mut self.objects).get_mut(id.0)?.take()
+        self.list_mut().get_mut(id.0)?.take()
     }
 
     /// Lets an object be moved or changed.
     pub fn object_mut(&mut self, id: ObjectId) -> Option<&mut Object> {
-        Arc::make_mut(&mut self.objects).get_mut(id.0)?.as_mut()
+        self.list_mut().get_mut(id.0)?.as_mut()
     }
 
     /// The objects, in the order that they were added.
     pub fn objects(&self) -> impl Iterator<Item = (ObjectId, &Object)> {
-        self.objects.iter().enumerate().filter_map(|(index, object)| Some((ObjectId(index), object.as_ref()?)))
+        self.objects.list.iter().enumerate().filter_map(|(index, object)| Some((ObjectId(index), object.as_ref()?)))
     }
 
     /// Whether `other` is a clone of this scene in which no object has been touched since.
@@ -100,15 +130,69 @@ impl Scene {
         Arc::ptr_eq(&self.objects, &other.objects)
     }
 
-    /// Calls `visit` for each mesh at each place where it stands.
+    /// Calls `visit` for each mesh at each place where it stands, for all levels of detail.
     pub fn for_each_instance<'a>(&'a self, mut visit: impl FnMut(Instance<'a>)) {
-        self.objects().for_each(|(id, object)| object.visit_instances(id, DAffine3::IDENTITY, None, &mut visit));
+        self.objects().for_each(|(id, object)| object.visit_instances(id, &mut visit));
     }
 
-    /// A box around all objects.
+    /// The first camera that a model brings.
+    pub fn model_camera(&self) -> Option<Camera> {
+        self.objects().find_map(|(_, object)| object.camera())
+    }
+
+    /// The lights that the models bring.
+    pub fn model_lights(&self) -> Vec<Light> {
+        let mut lights = Vec::new();
+        self.objects().for_each(|(_, object)| object.collect_lights(DAffine3::IDENTITY, &mut lights));
+        lights
+    }
+
+    /// Whether anything in it changes with time.
+    pub fn is_animated(&self) -> bool {
+        self.camera_motion.is_some() || !self.light_motions.is_empty() || self.has_moving_objects()
+    }
+
+    /// Whether any object changes with time.
+    pub fn has_moving_objects(&self) -> bool {
+        self.end_of_objects().is_some()
+    }
+
+    /// The scene as it is at a time in seconds, with nothing in it moving any more.
+    pub fn at(&self, time: f64) -> Self {
+        let mut still = self.clone();
+        if let (Some(motion), Some(camera)) = (still.camera_motion.take(), &mut still.camera) {
+            motion.apply(camera, time);
+        }
+        for (index, motion) in std::mem::take(&mut still.light_motions) {
+            still.lights.get_mut(index).into_iter().for_each(|light| motion.apply(light, time));
+        }
+        if self.has_moving_objects() {
+            let mut poses = Default::default();
+            let list = self.objects.list.iter().map(|object| Some(object.as_ref()?.at(time, &mut poses))).collect();
+            still.objects = Arc::new(Objects { list, end: OnceLock::from(None) });
+        }
+        still
+    }
+
+    /// A box around all objects. For moving ones, it covers evenly spread moments of their animation.
     pub fn bounds(&self) -> Aabb {
         let mut bounds = Aabb::EMPTY;
-        self.for_each_instance(|instance| bounds = bounds.union(instance.bounds()));
+        match self.end_of_objects() {
+            Some(end) => (0..BOUNDS_SAMPLES).for_each(|step| {
+                bounds = bounds.union(self.at(end * f64::from(step) / f64::from(BOUNDS_SAMPLES)).bounds())
+            }),
+            None => self.for_each_instance(|instance| bounds = bounds.union(instance.bounds())),
+        }
         bounds
+    }
+
+    fn end_of_objects(&self) -> Option<f64> {
+        *self.objects.end.get_or_init(|| self.objects().filter_map(|(_, object)| object.end()).reduce(f64::max))
+    }
+
+    fn list_mut(&mut self) -> &mut Vec<Option<Object>> {
+        let objects = Arc::make_mut(&mut self.objects);
+        objects.end = OnceLock::new();
+        &mut objects.list
     }
 }

@@ -51,6 +51,22 @@ impl TextureMap {
     }
 }
 
+impl TextureMap {
+    /// The alpha of the nearest texel.
+    pub(crate) fn alpha_at(&self, uv: glam::Vec2) -> f32 {
+        let (uv, size) = (self.transform.transform_point2(uv), self.image.size);
+        let [x, y] = [0, 1].map(|axis| {
+            let wrapped = match self.wrap[axis] {
+                Wrap::Repeat => uv[axis].rem_euclid(1.0),
+                Wrap::Mirror => 1.0 - (uv[axis].rem_euclid(2.0) - 1.0).abs(),
+                Wrap::Clamp => uv[axis],
+            };
+            ((wrapped * size[axis] as f32) as usize).min(size[axis] as usize - 1)
+        });
+        f32::from(self.image.levels[4 * (y * size[0] as usize + x) + 3]) / 255.0
+    }
+}
+
 impl Image {
     /// Makes the mip levels. `is_srgb` is true for colours, and false for normals and other data.
     ///

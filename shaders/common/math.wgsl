@@ -1,4 +1,5 @@
 const PI = 3.14159265;
+const LARGEST_HALF = 65504.0;
 
 // `vector` at length one, or `fallback` if it has no direction.
 fn normalize_or(vector: vec3f, fallback: vec3f) -> vec3f {

@@ -12,4 +12,8 @@ struct Surface {
     emission: vec3f,
     // An unlit surface shows `color` whatever the light.
     is_lit: bool,
+    // The index of refraction.
+    ior: f32,
+    // The share of the diffuse light that passes through instead.
+    transmission: f32,
 }

@@ -9,6 +9,8 @@ struct View {
     near: f32,
     forward: vec3f,
     is_orthographic: u32,
+    // Each column is a plane, and what lies below any of them is cut away.
+    clip_planes: mat4x4f,
 }
 
 var<uniform> view: View;

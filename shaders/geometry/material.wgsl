@@ -2,7 +2,7 @@
 
 import ronder::common::math::normalize_or;
 import ronder::common::surface::Surface;
-import ronder::common::view::direction_to_eye;
+import ronder::common::view::{direction_to_eye, view};
 import ronder::geometry::vertex::Fragment;
 
 override has_color_map = false;
@@ -10,10 +10,14 @@ override has_metallic_roughness_map = false;
 override has_normal_map = false;
 override has_occlusion_map = false;
 override has_emission_map = false;
+override has_transmission_map = false;
 override has_moved_uvs = false;
 override has_vertex_colors = false;
 override is_cut_out = false;
 override is_unlit = false;
+override is_blended = false;
+override is_transmissive = false;
+override is_clipped = false;
 
 // Two rows of an affine transform. `u.w` is 1 for the second set of coordinates.
 struct UvTransform {
@@ -30,7 +34,9 @@ struct Material {
     normal_scale: f32,
     occlusion_strength: f32,
     // In the order of the maps below.
-    uv_transforms: array<UvTransform, 5>,
+    uv_transforms: array<UvTransform, 6>,
+    ior: f32,
+    transmission: f32,
 }
 
 var<uniform> material: Material;
@@ -44,6 +50,8 @@ var occlusion_map: texture_2d<f32>;
 var occlusion_sampler: sampler;
 var emission_map: texture_2d<f32>;
 var emission_sampler: sampler;
+var transmission_map: texture_2d<f32>;
+var transmission_sampler: sampler;
 
 fn map_uv(uvs: vec4f, transform: UvTransform) -> vec2f {
     if !has_moved_uvs {
@@ -64,7 +72,12 @@ fn base_color(uvs: vec4f, vertex_color: vec4f) -> vec4f {
     return color;
 }
 
-fn cut_out(alpha: f32) {
+fn cut_out(alpha: f32, position: vec3f) {
+    if is_clipped {
+        if any(vec4f(position, 1.0) * view.clip_planes < vec4f(0.0)) {
+            discard;
+        }
+    }
     if is_cut_out {
         if alpha < material.cutoff {
             discard;
@@ -115,6 +128,13 @@ fn surface_at(fragment: Fragment, is_front: bool) -> Surface {
     if has_emission_map {
         surface.emission *= textureSample(emission_map, emission_sampler, map_uv(fragment.uvs, material.uv_transforms[4])).rgb;
     }
-    cut_out(color.a);
+    surface.ior = material.ior;
+    if is_transmissive {
+        surface.transmission = material.transmission;
+    }
+    if has_transmission_map {
+        surface.transmission *= textureSample(transmission_map, transmission_sampler, map_uv(fragment.uvs, material.uv_transforms[5])).r;
+    }
+    cut_out(color.a, fragment.position);
     return surface;
 }

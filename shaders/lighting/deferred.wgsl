@@ -1,7 +1,7 @@
 // Lights a G-buffer.
 
 import ronder::common::view::position_at;
-import ronder::geometry::gbuffer_layout::{LARGEST_HALF, Texels, unpack_surface};
+import ronder::geometry::gbuffer_layout::{Texels, unpack_surface};
 import ronder::lighting::shade::{background, shade};
 
 override has_emission = false;
@@ -19,9 +19,9 @@ fn light(@builtin(position) at: vec4f, @location(0) uv: vec2f) -> @location(0) v
     if stored_depth == 0.0 {
         return vec4f(background(position_at(uv, 1.0)), 1.0);
     }
-    var texels = Texels(textureLoad(albedo, pixel, 0), textureLoad(normal, pixel, 0), textureLoad(material, pixel, 0), vec4f(0.0));
+    var texels = Texels(textureLoad(albedo, pixel, 0), textureLoad(normal, pixel, 0), textureLoad(material, pixel, 0), vec4f(0.0, 0.0, 0.0, 1.0));
     if has_emission {
         texels.emission = textureLoad(emission, pixel, 0);
     }
-    return vec4f(min(shade(unpack_surface(texels), position_at(uv, stored_depth)), vec3f(LARGEST_HALF)), 1.0);
+    return vec4f(shade(unpack_surface(texels), position_at(uv, stored_depth)), 1.0);
 }

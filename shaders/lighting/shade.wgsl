@@ -1,6 +1,7 @@
 // The light that leaves a surface. Each switch is set from the scene, so a scene pays only for the lights that it has.
 
 import linked::shadows::sun_visibility;
+import ronder::common::math::LARGEST_HALF;
 import ronder::common::surface::Surface;
 import ronder::common::view::direction_to_eye;
 import ronder::lighting::lights::{arriving, diffuse_ambient, lights, other_lights, sky};
@@ -29,7 +30,7 @@ fn shade(surface: Surface, position: vec3f) -> vec3f {
             radiance += reflected(surface, light.to_light, to_eye) * light.irradiance;
         }
     }
-    return select(surface.color, radiance, surface.is_lit);
+    return select(surface.color, min(radiance, vec3f(LARGEST_HALF)), surface.is_lit);
 }
 
 fn background(position: vec3f) -> vec3f {

@@ -11,6 +11,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use xxhash_rust::xxh64::Xxh64;
 
 use crate::path::{EMBEDDED_ROOT, tidy};
+use crate::progress::{Loading, Observer, Progress};
 use crate::stamp::Stamp;
 use crate::{Code, Diagnostic, SourceFile, suggest, text};
 
@@ -24,6 +25,7 @@ const TEXT_LIMIT_MIB: u64 = 64;
 pub struct Files {
     embedded: Arc<HashMap<PathBuf, Cow<'static, [u8]>>>,
     stand_ins: Option<PathBuf>,
+    observer: Option<Observer>,
     cache: Arc<Mutex<HashMap<CacheKey, CacheEntry>>>,
     log: Arc<Mutex<Log>>,
 }
@@ -83,6 +85,17 @@ impl Files {
         self.stand_ins = Some(folder.into());
         self.cache = Arc::default();
         self
+    }
+
+    /// Has `observer` called a few times a second, on another thread, while a load takes more than a second.
+    pub fn on_slow_load(mut self, observer: impl Fn(&Loading) + Send + Sync + 'static) -> Self {
+        self.observer = Some(Arc::new(observer));
+        self
+    }
+
+    /// Marks the start of a load that may be slow.
+    pub fn progress(&self, path: &Path) -> Progress {
+        Progress::start(path, self.observer.clone())
     }
 
     /// The paths of the embedded files, in order.
@@ -172,7 +185,7 @@ impl Files {
 }
 
 /// A panic elsewhere cannot leave a map of finished entries half-changed.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

@@ -1,4 +1,4 @@
-//! Scenes rendered by the `deferred` pipeline, and the rays that belong to their pixels.
+//! Scenes rendered by a ready pipeline, and the rays that belong to their pixels.
 
 use glam::{DVec2, DVec3, Vec3};
 use ronder_graph::Options;
@@ -9,8 +9,12 @@ use super::{Project, Run};
 
 impl Project {
     pub fn deferred() -> Self {
+        Self::ready("deferred")
+    }
+
+    pub fn ready(name: &str) -> Self {
         let project = Self::empty();
-        let text = project.compiler.files().read(&ronder_nodes::ready_pipeline("deferred").unwrap()).unwrap();
+        let text = project.compiler.files().read(&ronder_nodes::ready_pipeline(name).unwrap()).unwrap();
         project.file("main.ron", text)
     }
 

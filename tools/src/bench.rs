@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use glam::DQuat;
 use ronder_graph::headless::Gpu;
-use ronder_graph::{Compiler, Diagnostics, Optimization, Renderer};
+use ronder_graph::{Compiler, Count, Diagnostics, Optimization, Renderer};
 use ronder_scene::{Camera, LightKind, Scene};
 use serde::Serialize;
 
@@ -46,6 +46,14 @@ struct Figures {
     draws: u64,
     objects_created: u64,
     passes: Vec<PassTime>,
+    counts: Vec<Counted>,
+}
+
+#[derive(Serialize)]
+struct Counted {
+    node: String,
+    name: &'static str,
+    value: u64,
 }
 
 #[derive(Serialize)]
@@ -69,7 +77,10 @@ pub fn run(compiler: &Compiler, args: &Args, started: Instant) -> Result<(), Fai
     let [width, height] = built.plan.size();
     if let Some(scene) = &built.scene {
         renderer.set_data(
-            scene.camera.unwrap_or_else(|| Camera::fitted(scene.bounds(), f64::from(width) / f64::from(height))),
+            scene
+                .camera
+                .or(scene.model_camera())
+                .unwrap_or_else(|| Camera::fitted(scene.bounds(), f64::from(width) / f64::from(height))),
         );
     }
     (0..WARM_UP_FRAMES).try_for_each(|_| turned_frame(&gpu, &mut renderer).map(drop))?;
@@ -81,6 +92,7 @@ pub fn run(compiler: &Compiler, args: &Args, started: Instant) -> Result<(), Fai
     times.sort();
     // Queries slow some drivers down, so passes are timed in a frame of their own.
     renderer.set_timing(true);
+    renderer.set_counting(true);
     turned_frame(&gpu, &mut renderer)?;
     let passes = built.plan.report().passes.into_iter();
     let info = gpu.adapter.get_info();
@@ -99,6 +111,11 @@ pub fn run(compiler: &Compiler, args: &Args, started: Instant) -> Result<(), Fai
             .filter_map(|pass| {
                 Some(PassTime { gpu_ms: milliseconds(renderer.pass_time(&pass.name)?), name: pass.name })
             })
+            .collect(),
+        counts: renderer
+            .counts()
+            .into_iter()
+            .map(|Count { node, name, value, .. }| Counted { node, name, value })
             .collect(),
     };
     Ok(match args.format {
@@ -129,6 +146,11 @@ impl std::fmt::Display for Figures {
         let Self { frames, fastest_frame_ms: fastest, slowest_frame_ms: slowest, .. } = self;
         writeln!(f, "frame        {:9.2} ms, the median of {frames} from {fastest:.2} to {slowest:.2}", self.frame_ms)?;
         writeln!(f, "draws        {:6}", self.draws)?;
-        self.passes.iter().try_for_each(|pass| writeln!(f, "  {:9.2} ms  {}", pass.gpu_ms, escape::line(&pass.name)))
+        self.passes
+            .iter()
+            .try_for_each(|pass| writeln!(f, "  {:9.2} ms  {}", pass.gpu_ms, escape::line(&pass.name)))?;
+        self.counts
+            .iter()
+            .try_for_each(|Counted { node, name, value }| writeln!(f, "{value:11}     {}: {name}", escape::line(node)))
     }
 }

@@ -1,8 +1,10 @@
 //! Results go to standard output, and messages to standard error.
 
 use std::fmt::Display;
-use std::io::{ErrorKind, Write};
+use std::io::{ErrorKind, IsTerminal, Write};
+use std::sync::Mutex;
 
+use ronder_graph::source::Loading;
 use ronder_graph::{Code, Diagnostic, Diagnostics};
 
 /// More than this would bury the first, which is usually the cause of the rest.
@@ -26,6 +28,20 @@ pub fn json(value: &impl serde::Serialize) -> Result<(), Diagnostic> {
 /// There is nowhere left to report a failure to write a message.
 pub fn message(text: impl Display) {
     let _ = writeln!(anstream::stderr().lock(), "{text}");
+}
+
+/// Rewrites one line on a terminal. A log gets a line when the stage changes, and otherwise one in ten seconds.
+pub fn progress() -> impl Fn(&Loading) + Send + Sync {
+    let logged = Mutex::new(None);
+    move |loading| {
+        let (line, mut stderr) = (crate::escape::line(&loading.to_string()), std::io::stderr().lock());
+        let now = Some((loading.stage, loading.elapsed.as_secs() / 10)).filter(|_| !loading.is_over);
+        if stderr.is_terminal() {
+            let _ = write!(stderr, "\r\x1b[K{}", if loading.is_over { "" } else { &line });
+        } else if logged.lock().is_ok_and(|mut logged| std::mem::replace(&mut *logged, now) != now) && now.is_some() {
+            let _ = writeln!(stderr, "{line}");
+        }
+    }
 }
 
 pub fn diagnostics(diagnostics: &Diagnostics) {

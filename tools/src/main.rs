@@ -88,13 +88,13 @@ fn main() -> ExitCode {
 
 fn compiler(library: Option<PathBuf>) -> Result<Compiler, Failure> {
     let compiler = ronder_nodes::compiler();
-    let Some(folder) = library else { return Ok(compiler) };
+    let files = compiler.files().clone().on_slow_load(console::progress());
+    let Some(folder) = library else { return Ok(compiler.with_files(files)) };
     if !folder.is_dir() {
         let error = Diagnostic::error(Code::MissingFile, format!("the library `{}` is not a folder", folder.display()));
         return Err(error
             .with_help("give `--library` or RONDER_LIBRARY a folder that holds `shaders/` or `pipelines/`")
             .into());
     }
-    let files = compiler.files().clone().with_stand_ins(folder);
-    Ok(compiler.with_files(files))
+    Ok(compiler.with_files(files.with_stand_ins(folder)))
 }

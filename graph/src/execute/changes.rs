@@ -27,6 +27,16 @@ impl Loaded {
         self.listeners.get(&source).into_iter().flatten().for_each(|step| self.is_pending[step.0] = true);
     }
 
+    pub fn follows_time(&self, step: StepId) -> bool {
+        self.listeners.get(&Source::Time).is_some_and(|steps| steps.contains(&step))
+    }
+
+    pub fn set_follows_time(&mut self, step: StepId, follows: bool) {
+        let steps = self.listeners.entry(Source::Time).or_default();
+        steps.retain(|&other| other != step);
+        steps.extend(follows.then_some(step));
+    }
+
     pub fn mark_changed(&mut self, value: ValueId) {
         let graph = &self.plan.graph;
         // The rounds of a progressive node do not restart each other.
@@ -91,7 +101,9 @@ impl Loaded {
     }
 
     pub fn is_idle(&self) -> bool {
-        let follows_clock = [Source::Time, Source::FrameNumber].iter().any(|clock| self.listeners.contains_key(clock));
+        let follows_clock = [Source::Time, Source::FrameNumber]
+            .iter()
+            .any(|clock| self.listeners.get(clock).is_some_and(|steps| !steps.is_empty()));
         let has_work = [&self.is_pending, &self.is_lost, &self.is_due].iter().any(|flags| flags.contains(&true));
         !follows_clock && !has_work && !self.is_rewound && self.inputs.is_empty() && self.progress() == 1.0
     }

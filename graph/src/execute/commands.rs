@@ -111,6 +111,15 @@ impl<'a, 'pass> Commands<'a, 'pass> {
         Ok(())
     }
 
+    /// Makes one of the program's vertex buffers start at `offset` bytes, until another program is picked.
+    pub fn set_vertex_offset(&mut self, buffer: Buffer, offset: u64) {
+        let vertices = self.program.iter().flat_map(|&(index, _)| &self.step().programs()[index].vertices);
+        if let Some((vertices, slot)) = vertices.zip(0..).find(|(vertices, _)| vertices.value == buffer.0.value) {
+            let buffer = self.loaded.resource(vertices.value).linked_buffer();
+            self.pass.set_vertex_buffer(slot, buffer.slice(offset.min(buffer.size() - 4)..));
+        }
+    }
+
     /// Maps the following draws into a rectangle of the target, and clips them to it.
     pub fn set_viewport(&mut self, corner: [u32; 2], size: [u32; 2]) {
         self.pass.set_viewport(corner[0] as f32, corner[1] as f32, size[0] as f32, size[1] as f32, 0.0, 1.0);

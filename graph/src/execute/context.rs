@@ -6,6 +6,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError, Weak};
 
 use ronder_source::{Code, Diagnostic};
 
+use super::counts::Counter;
 use super::prepare::GpuProgram;
 
 pub(crate) struct Context {
@@ -13,6 +14,7 @@ pub(crate) struct Context {
     pub queue: wgpu::Queue,
     /// By key. A program lives as long as a plan uses it.
     pub(super) programs: Mutex<HashMap<u64, Weak<GpuProgram>>>,
+    pub(super) counter: Counter,
     samplers: Mutex<Vec<(wgpu::SamplerDescriptor<'static>, wgpu::Sampler)>>,
     zeros: Mutex<Option<wgpu::Buffer>>,
     created: AtomicU64,
@@ -20,8 +22,8 @@ pub(crate) struct Context {
 
 impl Context {
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
-        let (programs, samplers, zeros, created) = Default::default();
-        Self { device: device.clone(), queue: queue.clone(), programs, samplers, zeros, created }
+        let (programs, counter, samplers, zeros, created) = Default::default();
+        Self { device: device.clone(), queue: queue.clone(), programs, counter, samplers, zeros, created }
     }
 
     /// The device, for making one object. All are counted, to show that a steady frame makes none.

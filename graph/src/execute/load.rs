@@ -154,6 +154,7 @@ impl Loaded {
                 program.inherit(&mut old.programs[old_id.0]);
             }
             if let Work::Task { data, .. } = step.work {
+                self.set_follows_time(id, old.follows_time(old_id));
                 for write in step.writes.iter().filter(|write| write.handle.value != data || is_same && !lost_a_result)
                 {
                     let value = &graph[write.handle.value];

@@ -6,6 +6,7 @@ mod blit;
 mod changes;
 mod commands;
 mod context;
+mod counts;
 mod load;
 mod outputs;
 mod prepare;
@@ -30,6 +31,7 @@ use blit::Blitter;
 pub use commands::Commands;
 use context::Context;
 pub(crate) use context::{catch_errors, lock};
+pub use counts::Count;
 use load::Loaded;
 pub use outputs::OutputSlice;
 pub use prepare::{Prepared, Preparer};
@@ -118,6 +120,7 @@ impl Renderer {
         let resources = load::allocate(&self.context, &prepared.plan, self.loaded.as_ref())?;
         let loaded = Loaded::new(prepared, resources, self.loaded.take());
         self.timer.iter().for_each(|timer| timer.retain(&loaded.labels));
+        self.context.counter.retain(&loaded.plan.graph);
         self.loaded = Some(loaded);
         self.host.inputs.values_mut().for_each(|recent| drop(recent.drain(..recent.len() - 1)));
         self.blitter.forget_sources();
@@ -225,6 +228,21 @@ impl Renderer {
     /// The GPU time that the named pass took when it was last measured. Results arrive when the device is polled.
     pub fn pass_time(&self, pass: &str) -> Option<Duration> {
         self.timer.as_ref()?.latest(pass)
+    }
+
+    /// The numbers that the nodes last reported. Those that the GPU counts need [`set_counting`](Self::set_counting).
+    pub fn counts(&self) -> Vec<Count> {
+        self.plan().map(|plan| self.context.counter.latest(plan)).unwrap_or_default()
+    }
+
+    /// Starts or stops reading counts back from the GPU. They arrive when the device is polled.
+    pub fn set_counting(&mut self, on: bool) {
+        self.context.counter.set_reading_back(on);
+    }
+
+    /// Whether counts from the GPU are still on their way.
+    pub fn awaits_counts(&self) -> bool {
+        self.context.counter.is_waiting()
     }
 
     fn touch<T: 'static>(&mut self) {

@@ -41,6 +41,7 @@ impl Recorder<'_> {
         for (index, pass) in schedule.passes.iter().enumerate().filter(|(index, _)| agenda.runs[*index]) {
             pass.steps.iter().for_each(|&step| self.update_bindings(loaded, step));
             self.pass(loaded, pass, &loaded.labels[index])?;
+            self.read_counts(loaded, pass);
             self.stats.passes.push(index);
         }
         if let Some(timer) = &mut self.timer {
@@ -48,6 +49,23 @@ impl Recorder<'_> {
         }
         loaded.finish(&agenda);
         Ok(())
+    }
+
+    fn read_counts(&mut self, loaded: &Loaded, pass: &Pass) {
+        let graph = &loaded.plan.graph;
+        for step in pass.steps.iter().map(|&step| &graph[step]) {
+            for value in
+                step.writes.iter().map(|write| write.handle.value).filter(|&value| !graph[value].counts.is_empty())
+            {
+                self.context.counter.read_back(
+                    self.context,
+                    self.encoder,
+                    step,
+                    loaded.resource(value).linked_buffer(),
+                    graph[value].counts,
+                );
+            }
+        }
     }
 
     fn update_bindings(&self, loaded: &mut Loaded, id: StepId) {

@@ -1,6 +1,7 @@
 //! Runs the CPU steps.
 
 use std::any::TypeId;
+use std::cell::Cell;
 
 use ronder_source::{Code, Diagnostic};
 
@@ -21,6 +22,8 @@ pub struct TaskContext<'a> {
     step: &'a Step,
     changed: &'a mut Vec<ValueId>,
     is_result_unchanged: bool,
+    has_read_time: Cell<bool>,
+    counts: Vec<(&'static str, u64)>,
 }
 
 impl Loaded {
@@ -42,10 +45,21 @@ impl Loaded {
                 _ => None,
             };
             let (is_first_run, changed_before) = (state.is_none(), changed.len());
-            let mut task =
-                TaskContext { context, host, loaded: self, step, changed: &mut changed, is_result_unchanged: false };
+            let mut task = TaskContext {
+                context,
+                host,
+                loaded: self,
+                step,
+                changed: &mut changed,
+                is_result_unchanged: false,
+                has_read_time: Cell::new(false),
+                counts: Vec::new(),
+            };
             let result = run(&mut task, &mut state);
-            if is_first_run || !task.is_result_unchanged {
+            let TaskContext { is_result_unchanged, has_read_time, counts, .. } = task;
+            self.set_follows_time(id, has_read_time.get());
+            context.counter.report(step, counts);
+            if is_first_run || !is_result_unchanged {
                 changed.push(*data);
             }
             changed[changed_before..].iter().for_each(|&value| self.mark_changed(value));
@@ -123,6 +137,7 @@ impl TaskContext<'_> {
 
     /// The time in seconds.
     pub fn time(&self) -> Result<f64, Diagnostic> {
+        self.has_read_time.set(true);
         self.require(Source::Time, "a time", "reads_time").map(|()| self.host.time())
     }
 
@@ -151,6 +166,27 @@ impl TaskContext<'_> {
         self.loaded.resources[index].content_hash = hash;
         self.changed.push(buffer.0.value);
         Ok(())
+    }
+
+    /// Overwrites a part of what one of the task's buffers holds.
+    pub fn update_buffer(&mut self, buffer: Buffer, offset: u64, bytes: &[u8]) -> Result<(), Diagnostic> {
+        let index = self.own_allocation(buffer.0.value)?;
+        let (resource, end) = (&mut self.loaded.resources[index], offset.saturating_add(bytes.len() as u64));
+        if !(offset | end).is_multiple_of(4) || end > resource.linked_buffer().size() {
+            return Err(api_error(
+                "an update must be whole 32-bit words within the buffer",
+                "fill it with `write_buffer` first",
+            ));
+        }
+        self.context.queue.write_buffer(resource.linked_buffer(), offset, bytes);
+        resource.content_hash = None;
+        self.changed.push(buffer.0.value);
+        Ok(())
+    }
+
+    /// Reports one of the node's [counts](crate::Renderer::counts).
+    pub fn count(&mut self, name: &'static str, value: u64) {
+        self.counts.push((name, value));
     }
 
     /// Fills one of the task's textures.

@@ -60,6 +60,11 @@ impl Node<'_> {
         self.graph[resource.handle().value].keep_requested = true;
     }
 
+    /// Reports the first `u32`s that a pass has written to a buffer as the node's [counts](crate::Renderer::counts).
+    pub fn count_in(&mut self, buffer: Buffer, names: &'static [&'static str]) {
+        self.graph[buffer.0.value].counts = names;
+    }
+
     /// Makes the passes declared from here on *progressive*. They run once a frame for `rounds` frames, with
     /// `frame.round` counting from zero, and start again when anything that they read changes.
     pub fn progressive(&mut self, rounds: u32) {

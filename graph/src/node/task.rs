@@ -76,7 +76,7 @@ impl Task<'_, '_> {
         self
     }
 
-    /// Lets the task read the time.
+    /// Lets the task read the time. A new time makes it run again only if its last run asked for the time.
     pub fn reads_time(mut self, changes: Changes) -> Self {
         self.sources.push((Source::Time, changes));
         self

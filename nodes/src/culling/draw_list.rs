@@ -1,13 +1,14 @@
-//! From a volume to instanced draws.
+//! From instances to sorted, instanced draws.
 
 use std::ops::Range;
 
-use glam::{DVec3, Vec4};
+use glam::Vec4;
 use ronder_graph::node::{Commands, VertexLayout};
 use ronder_graph::wgpu::VertexFormat;
-use ronder_scene::spatial::{Aabb, Containment, ConvexVolume};
+use ronder_scene::spatial::Containment;
 
-use crate::scene::{Batch, Content};
+use super::{Found, Search};
+use crate::scene::{Placed, View};
 
 /// `Instance` in `geometry/vertex.wgsl`.
 pub(crate) const INSTANCES: VertexLayout = VertexLayout::per_instance(&[
@@ -16,41 +17,34 @@ pub(crate) const INSTANCES: VertexLayout = VertexLayout::per_instance(&[
     ("transform_z", VertexFormat::Float32x4),
 ]);
 
-/// A mesh with fewer clusters is drawn whole, and instanced: culling them would save less than the draws cost.
-const LEAST_CLUSTERS_TO_CULL: usize = 4;
-
 #[derive(Default)]
 pub(crate) struct DrawList {
     pub draws: Vec<Draw>,
     instances: Vec<[Vec4; 3]>,
-    /// Kept for its memory.
-    found: Vec<Found>,
 }
 
 pub(crate) struct Draw {
     pub batch: usize,
-    /// Within the batch's mesh.
-    indices: Range<u32>,
-    instances: Range<u32>,
+    pub indices: Range<u32>,
+    pub base_vertex: i32,
+    pub instances: Range<u32>,
+    /// The first of them in the scene's list.
+    pub first_placed: usize,
+    pub is_occluder: bool,
+    /// It draws more clusters of the same instance as the draw before it.
+    pub is_continuation: bool,
     distance: f64,
-}
-
-struct Found {
-    batch: u32,
-    distance: f64,
-    instance: usize,
-    is_cut: bool,
 }
 
 impl Draw {
-    pub fn record(&self, commands: &mut Commands, batch: &Batch) {
-        let first = batch.placement.first_index;
-        commands.draw_indexed(
-            first + self.indices.start..first + self.indices.end,
-            batch.placement.base_vertex,
-            self.instances.clone(),
-        );
+    pub fn record(&self, commands: &mut Commands) {
+        commands.draw_indexed(self.indices.clone(), self.base_vertex, self.instances.clone());
     }
+}
+
+/// An instance as [`INSTANCES`] lays it out.
+pub(crate) fn instance_rows(transform: glam::DAffine3, view: &View) -> [Vec4; 3] {
+    [0, 1, 2].map(|row| transform.matrix3.row(row).extend(transform.translation[row] - view.eye[row]).as_vec4())
 }
 
 impl DrawList {
@@ -63,67 +57,59 @@ impl DrawList {
         bytemuck::cast_slice(&self.instances)
     }
 
-    /// Adds draws for what is in `volume`, placed relative to `origin`, and returns where they are in the list.
+    /// Adds draws of at most `longest_run` instances, and returns where they are in the list.
     ///
     /// Solid draws come first and near ones before far ones, so that the depth test spares the most shading.
-    pub fn add(
-        &mut self,
-        content: &Content,
-        volume: &ConvexVolume,
-        origin: DVec3,
-        distance_to: impl Fn(Aabb) -> f64,
-    ) -> Range<usize> {
-        let (mut found, start) = (std::mem::take(&mut self.found), self.draws.len());
-        found.clear();
-        content.tree.query(volume, |instance, containment| {
-            let placed = &content.instances[instance];
-            let is_large = content.batches[placed.batch as usize].mesh.clusters().len() >= LEAST_CLUSTERS_TO_CULL;
-            found.push(Found {
-                batch: placed.batch,
-                distance: distance_to(placed.bounds),
-                instance,
-                is_cut: is_large && containment == Containment::Crossing,
-            });
-        });
+    pub fn add_nearest_first(&mut self, search: &Search, mut found: Vec<Found>, longest_run: usize) -> Range<usize> {
+        let (start, kind) = (self.draws.len(), |found: &Found| (found.placed.batch, found.level, !found.is_occluder));
         found.sort_unstable_by(|a, b| {
-            a.batch.cmp(&b.batch).then(a.distance.total_cmp(&b.distance)).then(a.instance.cmp(&b.instance))
+            kind(a).cmp(&kind(b)).then(a.distance.total_cmp(&b.distance)).then(a.instance.cmp(&b.instance))
         });
+        let runs = found.chunk_by(|a, b| kind(a) == kind(b) && !a.is_cut && !b.is_cut);
+        runs.flat_map(|run| run.chunks(longest_run)).for_each(|run| self.add_run(search, run));
+        let is_cut_out = |draw: &Draw| search.content.batches[draw.batch].switches.is_cut_out();
+        self.draws[start..].sort_by(|a, b| is_cut_out(a).cmp(&is_cut_out(b)).then(a.distance.total_cmp(&b.distance)));
+        start..self.draws.len()
+    }
 
-        for run in found.chunk_by(|a, b| a.batch == b.batch && !a.is_cut && !b.is_cut) {
-            let Found { batch, distance, instance, is_cut } = run[0];
-            let (batch, first) = (batch as usize, self.instances.len() as u32);
-            self.instances.extend(run.iter().map(|found| {
-                let transform = &content.instances[found.instance].transform;
-                [0, 1, 2]
-                    .map(|row| transform.matrix3.row(row).extend(transform.translation[row] - origin[row]).as_vec4())
-            }));
-            let (mesh, instances) = (&content.batches[batch].mesh, first..self.instances.len() as u32);
-            if !is_cut {
-                self.draws.push(Draw { batch, indices: 0..mesh.data().indices.len() as u32, instances, distance });
-                continue;
-            }
-            let local = volume.before(&content.instances[instance].transform);
-            for cluster in
-                mesh.clusters().iter().filter(|cluster| local.classify(cluster.bounds) != Containment::Outside)
-            {
-                match self
-                    .draws
-                    .last_mut()
-                    .filter(|last| last.instances == instances && last.indices.end == cluster.indices.start)
-                {
-                    Some(last) => last.indices.end = cluster.indices.end,
-                    None => self.draws.push(Draw {
-                        batch,
-                        indices: cluster.indices.clone(),
-                        instances: instances.clone(),
-                        distance,
-                    }),
-                }
+    /// Adds a draw for each instance, in the order that blending needs.
+    pub fn add_farthest_first(&mut self, search: &Search, mut found: Vec<Found>) -> Range<usize> {
+        let (start, depth) = (self.draws.len(), |placed: &Placed| placed.bounds.center().dot(search.view.forward()));
+        found.sort_unstable_by(|a, b| depth(b.placed).total_cmp(&depth(a.placed)).then(a.instance.cmp(&b.instance)));
+        found.into_iter().for_each(|found| self.add_run(search, &[Found { is_cut: false, ..found }]));
+        start..self.draws.len()
+    }
+
+    fn add_run(&mut self, search: &Search, run: &[Found]) {
+        let (Found { instance, placed, batch, level, distance, is_cut, is_occluder }, first) =
+            (&run[0], self.instances.len() as u32);
+        let transform = |placed: &Placed| {
+            batch.facing.map_or(placed.transform, |facing| facing.turn(&placed.transform, search.view.orientation))
+        };
+        self.instances.extend(run.iter().map(|found| instance_rows(transform(found.placed), search.view)));
+        let (whole, start) = (search.levels.indices(batch, *level), self.draws.len());
+        let draw = |indices, is_continuation| Draw {
+            batch: placed.batch as usize,
+            indices,
+            base_vertex: batch.placement.base_vertex,
+            instances: first..first + run.len() as u32,
+            first_placed: *instance,
+            is_occluder: *is_occluder,
+            is_continuation,
+            distance: *distance,
+        };
+        if !is_cut {
+            return self.draws.push(draw(whole, false));
+        }
+        let local = search.volume.before(&transform(placed));
+        for cluster in
+            batch.mesh.clusters().iter().filter(|cluster| local.classify(cluster.bounds) != Containment::Outside)
+        {
+            let indices = whole.start + cluster.indices.start..whole.start + cluster.indices.end;
+            match self.draws[start..].last_mut().filter(|last| last.indices.end == indices.start) {
+                Some(last) => last.indices.end = indices.end,
+                None => self.draws.push(draw(indices, self.draws.len() > start)),
             }
         }
-        let is_cut_out = |draw: &Draw| content.batches[draw.batch].switches.is_cut_out();
-        self.draws[start..].sort_by(|a, b| is_cut_out(a).cmp(&is_cut_out(b)).then(a.distance.total_cmp(&b.distance)));
-        self.found = found;
-        start..self.draws.len()
     }
 }

@@ -4,53 +4,108 @@
 //! mesh that is partly in view is culled cluster by cluster.
 
 mod draw_list;
+mod draws;
+mod lod;
+mod occlusion;
+mod search;
 
 use ronder_graph::Diagnostics;
-use ronder_graph::node::{Buffer, Data, FieldType, Node, NodeKind, Port, Signature};
+use ronder_graph::node::{Changes, FieldType, Node, NodeKind, Signature};
+use ronder_scene::Camera;
 use ronder_scene::spatial::ConvexVolume;
 
-use crate::scene::ScenePort;
-pub(crate) use draw_list::{DrawList, INSTANCES};
+use crate::scene::{ScenePort, View};
+pub(crate) use draw_list::{Draw, DrawList, INSTANCES, instance_rows};
+pub(crate) use draws::{Draws, Visible};
+pub(crate) use lod::{Levels, Lod};
+pub(crate) use search::{Found, Search};
 
-/// Draws for the scene's camera.
-#[derive(Clone, Copy)]
-pub(crate) struct Draws {
-    pub scene: ScenePort,
-    pub list: Data<DrawList>,
-    pub instances: Buffer,
-}
-
-impl Port for Draws {
-    const TYPE: &'static str = "Draws";
-}
+/// Host data that makes `Cull` decide for this camera while the picture follows another, to show what is culled.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct CullingCamera(pub Camera);
 
 pub(crate) struct Cull;
 
+#[derive(Clone, Copy)]
+struct Tests {
+    frustum: bool,
+    portals: bool,
+    occlusion: bool,
+}
+
 impl NodeKind for Cull {
     fn signature(&self) -> Signature {
-        Signature::new("Cull", "Finds what the camera can see, and sorts it into instanced draws, nearest first.")
+        let signature = Signature::new("Cull", "Finds what the camera can see, and sorts it into instanced draws. Only levels of detail change the picture.")
             .input::<ScenePort>("scene", "The scene.")
-            .field(
-                "frustum",
-                FieldType::Bool,
-                "true",
-                "Whether to leave out what lies outside the view. It never changes the picture.",
-            )
-            .output::<Draws>("draws", "What is left to draw.")
+            .field("frustum", FieldType::Bool, "true", "Whether to leave out what lies outside the view.")
+            .field("portals", FieldType::Bool, "true", "Whether to leave out the `cells` that no portal shows. It does nothing with an orthographic camera or clipping planes.")
+            .field("occlusion", FieldType::Bool, "false", "Whether the GPU leaves out opaque objects that others hide. It costs up to two depth passes.")
+            .field("size", FieldType::Size, "Scale(1)", "The size at which occlusion is tested. Use that of the picture, so that no gap is missed.");
+        Lod::add_fields(signature).output::<Draws>("draws", "What is left to draw.")
     }
 
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
-        let (scene, frustum) = (node.input::<ScenePort>("scene")?, node.get::<bool>("frustum")?);
-        let mut task = node.task("").reads(scene.content).reads(scene.view);
+        let scene = node.input::<ScenePort>("scene")?;
+        let tests =
+            Tests { frustum: node.get("frustum")?, portals: node.get("portals")?, occlusion: node.get("occlusion")? };
+        let lod = Lod::declare(node, scene)?;
+        let mut task = lod
+            .read_by(node.task(""))
+            .reads(scene.content)
+            .reads(scene.view)
+            .reads_host::<CullingCamera>(Changes::Rarely);
         let instances = task.buffer("instances", INSTANCES.stride());
-        let list = task.run(move |context, list: &mut DrawList| {
+        let matrix = tests.occlusion.then(|| task.buffer("clip_from_world", size_of::<glam::Mat4>() as u64));
+        let visible = task.run(move |context, visible: &mut Visible| {
             let (content, view) = (context.data(scene.content)?, context.data(scene.view)?);
-            let volume = if frustum { view.volume() } else { ConvexVolume::everything() };
-            list.clear();
-            list.add(content, &volume, view.eye, |bounds| bounds.distance_to(view.eye));
-            context.write_buffer(instances, list.instance_bytes())
+            let culling = context
+                .host()?
+                .map_or(*view, |CullingCamera(camera)| view.with_camera(camera, content.tree.bounds().or_unit()));
+            let volume = if tests.frustum { culling.volume() } else { ConvexVolume::everything() };
+            let search = Search { content, view, volume: &volume, levels: &lod.levels(context, &culling)? };
+            let (counts, clip_from_world) =
+                (visible.fill(&search, &culling, tests), culling.clip_from_origin(view.eye).as_mat4());
+            counts.into_iter().for_each(|(name, count)| context.count(name, count as u64));
+            matrix
+                .into_iter()
+                .try_for_each(|matrix| context.write_buffer(matrix, bytemuck::bytes_of(&clip_from_world)))?;
+            context.write_buffer(instances, visible.list.instance_bytes())
         });
-        node.output("draws", Draws { scene, list, instances });
+        let draws = Draws { scene, visible, meshes: lod.meshes, instances, survivors: None };
+        let draws = matrix.map_or(Ok(draws), |matrix| occlusion::declare(node, draws, matrix))?;
+        node.output("draws", draws);
         Ok(())
+    }
+}
+
+impl Visible {
+    /// Returns the counts that the node reports.
+    fn fill(&mut self, search: &Search, culling: &View, tests: Tests) -> [(&'static str, usize); 6] {
+        let (mut found, other_levels) = search.find(|bounds| bounds.distance_to(culling.eye));
+        let (all, in_view) = (search.content.instances.len(), found.len());
+        if let Some(cells) = tests.portals.then(|| culling.visible_cells(&search.content.cells)).flatten() {
+            found.retain(|found| cells.may_see(found.placed.bounds));
+        }
+        let (kept, simplified) = (found.len(), found.iter().filter(|found| found.level > 0).count());
+        let transparent = found.extract_if(.., |found| found.batch.is_transparent).collect();
+        for found in found.iter_mut().filter(|_| tests.occlusion) {
+            found.is_occluder = 2.0 * found.placed.bounds.radius()
+                >= occlusion::LEAST_OCCLUDER_SIZE * culling.height_at(found.distance);
+        }
+        self.list.clear();
+        self.opaque = self.list.add_nearest_first(
+            search,
+            found,
+            if tests.occlusion { occlusion::LONGEST_RUN } else { usize::MAX },
+        );
+        self.transparent = self.list.add_farthest_first(search, transparent);
+        [
+            ("instances", all),
+            ("outside_view", all - in_view - other_levels),
+            ("other_levels", other_levels),
+            ("behind_walls", in_view - kept),
+            ("kept", kept),
+            ("simplified", simplified),
+        ]
     }
 }

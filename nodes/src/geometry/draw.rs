@@ -4,8 +4,11 @@ use ronder_graph::node::{FieldType, Node, NodeKind, Program, Signature, Texture,
 use ronder_graph::wgpu::CompareFunction;
 use ronder_graph::{Code, Diagnostic, Diagnostics};
 
-use super::{DEPTH_FORMAT, PROGRAM, STANDARD_VERTEX, draw_all};
+use super::{DEPTH_FORMAT, OPAQUE, STANDARD_VERTEX, record_opaque, set_material, shape_variant};
 use crate::culling::Draws;
+use crate::scene::Switches;
+
+const TRANSPARENT: &str = "transparent";
 
 pub(crate) struct Draw;
 
@@ -21,6 +24,12 @@ impl NodeKind for Draw {
             "A WGSL file with one `@fragment` function. Without a `@vertex` function, the standard one is used.",
         )
         .input::<Draws>("draws", "What to draw.")
+        .field(
+            "surfaces",
+            FieldType::choice(&["All", "Opaque", "Transparent"]),
+            "All",
+            "Which to draw. Opaque ones come first, and transparent ones from back to front.",
+        )
         .optional_field("inputs", FieldType::Inputs, "What the shader's own textures and buffers are.")
         .optional_field("params", FieldType::Params, "The members of `var<uniform> params`, and `override` constants.")
         .optional_input::<Texture>("over", "A picture to draw over, whose format and size the result then has.")
@@ -62,15 +71,32 @@ impl NodeKind for Draw {
         let mut depth = depth.unwrap_or_else(|| node.texture("depth", TextureDesc::new(DEPTH_FORMAT, size)));
 
         // Equal depth passes, so that a surface can be drawn again over its own.
-        let program = Program::new(PROGRAM).vertex(&vertex).fragment(&fragment).blend(node.blend("blend")?);
-        let program = match mode.as_str() {
-            "Write" => program.depth_write(CompareFunction::GreaterEqual),
-            "Test" => program.depth_test(CompareFunction::GreaterEqual),
-            _ => program,
+        let (blend, surfaces) = (node.blend("blend")?, node.choice("surfaces")?);
+        let program = |name| {
+            let program = Program::new(name).vertex(&vertex).fragment(&fragment).switches(Switches::NAMES).blend(blend);
+            match mode.as_str() {
+                "Write" => program.depth_write(CompareFunction::GreaterEqual),
+                "Test" => program.depth_test(CompareFunction::GreaterEqual),
+                _ => program,
+            }
         };
         let lights = draws.scene.lights;
         let pass = node.render("").bind_fields().bind("lights", lights.uniform).bind("other_lights", lights.others);
-        draw_all(pass.color(&mut color).depth(&mut depth), draws, program);
+        let pass = draws.read_by(pass).color(&mut color).depth(&mut depth);
+        pass.program(draws.feed_opaque(program(OPAQUE))).program(draws.feed_transparent(program(TRANSPARENT))).draw(
+            move |commands| {
+                if surfaces != "Transparent" {
+                    record_opaque(commands, draws, 0)?;
+                }
+                let (content, visible) = (commands.data(draws.scene.content)?, commands.data(draws.visible)?);
+                for draw in visible.list.draws[visible.transparent.clone()].iter().filter(|_| surfaces != "Opaque") {
+                    let batch = &content.batches[draw.batch];
+                    set_material(commands, TRANSPARENT, draws.scene, batch, shape_variant(batch), 0)?;
+                    draw.record(commands);
+                }
+                Ok(())
+            },
+        );
         node.output("color", color);
         node.output("depth", depth);
         Ok(())

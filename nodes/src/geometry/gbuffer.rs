@@ -1,14 +1,14 @@
 //! `GBuffer`: the surface at each pixel, for lighting afterwards.
 //!
-//! It costs 28 bytes a pixel. One pixel holds one surface, so blended materials are cut out at half cover.
+//! It costs 28 bytes a pixel. One pixel holds one surface, so transparent ones are left to `Transparent`.
 
 use ronder_graph::Diagnostics;
 use ronder_graph::node::{FieldType, Node, NodeKind, Port, Program, Signature, Texture, TextureDesc};
 use ronder_graph::wgpu::{CompareFunction, TextureFormat};
 
-use super::{DEPTH_FORMAT, PROGRAM, STANDARD_VERTEX, draw_all};
+use super::{DEPTH_FORMAT, OPAQUE, STANDARD_VERTEX, record_opaque};
 use crate::culling::Draws;
-use crate::scene::ScenePort;
+use crate::scene::{ScenePort, Switches};
 
 /// The textures of `geometry/gbuffer_layout.wgsl`, and the scene that they show.
 #[derive(Clone, Copy)]
@@ -29,7 +29,7 @@ pub(crate) struct GBufferNode;
 
 impl NodeKind for GBufferNode {
     fn signature(&self) -> Signature {
-        Signature::new("GBuffer", "Draws the surface that each pixel shows, for `Lighting` to light.")
+        Signature::new("GBuffer", "Draws the opaque surface that each pixel shows, for `Lighting` to light.")
             .input::<Draws>("draws", "What to draw.")
             .field("size", FieldType::Size, "Scale(1)", "The size of the textures. The camera keeps the frame's shape.")
             .output::<GBuffer>("gbuffer", "All of the textures below.")
@@ -39,7 +39,10 @@ impl NodeKind for GBufferNode {
                 "material",
                 "Metallic in red, occlusion in green, and the triangle's own normal packed in the rest.",
             )
-            .output::<Texture>("emission", "The radiance that the surface gives off.")
+            .output::<Texture>(
+                "emission",
+                "The radiance that the surface gives off, and in alpha its index of refraction over 1.5.",
+            )
             .output::<Texture>("depth", "1 at the near plane, falling to 0 where there is nothing.")
     }
 
@@ -60,11 +63,12 @@ impl NodeKind for GBufferNode {
             .color(&mut material)
             .color(&mut emission)
             .depth(&mut depth);
-        draw_all(
-            pass,
-            draws,
-            Program::new(PROGRAM).vertex(&vertex).fragment(&fragment).depth_write(CompareFunction::Greater),
-        );
+        let program = Program::new(OPAQUE)
+            .vertex(&vertex)
+            .fragment(&fragment)
+            .switches(Switches::NAMES)
+            .depth_write(CompareFunction::Greater);
+        draws.read_by(pass).program(draws.feed_opaque(program)).draw(move |commands| record_opaque(commands, draws, 0));
 
         node.output("gbuffer", GBuffer { scene: draws.scene, albedo, normal, material, emission, depth });
         for (port, texture) in

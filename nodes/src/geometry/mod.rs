@@ -1,42 +1,49 @@
 //! Nodes that draw the culled scene from its camera.
 
+mod depth;
 mod draw;
 mod gbuffer;
 
-use ronder_graph::node::{Pass, Program, Render, Variant};
+use ronder_graph::Diagnostic;
+use ronder_graph::node::{Commands, Variant};
 use ronder_graph::wgpu::{Face, FrontFace, PrimitiveTopology, TextureFormat};
 use ronder_scene::Topology;
 
-use crate::culling::{Draws, INSTANCES};
-use crate::scene::{Batch, Switches};
+use crate::culling::Draws;
+use crate::scene::{Batch, ScenePort};
+pub(crate) use depth::{DepthPrepass, depth_programs, draw_depth, set_depth_program};
 pub(crate) use draw::Draw;
 pub(crate) use gbuffer::{GBuffer, GBufferNode};
 
-const STANDARD_VERTEX: &str = "ronder:/shaders/geometry/vertex.wgsl";
-const PROGRAM: &str = "surfaces";
+pub(crate) const STANDARD_VERTEX: &str = "ronder:/shaders/geometry/vertex.wgsl";
 pub(crate) const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
+/// The name of the program that [`record_opaque`] draws with.
+pub(crate) const OPAQUE: &str = "opaque";
 
-/// Finishes a pass by drawing everything in `draws` with `program`, which must be named [`PROGRAM`].
-fn draw_all(pass: Pass<Render>, draws: Draws, program: Program) {
-    let scene = draws.scene;
-    pass.program(scene.meshes.feed(program).vertices(draws.instances, INSTANCES).switches(Switches::NAMES))
-        .bind("view", scene.view_uniform)
-        .table(scene.materials)
-        .reads(scene.content)
-        .reads(draws.list)
-        .draw(move |commands| {
-            let content = commands.data(scene.content)?;
-            for draw in &commands.data(draws.list)?.draws {
-                let batch = &content.batches[draw.batch];
-                commands.set_program(PROGRAM, variant(batch))?;
-                commands.set_row(scene.materials, batch.material)?;
-                draw.record(commands, batch);
-            }
-            Ok(())
-        });
+/// `more_switches` are those that the program has after the material's.
+pub(crate) fn record_opaque(commands: &mut Commands, draws: Draws, more_switches: u32) -> Result<(), Diagnostic> {
+    let (content, visible) = (commands.data(draws.scene.content)?, commands.data(draws.visible)?);
+    visible.opaque.clone().try_for_each(|index| {
+        let batch = &content.batches[visible.list.draws[index].batch];
+        set_material(commands, OPAQUE, draws.scene, batch, shape_variant(batch), more_switches)?;
+        draws.record_opaque(commands, index)
+    })
 }
 
-fn variant(batch: &Batch) -> Variant {
+pub(crate) fn set_material(
+    commands: &mut Commands,
+    program: &str,
+    scene: ScenePort,
+    batch: &Batch,
+    variant: Variant,
+    more_switches: u32,
+) -> Result<(), Diagnostic> {
+    let switches = batch.switches.seen_in(commands.data(scene.view)?);
+    commands.set_program(program, variant.switches(switches.followed_by(more_switches)))?;
+    commands.set_row(scene.materials, batch.material)
+}
+
+pub(crate) fn shape_variant(batch: &Batch) -> Variant {
     let topology = match batch.mesh.data().topology {
         Topology::Lines => PrimitiveTopology::LineList,
         Topology::Points => PrimitiveTopology::PointList,
@@ -46,5 +53,4 @@ fn variant(batch: &Batch) -> Variant {
         .topology(topology)
         .cull((!batch.is_double_sided).then_some(Face::Back))
         .front_face(if batch.is_mirrored { FrontFace::Cw } else { FrontFace::Ccw })
-        .switches(batch.switches.bits())
 }

@@ -7,34 +7,38 @@ use std::sync::Arc;
 use glam::DAffine3;
 use ronder_graph::Diagnostic;
 use ronder_graph::node::{Data, Node, Table};
-use ronder_scene::spatial::{Aabb, Bvh};
-use ronder_scene::{Material, Mesh, Scene};
+use ronder_scene::spatial::{Aabb, Bvh, Cells};
+use ronder_scene::{Alpha, Detail, Facing, Material, Mesh, Scene};
+
+use super::Source;
 
 use super::materials::{self, Switches};
-use super::meshes::{MeshBuffers, Placement};
+use super::meshes::{MeshBuffers, Meshes, Placement};
 
 #[derive(Default)]
 pub(crate) struct Content {
     pub instances: Vec<Placed>,
     pub batches: Vec<Batch>,
     pub tree: Bvh,
-    pub has_emission: bool,
+    pub meshes: Meshes,
+    pub cells: Arc<Cells>,
+    /// Whether any material needs the G-buffer's `emission` texture.
+    pub has_emission_or_ior: bool,
     /// What this was made from.
     source: Option<Scene>,
-    /// What the buffers hold.
-    meshes: Vec<Arc<Mesh>>,
-    placements: Vec<Placement>,
 }
 
 pub(crate) struct Placed {
     pub transform: DAffine3,
     pub bounds: Aabb,
     pub batch: u32,
+    pub detail: Option<Box<Detail>>,
 }
 
 /// What instances must have in common to be drawn together.
 pub(crate) struct Batch {
     pub mesh: Arc<Mesh>,
+    pub mesh_number: usize,
     pub placement: Placement,
     /// The row of the material table.
     pub material: usize,
@@ -42,15 +46,25 @@ pub(crate) struct Batch {
     pub is_double_sided: bool,
     /// A mirrored instance has its front faces wound clockwise.
     pub is_mirrored: bool,
+    pub facing: Option<Facing>,
+    pub is_transparent: bool,
+    pub casts_shadows: bool,
 }
 
-pub(super) fn declare(node: &mut Node, source: Data<Scene>) -> Result<(Data<Content>, MeshBuffers, Table), Diagnostic> {
+pub(super) fn declare(
+    node: &mut Node,
+    source: Data<Source>,
+) -> Result<(Data<Content>, MeshBuffers, Table), Diagnostic> {
     let settings = materials::Settings::new(node.get("anisotropy")?, node.limits().max_texture_dimension_2d);
     let mut task = node.task("content").reads(source);
     let (buffers, table) = (MeshBuffers::declare(&mut task), task.table("materials", materials::COLUMNS));
     let content = task.run(move |context, content: &mut Content| {
-        let scene = context.data(source)?.clone();
-        if content.source.as_ref().is_some_and(|before| before.shares_objects_with(&scene)) {
+        let scene = context.data(source)?.scene.clone();
+        if content
+            .source
+            .as_ref()
+            .is_some_and(|before| before.shares_objects_with(&scene) && Arc::ptr_eq(&before.cells, &scene.cells))
+        {
             context.unchanged();
             return Ok(());
         }
@@ -60,31 +74,43 @@ pub(super) fn declare(node: &mut Node, source: Data<Scene>) -> Result<(Data<Cont
         scene.for_each_instance(|instance| {
             let mesh = meshes.number(Arc::as_ptr(instance.mesh), instance.mesh);
             let material = materials.number(Arc::as_ptr(instance.material), instance.material);
-            let key = (mesh, material, instance.transform.matrix3.determinant() < 0.0);
+            let key = (
+                mesh,
+                material,
+                instance.facing.is_none() && instance.transform.matrix3.determinant() < 0.0,
+                instance.facing,
+            );
             let batch = batches.number(key, key) as u32;
-            content.instances.push(Placed { transform: instance.transform, bounds: instance.bounds(), batch });
+            content.instances.push(Placed {
+                transform: instance.transform,
+                bounds: instance.bounds(),
+                batch,
+                detail: instance.detail.map(Box::new),
+            });
         });
         content.instances.retain(|instance| instance.bounds.radius().is_finite());
 
         let (meshes, materials): (Vec<&Arc<Mesh>>, Vec<&Arc<Material>>) = (meshes.items, materials.items);
-        if content.source.is_none()
-            || !meshes.iter().copied().map(Arc::as_ptr).eq(content.meshes.iter().map(Arc::as_ptr))
-        {
-            content.meshes = meshes.iter().copied().cloned().collect();
-            content.placements = buffers.write(context, &content.meshes)?;
-        }
+        content.meshes.replace(context, buffers, meshes.iter().copied().cloned().collect())?;
         context
             .write_table(table, materials.iter().map(|material| settings.row(material)).collect::<Result<_, _>>()?)?;
-        let batch = |(mesh, material, is_mirrored): (usize, usize, bool)| Batch {
+        let batch = |(mesh, material, is_mirrored, facing): (usize, usize, bool, _)| Batch {
             mesh: meshes[mesh].clone(),
-            placement: content.placements[mesh],
+            mesh_number: mesh,
+            placement: content.meshes.placements[mesh],
             material,
             switches: Switches::of(materials[material], meshes[mesh]),
             is_double_sided: materials[material].double_sided,
             is_mirrored,
+            facing,
+            is_transparent: materials[material].alpha == Alpha::Blend || materials[material].transmission > 0.0,
+            casts_shadows: materials::casts_shadows(materials[material], meshes[mesh]),
         };
         content.batches = batches.items.into_iter().map(batch).collect();
-        content.has_emission = materials.iter().any(|material| material.emission != glam::Vec3::ZERO);
+        content.has_emission_or_ior = materials
+            .iter()
+            .any(|material| material.emission != glam::Vec3::ZERO || material.ior != Material::default().ior);
+        content.cells = scene.cells.clone();
         content.tree = Bvh::new(content.instances.iter().map(|instance| instance.bounds));
         content.source = Some(scene.clone());
         Ok(())

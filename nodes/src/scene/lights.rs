@@ -3,9 +3,9 @@
 use bytemuck::Zeroable;
 use glam::{DVec3, Vec3, Vec4};
 use ronder_graph::node::{Buffer, Data, Node};
-use ronder_scene::{Environment, Light, LightKind, Scene};
+use ronder_scene::{Environment, Light, LightKind};
 
-use super::View;
+use super::{Source, View};
 
 #[derive(Clone, Copy)]
 pub(crate) struct LightsOnGpu {
@@ -46,12 +46,12 @@ struct Packed {
     cone_offset: f32,
 }
 
-pub(super) fn declare(node: &mut Node, source: Data<Scene>, view: Data<View>) -> LightsOnGpu {
+pub(super) fn declare(node: &mut Node, source: Data<Source>, view: Data<View>) -> LightsOnGpu {
     let mut task = node.task("lights").reads(source).reads(view);
     let (uniform, others) =
         (task.buffer("lights", size_of::<Uniform>() as u64), task.buffer("other_lights", size_of::<Packed>() as u64));
     let summary = task.run(move |context, summary: &mut Lights| {
-        let (scene, eye) = (context.data(source)?, context.data(view)?.eye);
+        let (scene, eye) = (&context.data(source)?.scene, context.data(view)?.eye);
         let suns = scene.lights.iter().enumerate().filter(|(_, light)| light.kind == LightKind::Sun);
         let (sun_index, sun) = suns.min_by_key(|(_, sun)| !sun.shadows).unzip();
         let rest = scene.lights.iter().enumerate().filter(|&(index, _)| Some(index) != sun_index);

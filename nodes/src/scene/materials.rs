@@ -7,6 +7,8 @@ use ronder_graph::node::{Column, Entry, Pixels, TextureDesc};
 use ronder_graph::{Diagnostic, wgpu};
 use ronder_scene::{Alpha, Image, Material, Mesh, TextureMap, Topology, Wrap};
 
+use super::View;
+
 pub(super) const COLUMNS: &[(&str, Column)] = &[
     ("material", Column::Uniform(size_of::<Uniform>() as u64)),
     ("color_map", Column::Texture),
@@ -19,6 +21,8 @@ pub(super) const COLUMNS: &[(&str, Column)] = &[
     ("occlusion_sampler", Column::Sampler),
     ("emission_map", Column::Texture),
     ("emission_sampler", Column::Sampler),
+    ("transmission_map", Column::Texture),
+    ("transmission_sampler", Column::Sampler),
 ];
 
 #[repr(C)]
@@ -30,27 +34,31 @@ struct Uniform {
     roughness: f32,
     normal_scale: f32,
     occlusion_strength: f32,
-    uv_transforms: [[Vec4; 2]; 5],
+    uv_transforms: [[Vec4; 2]; 6],
+    ior: f32,
+    transmission: f32,
+    padding: [f32; 2],
 }
 
-fn maps(material: &Material) -> [Option<&TextureMap>; 5] {
+fn maps(material: &Material) -> [Option<&TextureMap>; 6] {
     [
         &material.color_map,
         &material.metallic_roughness_map,
         &material.normal_map,
         &material.occlusion_map,
         &material.emission_map,
+        &material.transmission_map,
     ]
     .map(Option::as_ref)
 }
 
-/// Blended surfaces cannot be stored in a G-buffer, so they are cut out at half cover.
-fn cutoff(material: &Material) -> Option<f32> {
-    match material.alpha {
-        Alpha::Mask(cutoff) => Some(cutoff),
-        Alpha::Blend => Some(0.5),
-        _ => None,
-    }
+/// A shadow is there or not, so a surface casts one where it stops at least half of the light.
+const SHADOW_CUTOFF: f32 = 0.5;
+
+pub(super) fn casts_shadows(material: &Material, mesh: &Mesh) -> bool {
+    let is_clear =
+        material.transmission * (1.0 - material.metallic) > SHADOW_CUTOFF && material.transmission_map.is_none();
+    mesh.data().topology == Topology::Triangles && !is_clear
 }
 
 /// Which of the material shader's `override` switches are on.
@@ -64,23 +72,32 @@ impl Switches {
         "has_normal_map",
         "has_occlusion_map",
         "has_emission_map",
+        "has_transmission_map",
         "has_moved_uvs",
         "has_vertex_colors",
         "is_cut_out",
         "is_unlit",
+        "is_blended",
+        "is_transmissive",
+        "is_clipped",
     ];
     const COLOR_MAP: u32 = 1;
-    const MOVED_UVS: u32 = 1 << 5;
-    const VERTEX_COLORS: u32 = 1 << 6;
-    const CUT_OUT: u32 = 1 << 7;
-    const UNLIT: u32 = 1 << 8;
+    const MOVED_UVS: u32 = 1 << 6;
+    const VERTEX_COLORS: u32 = 1 << 7;
+    const CUT_OUT: u32 = 1 << 8;
+    const UNLIT: u32 = 1 << 9;
+    const BLENDED: u32 = 1 << 10;
+    const TRANSMISSIVE: u32 = 1 << 11;
+    const CLIPPED: u32 = 1 << 12;
 
     pub(super) fn of(material: &Material, mesh: &Mesh) -> Self {
         let (data, maps) = (mesh.data(), maps(material));
         let flags = [
             (Self::MOVED_UVS, maps.iter().flatten().any(|map| map.uv_set != 0 || map.transform != Affine2::IDENTITY)),
             (Self::VERTEX_COLORS, material.vertex_colors && !data.colors.is_empty()),
-            (Self::CUT_OUT, cutoff(material).is_some()),
+            (Self::CUT_OUT, matches!(material.alpha, Alpha::Mask(_))),
+            (Self::BLENDED, material.alpha == Alpha::Blend),
+            (Self::TRANSMISSIVE, material.transmission > 0.0),
             // A line or a point has no face to take a normal from.
             (Self::UNLIT, material.unlit || data.topology != Topology::Triangles && data.normals.is_empty()),
         ];
@@ -92,9 +109,27 @@ impl Switches {
         self.0
     }
 
-    /// Only those that decide where the surface is cut out.
-    pub fn for_coverage(self) -> Self {
-        Self(self.0 & (Self::COLOR_MAP | Self::MOVED_UVS | Self::VERTEX_COLORS | Self::CUT_OUT))
+    /// The bits for a program that has more switches after these.
+    pub fn followed_by(self, more: u32) -> u32 {
+        self.0 | more << Self::NAMES.len()
+    }
+
+    pub fn seen_in(self, view: &View) -> Self {
+        if view.is_clipped() { Self(self.0 | Self::CLIPPED) } else { self }
+    }
+
+    /// Only those that decide where the surface has depth, or `None` if it has everywhere.
+    pub fn for_coverage(self) -> Option<Self> {
+        match self.0 & (Self::CUT_OUT | Self::BLENDED) {
+            0 => (self.0 & Self::CLIPPED != 0).then_some(Self(Self::CLIPPED)),
+            _ => Some(Self(
+                self.0 & (Self::COLOR_MAP | Self::MOVED_UVS | Self::VERTEX_COLORS | Self::CLIPPED) | Self::CUT_OUT,
+            )),
+        }
+    }
+
+    pub fn is_transmissive(self) -> bool {
+        self.0 & Self::TRANSMISSIVE != 0
     }
 
     pub fn is_cut_out(self) -> bool {
@@ -117,7 +152,14 @@ impl Settings {
         static WHITE: LazyLock<Arc<[u8]>> = LazyLock::new(|| [u8::MAX; 4].into());
         let uniform = Uniform {
             color: material.color,
-            emission_and_cutoff: material.emission.extend(cutoff(material).unwrap_or(0.0)),
+            emission_and_cutoff: material.emission.extend(if let Alpha::Mask(cutoff) = material.alpha {
+                cutoff
+            } else {
+                SHADOW_CUTOFF
+            }),
+            ior: material.ior,
+            transmission: material.transmission,
+            padding: [0.0; 2],
             metallic: material.metallic,
             roughness: material.roughness,
             normal_scale: material.normal_scale,

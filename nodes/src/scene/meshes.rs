@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{Vec2, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 use ronder_graph::Diagnostic;
 use ronder_graph::node::{Buffer, Program, Task, TaskContext, VertexLayout};
 use ronder_graph::wgpu::VertexFormat;
@@ -30,7 +30,7 @@ struct Attributes {
 pub(crate) struct MeshBuffers {
     positions: Buffer,
     attributes: Buffer,
-    indices: Buffer,
+    pub indices: Buffer,
 }
 
 /// Where a mesh starts in the buffers.
@@ -40,8 +40,17 @@ pub(crate) struct Placement {
     pub base_vertex: i32,
 }
 
+/// What the buffers hold.
+#[derive(Default)]
+pub(crate) struct Meshes {
+    pub list: Vec<Arc<Mesh>>,
+    pub placements: Vec<Placement>,
+    /// Counts the times that any mesh was replaced.
+    pub revision: u64,
+}
+
 impl MeshBuffers {
-    pub(super) fn declare(task: &mut Task) -> Self {
+    pub fn declare(task: &mut Task) -> Self {
         let mut buffer = |label| task.buffer(label, ATTRIBUTES.stride());
         Self { positions: buffer("positions"), attributes: buffer("attributes"), indices: buffer("indices") }
     }
@@ -51,35 +60,81 @@ impl MeshBuffers {
         program.vertices(self.positions, POSITIONS).vertices(self.attributes, ATTRIBUTES).indices(self.indices)
     }
 
-    pub(super) fn write(self, context: &mut TaskContext, meshes: &[Arc<Mesh>]) -> Result<Vec<Placement>, Diagnostic> {
-        let (mut positions, mut attributes, mut indices, mut placements) =
-            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        for data in meshes.iter().map(|mesh| mesh.data()) {
-            placements.push(Placement { first_index: indices.len() as u32, base_vertex: positions.len() as i32 });
-            positions.extend_from_slice(&data.positions);
-            attributes.extend((0..data.positions.len()).map(|vertex| pack(data, vertex)));
-            indices.extend_from_slice(&data.indices);
-        }
+    pub fn write_vertices<'a>(
+        self,
+        context: &mut TaskContext,
+        meshes: impl Iterator<Item = &'a MeshData> + Clone,
+    ) -> Result<(), Diagnostic> {
+        let positions: Vec<Vec3> = meshes.clone().flat_map(|data| &data.positions).copied().collect();
         context.write_buffer(self.positions, bytemuck::cast_slice(&positions))?;
-        context.write_buffer(self.attributes, bytemuck::cast_slice(&attributes))?;
-        context.write_buffer(self.indices, bytemuck::cast_slice(&indices))?;
-        Ok(placements)
+        context.write_buffer(self.attributes, bytemuck::cast_slice(&meshes.flat_map(attributes).collect::<Vec<_>>()))
     }
 }
 
-fn pack(data: &MeshData, vertex: usize) -> Attributes {
-    let signed = |value: Vec4| value.to_array().map(|part| (part * f32::from(i16::MAX)).round() as i16);
-    let tangent =
-        data.tangents.get(vertex).map(|tangent| tangent.truncate().normalize_or_zero().extend(tangent.w.signum()));
-    Attributes {
-        normal: signed(data.normals.get(vertex).map_or(Vec4::ZERO, |normal| normal.normalize_or_zero().extend(0.0))),
-        tangent: signed(tangent.unwrap_or_default()),
-        uvs: [0, 1].map(|set| data.uvs[set].get(vertex).copied().unwrap_or_default()),
-        color: data
-            .colors
-            .get(vertex)
-            .unwrap_or(&Vec4::ONE)
-            .to_array()
-            .map(|part| (part * f32::from(u16::MAX)).round() as u16),
+impl Meshes {
+    /// Uploads only the vertices of the meshes that changed, if no more than that did, as in an animation.
+    pub(super) fn replace(
+        &mut self,
+        context: &mut TaskContext,
+        buffers: MeshBuffers,
+        list: Vec<Arc<Mesh>>,
+    ) -> Result<(), Diagnostic> {
+        let before = std::mem::replace(&mut self.list, list);
+        let changed =
+            || self.list.iter().zip(&before).zip(&self.placements).filter(|((new, old), _)| !Arc::ptr_eq(new, old));
+        let is_same_shape =
+            |new: &MeshData, old: &MeshData| new.positions.len() == old.positions.len() && new.indices == old.indices;
+        if before.len() == self.list.len() && changed().all(|((new, old), _)| is_same_shape(new.data(), old.data())) {
+            for ((mesh, _), placement) in changed() {
+                let (first, packed) = (placement.base_vertex as u64, attributes(mesh.data()).collect::<Vec<_>>());
+                context.update_buffer(
+                    buffers.positions,
+                    first * POSITIONS.stride(),
+                    bytemuck::cast_slice(&mesh.data().positions),
+                )?;
+                context.update_buffer(
+                    buffers.attributes,
+                    first * ATTRIBUTES.stride(),
+                    bytemuck::cast_slice(&packed),
+                )?;
+            }
+            self.revision += changed().count() as u64;
+            return Ok(());
+        }
+        let mut next = Placement { first_index: 0, base_vertex: 0 };
+        let place = |mesh: &Arc<Mesh>| {
+            let placement = next;
+            next.first_index += mesh.data().indices.len() as u32;
+            next.base_vertex += mesh.data().positions.len() as i32;
+            placement
+        };
+        (self.placements, self.revision) = (self.list.iter().map(place).collect(), self.revision + 1);
+        buffers.write_vertices(context, self.list.iter().map(|mesh| mesh.data()))?;
+        context.write_buffer(buffers.indices, bytemuck::cast_slice(&self.indices()))
     }
+
+    pub fn indices(&self) -> Vec<u32> {
+        self.list.iter().flat_map(|mesh| &mesh.data().indices).copied().collect()
+    }
+}
+
+fn attributes(data: &MeshData) -> impl Iterator<Item = Attributes> {
+    let signed = |value: Vec4| value.to_array().map(|part| (part * f32::from(i16::MAX)).round() as i16);
+    (0..data.positions.len()).map(move |vertex| {
+        let tangent =
+            data.tangents.get(vertex).map(|tangent| tangent.truncate().normalize_or_zero().extend(tangent.w.signum()));
+        Attributes {
+            normal: signed(
+                data.normals.get(vertex).map_or(Vec4::ZERO, |normal| normal.normalize_or_zero().extend(0.0)),
+            ),
+            tangent: signed(tangent.unwrap_or_default()),
+            uvs: [0, 1].map(|set| data.uvs[set].get(vertex).copied().unwrap_or_default()),
+            color: data
+                .colors
+                .get(vertex)
+                .unwrap_or(&Vec4::ONE)
+                .to_array()
+                .map(|part| (part * f32::from(u16::MAX)).round() as u16),
+        }
+    })
 }

@@ -6,19 +6,21 @@ mod content;
 mod lights;
 mod materials;
 mod meshes;
+mod source;
 mod view;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use ronder_graph::Diagnostics;
-use ronder_graph::node::{Buffer, Changes, Data, FieldType, Node, NodeKind, Port, Signature, Table};
+use ronder_graph::node::{Buffer, Data, FieldType, Node, NodeKind, Port, Signature, Table};
 use ronder_scene::Scene;
 
-pub(crate) use content::{Batch, Content};
+pub(crate) use content::{Batch, Content, Placed};
 pub(crate) use lights::LightsOnGpu;
 pub(crate) use materials::Switches;
 pub(crate) use meshes::MeshBuffers;
+use source::Source;
 pub(crate) use view::View;
 
 /// A scene as later nodes use it.
@@ -66,10 +68,7 @@ impl NodeKind for SceneNode {
 
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
         let fallback = if node.host_supplies::<Scene>() { Arc::default() } else { load(node)? };
-        let source = node.task("source").reads_host::<Scene>(Changes::Rarely).run(move |context, scene: &mut Scene| {
-            scene.clone_from(context.host()?.unwrap_or(&*fallback));
-            Ok(())
-        });
+        let source = source::declare(node, fallback);
         let (content, meshes, materials) = content::declare(node, source)?;
         let (view, view_uniform) = view::declare(node, source, content);
         let lights = lights::declare(node, source, view);

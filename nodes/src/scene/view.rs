@@ -1,12 +1,12 @@
 //! The camera as matrices, with near and far planes that follow from the scene's own size.
 
 use glam::dcamera::rh::proj::directx;
-use glam::{DMat3, DMat4, DVec2, DVec3, Mat4, Vec3};
+use glam::{DMat3, DMat4, DVec2, DVec3, DVec4, Mat4, Vec3};
 use ronder_graph::node::{Buffer, Changes, Data, Node};
-use ronder_scene::spatial::{Aabb, ConvexVolume};
-use ronder_scene::{Camera, Projection, Scene};
+use ronder_scene::spatial::{Aabb, Cells, ConvexVolume, VisibleCells};
+use ronder_scene::{Camera, ClipPlane, Projection};
 
-use super::Content;
+use super::{Content, Source};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct View {
@@ -20,6 +20,8 @@ pub(crate) struct View {
     half_size: DVec2,
     slope: DVec2,
     clip_from_view: DMat4,
+    aspect: f64,
+    clip: [Option<ClipPlane>; ClipPlane::LIMIT],
 }
 
 #[repr(C)]
@@ -31,18 +33,24 @@ struct Uniform {
     near: f32,
     forward: Vec3,
     is_orthographic: u32,
+    clip_planes: [glam::Vec4; ClipPlane::LIMIT],
 }
 
-pub(super) fn declare(node: &mut Node, source: Data<Scene>, content: Data<Content>) -> (Data<View>, Buffer) {
+pub(super) fn declare(node: &mut Node, source: Data<Source>, content: Data<Content>) -> (Data<View>, Buffer) {
     let mut task =
         node.task("view").reads(source).reads(content).reads_frame_size().reads_host::<Camera>(Changes::Often);
     let uniform = task.buffer("view", size_of::<Uniform>() as u64);
     let view = task.run(move |context, view: &mut View| {
         let ([width, height], bounds) = (context.frame_size()?, context.data(content)?.tree.bounds().or_unit());
         let aspect = f64::from(width) / f64::from(height);
-        let camera =
-            context.host()?.copied().or(context.data(source)?.camera).unwrap_or_else(|| Camera::fitted(bounds, aspect));
-        if std::mem::replace(view, View::new(&camera, bounds, aspect)) == *view {
+        let Source { scene, animation_bounds, .. } = context.data(source)?;
+        let camera = context
+            .host()?
+            .copied()
+            .or(scene.camera)
+            .unwrap_or_else(|| Camera::fitted(animation_bounds.map_or(bounds, Aabb::or_unit), aspect));
+        let clip = std::array::from_fn(|index| scene.clip.get(index).copied());
+        if std::mem::replace(view, View { clip, ..View::new(&camera, bounds, aspect) }) == *view {
             context.unchanged();
         }
         context.write_buffer(uniform, bytemuck::bytes_of(&view.uniform()))
@@ -80,7 +88,25 @@ impl View {
                 )
             }
         };
-        Self { eye, orientation, focus, near, half_size, slope, clip_from_view }
+        Self { eye, orientation, focus, near, half_size, slope, clip_from_view, aspect, clip: Default::default() }
+    }
+
+    pub fn with_camera(&self, camera: &Camera, bounds: Aabb) -> Self {
+        Self { clip: self.clip, ..Self::new(camera, bounds, self.aspect) }
+    }
+
+    pub fn is_clipped(&self) -> bool {
+        self.clip[0].is_some()
+    }
+
+    /// Where rays start, in homogeneous coordinates.
+    pub fn viewpoint(&self) -> DVec4 {
+        if self.is_orthographic() { self.orientation.z_axis.extend(0.0) } else { self.eye.extend(1.0) }
+    }
+
+    /// The length that the picture's height covers at a distance.
+    pub fn height_at(&self, distance: f64) -> f64 {
+        2.0 * self.half_extent(distance).y
     }
 
     pub fn forward(&self) -> DVec3 {
@@ -94,7 +120,24 @@ impl View {
 
     /// All that the camera sees.
     pub fn volume(&self) -> ConvexVolume {
-        ConvexVolume::of_clip_matrix(self.clip_from_relative() * DMat4::from_translation(-self.eye))
+        let frustum = ConvexVolume::of_clip_matrix(self.clip_from_origin(DVec3::ZERO));
+        self.clip.iter().flatten().fold(frustum, |volume, plane| volume.cut(plane.normal, plane.point))
+    }
+
+    /// `None` if walls tell nothing: a clipping plane opens them, and parallel rays start in no one cell.
+    pub fn visible_cells<'a>(&self, cells: &'a Cells) -> Option<VisibleCells<'a>> {
+        let reach = self.half_extent(self.near).extend(self.near).length();
+        (!cells.is_empty() && !self.is_clipped() && !self.is_orthographic())
+            .then(|| cells.visible(self.clip_from_origin(DVec3::ZERO), self.eye, reach))
+    }
+
+    /// From positions relative to `origin`.
+    pub fn clip_from_origin(&self, origin: DVec3) -> DMat4 {
+        self.clip_from_relative() * DMat4::from_translation(origin - self.eye)
+    }
+
+    fn is_orthographic(&self) -> bool {
+        self.slope == DVec2::ZERO
     }
 
     /// From positions relative to the eye.
@@ -109,7 +152,10 @@ impl View {
             eye: self.eye.as_vec3(),
             near: self.near as f32,
             forward: self.forward().as_vec3(),
-            is_orthographic: (self.slope == DVec2::ZERO).into(),
+            is_orthographic: self.is_orthographic().into(),
+            clip_planes: self.clip.map(|plane| {
+                plane.map_or(DVec4::W, |plane| plane.normal.extend(plane.normal.dot(self.eye - plane.point))).as_vec4()
+            }),
         }
     }
 }

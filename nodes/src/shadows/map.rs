@@ -10,23 +10,22 @@ use std::ops::Range;
 use bytemuck::Zeroable;
 use glam::{DVec2, Vec4};
 use ronder_graph::node::{
-    Buffer, Column, Data, Entry, FieldType, Node, NodeKind, Program, Signature, Table, Texture, TextureDesc, Variant,
+    Buffer, Column, Data, Entry, FieldType, Node, NodeKind, Signature, Table, Texture, TextureDesc, Variant,
 };
-use ronder_graph::wgpu::CompareFunction;
+
 use ronder_graph::{Code, Diagnostic, Diagnostics};
-use ronder_scene::Topology;
 
 use super::Shadows;
 use super::cascades::{Fit, Settings};
-use crate::culling::{DrawList, INSTANCES};
-use crate::geometry::DEPTH_FORMAT;
-use crate::scene::{ScenePort, Switches, View};
+use crate::culling::{DrawList, INSTANCES, Lod, Search};
+use crate::geometry::{DEPTH_FORMAT, depth_programs, set_depth_program};
+use crate::scene::{MeshBuffers, ScenePort, View};
 
 pub(crate) struct ShadowMap;
 
 impl NodeKind for ShadowMap {
     fn signature(&self) -> Signature {
-        Signature::new(
+        let signature = Signature::new(
             "ShadowMap",
             "Draws the sun's shadows into cascaded depth maps, which stay still as the camera moves.",
         )
@@ -48,9 +47,10 @@ impl NodeKind for ShadowMap {
             "distance",
             FieldType::float(0.0..=f64::INFINITY),
             "How far from the camera shadows reach. Without it, they cover the whole scene.",
-        )
-        .output::<Shadows>("shadows", "The shadows, for `Lighting`.")
-        .output::<Texture>("map", "The atlas of cascades. Depth is 1 nearest the sun.")
+        );
+        Lod::add_fields(signature)
+            .output::<Shadows>("shadows", "The shadows, for the nodes that light surfaces.")
+            .output::<Texture>("map", "The atlas of cascades. Depth is 1 nearest the sun.")
     }
 
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
@@ -66,7 +66,8 @@ impl NodeKind for ShadowMap {
                 .at(node.span("size"));
             return Err(error.with_help(format!("use a `size` of at most {largest}")).into());
         }
-        let fitted = declare_fit(node, scene, settings);
+        let lod = Lod::declare(node, scene)?;
+        let fitted = declare_fit(node, scene, settings, lod);
         let map = declare_map(node, scene, settings, fitted)?;
         let shadows = Shadows {
             module: "ronder:/shaders/shadows/map.wgsl",
@@ -83,6 +84,7 @@ impl NodeKind for ShadowMap {
 #[derive(Clone, Copy)]
 struct Fitted {
     casters: Data<Casters>,
+    meshes: MeshBuffers,
     instances: Buffer,
     /// A row for each cascade.
     views: Table,
@@ -115,11 +117,11 @@ fn tile_corner(cascade: usize, size: u32) -> [u32; 2] {
     [cascade as u32 % 2 * size, cascade as u32 / 2 * size]
 }
 
-fn declare_fit(node: &mut Node, scene: ScenePort, settings: Settings) -> Fitted {
-    let mut task = node.task("fit").reads(scene.content).reads(scene.view).reads(scene.lights.summary);
+fn declare_fit(node: &mut Node, scene: ScenePort, settings: Settings, lod: Lod) -> Fitted {
+    let mut task = lod.read_by(node.task("fit")).reads(scene.content).reads(scene.view).reads(scene.lights.summary);
     let (instances, uniform) =
         (task.buffer("instances", INSTANCES.stride()), task.buffer("cascades", size_of::<Uniform>() as u64));
-    let views = task.table("views", &[("light_clip_from_world", Column::Uniform(64))]);
+    let views = task.table("views", &[("clip_from_world", Column::Uniform(64))]);
     let casters = task.run(move |context, casters: &mut Casters| {
         let (content, view) = (context.data(scene.content)?, context.data(scene.view)?);
         let sun = context.data(scene.lights.summary)?.sun.filter(|sun| sun.shadows);
@@ -128,8 +130,12 @@ fn declare_fit(node: &mut Node, scene: ScenePort, settings: Settings) -> Fitted 
         fit.cascades.retain(|_| sun.is_some());
 
         casters.list.clear();
+        let levels = lod.levels(context, view)?;
         let cull = |cascade: &super::cascades::Cascade| {
-            casters.list.add(content, &cascade.casters, view.eye, |bounds| bounds.center().dot(direction))
+            let search = Search { content, view, volume: &cascade.casters, levels: &levels };
+            let (mut found, _) = search.find(|bounds| bounds.center().dot(direction));
+            found.retain(|found| found.batch.casts_shadows);
+            casters.list.add_nearest_first(&search, found, usize::MAX)
         };
         casters.cascades = fit.cascades.iter().map(cull).collect();
         let matrices = fit.cascades.iter().map(|cascade| fit.clip_from_relative(cascade, view.eye).as_mat4());
@@ -142,7 +148,7 @@ fn declare_fit(node: &mut Node, scene: ScenePort, settings: Settings) -> Fitted 
         context.write_buffer(uniform, bytemuck::bytes_of(&values))?;
         context.write_buffer(instances, casters.list.instance_bytes())
     });
-    Fitted { casters, instances, views, uniform }
+    Fitted { casters, meshes: lod.meshes, instances, views, uniform }
 }
 
 impl Uniform {
@@ -174,16 +180,15 @@ fn declare_map(
     Settings { size, count, .. }: Settings,
     fitted: Fitted,
 ) -> Result<Texture, Diagnostics> {
-    let shader = node.shader("ronder:/shaders/shadows/caster.wgsl")?;
-    let program = |name| {
-        let program = Program::new(name).vertex(&shader.entry_point(name)).depth_write(CompareFunction::Greater);
-        scene.meshes.feed(program).vertices(fitted.instances, INSTANCES)
-    };
+    let [solid, masked] =
+        depth_programs(node)?.map(|program| fitted.meshes.feed(program).vertices(fitted.instances, INSTANCES));
     let mut map = node.texture("map", TextureDesc::new(DEPTH_FORMAT, [count.min(2) * size, count.div_ceil(2) * size]));
     node.render("casters")
         .depth(&mut map)
-        .program(program("solid"))
-        .program(program("masked").fragment(&shader).switches(Switches::NAMES))
+        .program(solid)
+        .program(masked)
+        .bind("view", scene.view_uniform)
+        .reads(scene.view)
         .table(fitted.views)
         .table(scene.materials)
         .reads(scene.content)
@@ -195,16 +200,9 @@ fn declare_map(
                 commands.set_row(fitted.views, cascade)?;
                 for draw in &casters.list.draws[draws.clone()] {
                     let batch = &content.batches[draw.batch];
-                    if batch.mesh.data().topology != Topology::Triangles {
-                        continue;
-                    } else if batch.switches.is_cut_out() {
-                        commands
-                            .set_program("masked", Variant::new().switches(batch.switches.for_coverage().bits()))?;
-                        commands.set_row(scene.materials, batch.material)?;
-                    } else {
-                        commands.set_program("solid", Variant::new())?;
-                    }
-                    draw.record(commands, batch);
+                    let switches = batch.switches.seen_in(commands.data(scene.view)?);
+                    set_depth_program(commands, scene.materials, batch, switches, Variant::new())?;
+                    draw.record(commands);
                 }
             }
             Ok(())

@@ -3,26 +3,25 @@
 use ronder_source::ron::{Expr, Fields};
 use ronder_source::{Code, Diagnostic, Diagnostics};
 
-use super::values::{Direction, Length, Vector, number_in};
+use super::keys;
+use super::values::{Direction, Length, number_in};
+use crate::animation::CameraMotion;
 use crate::{Camera, Projection};
 
-pub(super) fn read(expr: &Expr, report: &mut Diagnostics) -> Option<Camera> {
+pub(super) fn read(expr: &Expr, report: &mut Diagnostics) -> (Camera, CameraMotion) {
     let fields = Fields::new(expr, &["eye", "target", "up", "projection"], report);
-    let (eye, target) = (fields.require("eye", report), fields.require("target", report));
-    let (up, projection) =
-        (fields.get("up", report), fields.expr("projection").and_then(|expr| read_projection(expr, report)));
-    let (Vector(eye), Vector(target)) = (eye?, target?);
-    if eye == target {
+    let mut place = |name, default| keys::field(fields.require_expr(name, report), default, Expr::read, report);
+    let motion = CameraMotion { eye: place("eye", [f64::MAX; 3]), target: place("target", [f64::MIN; 3]) };
+    let mut camera = Camera::new(motion.eye.at(0.0).into(), motion.target.at(0.0).into());
+    if camera.eye == camera.target {
         let error =
             Diagnostic::error(Code::OutOfRange, "the camera's `eye` and `target` are the same point").at(&expr.span);
         report.push(error.with_help("move one of them, so that the camera has a direction"));
     }
-    let camera = Camera::new(eye, target);
-    Some(Camera {
-        up: up.map_or(camera.up, |Direction(up)| up),
-        projection: projection.unwrap_or(camera.projection),
-        ..camera
-    })
+    camera.up = fields.get("up", report).map_or(camera.up, |Direction(up)| up);
+    camera.projection =
+        fields.expr("projection").and_then(|expr| read_projection(expr, report)).unwrap_or(camera.projection);
+    (camera, motion)
 }
 
 fn read_projection(expr: &Expr, report: &mut Diagnostics) -> Option<Projection> {

@@ -4,10 +4,12 @@ use glam::DVec3;
 use ronder_source::Diagnostics;
 use ronder_source::ron::{Expr, Fields};
 
-use super::values::{Amount, Color, Direction, Length, Vector, number_in};
+use super::keys;
+use super::values::{Amount, Color, Direction, Length, number_in};
+use crate::animation::LightMotion;
 use crate::{Environment, Light, LightKind};
 
-pub(super) fn read_light(expr: &Expr, report: &mut Diagnostics) -> Option<Light> {
+pub(super) fn read_light(expr: &Expr, report: &mut Diagnostics) -> Option<(Light, LightMotion)> {
     let name = report.keep(expr.choose(&["Sun", "Point", "Spot"]))?;
     let own: &[&str] = match name {
         "Sun" => &["direction"],
@@ -16,14 +18,25 @@ pub(super) fn read_light(expr: &Expr, report: &mut Diagnostics) -> Option<Light>
     };
     let fields = Fields::new(expr, &[own, &["color", "intensity", "shadows"]].concat(), report);
     let mut light = Light::sun(DVec3::NEG_Y);
-    if own.contains(&"position") {
-        light.position = fields.require("position", report).map_or(light.position, |Vector(position)| position);
-    }
-    if own.contains(&"direction") {
-        light.direction = fields.require("direction", report).map_or(light.direction, |Direction(direction)| direction);
-    }
-    light.color = fields.get("color", report).map_or(light.color, |Color(color)| color);
-    light.intensity = fields.get("intensity", report).map_or(light.intensity, |Amount(intensity)| intensity);
+    let mut required = |name| own.contains(&name).then(|| fields.require_expr(name, report)).flatten();
+    let (position, direction) = (required("position"), required("direction"));
+    let motion = LightMotion {
+        position: keys::field(position, light.position.into(), Expr::read, report),
+        direction: keys::field(
+            direction,
+            light.direction.into(),
+            |expr| Ok(expr.read::<Direction>()?.0.into()),
+            report,
+        ),
+        color: keys::field(
+            fields.expr("color"),
+            [1.0; 3],
+            |expr| Ok(expr.read::<Color>()?.0.as_dvec3().into()),
+            report,
+        ),
+        intensity: keys::field(fields.expr("intensity"), [1.0], |expr| Ok([expr.read::<Amount>()?.0.into()]), report),
+    };
+    motion.apply(&mut light, 0.0);
     light.range = fields.get("range", report).map(|Length(range)| range);
     light.shadows = fields.get("shadows", report).unwrap_or(light.shadows);
     light.kind = match name {
@@ -31,7 +44,7 @@ pub(super) fn read_light(expr: &Expr, report: &mut Diagnostics) -> Option<Light>
         "Point" => LightKind::Point,
         _ => read_cone(&fields, report)?,
     };
-    Some(light)
+    Some((light, motion))
 }
 
 fn read_cone(fields: &Fields, report: &mut Diagnostics) -> Option<LightKind> {

@@ -6,11 +6,14 @@ use glam::{Affine2, Vec2, Vec3};
 use ronder_source::ron::{Expr, Fields};
 use ronder_source::{Diagnostics, Files};
 
-use super::values::{Color, Fraction};
+use super::values::{Color, Fraction, number_in};
 use crate::import::texture_warning;
 use crate::{Alpha, Image, Material, TextureMap};
 
-const FIELDS: [&str; 13] = [
+const FIELDS: [&str; 16] = [
+    "opacity",
+    "transmission",
+    "ior",
     "color",
     "metallic",
     "roughness",
@@ -50,12 +53,21 @@ pub(super) fn read(files: &Files, expr: &Expr, report: &mut Diagnostics) -> Mate
             .get(name, report)
             .map_or(if metallic_roughness_map.is_some() { 1.0 } else { default }, |Fraction(fraction)| fraction)
     };
+    let (metallic, roughness) = (fraction("metallic", plain.metallic), fraction("roughness", plain.roughness));
+    let opacity = fields.get("opacity", report).map(|Fraction(opacity)| opacity);
+    let ior = fields
+        .expr("ior")
+        .and_then(|ior| report.keep(number_in(ior, 1.0..=10.0, "an index of refraction from 1 to 10")));
     Material {
-        color: base.extend(1.0),
-        metallic: fraction("metallic", plain.metallic),
-        roughness: fraction("roughness", plain.roughness),
+        color: base.extend(opacity.unwrap_or(1.0)),
+        metallic,
+        roughness,
+        transmission: fields.get("transmission", report).map_or(0.0, |Fraction(transmission)| transmission),
+        ior: ior.map_or(plain.ior, |ior| ior as f32),
         emission,
-        alpha: fields.get("cutoff", report).map_or(Alpha::Opaque, |Fraction(cutoff)| Alpha::Mask(cutoff)),
+        alpha: fields
+            .get("cutoff", report)
+            .map_or(opacity.map_or(Alpha::Opaque, |_| Alpha::Blend), |Fraction(cutoff)| Alpha::Mask(cutoff)),
         double_sided: fields.get("double_sided", report).unwrap_or(plain.double_sided),
         unlit: fields.get("unlit", report).unwrap_or(plain.unlit),
         vertex_colors: false,

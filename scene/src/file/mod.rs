@@ -1,9 +1,11 @@
 //! Scene files. Reading goes on after a mistake, so that one run reports them all.
 
 mod camera;
+mod keys;
 mod lights;
 mod materials;
 mod objects;
+mod regions;
 mod transform;
 mod values;
 
@@ -21,15 +23,34 @@ const VERSION: i64 = 1;
 pub(crate) fn read(files: &Files, path: &Path) -> Result<Scene, Diagnostics> {
     let root = ron::parse(&files.read_text(path)?)?;
     let mut report = Diagnostics::new();
-    let known = ["version", "camera", "lights", "ambient", "environment", "materials", "groups", "objects"];
+    let known = [
+        "version",
+        "camera",
+        "lights",
+        "ambient",
+        "environment",
+        "materials",
+        "groups",
+        "objects",
+        "clip",
+        "cells",
+        "portals",
+    ];
     let Some(top) = Fields::of_document(&root, "Scene", VERSION, &known, &mut report) else { return Err(report) };
 
     let mut scene = Scene::new();
-    scene.camera = top.expr("camera").and_then(|expr| camera::read(expr, &mut report));
+    if let Some((camera, motion)) = top.expr("camera").map(|expr| camera::read(expr, &mut report)) {
+        (scene.camera, scene.camera_motion) = (Some(camera), motion.end().map(|_| motion));
+    }
+    scene.clip = top.expr("clip").map(|list| regions::read_clip(list, &mut report)).unwrap_or_default();
+    scene.cells = regions::read_cells(&top, &mut report).into();
     scene.ambient = top.get("ambient", &mut report).map_or(glam::Vec3::ZERO, |Color(color)| color);
     scene.environment = top.expr("environment").and_then(|expr| lights::read_environment(expr, &mut report));
     let lights = top.expr("lights").and_then(|list| report.keep(list.list())).unwrap_or_default();
-    scene.lights = lights.iter().filter_map(|expr| lights::read_light(expr, &mut report)).collect();
+    for (light, motion) in lights.iter().filter_map(|expr| lights::read_light(expr, &mut report)) {
+        scene.light_motions.extend(motion.end().map(|_| (scene.lights.len(), motion)));
+        scene.lights.push(light);
+    }
 
     if let Some(list) = top.require_expr("objects", &mut report) {
         let objects = objects::read_all(files, &top, list, &mut report);
@@ -37,6 +58,6 @@ pub(crate) fn read(files: &Files, path: &Path) -> Result<Scene, Diagnostics> {
         objects.into_iter().for_each(|object| _ = scene.add(object));
     }
     scene.warnings = report.sorted().into_result()?;
-    scene.adopt_cameras_and_lights();
+
     Ok(scene)
 }

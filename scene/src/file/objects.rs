@@ -10,7 +10,8 @@ use ronder_source::{Code, Diagnostic, Diagnostics, Files, suggest};
 
 use super::values::{Length, number_in, out_of_range};
 use super::{materials, transform};
-use crate::{Material, Model, Object, Shape};
+use crate::import::{Pick, Playing, Selection};
+use crate::{Facing, Material, Model, Object, Shape};
 
 const GROUP_DEPTH_LIMIT: usize = 128;
 
@@ -52,25 +53,67 @@ impl<'a> Reader<'a> {
     /// Also returns the most levels of groups below any of them.
     fn objects(&mut self, list: &'a Expr) -> (Vec<Object>, usize) {
         let items = self.report.keep(list.list()).unwrap_or_default();
-        let (objects, depths): (Vec<_>, Vec<_>) = items.iter().filter_map(|item| self.object(item)).unzip();
+        let (objects, depths): (Vec<_>, Vec<_>) = items.iter().filter_map(|item| self.object(item, &[])).unzip();
         (objects, depths.into_iter().max().unwrap_or(0))
     }
 
-    fn object(&mut self, expr: &'a Expr) -> Option<(Object, usize)> {
-        let fields = Fields::new(expr, &[&["shape", "material"], &transform::FIELDS[..]].concat(), self.report);
-        let transform = transform::read(&fields, self.report);
+    fn object(&mut self, expr: &'a Expr, other_fields: &[&str]) -> Option<(Object, usize)> {
+        let fields =
+            Fields::new(expr, &[&["shape", "material"], &transform::FIELDS[..], other_fields].concat(), self.report);
+        let motion = transform::read(&fields, self.report);
         let material = fields.expr("material").and_then(|material| self.material(material));
         let shape = fields.require_expr("shape", self.report)?;
-        let kind = shape.choose(&["Model", "Group", "Sphere", "Box", "Plane", "Cylinder", "Cone", "Torus"]);
+        let kind = shape.choose(&[
+            "Model",
+            "Group",
+            "Sphere",
+            "Box",
+            "Plane",
+            "Cylinder",
+            "Cone",
+            "Torus",
+            "Billboard",
+            "Levels",
+        ]);
         let (model, depth) = match self.report.keep(kind)? {
             "Group" => {
                 let [name] = self.report.keep(shape.arguments("Group(\"name\")"))?;
                 let text = self.report.keep(name.text())?;
                 self.group(text, name)?
             }
+            "Levels" => self.levels(shape)?,
             kind => (self.model(kind, shape)?, 0),
         };
-        Some((Object { model, transform, material }, depth))
+        Some((
+            Object { model, transform: motion.at(0.0), material, motion: motion.end().map(|_| Arc::new(motion)) },
+            depth,
+        ))
+    }
+
+    /// Each level after the first says the size on screen `below` which it takes over.
+    fn levels(&mut self, shape: &'a Expr) -> Option<(Arc<Model>, usize)> {
+        let [list] = self.report.keep(shape.arguments("Levels([(shape: …), (shape: …, below: 0.2)])"))?;
+        let (mut levels, mut sizes, mut depth) = (Vec::new(), Vec::<f64>::new(), 0);
+        for item in self.report.keep(list.list())? {
+            let (level, own_depth) = self.object(item, if sizes.is_empty() { &[] } else { &["below"] })?;
+            let size = sizes.last().map_or(Ok(f64::INFINITY), |&larger| {
+                let given = Fields::new(item, &["below"], &mut Diagnostics::new())
+                    .expr("below")
+                    .ok_or_else(|| item.mismatch("a level with `below: …`"))?;
+                number_in(
+                    given,
+                    0.0..larger,
+                    "a share of the picture's height that is smaller than that of the level before",
+                )
+            });
+            sizes.push(self.report.keep(size)?);
+            levels.push(level);
+            depth = depth.max(own_depth);
+        }
+        Some((
+            self.report.keep(Model::of_levels(levels, sizes).map_err(|error| error.at(&shape.name_span())))?,
+            depth + 1,
+        ))
     }
 
     fn material(&mut self, expr: &Expr) -> Option<Arc<Material>> {
@@ -92,6 +135,7 @@ impl<'a> Reader<'a> {
         }
         let model = match kind {
             "Model" => self.model_file(shape),
+            "Billboard" => read_billboard(shape, self.report),
             _ => read_shape(kind, shape, self.report).map(|shape| {
                 let mesh = self.files.cached(format!("{shape:?}"), |_| shape.mesh()).value;
                 Model::of_mesh(mesh, Material::default())
@@ -102,10 +146,25 @@ impl<'a> Reader<'a> {
     }
 
     fn model_file(&mut self, shape: &Expr) -> Option<Arc<Model>> {
-        let [file] = self.report.keep(shape.arguments("Model(\"file\")"))?;
+        let (file, selection) = match shape.arguments("") {
+            Ok([file]) => (file, Selection::default()),
+            Err(_) => {
+                let fields = Fields::new(shape, &["file", "scene", "animation"], self.report);
+                let mut pick = |expr: &Expr| {
+                    self.report.keep(expr.read().map(Pick::Number).or_else(|_| expr.read().map(Pick::Name)))
+                };
+                let playing = match fields.expr("animation") {
+                    None => Playing::All,
+                    Some(none) if none.name() == Some("None") => Playing::Nothing,
+                    Some(animation) => Playing::One(pick(animation)?),
+                };
+                let selection = Selection { scene: fields.expr("scene").and_then(pick), playing };
+                (fields.require_expr("file", self.report)?, selection)
+            }
+        };
         let path = self.report.keep(file.read::<PathBuf>())?;
         let place = |diagnostics: Diagnostics| diagnostics.map(|diagnostic| diagnostic.or_at(&file.span));
-        let model = self.report.keep(Model::load(self.files, path).map_err(place))?;
+        let model = self.report.keep(Model::load_selection(self.files, &path, &selection).map_err(place))?;
         self.report.extend(place(model.warnings.clone()));
         Some(model)
     }
@@ -178,6 +237,13 @@ fn read_shape(kind: &str, expr: &Expr, report: &mut Diagnostics) -> Option<Shape
         "Box" => Shape::Box { size: Vec3::from_array(report.keep(read_sides(fields.expr("size")))?) },
         _ => Shape::Plane { size: Vec2::from_array(report.keep(read_sides(fields.expr("size")))?) },
     })
+}
+
+fn read_billboard(expr: &Expr, report: &mut Diagnostics) -> Option<Arc<Model>> {
+    let fields = Fields::new(expr, &["size", "upright"], report);
+    let facing = if fields.get("upright", report).unwrap_or(false) { Facing::Upright } else { Facing::Screen };
+    let size = Vec2::from_array(report.keep(read_sides(fields.expr("size")))?);
+    Some(Model::of_billboard(Shape::Card { size }.mesh(), Material::default(), facing))
 }
 
 /// One number stands for all sides.

@@ -1,26 +1,29 @@
 //! An object's `scale`, `shear`, `rotate`, `translate` and `matrix`, which apply in that order.
 
-use glam::{DAffine3, DMat3, DMat4, DVec3, DVec4, EulerRot};
+use glam::{DAffine3, DMat3, DMat4, DVec3, DVec4};
 use ronder_source::ron::{Expr, ExprKind, Fields};
 use ronder_source::{Diagnostic, Diagnostics};
 
-use super::values::{Direction, Vector, out_of_range};
+use super::keys;
+use super::values::{Direction, out_of_range};
+use crate::animation::{Motion, Rotation};
 
 pub(super) const FIELDS: [&str; 5] = ["translate", "rotate", "scale", "shear", "matrix"];
 
-pub(super) fn read(fields: &Fields, report: &mut Diagnostics) -> DAffine3 {
-    let scale = fields.expr("scale").and_then(|expr| report.keep(read_scale(expr))).unwrap_or(DVec3::ONE);
-    let shear = fields.expr("shear").map_or(DMat3::IDENTITY, |expr| read_shear(expr, report));
-    let rotation = fields.expr("rotate").and_then(|expr| read_rotation(expr, report)).unwrap_or(DMat3::IDENTITY);
-    let translation = fields.get("translate", report).map_or(DVec3::ZERO, |Vector(translation)| translation);
-    let matrix = fields.expr("matrix").and_then(|expr| report.keep(read_matrix(expr))).unwrap_or(DAffine3::IDENTITY);
-    matrix * DAffine3::from_mat3_translation(rotation * shear * DMat3::from_diagonal(scale), translation)
+pub(super) fn read(fields: &Fields, report: &mut Diagnostics) -> Motion {
+    Motion {
+        scale: keys::field(fields.expr("scale"), [1.0; 3], read_scale, report),
+        shear: fields.expr("shear").map_or(DMat3::IDENTITY, |expr| read_shear(expr, report)),
+        rotation: read_rotation(fields.expr("rotate"), report),
+        translation: keys::field(fields.expr("translate"), [0.0; 3], Expr::read, report),
+        matrix: fields.expr("matrix").and_then(|expr| report.keep(read_matrix(expr))).unwrap_or(DAffine3::IDENTITY),
+    }
 }
 
-fn read_scale(expr: &Expr) -> Result<DVec3, Diagnostic> {
+fn read_scale(expr: &Expr) -> Result<[f64; 3], Diagnostic> {
     match expr.kind {
-        ExprKind::Int(_) | ExprKind::Float(_) => expr.read().map(DVec3::splat),
-        _ => expr.read().map(|Vector(scale)| scale),
+        ExprKind::Int(_) | ExprKind::Float(_) => expr.read().map(|scale| [scale; 3]),
+        _ => expr.read(),
     }
 }
 
@@ -35,14 +38,13 @@ fn read_shear(expr: &Expr, report: &mut Diagnostics) -> DMat3 {
     ])
 }
 
-fn read_rotation(expr: &Expr, report: &mut Diagnostics) -> Option<DMat3> {
-    if !matches!(expr.kind, ExprKind::Record(..)) {
-        let [x, y, z] = report.keep(expr.read::<[f64; 3]>())?.map(f64::to_radians);
-        return Some(DMat3::from_euler(EulerRot::XYZEx, x, y, z));
-    }
+fn read_rotation(expr: Option<&Expr>, report: &mut Diagnostics) -> Rotation {
+    let Some(expr @ Expr { kind: ExprKind::Record(None, _), .. }) = expr else {
+        return Rotation::Euler(keys::field(expr, [0.0; 3], Expr::read, report));
+    };
     let fields = Fields::new(expr, &["axis", "angle"], report);
-    let (axis, angle) = (fields.require::<Direction>("axis", report), fields.require::<f64>("angle", report));
-    Some(DMat3::from_axis_angle(axis?.0.normalize(), angle?.to_radians()))
+    let axis = fields.require("axis", report).map_or(DVec3::Y, |Direction(axis)| axis.normalize());
+    Rotation::About(axis, keys::field(fields.require_expr("angle", report), [0.0], |angle| Ok([angle.read()?]), report))
 }
 
 fn read_matrix(expr: &Expr) -> Result<DAffine3, Diagnostic> {

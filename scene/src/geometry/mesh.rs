@@ -1,9 +1,11 @@
 //! Indexed meshes.
 
+use std::sync::OnceLock;
+
 use glam::{Vec2, Vec3, Vec4};
 use ronder_source::{Code, Diagnostic};
 
-use super::{Cluster, clusters};
+use super::{Cluster, Simplified, clusters, simplify};
 use crate::spatial::Aabb;
 
 /// What a mesh's indices describe.
@@ -47,6 +49,8 @@ pub struct MeshData {
     pub uvs: [Vec<Vec2>; 2],
     /// Linear colour and alpha.
     pub colors: Vec<Vec4>,
+    /// If an importer fills this, it tells afterwards which vertex each was split from.
+    pub(crate) sources: Vec<u32>,
 }
 
 impl MeshData {
@@ -82,6 +86,7 @@ impl MeshData {
         repeat(&mut self.normals, vertex);
         repeat(&mut self.tangents, vertex);
         repeat(&mut self.colors, vertex);
+        repeat(&mut self.sources, vertex);
         self.uvs.iter_mut().for_each(|uvs| repeat(uvs, vertex));
         self.positions.len() as u32 - 1
     }
@@ -117,6 +122,7 @@ pub struct Mesh {
     data: MeshData,
     bounds: Aabb,
     clusters: Vec<Cluster>,
+    simplified: OnceLock<Vec<Simplified>>,
 }
 
 impl Mesh {
@@ -128,11 +134,34 @@ impl Mesh {
 
     pub(crate) fn of_checked(mut data: MeshData) -> Self {
         let clusters = clusters::sort_into_clusters(&mut data);
+        Self::of_clusters(data, clusters, OnceLock::new())
+    }
+
+    /// `data` is this mesh's own, with other positions. It is one frame of an animation, and not worth simplifying.
+    pub(crate) fn with_moved_vertices(&self, data: MeshData) -> Self {
+        let refit = |Cluster { indices, .. }: &Cluster| {
+            let corners = data.indices[indices.start as usize..indices.end as usize].iter();
+            Cluster {
+                indices: indices.clone(),
+                bounds: Aabb::around(corners.map(|&vertex| data.positions[vertex as usize].as_dvec3())),
+            }
+        };
+        let clusters = self.clusters.iter().map(refit).collect();
+        Self::of_clusters(data, clusters, OnceLock::from(Vec::new()))
+    }
+
+    fn of_clusters(data: MeshData, clusters: Vec<Cluster>, simplified: OnceLock<Vec<Simplified>>) -> Self {
         Self {
             bounds: clusters.iter().fold(Aabb::EMPTY, |bounds, cluster| bounds.union(cluster.bounds)),
             clusters,
             data,
+            simplified,
         }
+    }
+
+    /// Ever coarser versions of the mesh. They are made the first time that they are asked for.
+    pub fn simplified(&self) -> &[Simplified] {
+        self.simplified.get_or_init(|| simplify::levels(&self.data))
     }
 
     /// The arrays.

@@ -5,6 +5,7 @@ mod mesh;
 mod normals;
 mod polygon;
 mod shapes;
+mod simplify;
 mod tangents;
 
 pub use clusters::Cluster;
@@ -12,4 +13,5 @@ pub use mesh::{Mesh, MeshData, Topology};
 pub(crate) use normals::{Smoothing, smooth_normals};
 pub(crate) use polygon::triangulate;
 pub use shapes::Shape;
+pub use simplify::Simplified;
 pub(crate) use tangents::add_tangents;

@@ -17,6 +17,8 @@ pub enum Shape {
     Box { size: Vec3 },
     /// A rectangle in the XZ plane that faces +Y.
     Plane { size: Vec2 },
+    /// A rectangle in the XY plane that faces +Z.
+    Card { size: Vec2 },
     /// A cylinder with both ends closed.
     Cylinder { radius: f32, height: f32, segments: u32 },
     /// A cone with its tip towards +Y and its base closed.
@@ -59,6 +61,7 @@ impl Shape {
                 outline.windows(2).for_each(|ends| revolve(&mut data, &line(ends[0], ends[1]), segments));
             }
             Self::Plane { size } => face(&mut data, Vec3::Y, Vec3::X, Vec3::new(size.x, 0.0, size.y)),
+            Self::Card { size } => face(&mut data, Vec3::Z, Vec3::X, size.extend(0.0)),
             Self::Box { size } => {
                 let sides = [Vec3::X, Vec3::NEG_X, Vec3::Z, Vec3::NEG_Z].map(|normal| (normal, Vec3::Y.cross(normal)));
                 sides

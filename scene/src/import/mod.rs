@@ -3,27 +3,113 @@
 mod gltf;
 mod mtl;
 mod obj;
+mod ply;
+mod stl;
 
 use std::path::Path;
+use std::sync::Arc;
 
-use ronder_source::{Code, Diagnostic, Files};
+use glam::{DAffine3, DVec3};
+use ronder_source::{Code, Diagnostic, Files, suggest};
 
-use crate::Model;
+use crate::geometry::{Smoothing, smooth_normals};
+use crate::spatial::Aabb;
+use crate::{Material, Mesh, MeshData, Model, TextureMap, Topology};
 
-pub(crate) fn model(files: &Files, path: &Path) -> Result<Model, Diagnostic> {
-    let read = match ending(path).as_str() {
-        "gltf" | "glb" => gltf::read,
-        "obj" => obj::read,
-        _ => {
-            return Err(Diagnostic::error(
-                Code::BadFile,
-                format!("cannot tell the format of `{}` from its ending", path.display()),
-            )
-            .in_file(path)
-            .with_help("a model ends in .gltf, .glb or .obj, and a scene file in .ron"));
-        }
+const PARSING: &str = "parsing";
+const MESHING: &str = "building meshes";
+
+/// Which of a glTF file's scenes and animations to take.
+#[derive(Default, Hash)]
+pub(crate) struct Selection {
+    pub scene: Option<Pick>,
+    pub playing: Playing,
+}
+
+#[derive(Default, Hash)]
+pub(crate) enum Playing {
+    /// Each that does not move what an earlier one moves.
+    #[default]
+    All,
+    One(Pick),
+    Nothing,
+}
+
+#[derive(Hash)]
+pub(crate) enum Pick {
+    Number(u32),
+    Name(String),
+}
+
+impl Pick {
+    fn find<'a>(
+        &self,
+        path: &Path,
+        what: &str,
+        names: impl Iterator<Item = Option<&'a str>>,
+    ) -> Result<usize, Diagnostic> {
+        let names: Vec<_> = names.collect();
+        let (found, wanted, help) = match self {
+            Self::Number(number) => {
+                (Some(*number as usize), number.to_string(), format!("it has {}, counted from 0", names.len()))
+            }
+            Self::Name(name) => (
+                names.iter().position(|known| *known == Some(name)),
+                name.clone(),
+                suggest(name, &format!("named {what}s"), names.iter().flatten()),
+            ),
+        };
+        let error = || {
+            Diagnostic::error(Code::BadValue, format!("`{}` has no {what} `{wanted}`", path.display()))
+                .in_file(path)
+                .with_help(help)
+        };
+        found.filter(|&index| index < names.len()).ok_or_else(error)
+    }
+}
+
+pub(crate) fn model(files: &Files, path: &Path, selection: &Selection) -> Result<Model, Diagnostic> {
+    let progress = &files.progress(path);
+    match ending(path).as_str() {
+        "gltf" | "glb" => gltf::read(files, path, &files.read(path)?, selection, progress),
+        "obj" => obj::read(files, path, &files.read(path)?, progress),
+        "ply" => ply::read(files, path, &files.read(path)?, progress),
+        "stl" => stl::read(path, &files.read(path)?, progress),
+        _ => Err(Diagnostic::error(
+            Code::BadFile,
+            format!("cannot tell the format of `{}` from its ending", path.display()),
+        )
+        .in_file(path)
+        .with_help("a model ends in .gltf, .glb, .obj, .ply or .stl, and a scene file in .ron")),
+    }
+}
+
+/// What to take out of positions before they become 32-bit floats, so that a survey in map coordinates keeps its detail.
+fn origin_for(positions: impl Iterator<Item = DVec3>) -> DVec3 {
+    let bounds = Aabb::around(positions);
+    if bounds.center().length() > 16.0 * bounds.radius() { bounds.center() } else { DVec3::ZERO }
+}
+
+/// A model for a format that has one mesh and no material.
+fn plain_model(
+    path: &Path,
+    positions: &[DVec3],
+    mut data: MeshData,
+    color_map: Option<TextureMap>,
+) -> Result<Model, Diagnostic> {
+    let origin = origin_for(data.indices.iter().filter_map(|&vertex| positions.get(vertex as usize).copied()));
+    data.positions = positions.iter().map(|position| (position - origin).as_vec3()).collect();
+    data.check().map_err(|error| corrupt(path, error.message()))?;
+    if data.topology == Topology::Triangles {
+        smooth_normals(&mut data, |_| Smoothing::ByAngle);
+    }
+    let plain = Material::default();
+    let material = Material {
+        color: if data.colors.is_empty() && color_map.is_none() { plain.color } else { glam::Vec4::ONE },
+        color_map,
+        ..plain
     };
-    read(files, path, &files.read(path)?)
+    Ok(Model::of_one_part(Arc::new(Mesh::of_checked(data)), Arc::new(material), DAffine3::from_translation(origin)))
 }
 
 /// In lower case.

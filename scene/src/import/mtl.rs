@@ -4,7 +4,9 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use glam::{Affine2, DVec3, Vec2, Vec3};
-use ronder_source::{Code, Diagnostic, Diagnostics, Files, SourceFile, Span, decode_lossy, resolve_path, suggest};
+use ronder_source::{
+    Code, Diagnostic, Diagnostics, Files, Progress, SourceFile, Span, decode_lossy, resolve_path, suggest,
+};
 
 use super::texture_warning;
 use crate::{Alpha, Image, Material, TextureMap, Wrap};
@@ -30,6 +32,14 @@ pub(super) fn statements(file: &Arc<SourceFile>) -> impl Iterator<Item = Stateme
         let (keyword, rest) = line.split_at(line.find(char::is_whitespace).unwrap_or(line.len()));
         Statement { file, keyword, rest: rest.trim_start() }
     })
+}
+
+pub(super) fn statements_with_progress<'a>(
+    file: &'a Arc<SourceFile>,
+    progress: &'a Progress,
+) -> impl Iterator<Item = Statement<'a>> {
+    progress.begin(super::PARSING, file.text().len());
+    statements(file).inspect(|statement| progress.reach(statement.rest.as_ptr().addr() - file.text().as_ptr().addr()))
 }
 
 impl<'a> Statement<'a> {

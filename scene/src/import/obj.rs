@@ -6,24 +6,25 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
-use ronder_source::{Code, Diagnostic, Diagnostics, Files, SourceFile, decode_lossy};
+use ronder_source::{Code, Diagnostic, Diagnostics, Files, Progress, SourceFile, decode_lossy};
 
-use super::mtl::{self, Statement, statements};
+use super::mtl::{self, Statement, statements_with_progress};
 use crate::geometry::{Smoothing, add_tangents, smooth_normals, triangulate};
 use crate::model::Part;
 use crate::texture::srgb_to_linear;
 use crate::{Material, Mesh, MeshData, Model, Topology};
 
-pub(super) fn read(files: &Files, path: &Path, bytes: &[u8]) -> Result<Model, Diagnostic> {
+pub(super) fn read(files: &Files, path: &Path, bytes: &[u8], progress: &Progress) -> Result<Model, Diagnostic> {
     let file = SourceFile::new(path, decode_lossy(bytes));
     let (mut parser, mut warnings) = (Parser::default(), Diagnostics::new());
     let mut library = mtl::Library::default();
-    for statement in statements(&file) {
+    for statement in statements_with_progress(&file, progress) {
         match statement.keyword {
             "mtllib" => library.load(files, &statement, &mut warnings),
             _ => parser.read(statement)?,
         }
     }
+    progress.begin(super::MESHING, 0);
     if parser.positions.is_empty() {
         return Err(super::corrupt(path, "it has no vertices"));
     }
@@ -37,9 +38,7 @@ pub(super) fn read(files: &Files, path: &Path, bytes: &[u8]) -> Result<Model, Di
         .iter()
         .map(|group| library.find(group.material.as_ref(), parser.has_colors, &mut warnings))
         .collect();
-    // Doubles become floats only after the middle is taken out, so a survey in map coordinates keeps its detail.
-    let bounds = crate::spatial::Aabb::around(parser.positions.iter().copied());
-    let origin = if bounds.center().length() > 16.0 * bounds.radius() { bounds.center() } else { DVec3::ZERO };
+    let origin = super::origin_for(parser.positions.iter().copied());
     let parts = parser.groups.par_iter().zip(materials).map(|(group, material)| {
         let mesh =
             Mesh::new(parser.mesh(group, &material, origin)).map_err(|error| super::corrupt(path, error.message()))?;

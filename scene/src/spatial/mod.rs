@@ -1,9 +1,13 @@
-//! Boxes, convex volumes, and a tree that finds which boxes are in a volume.
+//! Boxes, convex volumes, and the structures that find what is visible and in which order.
 
 mod aabb;
+mod bsp;
 mod bvh;
+mod cells;
 mod volume;
 
 pub use aabb::Aabb;
+pub use bsp::{Bsp, Piece};
 pub use bvh::Bvh;
+pub use cells::{Cells, VisibleCells};
 pub use volume::{Containment, ConvexVolume};

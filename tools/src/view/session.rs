@@ -1,13 +1,15 @@
 //! The running pipeline: what the user has chosen, the plan that was built from it, and its picture.
 
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use ronder_graph::headless::Gpu;
 use ronder_graph::plan::Report;
 use ronder_graph::{Code, Compiler, Diagnostic, Diagnostics, Plan, Reloader, Renderer};
+use ronder_nodes::CullingCamera;
 use ronder_scene::spatial::Aabb;
-use ronder_scene::{Camera, Scene};
+use ronder_scene::{Camera, Hit, Scene};
 
 use super::display::{Display, Look};
 use super::surface::Screen;
@@ -29,6 +31,8 @@ pub struct Choices {
     pub camera: Option<Camera>,
     /// The camera that the scene's file gives.
     authored_camera: Option<Camera>,
+    /// Set while culling is frozen.
+    pub culling_camera: Option<Camera>,
     pub time: f64,
     pub is_paused: bool,
     /// The pipeline seems to bring the device down, so it waits for an edit.
@@ -45,6 +49,7 @@ impl Choices {
             look: Look::default(),
             camera: None,
             authored_camera: None,
+            culling_camera: None,
             time: 0.0,
             is_paused: false,
             is_suspended: false,
@@ -75,12 +80,29 @@ pub struct Session {
     /// The plan was built, but a frame of it failed. It is not tried again until something is edited.
     frame_errors: Diagnostics,
     last_frame: Option<Instant>,
+    slow_load: Arc<Mutex<Option<String>>>,
 }
 
 impl Session {
-    pub fn new(gpu: &Gpu, compiler: Compiler, choices: Choices, wake: impl Fn() + Send + 'static) -> Self {
+    pub fn new(
+        gpu: &Gpu,
+        compiler: Compiler,
+        choices: Choices,
+        wake: impl Fn() + Clone + Send + Sync + 'static,
+    ) -> Self {
+        let slow_load = Arc::new(Mutex::new(None));
+        let (shown, redraw) = (slow_load.clone(), wake.clone());
+        let files = compiler.files().clone().on_slow_load(move |loading| {
+            if let Ok(mut shown) = shown.lock() {
+                *shown = (!loading.is_over).then(|| loading.to_string());
+            }
+            redraw();
+        });
+        let compiler = compiler.with_files(files);
         let mut renderer = gpu.renderer();
         renderer.set_timing(true);
+        renderer.set_counting(true);
+        choices.culling_camera.into_iter().for_each(|camera| renderer.set_data(CullingCamera(camera)));
         choices.camera.into_iter().for_each(|camera| renderer.set_data(camera));
         let reloader = Reloader::with_recipe(&renderer, compiler.clone(), recipe(gpu, &choices));
         reloader.set_waker(wake);
@@ -96,6 +118,7 @@ impl Session {
             build_errors,
             frame_errors,
             last_frame: None,
+            slow_load,
         }
     }
 
@@ -107,6 +130,10 @@ impl Session {
         let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         let scene = self.choices.job.scene.as_deref().map(|scene| format!(" · {}", name(scene))).unwrap_or_default();
         crate::escape::line(&format!("{}{scene} · Ronder", name(&self.choices.job.pipeline)))
+    }
+
+    pub fn slow_load(&self) -> Option<String> {
+        self.slow_load.lock().ok()?.clone()
     }
 
     pub fn errors(&self) -> &Diagnostics {
@@ -136,10 +163,17 @@ impl Session {
     pub fn camera(&self) -> Option<Camera> {
         let (current, [width, height]) =
             (self.current.as_ref().filter(|current| !current.bounds.is_empty())?, self.choices.job.settings.size);
+        let animated = || {
+            current
+                .built
+                .shown_scene()
+                .filter(Scene::is_animated)
+                .and_then(|scene| own_camera(&scene.at(self.choices.time)))
+        };
         Some(
             self.choices
                 .camera
-                .or(self.choices.authored_camera)
+                .or_else(|| self.choices.authored_camera.map(|at_rest| animated().unwrap_or(at_rest)))
                 .unwrap_or_else(|| Camera::fitted(current.bounds, f64::from(width) / f64::from(height))),
         )
     }
@@ -151,6 +185,21 @@ impl Session {
             Some(camera) => self.renderer.set_data(camera),
             None => drop(self.renderer.remove_data::<Camera>()),
         }
+    }
+
+    /// Makes `Cull` keep deciding for the camera as it is now, or follow it again.
+    pub fn toggle_frozen_culling(&mut self) {
+        self.choices.culling_camera = self.camera().filter(|_| self.choices.culling_camera.is_none());
+        match self.choices.culling_camera {
+            Some(camera) => self.renderer.set_data(CullingCamera(camera)),
+            None => drop(self.renderer.remove_data::<CullingCamera>()),
+        }
+        self.display.invalidate();
+    }
+
+    pub fn pick(&self, uv: glam::DVec2) -> Option<Hit> {
+        let (scene, [width, height]) = (self.current.as_ref()?.built.shown_scene()?, self.choices.job.settings.size);
+        scene.at(self.choices.time).pick(&self.camera()?, f64::from(width) / f64::from(height), uv)
     }
 
     pub fn poll(&mut self) {
@@ -167,7 +216,7 @@ impl Session {
             None => drop(self.renderer.remove_data::<Scene>()),
         }
         // Someone who edits the camera in the scene file wants to see that camera.
-        let authored = current.built.shown_scene().and_then(|scene| scene.camera);
+        let authored = current.built.shown_scene().as_ref().and_then(own_camera);
         if std::mem::replace(&mut self.choices.authored_camera, authored) != authored {
             self.set_camera(None);
         }
@@ -234,6 +283,10 @@ impl Session {
         crate::output::write(&name, &picture::png(&self.display.read_shown()?)?)?;
         Ok(name)
     }
+}
+
+fn own_camera(scene: &Scene) -> Option<Camera> {
+    scene.camera.or_else(|| scene.model_camera())
 }
 
 fn recipe(gpu: &Gpu, choices: &Choices) -> impl Fn(&Compiler) -> Result<(Plan, Current), Diagnostics> + Send + use<> {

@@ -32,6 +32,17 @@ impl Document<'_> {
         })
     }
 
+    /// All components of all elements in a row.
+    pub(super) fn numbers(&self, index: json::Index<json::Accessor>) -> Result<Vec<f64>, Diagnostic> {
+        let width = self.valid(self.get(index)?.type_, "accessor type")?.multiplicity();
+        Ok(self
+            .floats::<4, [f32; 4]>(index, [0.0; 4])?
+            .into_iter()
+            .flat_map(|element| element.into_iter().take(width))
+            .map(f64::from)
+            .collect())
+    }
+
     pub(super) fn indices(&self, index: json::Index<json::Accessor>) -> Result<Vec<u32>, Diagnostic> {
         self.elements(index, |layout, bytes| unsigned(&bytes[..layout.component.size()]))
     }
@@ -88,13 +99,23 @@ fn unsigned(bytes: &[u8]) -> u32 {
 
 fn float(layout: Layout, bytes: &[u8]) -> f32 {
     let bits = unsigned(bytes);
-    let (value, largest) = match layout.component {
+    let value = match layout.component {
         ComponentType::F32 => return f32::from_bits(bits),
-        ComponentType::I8 => (f32::from(bits as i8), f32::from(i8::MAX)),
-        ComponentType::I16 => (f32::from(bits as i16), f32::from(i16::MAX)),
-        ComponentType::U8 => (bits as f32, f32::from(u8::MAX)),
-        ComponentType::U16 => (bits as f32, f32::from(u16::MAX)),
-        ComponentType::U32 => (bits as f32, u32::MAX as f32),
+        ComponentType::I8 => f32::from(bits as i8),
+        ComponentType::I16 => f32::from(bits as i16),
+        _ => bits as f32,
     };
-    if layout.is_normalized { (value / largest).max(-1.0) } else { value }
+    if layout.is_normalized { (value / largest(layout.component)).max(-1.0) } else { value }
+}
+
+/// The number that stands for one when a component is normalised.
+pub(super) fn largest(component: ComponentType) -> f32 {
+    match component {
+        ComponentType::F32 => 1.0,
+        ComponentType::I8 => i8::MAX.into(),
+        ComponentType::I16 => i16::MAX.into(),
+        ComponentType::U8 => u8::MAX.into(),
+        ComponentType::U16 => u16::MAX.into(),
+        ComponentType::U32 => u32::MAX as f32,
+    }
 }

@@ -31,7 +31,15 @@ pub(super) enum Location {
 
 pub(super) fn load<'a>(document: &Document, blob: Option<&'a [u8]>) -> Result<Vec<Cow<'a, [u8]>>, Diagnostic> {
     let load = |(index, buffer): (usize, &json::Buffer)| {
-        let Some(uri) = &buffer.uri else { return Ok(Cow::Borrowed(blob.filter(|_| index == 0).unwrap_or_default())) };
+        // A fallback holds what is also there compressed.
+        let is_fallback = buffer
+            .extensions
+            .as_ref()
+            .and_then(|extensions| extensions.others.get(super::compression::MESHOPT))
+            .is_some_and(|meshopt| meshopt["fallback"] == true);
+        let Some(uri) = buffer.uri.as_ref().filter(|_| !is_fallback) else {
+            return Ok(Cow::Borrowed(blob.filter(|_| index == 0).unwrap_or_default()));
+        };
         let path = match document.locate(uri)? {
             Location::Inline(bytes) => return Ok(Cow::Owned(bytes)),
             Location::File(path) => path,

@@ -8,7 +8,12 @@ use serde::de::DeserializeOwned;
 
 use super::Document;
 
-const SUPPORTED: [&str; 6] = [
+const SUPPORTED: [&str; 11] = [
+    super::compression::DRACO,
+    super::compression::MESHOPT,
+    "EXT_mesh_gpu_instancing",
+    "KHR_materials_ior",
+    "KHR_materials_transmission",
     "EXT_texture_webp",
     "KHR_lights_punctual",
     "KHR_materials_emissive_strength",
@@ -20,7 +25,8 @@ const SUPPORTED: [&str; 6] = [
 pub(super) type Extensions = serde_json::Map<String, serde_json::Value>;
 
 pub(super) fn check(root: &json::Root, path: &Path, warnings: &mut Diagnostics) -> Result<(), Diagnostic> {
-    let is_lacking = |name: &&String| !SUPPORTED.contains(&name.as_str());
+    // XMP is only metadata.
+    let is_lacking = |name: &&String| !SUPPORTED.contains(&name.as_str()) && !name.starts_with("KHR_xmp");
     if let Some(name) = root.extensions_required.iter().find(is_lacking) {
         return Err(Diagnostic::error(
             Code::Unsupported,

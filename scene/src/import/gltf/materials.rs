@@ -16,11 +16,11 @@ use super::extensions::Extensions;
 use crate::import::texture_warning;
 use crate::{Alpha, Image, Material, TextureMap, Wrap};
 
-/// One of a material's five uses of a texture.
-struct Usage<'a> {
+/// One of a material's uses of a texture.
+struct Usage {
     texture: json::Index<json::Texture>,
     uv_set: u32,
-    extensions: Option<&'a Extensions>,
+    extensions: Option<Extensions>,
     is_srgb: bool,
 }
 
@@ -39,6 +39,18 @@ struct EmissiveStrength {
     emissive_strength: Option<f32>,
 }
 
+#[derive(Default, Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Transmission {
+    transmission_factor: Option<f32>,
+    transmission_texture: Option<json::texture::Info>,
+}
+
+#[derive(Deserialize)]
+struct Ior {
+    ior: Option<f32>,
+}
+
 #[derive(Deserialize)]
 struct OtherSource {
     source: json::Index<json::Image>,
@@ -48,12 +60,17 @@ type Images = HashMap<(json::Index<json::Image>, bool), Image>;
 
 /// The file's materials, then the default one. The diagnostics are for textures that could not be loaded.
 pub(super) fn read_all(document: &Document) -> Result<(Vec<Arc<Material>>, Diagnostics), Diagnostic> {
-    let all_usages = document.root.materials.iter().flat_map(usages).flatten();
+    let all_usages =
+        document.root.materials.iter().map(|material| usages(document, material)).collect::<Result<Vec<_>, _>>()?;
+    let all_usages = all_usages.into_iter().flatten().flatten();
     let wanted = all_usages
         .map(|usage| Ok((source(document, &usage)?, usage.is_srgb)))
         .collect::<Result<BTreeSet<_>, Diagnostic>>()?;
-    let decoded: Vec<_> =
-        Vec::from_iter(wanted).into_par_iter().map(|key| (key, load_image(document, key.0, key.1))).collect();
+    let decoded: Vec<_> = Vec::from_iter(wanted)
+        .into_par_iter()
+        .map(|key| (key, load_image(document, key.0, key.1)))
+        .inspect(|_| document.progress.step())
+        .collect();
     let mut warnings = Diagnostics::new();
     let images: Images = decoded
         .into_iter()
@@ -70,30 +87,36 @@ pub(super) fn read_all(document: &Document) -> Result<(Vec<Arc<Material>>, Diagn
     Ok((materials.collect::<Result<_, _>>()?, warnings))
 }
 
-fn usages(material: &json::Material) -> [Option<Usage<'_>>; 5] {
+fn transmission(document: &Document, material: &json::Material) -> Result<Transmission, Diagnostic> {
+    let extensions = material.extensions.as_ref().map(|extensions| &extensions.others);
+    document.extension(extensions, "KHR_materials_transmission").map(Option::unwrap_or_default)
+}
+
+fn usages(document: &Document, material: &json::Material) -> Result<[Option<Usage>; 6], Diagnostic> {
     macro_rules! usage {
         ($info:expr, $is_srgb:expr) => {
             $info.as_ref().map(|info| Usage {
                 texture: info.index,
                 uv_set: info.tex_coord,
-                extensions: info.extensions.as_ref().map(|extensions| &extensions.others),
+                extensions: info.extensions.as_ref().map(|extensions| extensions.others.clone()),
                 is_srgb: $is_srgb,
             })
         };
     }
     let pbr = &material.pbr_metallic_roughness;
-    [
+    Ok([
         usage!(pbr.base_color_texture, true),
         usage!(pbr.metallic_roughness_texture, false),
         usage!(material.normal_texture, false),
         usage!(material.occlusion_texture, false),
         usage!(material.emissive_texture, true),
-    ]
+        usage!(transmission(document, material)?.transmission_texture, false),
+    ])
 }
 
 fn read(document: &Document, material: &json::Material, images: &Images) -> Result<Material, Diagnostic> {
-    let [color, metallic_roughness, normal, occlusion, emission] =
-        usages(material).map(|usage| usage.map_or(Ok(None), |usage| texture_map(document, &usage, images)));
+    let [color, metallic_roughness, normal, occlusion, emission, transmission_map] =
+        usages(document, material)?.map(|usage| usage.map_or(Ok(None), |usage| texture_map(document, &usage, images)));
     let (pbr, extensions) =
         (&material.pbr_metallic_roughness, material.extensions.as_ref().map(|extensions| &extensions.others));
     let strength = document.extension::<EmissiveStrength>(extensions, "KHR_materials_emissive_strength")?;
@@ -124,6 +147,13 @@ fn read(document: &Document, material: &json::Material, images: &Images) -> Resu
         occlusion_map: occlusion?,
         occlusion_strength: material.occlusion_texture.as_ref().map_or(1.0, |texture| texture.strength.0),
         emission_map,
+        transmission: transmission(document, material)?.transmission_factor.unwrap_or(0.0).clamp(0.0, 1.0),
+        transmission_map: transmission_map?,
+        ior: document
+            .extension::<Ior>(extensions, "KHR_materials_ior")?
+            .and_then(|given| given.ior)
+            .unwrap_or(1.5)
+            .max(0.0),
         ..Material::default()
     })
 }
@@ -141,7 +171,7 @@ fn texture_map(document: &Document, usage: &Usage, images: &Images) -> Result<Op
         });
     }
     if let Some(TextureTransform { offset, rotation, scale, tex_coord }) =
-        document.extension(usage.extensions, "KHR_texture_transform")?
+        document.extension(usage.extensions.as_ref(), "KHR_texture_transform")?
     {
         let (scale, offset) = (scale.map_or(Vec2::ONE, Vec2::from), offset.map_or(Vec2::ZERO, Vec2::from));
         map.transform = Affine2::from_scale_angle_translation(scale, -rotation.unwrap_or(0.0), offset);

@@ -9,18 +9,20 @@ use rayon::prelude::*;
 use ronder_source::Diagnostic;
 
 use super::Document;
+use crate::animation::{Deformable, Influence, MorphTarget};
 use crate::geometry::add_tangents;
 use crate::{Mesh, MeshData, Topology};
 
 pub(super) struct Primitive {
-    pub mesh: Arc<Mesh>,
+    pub mesh: Arc<Deformable>,
     pub material: Option<json::Index<json::Material>>,
 }
 
 /// The primitives of each mesh.
 pub(super) fn read_all(document: &Document) -> Result<Vec<Vec<Primitive>>, Diagnostic> {
     let read_mesh = |mesh: &json::Mesh| {
-        mesh.primitives.par_iter().filter_map(|primitive| read(document, primitive).transpose()).collect()
+        let primitives = mesh.primitives.par_iter().map(|primitive| read(document, primitive));
+        primitives.inspect(|_| document.progress.step()).filter_map(Result::transpose).collect()
     };
     document.root.meshes.par_iter().map(read_mesh).collect()
 }
@@ -34,7 +36,7 @@ fn read(document: &Document, primitive: &json::mesh::Primitive) -> Result<Option
             attribute($semantic).map_or(Ok(Vec::new()), |accessor| document.floats(accessor, $fill))?
         };
     }
-    let positions = document.floats(positions, [0.0; 3])?;
+    let positions: Vec<glam::Vec3> = document.floats(positions, [0.0; 3])?;
     let order = primitive
         .indices
         .map_or_else(|| Ok((0..positions.len() as u32).collect()), |indices| document.indices(indices))?;
@@ -42,6 +44,7 @@ fn read(document: &Document, primitive: &json::mesh::Primitive) -> Result<Option
     let mut data = MeshData {
         topology,
         indices,
+        sources: (0..positions.len() as u32).collect(),
         positions,
         normals: floats!(Semantic::Normals, [0.0; 3]),
         tangents: floats!(Semantic::Tangents, [1.0; 4]),
@@ -57,7 +60,43 @@ fn read(document: &Document, primitive: &json::mesh::Primitive) -> Result<Option
     {
         add_tangents(&mut data, map.tex_coord.min(1) as usize);
     }
-    Ok(Some(Primitive { mesh: Arc::new(Mesh::of_checked(data)), material: primitive.material }))
+    let sources = std::mem::take(&mut data.sources);
+    let offsets = |accessor| by_source(document, accessor, &sources);
+    let read_target = |target: &json::mesh::MorphTarget| {
+        Ok(MorphTarget {
+            positions: offsets(target.positions)?,
+            normals: offsets(target.normals)?,
+            tangents: offsets(target.tangents)?,
+        })
+    };
+    let read_influences = |(joints, weights)| {
+        let [joints, weights] =
+            [joints, weights].map(|accessor| by_source::<4, [f32; 4]>(document, Some(accessor), &sources));
+        Ok(joints?
+            .into_iter()
+            .zip(weights?)
+            .map(|(joints, weights)| Influence { joints: joints.map(|joint| joint as u16), weights })
+            .collect())
+    };
+    let sets = (0..).map_while(|set| attribute(Semantic::Joints(set)).zip(attribute(Semantic::Weights(set))));
+    let mesh = Deformable {
+        rest: Arc::new(Mesh::of_checked(data)),
+        targets: primitive.targets.iter().flatten().map(read_target).collect::<Result<_, Diagnostic>>()?,
+        influences: sets.map(read_influences).collect::<Result<_, Diagnostic>>()?,
+    };
+    Ok(Some(Primitive { mesh: Arc::new(mesh), material: primitive.material }))
+}
+
+/// An attribute for the vertices as they are after some were split.
+fn by_source<const N: usize, T: From<[f32; N]> + Copy>(
+    document: &Document,
+    accessor: Option<json::Index<json::Accessor>>,
+    sources: &[u32],
+) -> Result<Vec<T>, Diagnostic> {
+    let Some(accessor) = accessor else { return Ok(Vec::new()) };
+    let values: Vec<T> = document.floats(accessor, [0.0; N])?;
+    let split = sources.iter().map(|&source| values.get(source as usize).copied()).collect::<Option<_>>();
+    split.ok_or_else(|| document.corrupt("a morph target or a skin lacks some vertices"))
 }
 
 /// Turns strips, fans and loops into plain lists.

@@ -3,7 +3,9 @@
 //! The `gltf` crate parses the JSON. Indices and byte ranges are checked here, because its own readers trust them.
 
 mod accessor;
+mod animations;
 mod buffers;
+mod compression;
 mod extensions;
 mod materials;
 mod meshes;
@@ -12,7 +14,7 @@ mod nodes;
 use std::path::Path;
 
 use gltf::json;
-use ronder_source::{Diagnostic, Diagnostics, Files};
+use ronder_source::{Diagnostic, Diagnostics, Files, Progress};
 
 use super::corrupt;
 use crate::Model;
@@ -20,23 +22,32 @@ use crate::Model;
 struct Document<'a> {
     files: &'a Files,
     path: &'a Path,
+    progress: &'a Progress,
     root: json::Root,
     buffers: Vec<std::borrow::Cow<'a, [u8]>>,
 }
 
-pub(super) fn read(files: &Files, path: &Path, bytes: &[u8]) -> Result<Model, Diagnostic> {
+pub(super) fn read(
+    files: &Files,
+    path: &Path,
+    bytes: &[u8],
+    selection: &super::Selection,
+    progress: &Progress,
+) -> Result<Model, Diagnostic> {
     let (text, blob) = buffers::split_container(bytes).map_err(|problem| corrupt(path, problem))?;
     let root = parse(path, &ronder_source::decode_lossy(text))?;
     let mut warnings = Diagnostics::new();
     extensions::check(&root, path, &mut warnings)?;
-    let mut document = Document { files, path, root, buffers: Vec::new() };
+    let mut document = Document { files, path, progress, root, buffers: Vec::new() };
     document.buffers = buffers::load(&document, blob)?;
 
-    let placed = nodes::place(&document)?;
+    let primitives: usize = document.root.meshes.iter().map(|mesh| mesh.primitives.len()).sum();
+    progress.begin("decoding meshes and textures", primitives + document.root.images.len());
+    document.decompress()?;
     let (materials, meshes) = rayon::join(|| materials::read_all(&document), || meshes::read_all(&document));
     let (materials, texture_warnings) = materials?;
     warnings.extend(texture_warnings);
-    let mut model = nodes::assemble(&document, &placed, &meshes?, &materials)?;
+    let mut model = Model::of_rig(nodes::read_rig(&document, selection, &meshes?, &materials)?);
     model.warnings = warnings;
     Ok(model)
 }

@@ -1,22 +1,24 @@
 //! The node hierarchy, with its cameras and lights.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
-use glam::{DAffine3, DVec3, Mat4, Quat, Vec3};
+use glam::{DAffine3, DVec3, Mat4, Vec3, Vec4};
 use gltf::json;
 use ronder_source::Diagnostic;
 use serde::Deserialize;
 
-use super::Document;
 use super::meshes::Primitive;
-use crate::model::Part;
-use crate::{Camera, Light, LightKind, Material, Model, Projection};
+use super::{Document, animations};
+use crate::animation::{Rig, RigNode, RigPart, Trs};
+use crate::import::Selection;
+use crate::{Camera, Light, LightKind, Material, Projection};
 
 const LIGHTS: &str = "KHR_lights_punctual";
 
-pub(super) struct Placed<'a> {
-    node: &'a json::Node,
-    transform: DAffine3,
+#[derive(Deserialize)]
+struct Instancing {
+    attributes: HashMap<String, json::Index<json::Accessor>>,
 }
 
 #[derive(Deserialize)]
@@ -46,84 +48,146 @@ struct LightUse {
     light: usize,
 }
 
-/// The nodes of the default scene, parents first.
-pub(super) fn place<'a>(document: &'a Document) -> Result<Vec<Placed<'a>>, Diagnostic> {
-    let root = &document.root;
-    let roots = match root.scene.map(|scene| document.get(scene)).transpose()?.or(root.scenes.first()) {
-        Some(scene) => scene.nodes.clone(),
-        None => {
-            let children: std::collections::HashSet<_> =
-                root.nodes.iter().flat_map(|node| node.children.iter().flatten()).collect();
-            (0..root.nodes.len() as u32).map(json::Index::new).filter(|index| !children.contains(index)).collect()
-        }
-    };
-    let (mut placed, mut is_placed) = (Vec::new(), vec![false; root.nodes.len()]);
-    let mut pending: Vec<_> = roots.into_iter().rev().map(|index| (index, DAffine3::IDENTITY)).collect();
-    while let Some((index, parent)) = pending.pop() {
-        let node = document.get(index)?;
-        if std::mem::replace(&mut is_placed[index.value()], true) {
-            return Err(document.corrupt(format!("node {} has two parents, or is its own ancestor", index.value())));
-        }
-        let transform = parent * local_transform(node);
-        if !transform.is_finite() {
-            return Err(document.corrupt(format!("the transform of node {} is not finite", index.value())));
-        }
-        pending.extend(node.children.iter().flatten().rev().map(|&child| (child, transform)));
-        placed.push(Placed { node, transform });
-    }
-    Ok(placed)
-}
-
-fn local_transform(node: &json::Node) -> DAffine3 {
-    if let Some(matrix) = node.matrix {
-        return DAffine3::from_mat4(Mat4::from_cols_array(&matrix).as_dmat4());
-    }
-    let rotation = node
-        .rotation
-        .and_then(|rotation| glam::Vec4::from(rotation.0).try_normalize())
-        .map_or(Quat::IDENTITY, Quat::from_vec4);
-    let (scale, translation) =
-        (node.scale.map_or(Vec3::ONE, Vec3::from), node.translation.map_or(Vec3::ZERO, Vec3::from));
-    DAffine3::from_scale_rotation_translation(scale.as_dvec3(), rotation.as_dquat().normalize(), translation.as_dvec3())
+/// A node's place in the hierarchy.
+struct Placed {
+    index: usize,
+    parent: Option<usize>,
+    /// A node outside the chosen scene draws nothing, but may be a joint.
+    is_shown: bool,
 }
 
 /// `materials` ends with the default one.
-pub(super) fn assemble(
+pub(super) fn read_rig(
     document: &Document,
-    placed: &[Placed],
+    selection: &Selection,
     meshes: &[Vec<Primitive>],
     materials: &[Arc<Material>],
-) -> Result<Model, Diagnostic> {
-    let defined = document
-        .extension::<LightList>(document.root.extensions.as_ref().map(|extensions| &extensions.others), LIGHTS)?;
-    let (mut parts, mut lights, mut camera) = (Vec::new(), Vec::new(), None);
-    for &Placed { node, transform } in placed {
-        if let Some(mesh) = node.mesh {
-            document.get(mesh)?;
-            for primitive in &meshes[mesh.value()] {
-                let material = &materials[primitive.material.map_or(materials.len() - 1, |material| material.value())];
-                parts.push(Part { mesh: primitive.mesh.clone(), material: material.clone(), transform });
-            }
-            crate::model::check_instance_count(parts.len() as u64).map_err(|error| error.in_file(document.path))?;
+) -> Result<Rig, Diagnostic> {
+    let (root, placed) = (&document.root, place(document, selection)?);
+    let defined =
+        document.extension::<LightList>(root.extensions.as_ref().map(|extensions| &extensions.others), LIGHTS)?;
+    let (mut rig, mut places, mut instances) = (Rig::default(), vec![0; root.nodes.len()], 0);
+    for Placed { index, parent, is_shown } in placed {
+        let (node, mut made) = (&root.nodes[index], RigNode { parent, ..read_transform(&root.nodes[index]) });
+        if !(made.matrix * made.rest.affine()).is_finite() {
+            return Err(document.corrupt(format!("the transform of node {index} is not finite")));
         }
-        if let (Some(index), None) = (node.camera, camera) {
-            camera = read_camera(document.get(index)?, &transform);
+        let extensions = node.extensions.as_ref().filter(|_| is_shown).map(|extensions| &extensions.others);
+        if let Some(mesh) = node.mesh.filter(|_| is_shown) {
+            made.weights = node
+                .weights
+                .iter()
+                .chain(&document.get(mesh)?.weights)
+                .take(1)
+                .flatten()
+                .map(|&weight| weight.into())
+                .collect();
+            made.skin = node.skin.map(|skin| document.get(skin).map(|_| skin.value())).transpose()?;
+            made.copies = document
+                .extension(extensions, "EXT_mesh_gpu_instancing")?
+                .map_or(Ok(Vec::new()), |instancing| read_copies(document, &instancing))?;
+            let material = |primitive: &Primitive| {
+                materials[primitive.material.map_or(materials.len() - 1, |material| material.value())].clone()
+            };
+            made.parts = meshes[mesh.value()]
+                .iter()
+                .map(|primitive| RigPart { mesh: primitive.mesh.clone(), material: material(primitive) })
+                .collect();
+            instances += (made.parts.len() * made.copies.len().max(1)) as u64;
+            crate::model::check_instance_count(instances).map_err(|error| error.in_file(document.path))?;
         }
-        if let Some(LightUse { light }) =
-            document.extension(node.extensions.as_ref().map(|extensions| &extensions.others), LIGHTS)?
-        {
-            let light = defined
-                .as_ref()
-                .and_then(|list| list.lights.get(light))
-                .ok_or_else(|| document.corrupt(format!("light {light} does not exist")))?;
-            lights.push(read_light(light).transformed(&transform));
+        made.camera =
+            node.camera.filter(|_| is_shown).map(|camera| document.get(camera)).transpose()?.and_then(read_camera);
+        if let Some(LightUse { light }) = document.extension(extensions, LIGHTS)? {
+            let found = defined.as_ref().and_then(|list| list.lights.get(light));
+            made.light =
+                Some(read_light(found.ok_or_else(|| document.corrupt(format!("light {light} does not exist")))?));
         }
+        places[index] = rig.nodes.len();
+        rig.nodes.push(made);
     }
-    Ok(Model::of_parts(parts, lights, camera))
+    rig.skins =
+        root.skins.iter().map(|skin| animations::read_skin(document, skin, &places)).collect::<Result<_, _>>()?;
+    rig.channels = animations::read_channels(document, &places, &selection.playing)?;
+    Ok(rig)
 }
 
-/// A camera's node may be scaled, which does not change what it sees.
-fn read_camera(camera: &json::Camera, transform: &DAffine3) -> Option<Camera> {
+/// Every node, parents first.
+fn place(document: &Document, selection: &Selection) -> Result<Vec<Placed>, Diagnostic> {
+    let root = &document.root;
+    let scene = match &selection.scene {
+        Some(pick) => Some(
+            &root.scenes[pick.find(document.path, "scene", root.scenes.iter().map(|scene| scene.name.as_deref()))?],
+        ),
+        None => root.scene.map(|scene| document.get(scene)).transpose()?.or(root.scenes.first()),
+    };
+    let (mut is_child, mut is_listed) = (vec![false; root.nodes.len()], vec![scene.is_none(); root.nodes.len()]);
+    for &child in root.nodes.iter().flat_map(|node| node.children.iter().flatten()) {
+        document.get(child)?;
+        if std::mem::replace(&mut is_child[child.value()], true) {
+            return Err(document.corrupt(format!("node {} has two parents", child.value())));
+        }
+    }
+    for &listed in scene.iter().flat_map(|scene| &scene.nodes) {
+        document.get(listed)?;
+        is_listed[listed.value()] = true;
+    }
+
+    let roots = (0..root.nodes.len()).rev().filter(|&index| !is_child[index]);
+    let (mut placed, mut pending): (_, Vec<_>) =
+        (Vec::new(), roots.map(|index| Placed { index, parent: None, is_shown: is_listed[index] }).collect());
+    while let Some(node) = pending.pop() {
+        let children = root.nodes[node.index].children.iter().flatten().rev().map(|child| child.value());
+        pending.extend(children.map(|index| Placed {
+            index,
+            parent: Some(placed.len()),
+            is_shown: node.is_shown || is_listed[index],
+        }));
+        placed.push(node);
+    }
+    if placed.len() < root.nodes.len() { Err(document.corrupt("a node is its own ancestor")) } else { Ok(placed) }
+}
+
+fn trs(translation: Option<Vec3>, rotation: Option<Vec4>, scale: Option<Vec3>) -> Trs {
+    Trs {
+        translation: translation.unwrap_or_default().as_dvec3(),
+        rotation: rotation.unwrap_or(Vec4::W).as_dvec4(),
+        scale: scale.unwrap_or(Vec3::ONE).as_dvec3(),
+    }
+}
+
+fn read_transform(node: &json::Node) -> RigNode {
+    match node.matrix {
+        Some(matrix) => {
+            RigNode { matrix: DAffine3::from_mat4(Mat4::from_cols_array(&matrix).as_dmat4()), ..RigNode::default() }
+        }
+        None => RigNode {
+            rest: trs(
+                node.translation.map(Vec3::from),
+                node.rotation.map(|rotation| rotation.0.into()),
+                node.scale.map(Vec3::from),
+            ),
+            ..RigNode::default()
+        },
+    }
+}
+
+fn read_copies(document: &Document, Instancing { attributes }: &Instancing) -> Result<Vec<DAffine3>, Diagnostic> {
+    let vectors = |name: &str| {
+        attributes.get(name).map_or(Ok(Vec::new()), |&accessor| document.floats::<4, Vec4>(accessor, [0.0; 4]))
+    };
+    let (translations, rotations, scales) = (vectors("TRANSLATION")?, vectors("ROTATION")?, vectors("SCALE")?);
+    let copy = |index: usize| {
+        trs(
+            translations.get(index).map(|at| at.truncate()),
+            rotations.get(index).copied(),
+            scales.get(index).map(|by| by.truncate()),
+        )
+    };
+    Ok((0..translations.len().max(rotations.len()).max(scales.len())).map(|index| copy(index).affine()).collect())
+}
+
+fn read_camera(camera: &json::Camera) -> Option<Camera> {
     let projection = match (&camera.perspective, &camera.orthographic) {
         (Some(perspective), _) => {
             Projection::Perspective { fov_y: f64::from(perspective.yfov).to_degrees().clamp(0.01, 179.0) }
@@ -133,7 +197,7 @@ fn read_camera(camera: &json::Camera, transform: &DAffine3) -> Option<Camera> {
         }
         _ => return None,
     };
-    Some(Camera::new(DVec3::ZERO, DVec3::NEG_Z).transformed(transform).projection(projection))
+    Some(Camera::new(DVec3::ZERO, DVec3::NEG_Z).projection(projection))
 }
 
 fn read_light(light: &LightJson) -> Light {

@@ -1,5 +1,6 @@
 //! The inspector: a toolbar, parameters and passes on the right, and the graph or the lifetime chart below.
 
+mod counts;
 mod errors;
 mod graph;
 mod lifetimes;
@@ -34,6 +35,7 @@ pub struct Panels {
     tab: Tab,
     graph: graph::Viewport,
     notice: Option<(String, Instant)>,
+    picked: Option<ronder_scene::Hit>,
 }
 
 impl Panels {
@@ -58,13 +60,17 @@ impl Panels {
                 egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
                     params::show(ui, session).into_iter().for_each(|notice| self.notify(notice));
                     texture::show(ui, session);
+                    counts::show(ui, session);
                     passes::show(ui, session);
                 });
             });
         }
         egui::CentralPanel::no_frame().show(ui, |ui| {
-            let area = picture::show(ui, session, self.mode);
+            let area = picture::show(ui, session, self.mode, &mut self.picked);
             errors::overlay(ui, area, session);
+            if let Some(text) = session.slow_load() {
+                picture::caption(ui, area.center(), egui::Align2::CENTER_CENTER, &text);
+            }
             self.notice.take_if(|(_, since)| since.elapsed() >= NOTICE_TIME);
             if let Some((text, since)) = &self.notice {
                 picture::caption(ui, area.center_bottom() - egui::vec2(0.0, 12.0), egui::Align2::CENTER_BOTTOM, text);
@@ -84,7 +90,11 @@ impl Panels {
         if pressed(Key::R) {
             session.set_camera(None);
         }
+        if pressed(Key::C) {
+            session.toggle_frozen_culling();
+        }
         if pressed(Key::Escape) {
+            self.picked = None;
             texture::select(session, None);
         }
         if pressed(Key::F12) {
@@ -121,6 +131,13 @@ impl Panels {
             }
             ui.separator();
             ui.toggle_value(&mut session.choices.is_paused, "Pause").on_hover_text("Space");
+            if ui
+                .selectable_label(session.choices.culling_camera.is_some(), "Freeze culling")
+                .on_hover_text("C. Move the camera afterwards to see what was left out.")
+                .clicked()
+            {
+                session.toggle_frozen_culling();
+            }
             if ui.button("Screenshot").on_hover_text("F12").clicked() {
                 self.screenshot(session);
             }

@@ -1,6 +1,7 @@
 //! The picture, which also takes the camera's input.
 
 use egui::{Align2, Color32, FontId, Pos2, Rect, Sense, Ui, Vec2};
+use ronder_scene::Hit;
 
 use crate::view::camera::{self, Mode};
 use crate::view::display::Look;
@@ -8,7 +9,7 @@ use crate::view::session::Session;
 use crate::view::theme;
 
 /// Fills the space that is left, and returns it.
-pub fn show(ui: &mut Ui, session: &mut Session, mode: Mode) -> Rect {
+pub fn show(ui: &mut Ui, session: &mut Session, mode: Mode, picked: &mut Option<Hit>) -> Rect {
     let (area, response) = ui.allocate_exact_size(ui.available_size(), Sense::click_and_drag());
     let scale = ui.pixels_per_point();
     let size = [area.width(), area.height()].map(|side| ((side * scale).round() as u32).max(1));
@@ -47,6 +48,13 @@ pub fn show(ui: &mut Ui, session: &mut Session, mode: Mode) -> Rect {
     }
     ui.painter().image(shown.id, place, Rect::from_min_max(Pos2::ZERO, Pos2::new(1.0, 1.0)), Color32::WHITE);
 
+    if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.clicked()) {
+        let uv = (pointer - place.min) / place.size();
+        *picked = session.pick(glam::vec2(uv.x, uv.y).as_dvec2());
+        picked.iter().for_each(|hit| crate::console::message(describe(hit)));
+    }
+    picked.iter().for_each(|hit| caption(ui, area.left_top() + Vec2::splat(12.0), Align2::LEFT_TOP, &describe(hit)));
+
     let is_inspecting = session.choices.shown.is_some()
         || session.choices.look != Look::default()
         || ui.input(|input| input.modifiers.alt);
@@ -56,6 +64,16 @@ pub fn show(ui: &mut Ui, session: &mut Session, mode: Mode) -> Rect {
         caption(ui, area.left_bottom() + Vec2::new(12.0, -12.0), Align2::LEFT_BOTTOM, &text);
     }
     area
+}
+
+fn describe(Hit { object, position, distance, .. }: &Hit) -> String {
+    format!(
+        "objects[{}] at ({:.3}, {:.3}, {:.3}), {distance:.3} away",
+        object.index(),
+        position.x,
+        position.y,
+        position.z
+    )
 }
 
 fn value_at(session: &mut Session, uv: Vec2) -> Option<String> {

@@ -1,6 +1,9 @@
 //! Scene files and models, read from memory.
 #![allow(clippy::unwrap_used)]
 
+mod animation;
+mod ply_and_stl;
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use ronder_scene::glam::{DVec3, Vec2, Vec3};
@@ -173,13 +176,13 @@ fn gltf_and_glb_give_the_same_triangles_camera_and_light() {
             triangles(&scene),
             [[at(10.0, 0.0), at(12.0, 0.0), at(10.0, 2.0)], [at(12.0, 0.0), at(12.0, 2.0), at(10.0, 2.0)]]
         );
-        let camera = scene.camera.unwrap();
+        let camera = scene.model_camera().unwrap();
         assert_eq!(
             (camera.eye, camera.projection),
             (at(10.0, 0.0), Projection::Perspective { fov_y: 1f64.to_degrees() })
         );
         assert_eq!(
-            (scene.lights[0].kind, scene.lights[0].intensity),
+            (scene.model_lights()[0].kind, scene.model_lights()[0].intensity),
             (LightKind::Spot { inner: 0.0, outer: 0.5f32.to_degrees() }, 7.0)
         );
         assert!(scene.environment.is_none() && scene.warnings().to_string().contains("ACME_sparkle"));

@@ -1,0 +1,81 @@
+//! What `Cull` hands to the nodes that draw.
+
+use std::ops::Range;
+
+use ronder_graph::Diagnostic;
+use ronder_graph::node::{Buffer, Commands, Data, Pass, Port, Program, Render};
+use ronder_graph::wgpu::util::DrawIndexedIndirectArgs;
+
+use super::{DrawList, INSTANCES};
+use crate::scene::{MeshBuffers, ScenePort};
+
+/// Draws for the scene's camera.
+#[derive(Clone, Copy)]
+pub(crate) struct Draws {
+    pub scene: ScenePort,
+    pub visible: Data<Visible>,
+    pub(super) meshes: MeshBuffers,
+    pub(super) instances: Buffer,
+    pub(super) survivors: Option<Survivors>,
+}
+
+impl Port for Draws {
+    const TYPE: &'static str = "Draws";
+}
+
+#[derive(Default)]
+pub(crate) struct Visible {
+    pub list: DrawList,
+    /// These come first in the list.
+    pub opaque: Range<usize>,
+    pub transparent: Range<usize>,
+}
+
+/// The opaque instances that the GPU did not find hidden.
+#[derive(Clone, Copy)]
+pub(super) struct Survivors {
+    /// Each draw's are at the start of the range that it has in the list.
+    pub instances: Buffer,
+    /// `Verdicts` in `culling/occlusion.wgsl`.
+    pub verdicts: Buffer,
+}
+
+impl Survivors {
+    pub fn arguments_offset(draw: usize) -> u64 {
+        (size_of::<u32>() + draw * size_of::<DrawIndexedIndirectArgs>()) as u64
+    }
+}
+
+impl Draws {
+    /// Lets a pass read all that these draws need.
+    pub fn read_by<'n, 'a>(&self, pass: Pass<'n, 'a, Render>) -> Pass<'n, 'a, Render> {
+        let pass = self.survivors.iter().fold(pass, |pass, survivors| pass.indirect(survivors.verdicts));
+        pass.bind("view", self.scene.view_uniform)
+            .table(self.scene.materials)
+            .reads(self.scene.content)
+            .reads(self.scene.view)
+            .reads(self.visible)
+    }
+
+    pub fn feed_opaque(&self, program: Program) -> Program {
+        self.meshes
+            .feed(program)
+            .vertices(self.survivors.map_or(self.instances, |survivors| survivors.instances), INSTANCES)
+    }
+
+    pub fn feed_transparent(&self, program: Program) -> Program {
+        self.meshes.feed(program).vertices(self.instances, INSTANCES)
+    }
+
+    /// Records one of the opaque draws with the program that is set.
+    pub fn record_opaque(&self, commands: &mut Commands, index: usize) -> Result<(), Diagnostic> {
+        let draw = &commands.data(self.visible)?.list.draws[index];
+        let Some(survivors) = self.survivors else {
+            draw.record(commands);
+            return Ok(());
+        };
+        // Not every device lets an indirect draw name its first instance.
+        commands.set_vertex_offset(survivors.instances, u64::from(draw.instances.start) * INSTANCES.stride());
+        commands.draw_indexed_indirect(survivors.verdicts, Survivors::arguments_offset(index))
+    }
+}

@@ -1,0 +1,128 @@
+//! Occlusion culling against a depth pyramid (Greene, Kass and Miller, "Hierarchical Z-Buffer Visibility").
+//!
+//! The first round draws the depth of what is large on screen, and tests everything against it. The second adds what
+//! passed, and tests again. Nothing comes from an earlier frame, so nothing can pop. It pays when what is hidden costs
+//! more than two depth passes over what is not.
+
+use glam::{Vec3, Vec4};
+use ronder_graph::Diagnostics;
+use ronder_graph::node::{Buffer, Data, Dispatch, Node, Texture, TextureDesc};
+use ronder_graph::wgpu::TextureFormat;
+
+use super::draws::Survivors;
+use super::{Draws, INSTANCES};
+use crate::geometry::{DEPTH_FORMAT, draw_depth};
+
+/// The size of a workgroup in `culling/occlusion.wgsl`, which tests one draw.
+pub(super) const LONGEST_RUN: usize = 64;
+/// The share of the picture's height that an instance must span to be drawn in the first round.
+pub(super) const LEAST_OCCLUDER_SIZE: f64 = 0.2;
+const MOST_GROUPS_IN_A_ROW: u32 = 65_535;
+
+/// `Candidate` in `culling/occlusion.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+struct Candidate {
+    low: Vec3,
+    first_instance: u32,
+    high: Vec3,
+    instance_count: u32,
+    index_count: u32,
+    first_index: u32,
+    base_vertex: i32,
+    is_counted: u32,
+}
+
+struct Candidates {
+    list: Buffer,
+    /// The workgroups along x, y and z, and then the number of candidates.
+    groups: Buffer,
+    instance_bytes: Data<u64>,
+    verdict_bytes: Data<u64>,
+}
+
+pub(super) fn declare(node: &mut Node, all: Draws, clip_from_world: Buffer) -> Result<Draws, Diagnostics> {
+    let (candidates, size) = (declare_candidates(node, all), node.size("size")?);
+    let (mut depth, mut draws) = (node.texture("depth", TextureDesc::new(DEPTH_FORMAT, size)), all);
+    let shader = node.shader("ronder:/shaders/culling/occlusion.wgsl")?;
+    for (round, draws_occluders) in [("first", true), ("second", false)] {
+        draw_depth(node, &format!("{round}_depth"), draws, clip_from_world, &mut depth, move |draw| {
+            draw.is_occluder == draws_occluders
+        })?;
+        let pyramid = declare_pyramid(node, round, depth, size)?;
+        let mut instances = node.growing_buffer(&format!("{round}_survivors"), candidates.instance_bytes);
+        let mut verdicts = node.growing_buffer(&format!("{round}_verdicts"), candidates.verdict_bytes);
+        node.compute(&format!("{round}_test"))
+            .bind("clip_from_world", clip_from_world)
+            .bind("pyramid", pyramid)
+            .bind("candidates", candidates.list)
+            .bind("groups", candidates.groups)
+            .bind("instances", all.instances)
+            .param("width", size[0])
+            .param("height", size[1])
+            .param("levels", pyramid_desc(size).mips)
+            .write("survivors", &mut instances)
+            .write("verdicts", &mut verdicts)
+            .dispatch(&shader, Dispatch::Indirect(candidates.groups, 0));
+        draws.survivors = Some(Survivors { instances, verdicts });
+    }
+    draws.survivors.iter().for_each(|survivors| node.count_in(survivors.verdicts, &["occluded"]));
+    Ok(draws)
+}
+
+fn declare_candidates(node: &mut Node, Draws { scene, visible, .. }: Draws) -> Candidates {
+    let mut task = node.task("candidates").reads(scene.content).reads(visible);
+    let (list, groups) =
+        (task.buffer("candidates", size_of::<Candidate>() as u64), task.buffer("groups", size_of::<Vec4>() as u64));
+    let verdict_bytes = task.run(move |context, bytes: &mut u64| {
+        let (content, visible) = (context.data(scene.content)?, context.data(visible)?);
+        let candidates = visible.list.draws[visible.opaque.clone()].iter().map(|draw| {
+            let bounds = content.batches[draw.batch].mesh.bounds();
+            Candidate {
+                low: bounds.min.as_vec3(),
+                first_instance: draw.instances.start,
+                high: bounds.max.as_vec3(),
+                instance_count: draw.instances.len() as u32,
+                index_count: draw.indices.len() as u32,
+                first_index: draw.indices.start,
+                base_vertex: draw.base_vertex,
+                is_counted: (!draw.is_continuation).into(),
+            }
+        });
+        let (candidates, count) = (candidates.collect::<Vec<_>>(), visible.opaque.len() as u32);
+        *bytes = Survivors::arguments_offset(candidates.len().max(1));
+        context.write_buffer(
+            groups,
+            bytemuck::bytes_of(&[count.min(MOST_GROUPS_IN_A_ROW), count.div_ceil(MOST_GROUPS_IN_A_ROW), 1, count]),
+        )?;
+        context.write_buffer(list, bytemuck::cast_slice(&candidates))
+    });
+    let instance_bytes = node.task("survivor_bytes").reads(visible).run(move |context, bytes: &mut u64| {
+        *bytes = INSTANCES.stride().max(context.data(visible)?.list.instance_bytes().len() as u64);
+        Ok(())
+    });
+    Candidates { list, groups, instance_bytes, verdict_bytes }
+}
+
+/// Its sides are powers of two, so that a texel covers exactly four of the level before. It holds the bits of floats,
+/// which OpenGL cannot always draw.
+fn pyramid_desc(depth_size: [u32; 2]) -> TextureDesc {
+    let size = depth_size.map(|side| side.div_ceil(2).next_power_of_two());
+    TextureDesc::new(TextureFormat::R32Uint, size).mips(size[0].max(size[1]).ilog2() + 1)
+}
+
+fn declare_pyramid(node: &mut Node, round: &str, depth: Texture, size: [u32; 2]) -> Result<Texture, Diagnostics> {
+    let (shader, desc) = (node.shader("ronder:/shaders/culling/pyramid.wgsl")?, pyramid_desc(size));
+    let mut pyramid = node.texture(&format!("{round}_pyramid"), desc);
+    for level in 0..desc.mips {
+        let (pass, mut target) = (node.render(&format!("{round}_level_{level}")), pyramid.mip(level));
+        match level.checked_sub(1) {
+            Some(finer) => {
+                pass.bind("finer", pyramid.mip(finer)).color(&mut target).fullscreen(&shader.entry_point("from_finer"))
+            }
+            None => pass.bind("depth", depth).color(&mut target).fullscreen(&shader.entry_point("from_depth")),
+        }
+        pyramid = target.whole();
+    }
+    Ok(pyramid)
+}

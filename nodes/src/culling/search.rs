@@ -1,0 +1,57 @@
+//! Finds the instances in a volume, each at its level of detail.
+
+use ronder_scene::spatial::{Aabb, Containment, ConvexVolume};
+
+use super::Levels;
+use crate::scene::{Batch, Content, Placed, View};
+
+/// A mesh with fewer clusters is drawn whole, and instanced: culling them would save less than the draws cost.
+const LEAST_CLUSTERS_TO_CULL: usize = 4;
+
+pub(crate) struct Search<'a> {
+    pub content: &'a Content,
+    /// The camera that positions are relative to, and that billboards face.
+    pub view: &'a View,
+    pub volume: &'a ConvexVolume,
+    pub levels: &'a Levels<'a>,
+}
+
+pub(crate) struct Found<'a> {
+    pub instance: usize,
+    pub placed: &'a Placed,
+    pub batch: &'a Batch,
+    pub level: usize,
+    pub distance: f64,
+    /// Only some of its clusters may be in the volume.
+    pub is_cut: bool,
+    /// It is drawn first, to find what it hides.
+    pub is_occluder: bool,
+}
+
+impl<'a> Search<'a> {
+    /// Also returns how many instances were passed over for another level of the same object.
+    pub fn find(&self, distance_to: impl Fn(Aabb) -> f64) -> (Vec<Found<'a>>, usize) {
+        let (mut found, mut other_levels) = (Vec::new(), 0);
+        self.content.tree.query(self.volume, |instance, containment| {
+            let placed = &self.content.instances[instance];
+            if !self.levels.shows(placed) {
+                return other_levels += 1;
+            }
+            let batch = &self.content.batches[placed.batch as usize];
+            let level = self.levels.choose(placed, batch);
+            let is_cut = level == 0
+                && containment == Containment::Crossing
+                && batch.mesh.clusters().len() >= LEAST_CLUSTERS_TO_CULL;
+            found.push(Found {
+                instance,
+                placed,
+                batch,
+                level,
+                distance: distance_to(placed.bounds),
+                is_cut,
+                is_occluder: false,
+            });
+        });
+        (found, other_levels)
+    }
+}

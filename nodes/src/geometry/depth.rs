@@ -1,0 +1,90 @@
+//! `DepthPrepass`, and the programs that draw nothing but depth.
+//!
+//! A prepass draws the geometry once more, so that a costly shader runs once for each pixel.
+
+use ronder_graph::node::{
+    Buffer, Commands, FieldType, Node, NodeKind, Program, Signature, Table, Texture, TextureDesc, Variant,
+};
+use ronder_graph::wgpu::CompareFunction;
+use ronder_graph::{Diagnostic, Diagnostics};
+
+use super::{DEPTH_FORMAT, shape_variant};
+use crate::culling::{Draw, Draws};
+use crate::scene::{Batch, Switches};
+
+pub(crate) struct DepthPrepass;
+
+impl NodeKind for DepthPrepass {
+    fn signature(&self) -> Signature {
+        Signature::new(
+            "DepthPrepass",
+            "Draws the depth of the opaque surfaces, so that a later node shades only what is seen.",
+        )
+        .input::<Draws>("draws", "What to draw.")
+        .field("size", FieldType::Size, "Scale(1)", "The size of the texture.")
+        .output::<Texture>("depth", "1 at the near plane, falling to 0 where there is nothing.")
+    }
+
+    fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
+        let (draws, size) = (node.input::<Draws>("draws")?, node.size("size")?);
+        let mut depth = node.texture("depth", TextureDesc::new(DEPTH_FORMAT, size));
+        // The view starts with its `clip_from_world`.
+        draw_depth(node, "", draws, draws.scene.view_uniform, &mut depth, |_| true)?;
+        node.output("depth", depth);
+        Ok(())
+    }
+}
+
+/// Adds a pass that draws the opaque draws which `is_wanted` picks.
+pub(crate) fn draw_depth(
+    node: &mut Node,
+    label: &str,
+    draws: Draws,
+    clip_from_world: Buffer,
+    depth: &mut Texture,
+    is_wanted: impl Fn(&Draw) -> bool + Send + Sync + 'static,
+) -> Result<(), Diagnostics> {
+    let [solid, masked] = depth_programs(node)?.map(|program| draws.feed_opaque(program));
+    draws
+        .read_by(node.render(label))
+        .bind("clip_from_world", clip_from_world)
+        .depth(depth)
+        .program(solid)
+        .program(masked)
+        .draw(move |commands| {
+            let (content, view, visible) =
+                (commands.data(draws.scene.content)?, commands.data(draws.scene.view)?, commands.data(draws.visible)?);
+            for index in visible.opaque.clone().filter(|&index| is_wanted(&visible.list.draws[index])) {
+                let batch = &content.batches[visible.list.draws[index].batch];
+                set_depth_program(
+                    commands,
+                    draws.scene.materials,
+                    batch,
+                    batch.switches.seen_in(view),
+                    shape_variant(batch),
+                )?;
+                draws.record_opaque(commands, index)?;
+            }
+            Ok(())
+        });
+    Ok(())
+}
+
+pub(crate) fn depth_programs(node: &mut Node) -> Result<[Program; 2], Diagnostics> {
+    let shader = node.shader("ronder:/shaders/geometry/depth.wgsl")?;
+    let program = |name| Program::new(name).vertex(&shader.entry_point(name)).depth_write(CompareFunction::Greater);
+    Ok([program("solid"), program("masked").fragment(&shader).switches(Switches::NAMES)])
+}
+
+/// Picks whichever of the [`depth_programs`] is enough.
+pub(crate) fn set_depth_program(
+    commands: &mut Commands,
+    materials: Table,
+    batch: &Batch,
+    switches: Switches,
+    variant: Variant,
+) -> Result<(), Diagnostic> {
+    let Some(coverage) = switches.for_coverage() else { return commands.set_program("solid", variant) };
+    commands.set_program("masked", variant.switches(coverage.bits()))?;
+    commands.set_row(materials, batch.material)
+}

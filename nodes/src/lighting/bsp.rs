@@ -1,0 +1,151 @@
+//! The transparent triangles of a scene, split where they cross and put in order for the camera.
+
+use std::iter::Sum;
+use std::ops::{Mul, Range};
+
+use glam::DVec3;
+use ronder_graph::node::{Buffer, Data, Node, Program};
+use ronder_graph::{Code, Diagnostic};
+use ronder_scene::spatial::Bsp;
+use ronder_scene::{MeshData, Topology};
+
+use crate::culling::{INSTANCES, instance_rows};
+use crate::scene::{Batch, Content, MeshBuffers, Placed, ScenePort};
+
+const PIECE_LIMIT: usize = 2_000_000;
+
+#[derive(Clone, Copy)]
+pub(super) struct Pieces {
+    /// Farthest first.
+    pub runs: Data<Vec<Run>>,
+    meshes: MeshBuffers,
+    instances: Buffer,
+}
+
+/// Consecutive pieces of one instance.
+pub(super) struct Run {
+    pub batch: usize,
+    pub indices: Range<u32>,
+    pub instance: u32,
+}
+
+#[derive(Default)]
+struct Tree {
+    bsp: Bsp,
+    /// Places in the scene's list.
+    instances: Vec<usize>,
+    triangles: Vec<Triangle>,
+}
+
+struct Triangle {
+    /// A place in the tree's list.
+    instance: usize,
+    corners: [u32; 3],
+}
+
+/// What changes with the camera cannot be in a tree.
+pub(super) fn holds(placed: &Placed, batch: &Batch) -> bool {
+    batch.is_transparent
+        && batch.facing.is_none()
+        && placed.detail.is_none()
+        && batch.mesh.data().topology == Topology::Triangles
+}
+
+impl Pieces {
+    pub fn feed(self, program: Program) -> Program {
+        self.meshes.feed(program).vertices(self.instances, INSTANCES)
+    }
+}
+
+pub(super) fn declare(node: &mut Node, scene: ScenePort) -> Pieces {
+    let mut task = node.task("split").reads(scene.content);
+    let mut meshes = MeshBuffers::declare(&mut task);
+    let tree = task.run(move |context, tree: &mut Tree| {
+        let content = context.data(scene.content)?;
+        *tree = Tree::new(content)?;
+        let vertices = tree.vertices(content);
+        meshes.write_vertices(context, std::iter::once(&vertices))
+    });
+
+    let mut task = node.task("order").reads(scene.content).reads(scene.view).reads(tree);
+    let (order, instances) = (task.buffer("order", 0), task.buffer("instances", INSTANCES.stride()));
+    let runs = task.run(move |context, runs: &mut Vec<Run>| {
+        let (content, view, tree) = (context.data(scene.content)?, context.data(scene.view)?, context.data(tree)?);
+        let (pieces, mut end) = (tree.bsp.back_to_front(view.viewpoint()), 0);
+        let instance_of = |piece: &usize| tree.triangles[tree.bsp.pieces()[*piece].triangle].instance;
+        let run = |pieces: &[usize]| {
+            let (instance, start) = (instance_of(&pieces[0]), end);
+            end += 3 * pieces.len() as u32;
+            Run {
+                batch: content.instances[tree.instances[instance]].batch as usize,
+                indices: start..end,
+                instance: instance as u32,
+            }
+        };
+        *runs = pieces.chunk_by(|a, b| instance_of(a) == instance_of(b)).map(run).collect();
+        let indices: Vec<_> = pieces.iter().map(|&piece| [0, 1, 2].map(|corner| 3 * piece as u32 + corner)).collect();
+        let rows: Vec<_> =
+            tree.instances.iter().map(|&placed| instance_rows(content.instances[placed].transform, view)).collect();
+        context.write_buffer(order, bytemuck::cast_slice(&indices))?;
+        context.write_buffer(instances, bytemuck::cast_slice(&rows))
+    });
+    meshes.indices = order;
+    Pieces { runs, meshes, instances }
+}
+
+impl Tree {
+    fn new(content: &Content) -> Result<Self, Diagnostic> {
+        let (mut tree, mut placed_corners) = (Self::default(), Vec::new());
+        let too_many = || {
+            Diagnostic::error(
+                Code::Limit,
+                format!("the transparent surfaces split into more than {PIECE_LIMIT} triangles"),
+            )
+            .with_help("use `order: Distance`, or coarser meshes")
+        };
+        for (index, placed) in content.instances.iter().enumerate() {
+            let batch = &content.batches[placed.batch as usize];
+            if !holds(placed, batch) {
+                continue;
+            }
+            let data = batch.mesh.data();
+            for &corners in data.indices.as_chunks::<3>().0 {
+                tree.triangles.push(Triangle { instance: tree.instances.len(), corners });
+                placed_corners.push(
+                    corners.map(|vertex| placed.transform.transform_point3(data.positions[vertex as usize].as_dvec3())),
+                );
+            }
+            tree.instances.push(index);
+            if tree.triangles.len() > PIECE_LIMIT {
+                return Err(too_many());
+            }
+        }
+        Ok(Self { bsp: Bsp::new(&placed_corners, PIECE_LIMIT).ok_or_else(too_many)?, ..tree })
+    }
+
+    /// Three for each piece, in the space of its own mesh.
+    fn vertices(&self, content: &Content) -> MeshData {
+        let mut all = MeshData::default();
+        for piece in self.bsp.pieces() {
+            let Triangle { instance, corners } = self.triangles[piece.triangle];
+            let data = content.batches[content.instances[self.instances[instance]].batch as usize].mesh.data();
+            for shares in piece.corners {
+                all.positions.push(blend(&data.positions, corners, shares));
+                all.normals.push(blend(&data.normals, corners, shares));
+                all.tangents.push(blend(&data.tangents, corners, shares));
+                all.colors.push(blend(&data.colors, corners, shares));
+                all.uvs.iter_mut().zip(&data.uvs).for_each(|(all, uvs)| all.push(blend(uvs, corners, shares)));
+            }
+        }
+        all
+    }
+}
+
+/// Zero where the mesh lacks the attribute.
+fn blend<T: Copy + Sum + Mul<f32, Output = T>>(values: &[T], corners: [u32; 3], shares: DVec3) -> T {
+    corners
+        .into_iter()
+        .zip(shares.as_vec3().to_array())
+        .filter_map(|(corner, share)| Some(*values.get(corner as usize)? * share))
+        .sum()
+}

@@ -1,0 +1,47 @@
+//! `Lighting`: the radiance of each pixel of a G-buffer, in one pass.
+
+use ronder_graph::Diagnostics;
+use ronder_graph::node::{Node, NodeKind, Program, Signature, Texture, TextureDesc, Variant};
+
+use super::RADIANCE_FORMAT;
+use super::shading::{HAS_EMISSION, SWITCHES, Shading, light_switches};
+use crate::geometry::GBuffer;
+
+pub(crate) struct Lighting;
+
+impl NodeKind for Lighting {
+    fn signature(&self) -> Signature {
+        let signature = Signature::new(
+            "Lighting",
+            "Lights a G-buffer with the scene's suns, points, spots, ambient light and sky.",
+        )
+        .input::<GBuffer>("gbuffer", "The surfaces.");
+        Shading::add_fields(signature).output::<Texture>("radiance", "Linear radiance, with the sky as its background.")
+    }
+
+    fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
+        let GBuffer { scene, albedo, normal, material, emission, depth } = node.input("gbuffer")?;
+        let (shading, size) = (Shading::new(node, scene)?, node.desc(depth).size);
+        let shader = shading.shader(node, "ronder:/shaders/lighting/deferred.wgsl")?;
+        let mut radiance = node.texture("radiance", TextureDesc::new(RADIANCE_FORMAT, size));
+        shading
+            .bind(node.render(""))
+            .bind("albedo", albedo)
+            .bind("normal", normal)
+            .bind("material", material)
+            .bind("emission", emission)
+            .bind("depth", depth)
+            .bind("view", scene.view_uniform)
+            .reads(scene.content)
+            .color(&mut radiance)
+            .program(Program::fullscreen("light", &shader).switches(SWITCHES))
+            .draw(move |commands| {
+                let emission = if commands.data(scene.content)?.has_emission_or_ior { HAS_EMISSION } else { 0 };
+                commands.set_program("light", Variant::new().switches(light_switches(commands, scene)? | emission))?;
+                commands.draw(0..3, 0..1);
+                Ok(())
+            });
+        node.output("radiance", radiance);
+        Ok(())
+    }
+}

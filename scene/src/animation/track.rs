@@ -1,0 +1,112 @@
+//! Keyframes.
+
+use glam::DQuat;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Interpolation {
+    Step,
+    Linear,
+    /// Along the shortest arc between unit quaternions.
+    Spherical,
+    /// A Catmull–Rom spline that eases in at the first key and out at the last.
+    Smooth,
+    /// Each key holds its incoming slope, its value and its outgoing slope.
+    Hermite,
+}
+
+/// Values of any width at rising times. It holds the first value before the first key, and the last after the last.
+#[derive(Clone, Debug)]
+pub(crate) struct Track {
+    times: Vec<f64>,
+    values: Vec<f64>,
+    interpolation: Interpolation,
+}
+
+impl Track {
+    /// `None` unless the times are in order, and there is the same number of finite values for each.
+    pub fn new(times: Vec<f64>, values: Vec<f64>, interpolation: Interpolation) -> Option<Self> {
+        let slots = times.len() * if interpolation == Interpolation::Hermite { 3 } else { 1 };
+        let is_whole = slots > 0 && !values.is_empty() && values.len().is_multiple_of(slots);
+        let is_sound = times.is_sorted() && times.iter().chain(&values).all(|number| number.is_finite());
+        let fits = interpolation != Interpolation::Spherical || values.len() == 4 * slots;
+        (is_whole && is_sound && fits).then_some(Self { times, values, interpolation })
+    }
+
+    pub fn end(&self) -> f64 {
+        self.times[self.times.len() - 1]
+    }
+
+    pub fn sample(&self, time: f64) -> Vec<f64> {
+        let next = self.times.partition_point(|&key| key <= time);
+        let (from, to) = (next.saturating_sub(1), next.min(self.times.len() - 1));
+        if from == to || self.interpolation == Interpolation::Step {
+            return self.value(from).to_vec();
+        }
+        let span = self.times[to] - self.times[from];
+        let (t, ends) = ((time - self.times[from]) / span, self.value(from).iter().zip(self.value(to)));
+        match self.interpolation {
+            Interpolation::Spherical => {
+                let [from, to] = [from, to]
+                    .map(|key| DQuat::from_vec4(glam::DVec4::from_slice(self.value(key)).normalize_or(glam::DVec4::W)));
+                from.slerp(to, t).to_array().into()
+            }
+            Interpolation::Smooth | Interpolation::Hermite => {
+                let curve = |(part, (start, end)): (usize, (&f64, &f64))| {
+                    let (leaving, arriving) = (self.slope(from, 2, part) * span, self.slope(to, 0, part) * span);
+                    start
+                        + (end - start) * t * t * (3.0 - 2.0 * t)
+                        + t * (1.0 - t) * (leaving * (1.0 - t) - arriving * t)
+                };
+                ends.enumerate().map(curve).collect()
+            }
+            _ => ends.map(|(start, end)| start + (end - start) * t).collect(),
+        }
+    }
+
+    fn key(&self, key: usize) -> &[f64] {
+        let width = self.values.len() / self.times.len();
+        &self.values[key * width..][..width]
+    }
+
+    fn value(&self, key: usize) -> &[f64] {
+        let all = self.key(key);
+        if self.interpolation == Interpolation::Hermite { &all[all.len() / 3..][..all.len() / 3] } else { all }
+    }
+
+    /// `side` is the third of a Hermite key that holds the slope.
+    fn slope(&self, key: usize, side: usize, part: usize) -> f64 {
+        match self.interpolation {
+            Interpolation::Hermite => self.key(key)[side * self.value(key).len() + part],
+            _ if key == 0 || key + 1 == self.times.len() => 0.0,
+            _ => (self.value(key + 1)[part] - self.value(key - 1)[part]) / (self.times[key + 1] - self.times[key - 1]),
+        }
+    }
+}
+
+/// A value of a scene file: fixed, or with keyframes.
+#[derive(Clone, Debug)]
+pub(crate) enum Keyed<const N: usize> {
+    Fixed([f64; N]),
+    Keys { track: Box<Track>, repeats: bool },
+}
+
+impl<const N: usize> Keyed<N> {
+    pub fn at(&self, time: f64) -> [f64; N] {
+        match self {
+            Self::Fixed(value) => *value,
+            Self::Keys { track, repeats } => {
+                let sample =
+                    track.sample(if *repeats && track.end() > 0.0 { time.rem_euclid(track.end()) } else { time });
+                std::array::from_fn(|part| sample[part])
+            }
+        }
+    }
+
+    /// When the last key is, or `None` if it is fixed.
+    pub fn end(&self) -> Option<f64> {
+        match self {
+            Self::Fixed(_) => None,
+            Self::Keys { track, .. } => Some(track.end()),
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! A mesh in its place, and the two ways in which that can depend on the camera.
+
+use std::sync::Arc;
+
+use glam::{DAffine3, DMat3, DVec3};
+
+use crate::spatial::Aabb;
+use crate::{Material, Mesh, ObjectId};
+
+/// One mesh in one place, with every group above it applied.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Instance<'a> {
+    /// The scene's object that it is a part of.
+    pub object: ObjectId,
+    /// The mesh.
+    pub mesh: &'a Arc<Mesh>,
+    /// Its material.
+    pub material: &'a Arc<Material>,
+    /// From the mesh's space to the scene's.
+    pub transform: DAffine3,
+    /// Present if it is a billboard.
+    pub facing: Option<Facing>,
+    /// Present if it belongs to one level of detail.
+    pub detail: Option<Detail>,
+}
+
+impl Instance<'_> {
+    /// A box around it in the scene's space, whichever way a billboard turns.
+    pub fn bounds(&self) -> Aabb {
+        let Some(facing) = self.facing else { return self.mesh.bounds().transformed(&self.transform) };
+        let (pivot, unturned) = (self.transform.translation, facing.turn(&self.transform, DMat3::IDENTITY));
+        let reach = self
+            .mesh
+            .bounds()
+            .corners()
+            .map(|corner| unturned.transform_vector3(corner).length())
+            .into_iter()
+            .fold(0.0, f64::max);
+        Aabb { min: pivot - reach, max: pivot + reach }
+    }
+}
+
+/// How a billboard turns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Facing {
+    /// It lies parallel to the picture.
+    Screen,
+    /// It turns only about the scene's Y axis, as a tree should.
+    Upright,
+}
+
+impl Facing {
+    /// Keeps the position and scale of `transform`, and replaces its rotation to suit a camera's [orientation](crate::Camera::orientation).
+    pub fn turn(self, transform: &DAffine3, camera: DMat3) -> DAffine3 {
+        let right = camera.x_axis.with_y(0.0).normalize_or(DVec3::X);
+        let rotation =
+            if self == Self::Upright { DMat3::from_cols(right, DVec3::Y, right.cross(DVec3::Y)) } else { camera };
+        let scale = DVec3::from([0, 1, 2].map(|column| transform.matrix3.col(column).length()));
+        DAffine3::from_mat3_translation(rotation * DMat3::from_diagonal(scale), transform.translation)
+    }
+}
+
+/// The sizes on screen at which one level of detail is shown.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Detail {
+    /// Of a sphere around all levels, so that exactly one is shown.
+    center: DVec3,
+    diameter: f64,
+    least: f64,
+    below: f64,
+}
+
+impl Detail {
+    pub(crate) fn new(bounds: &Aabb, transform: &DAffine3, least: f64, below: f64) -> Self {
+        let stretch = [0, 1, 2].map(|column| transform.matrix3.col(column).length()).into_iter().fold(0.0, f64::max);
+        Self {
+            center: transform.transform_point3(bounds.center()),
+            diameter: 2.0 * bounds.radius() * stretch,
+            least,
+            below,
+        }
+    }
+
+    /// Whether this is the level that is shown when levels of detail are off.
+    pub fn is_finest(&self) -> bool {
+        self.below == f64::INFINITY
+    }
+
+    /// Whether this level is shown. `picture_height` gives the length that the picture's height covers at a point.
+    pub fn is_shown(&self, picture_height: impl FnOnce(DVec3) -> f64) -> bool {
+        (self.least..self.below).contains(&(self.diameter / picture_height(self.center)).min(f64::MAX))
+    }
+}

@@ -1,0 +1,168 @@
+//! A binary space partition, which orders triangles from back to front for any eye by splitting those that cross
+//! (Fuchs, Kedem and Naylor, "On Visible Surface Generation by A Priori Tree Structures").
+
+use std::ops::Range;
+
+use glam::{DVec3, DVec4};
+
+use super::Aabb;
+
+/// Larger sets are halved by a plane along an axis. The planes of a convex mesh's own faces would not divide it at all.
+const MOST_FOR_A_FACE_PLANE: usize = 96;
+
+/// Triangles, split so that they have an exact order.
+#[derive(Clone, Debug, Default)]
+pub struct Bsp {
+    nodes: Vec<Node>,
+    pieces: Vec<Piece>,
+}
+
+/// All or a part of one of the triangles.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Piece {
+    /// Which triangle.
+    pub triangle: usize,
+    /// For each of the piece's corners, the shares of the triangle's three corners in it.
+    pub corners: [DVec3; 3],
+}
+
+#[derive(Clone, Debug, Default)]
+struct Node {
+    plane: DVec4,
+    /// Those that lie in the plane.
+    pieces: Range<usize>,
+    /// Behind the plane, and before it.
+    children: [Option<usize>; 2],
+}
+
+impl Bsp {
+    /// Returns `None` if splitting would make more than `most_pieces`.
+    pub fn new(triangles: &[[DVec3; 3]], most_pieces: usize) -> Option<Self> {
+        let splitter =
+            Splitter { triangles, thickness: 1e-7 * Aabb::around(triangles.iter().flatten().copied()).radius() };
+        let whole = (0..triangles.len())
+            .map(|triangle| Piece { triangle, corners: DVec3::AXES })
+            .filter(|piece| splitter.plane_of(piece).is_some());
+        let whole: Vec<_> = whole.collect();
+        let (mut tree, mut count, mut pending) =
+            (Self { nodes: vec![Node::default()], pieces: Vec::new() }, whole.len(), vec![(0, whole)]);
+        while let Some((index, pieces)) = pending.pop() {
+            let Some(plane) = splitter.choose(&pieces) else { continue };
+            let [behind, before, within] = splitter.split(&pieces, plane);
+            count = Some(count + behind.len() + before.len() + within.len() - pieces.len())
+                .filter(|&count| count <= most_pieces)?;
+            let children = [behind, before].map(|side| {
+                (!side.is_empty()).then(|| {
+                    pending.push((tree.nodes.len(), side));
+                    tree.nodes.push(Node::default());
+                    tree.nodes.len() - 1
+                })
+            });
+            tree.nodes[index] = Node { plane, pieces: tree.pieces.len()..tree.pieces.len() + within.len(), children };
+            tree.pieces.extend(within);
+        }
+        Some(tree)
+    }
+
+    /// All pieces, in no useful order.
+    pub fn pieces(&self) -> &[Piece] {
+        &self.pieces
+    }
+
+    /// The indices of the pieces, farthest first. `eye` is a point with `w` 1, or a direction to it with `w` 0.
+    pub fn back_to_front(&self, eye: DVec4) -> Vec<usize> {
+        let (mut order, mut pending) =
+            (Vec::with_capacity(self.pieces.len()), Vec::from_iter(self.nodes.first().map(|root| (root, false))));
+        while let Some((node, is_far_side_done)) = pending.pop() {
+            let near = usize::from(node.plane.dot(eye) > 0.0);
+            if is_far_side_done {
+                order.extend(node.pieces.clone());
+            } else {
+                pending.push((node, true));
+            }
+            pending.extend(
+                node.children[if is_far_side_done { near } else { 1 - near }].map(|child| (&self.nodes[child], false)),
+            );
+        }
+        order
+    }
+}
+
+struct Splitter<'a> {
+    triangles: &'a [[DVec3; 3]],
+    thickness: f64,
+}
+
+impl Splitter<'_> {
+    fn place(&self, piece: &Piece, shares: DVec3) -> DVec3 {
+        let [a, b, c] = self.triangles[piece.triangle];
+        a + (b - a) * shares.y + (c - a) * shares.z
+    }
+
+    fn plane_of(&self, piece: &Piece) -> Option<DVec4> {
+        let [a, b, c] = self.triangles[piece.triangle];
+        (b - a).cross(c - a).try_normalize().map(|normal| normal.extend(-normal.dot(a)))
+    }
+
+    /// Each corner's height above a plane, which is zero within its thickness.
+    fn heights(&self, piece: &Piece, plane: DVec4) -> [f64; 3] {
+        piece.corners.map(|corner| {
+            Some(plane.dot(self.place(piece, corner).extend(1.0)))
+                .filter(|height| height.abs() > self.thickness)
+                .unwrap_or(0.0)
+        })
+    }
+
+    /// How many pieces reach behind a plane, and how many before it.
+    fn sides(&self, pieces: &[Piece], plane: DVec4) -> [usize; 2] {
+        [-1.0, 1.0].map(|side| {
+            pieces.iter().filter(|piece| self.heights(piece, plane).iter().any(|height| height * side > 0.0)).count()
+        })
+    }
+
+    fn choose(&self, pieces: &[Piece]) -> Option<DVec4> {
+        if pieces.len() > MOST_FOR_A_FACE_PLANE {
+            let mut centers: Vec<_> =
+                pieces.iter().map(|piece| self.place(piece, piece.corners.iter().sum::<DVec3>() / 3.0)).collect();
+            let axis = Aabb::around(centers.iter().copied()).half_size().max_position();
+            let (_, median, _) = centers.select_nth_unstable_by(pieces.len() / 2, |a, b| a[axis].total_cmp(&b[axis]));
+            let plane = DVec3::AXES[axis].extend(-median[axis]);
+            if self.sides(pieces, plane).iter().all(|&side| 4 * side <= 3 * pieces.len()) {
+                return Some(plane);
+            }
+        }
+        let candidates =
+            pieces.iter().step_by(pieces.len().div_ceil(4).max(1)).filter_map(|piece| self.plane_of(piece));
+        candidates.min_by_key(|&plane| self.sides(pieces, plane).iter().sum::<usize>())
+    }
+
+    /// Behind the plane, before it, and within it.
+    fn split(&self, pieces: &[Piece], plane: DVec4) -> [Vec<Piece>; 3] {
+        let mut sides = [const { Vec::new() }; 3];
+        for piece in pieces {
+            let heights = self.heights(piece, plane);
+            // Far from the origin, rounding can lift a piece out of its own plane.
+            if heights == [0.0; 3] || self.plane_of(piece) == Some(plane) {
+                sides[2].push(*piece);
+                continue;
+            }
+            for (side, sign) in
+                [-1.0, 1.0].into_iter().enumerate().filter(|(_, sign)| heights.iter().any(|height| height * sign > 0.0))
+            {
+                let outline = (0..3).flat_map(|from| {
+                    let to = (from + 1) % 3;
+                    let crossing = (heights[from] * heights[to] < 0.0).then(|| {
+                        piece.corners[from].lerp(piece.corners[to], heights[from] / (heights[from] - heights[to]))
+                    });
+                    (heights[from] * sign >= 0.0).then_some(piece.corners[from]).into_iter().chain(crossing)
+                });
+                let outline: Vec<_> = outline.collect();
+                sides[side].extend(
+                    outline[1..].windows(2).map(|pair| Piece { corners: [outline[0], pair[0], pair[1]], ..*piece }),
+                );
+            }
+        }
+        sides
+    }
+}

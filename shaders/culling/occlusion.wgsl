@@ -1,0 +1,111 @@
+// Tests instances against a depth pyramid. A workgroup takes one draw, and keeps its survivors in their order.
+
+const GROUP_SIZE = 64u;
+// The widest rectangle of texels that one test reads. Wider is tighter, and slower.
+const WINDOW = 8u;
+
+struct Params {
+    width: u32,
+    height: u32,
+    levels: u32,
+}
+
+struct Candidate {
+    // The mesh's bounds.
+    low: vec3f,
+    first_instance: u32,
+    high: vec3f,
+    instance_count: u32,
+    index_count: u32,
+    first_index: u32,
+    base_vertex: i32,
+    is_counted: u32,
+}
+
+struct Arguments {
+    index_count: u32,
+    instance_count: u32,
+    first_index: u32,
+    base_vertex: i32,
+    first_instance: u32,
+}
+
+struct Verdicts {
+    occluded: atomic<u32>,
+    arguments: array<Arguments>,
+}
+
+var<uniform> params: Params;
+var<uniform> clip_from_world: mat4x4f;
+// The dispatch's size, and the number of candidates in w.
+var<uniform> groups: vec4u;
+var pyramid: texture_2d<u32>;
+var<storage> candidates: array<Candidate>;
+var<storage> instances: array<mat3x4f>;
+var<storage, read_write> survivors: array<mat3x4f>;
+var<storage, read_write> verdicts: Verdicts;
+
+var<workgroup> survives: array<u32, GROUP_SIZE>;
+
+fn is_hidden(candidate: Candidate, transform: mat3x4f) -> bool {
+    var low = vec3f(1e30);
+    var high = vec3f(-1e30);
+    for (var corner = 0u; corner < 8u; corner++) {
+        let local = select(candidate.low, candidate.high, (vec3u(corner) & vec3u(1u, 2u, 4u)) != vec3u(0u));
+        let clip = clip_from_world * vec4f(vec4f(local, 1.0) * transform, 1.0);
+        if clip.w <= 0.0 || clip.z >= clip.w {
+            return false;
+        }
+        low = min(low, clip.xyz / clip.w);
+        high = max(high, clip.xyz / clip.w);
+    }
+    // A pixel to spare on each side covers lines, points and rounding.
+    let size = vec2f(f32(params.width), f32(params.height));
+    var first = vec2u(clamp((vec2f(low.x, -high.y) * 0.5 + 0.5) * size - 1.0, vec2f(0.0), size - 1.0)) / 2u;
+    var last = vec2u(clamp((vec2f(high.x, -low.y) * 0.5 + 0.5) * size + 1.0, vec2f(0.0), size - 1.0)) / 2u;
+    var level = 0u;
+    while any(last - first >= vec2u(WINDOW)) && level + 1u < params.levels {
+        first /= 2u;
+        last /= 2u;
+        level++;
+    }
+    // A little nearer than it is, so that no surface hides itself.
+    let nearest = bitcast<u32>(max(high.z, 0.0) * 1.0001 + 1e-6);
+    for (var y = first.y; y <= last.y; y++) {
+        for (var x = first.x; x <= last.x; x++) {
+            if textureLoad(pyramid, vec2u(x, y), i32(level)).r <= nearest {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+@compute @workgroup_size(GROUP_SIZE)
+fn test(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) own: u32) {
+    let index = group.y * groups.x + group.x;
+    if index >= groups.w {
+        return;
+    }
+    let candidate = candidates[index];
+    let is_used = own < candidate.instance_count;
+    let transform = instances[candidate.first_instance + min(own, candidate.instance_count - 1u)];
+    survives[own] = u32(is_used && !is_hidden(candidate, transform));
+    workgroupBarrier();
+    if !is_used {
+        return;
+    }
+
+    var before = 0u;
+    for (var other = 0u; other < own; other++) {
+        before += survives[other];
+    }
+    if survives[own] != 0u {
+        survivors[candidate.first_instance + before] = transform;
+    }
+    if own + 1u == candidate.instance_count {
+        let count = before + survives[own];
+        verdicts.arguments[index] = Arguments(candidate.index_count, count, candidate.first_index, candidate.base_vertex, 0u);
+        atomicAdd(&verdicts.occluded, (candidate.instance_count - count) * candidate.is_counted);
+    }
+}

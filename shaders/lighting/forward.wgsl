@@ -1,0 +1,35 @@
+// Lights surfaces as they are drawn.
+
+import ronder::common::view::{direction_to_eye, position_at};
+import ronder::geometry::material::{is_blended, is_transmissive, surface_at};
+import ronder::geometry::vertex::Fragment;
+import ronder::lighting::reflection::transmitted;
+import ronder::lighting::shade::{background, shade};
+
+@fragment
+fn opaque(fragment: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
+    return vec4f(shade(surface_at(fragment, is_front), fragment.position), 1.0);
+}
+
+@fragment
+fn behind(@location(0) uv: vec2f) -> @location(0) vec4f {
+    return vec4f(background(position_at(uv, 1.0)), 1.0);
+}
+
+fn coverage(alpha: f32) -> f32 {
+    return select(1.0, saturate(alpha), is_blended);
+}
+
+// What the picture behind a transmissive surface is multiplied by.
+@fragment
+fn tint(fragment: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
+    let surface = surface_at(fragment, is_front);
+    return vec4f(mix(vec3f(1.0), transmitted(surface, direction_to_eye(fragment.position)), coverage(surface.alpha)), 1.0);
+}
+
+// Premultiplied. A transmissive surface only adds, since `tint` has dimmed what is behind it.
+@fragment
+fn blend(fragment: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
+    let surface = surface_at(fragment, is_front);
+    return vec4f(shade(surface, fragment.position), f32(!is_transmissive)) * coverage(surface.alpha);
+}

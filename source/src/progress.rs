@@ -1,0 +1,126 @@
+//! Tells how far a slow load has come.
+
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
+use std::sync::{Arc, Mutex};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use crate::files::lock;
+
+const QUIET: Duration = Duration::from_secs(1);
+const INTERVAL: Duration = Duration::from_millis(250);
+
+pub(crate) type Observer = Arc<dyn Fn(&Loading) + Send + Sync>;
+
+/// The state of a load that has taken more than a second.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loading {
+    /// The file.
+    pub path: PathBuf,
+    /// What is being done, such as "parsing".
+    pub stage: &'static str,
+    /// How much of that stage is done, from 0 to 1, if that is known.
+    pub share: Option<f32>,
+    /// The time since the load began.
+    pub elapsed: Duration,
+    /// True in the last report, whether or not the load succeeded.
+    pub is_over: bool,
+}
+
+impl std::fmt::Display for Loading {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let name = self.path.file_name().unwrap_or_default().display();
+        write!(f, "loading {name}, {} s: {}", self.elapsed.as_secs(), self.stage)?;
+        self.share.map_or(Ok(()), |share| write!(f, " {:.0}%", 100.0 * share))
+    }
+}
+
+/// A load that is under way until this is dropped. See [`Files::progress`](crate::Files::progress).
+pub struct Progress {
+    stage: Arc<Stage>,
+    /// A thread of its own reports, so that a stage which counts nothing is seen too.
+    reporter: Option<(Sender<()>, JoinHandle<()>)>,
+}
+
+struct Stage {
+    name: Mutex<&'static str>,
+    done: AtomicUsize,
+    total: AtomicUsize,
+}
+
+impl Progress {
+    pub(crate) fn start(path: &Path, observer: Option<Observer>) -> Self {
+        let stage = Arc::new(Stage { name: Mutex::new("reading"), done: 0.into(), total: 0.into() });
+        let reporter = observer.and_then(|observer| {
+            let ((stop, stopped), path, stage, began) = (channel(), path.to_owned(), stage.clone(), Instant::now());
+            let report = move || {
+                let mut is_over = stopped.recv_timeout(QUIET) != Err(RecvTimeoutError::Timeout);
+                while !is_over {
+                    observer(&stage.loading(&path, began, false));
+                    is_over = stopped.recv_timeout(INTERVAL) != Err(RecvTimeoutError::Timeout);
+                    is_over.then(|| observer(&stage.loading(&path, began, true)));
+                }
+            };
+            Some((stop, std::thread::Builder::new().spawn(report).ok()?))
+        });
+        Self { stage, reporter }
+    }
+
+    /// Begins a stage of `total` steps, or of an unknown number if that is 0.
+    pub fn begin(&self, stage: &'static str, total: usize) {
+        *lock(&self.stage.name) = stage;
+        self.stage.total.store(total, Ordering::Relaxed);
+        self.reach(0);
+    }
+
+    /// Sets the number of steps that are done.
+    pub fn reach(&self, done: usize) {
+        self.stage.done.store(done, Ordering::Relaxed);
+    }
+
+    /// Counts one more step as done, from any thread.
+    pub fn step(&self) {
+        self.stage.done.fetch_add(1, Ordering::Relaxed);
+    }
+}
+
+impl Stage {
+    fn loading(&self, path: &Path, began: Instant, is_over: bool) -> Loading {
+        let [done, total] = [&self.done, &self.total].map(|count| count.load(Ordering::Relaxed));
+        let share = (total > 0).then(|| done.min(total) as f32 / total as f32);
+        Loading { path: path.to_owned(), stage: *lock(&self.name), share, elapsed: began.elapsed(), is_over }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        if let Some((stop, thread)) = self.reporter.take() {
+            drop(stop);
+            let _ = thread.join();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Files;
+
+    #[test]
+    fn only_a_slow_load_is_reported_and_its_last_report_says_that_it_is_over() {
+        let (sender, reports) = channel();
+        let files = Files::new().on_slow_load(move |loading| sender.send(loading.clone()).unwrap());
+        drop(files.progress(Path::new("quick.obj")));
+
+        let progress = files.progress(Path::new("models/slow.obj"));
+        progress.begin("parsing", 8);
+        progress.reach(2);
+        let first = reports.recv().unwrap();
+        assert!(first.to_string().starts_with("loading slow.obj, ") && first.to_string().ends_with(": parsing 25%"));
+        drop(progress);
+        assert!(!first.is_over && reports.try_iter().last().unwrap().is_over);
+    }
+}
