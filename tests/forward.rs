@@ -90,6 +90,18 @@ fn a_billboard_is_as_large_from_every_side() {
 }
 
 #[test]
+fn a_point_is_a_square_of_nine_pixels_at_any_distance() {
+    let project = Project::deferred().file("points.obj", "v 0.1 0.1 0\nv -9 3 -40\nv 0.7 -0.5 3\n");
+    for projection in ["Perspective(fov_y: 50)", "Orthographic(height: 21)"] {
+        let scene = project.scene(&format!(
+            r#"camera: (eye: (0, 0, 9), target: (0, 0, 0), projection: {projection}), objects: [(shape: Model("points.obj"))]"#
+        ));
+        let picture = project.show(scene, |options| options.size(200, 150).want("albedo")).frame();
+        assert_eq!(picture.pixels.iter().filter(|pixel| pixel[0] > 0.0).count(), 27);
+    }
+}
+
+#[test]
 fn picking_finds_what_each_pixel_shows_in_a_scene_that_is_cut_open() {
     let project = Project::deferred();
     let scene = project.scene(

@@ -2,13 +2,18 @@
 
 use std::ops::Range;
 
-use glam::Vec4;
+use glam::{DAffine3, DVec2, DVec3, Vec4};
 use ronder_graph::node::{Commands, VertexLayout};
 use ronder_graph::wgpu::VertexFormat;
+use ronder_scene::Topology;
 use ronder_scene::spatial::Containment;
 
 use super::{Found, Search};
-use crate::scene::{Placed, View};
+use crate::scene::Placed;
+
+/// A GPU draws a point as one pixel, which is easy to miss. Up to this many are drawn nine times, as a square. A denser
+/// cloud fills the picture by itself.
+const MOST_LARGE_POINTS: usize = 100_000;
 
 /// `Instance` in `geometry/vertex.wgsl`.
 pub(crate) const INSTANCES: VertexLayout = VertexLayout::per_instance(&[
@@ -31,7 +36,7 @@ pub(crate) struct Draw {
     /// The first of them in the scene's list.
     pub first_placed: usize,
     pub is_occluder: bool,
-    /// It draws more clusters of the same instance as the draw before it.
+    /// It draws more of the same instances as the draw before it.
     pub is_continuation: bool,
     distance: f64,
 }
@@ -43,8 +48,8 @@ impl Draw {
 }
 
 /// An instance as [`INSTANCES`] lays it out.
-pub(crate) fn instance_rows(transform: glam::DAffine3, view: &View) -> [Vec4; 3] {
-    [0, 1, 2].map(|row| transform.matrix3.row(row).extend(transform.translation[row] - view.eye[row]).as_vec4())
+pub(crate) fn instance_rows(transform: DAffine3, origin: DVec3) -> [Vec4; 3] {
+    [0, 1, 2].map(|row| transform.matrix3.row(row).extend(transform.translation[row] - origin[row]).as_vec4())
 }
 
 impl DrawList {
@@ -81,34 +86,43 @@ impl DrawList {
     }
 
     fn add_run(&mut self, search: &Search, run: &[Found]) {
+        let (data, start) = (run[0].batch.mesh.data(), self.draws.len());
+        if data.topology == Topology::Points && data.indices.len() <= MOST_LARGE_POINTS {
+            for pixels in (0..9).map(|place| DVec2::new(f64::from(place % 3 - 1), f64::from(place / 3 - 1))) {
+                self.add_placed(search, run, |found| search.view.nudge(pixels) * search.transform(found));
+            }
+        } else {
+            self.add_placed(search, run, |found| search.transform(found));
+        }
+        self.draws.iter_mut().skip(start + 1).for_each(|draw| draw.is_continuation = true);
+    }
+
+    fn add_placed(&mut self, search: &Search, run: &[Found], transform: impl Fn(&Found) -> DAffine3) {
         let (Found { instance, placed, batch, level, distance, is_cut, is_occluder }, first) =
             (&run[0], self.instances.len() as u32);
-        let transform = |placed: &Placed| {
-            batch.facing.map_or(placed.transform, |facing| facing.turn(&placed.transform, search.view.orientation))
-        };
-        self.instances.extend(run.iter().map(|found| instance_rows(transform(found.placed), search.view)));
+        self.instances.extend(run.iter().map(|found| instance_rows(transform(found), search.origin)));
         let (whole, start) = (search.levels.indices(batch, *level), self.draws.len());
-        let draw = |indices, is_continuation| Draw {
+        let draw = |indices| Draw {
             batch: placed.batch as usize,
             indices,
             base_vertex: batch.placement.base_vertex,
             instances: first..first + run.len() as u32,
             first_placed: *instance,
             is_occluder: *is_occluder,
-            is_continuation,
+            is_continuation: false,
             distance: *distance,
         };
         if !is_cut {
-            return self.draws.push(draw(whole, false));
+            return self.draws.push(draw(whole));
         }
-        let local = search.volume.before(&transform(placed));
+        let local = search.volume.before(&transform(&run[0]));
         for cluster in
             batch.mesh.clusters().iter().filter(|cluster| local.classify(cluster.bounds) != Containment::Outside)
         {
             let indices = whole.start + cluster.indices.start..whole.start + cluster.indices.end;
             match self.draws[start..].last_mut().filter(|last| last.indices.end == indices.start) {
                 Some(last) => last.indices.end = indices.end,
-                None => self.draws.push(draw(indices, self.draws.len() > start)),
+                None => self.draws.push(draw(indices)),
             }
         }
     }

@@ -62,7 +62,8 @@ impl NodeKind for Cull {
                 .host()?
                 .map_or(*view, |CullingCamera(camera)| view.with_camera(camera, content.tree.bounds().or_unit()));
             let volume = if tests.frustum { culling.volume() } else { ConvexVolume::everything() };
-            let search = Search { content, view, volume: &volume, levels: &lod.levels(context, &culling)? };
+            let search =
+                Search { content, view, origin: view.eye, volume: &volume, levels: &lod.levels(context, &culling)? };
             let (counts, clip_from_world) =
                 (visible.fill(&search, &culling, tests), culling.clip_from_origin(view.eye).as_mat4());
             counts.into_iter().for_each(|(name, count)| context.count(name, count as u64));

@@ -1,5 +1,6 @@
 //! Finds the instances in a volume, each at its level of detail.
 
+use glam::{DAffine3, DVec3};
 use ronder_scene::spatial::{Aabb, Containment, ConvexVolume};
 
 use super::Levels;
@@ -10,8 +11,10 @@ const LEAST_CLUSTERS_TO_CULL: usize = 4;
 
 pub(crate) struct Search<'a> {
     pub content: &'a Content,
-    /// The camera that positions are relative to, and that billboards face.
+    /// The camera that billboards face.
     pub view: &'a View,
+    /// What the positions of draws are relative to.
+    pub origin: DVec3,
     pub volume: &'a ConvexVolume,
     pub levels: &'a Levels<'a>,
 }
@@ -29,6 +32,10 @@ pub(crate) struct Found<'a> {
 }
 
 impl<'a> Search<'a> {
+    pub fn transform(&self, Found { placed, batch, .. }: &Found) -> DAffine3 {
+        batch.facing.map_or(placed.transform, |facing| facing.turn(&placed.transform, self.view.orientation))
+    }
+
     /// Also returns how many instances were passed over for another level of the same object.
     pub fn find(&self, distance_to: impl Fn(Aabb) -> f64) -> (Vec<Found<'a>>, usize) {
         let (mut found, mut other_levels) = (Vec::new(), 0);

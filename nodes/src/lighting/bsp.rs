@@ -85,7 +85,7 @@ pub(super) fn declare(node: &mut Node, scene: ScenePort) -> Pieces {
         *runs = pieces.chunk_by(|a, b| instance_of(a) == instance_of(b)).map(run).collect();
         let indices: Vec<_> = pieces.iter().map(|&piece| [0, 1, 2].map(|corner| 3 * piece as u32 + corner)).collect();
         let rows: Vec<_> =
-            tree.instances.iter().map(|&placed| instance_rows(content.instances[placed].transform, view)).collect();
+            tree.instances.iter().map(|&placed| instance_rows(content.instances[placed].transform, view.eye)).collect();
         context.write_buffer(order, bytemuck::cast_slice(&indices))?;
         context.write_buffer(instances, bytemuck::cast_slice(&rows))
     });

@@ -1,7 +1,7 @@
 //! The camera as matrices, with near and far planes that follow from the scene's own size.
 
 use glam::dcamera::rh::proj::directx;
-use glam::{DMat3, DMat4, DVec2, DVec3, DVec4, Mat4, Vec3};
+use glam::{DAffine3, DMat3, DMat4, DVec2, DVec3, DVec4, Mat4, Vec3};
 use ronder_graph::node::{Buffer, Changes, Data, Node};
 use ronder_scene::spatial::{Aabb, Cells, ConvexVolume, VisibleCells};
 use ronder_scene::{Camera, ClipPlane, Projection};
@@ -21,6 +21,8 @@ pub(crate) struct View {
     slope: DVec2,
     clip_from_view: DMat4,
     aspect: f64,
+    /// Its share of the picture's height.
+    pixel: f64,
     clip: [Option<ClipPlane>; ClipPlane::LIMIT],
 }
 
@@ -50,7 +52,9 @@ pub(super) fn declare(node: &mut Node, source: Data<Source>, content: Data<Conte
             .or(scene.camera)
             .unwrap_or_else(|| Camera::fitted(animation_bounds.map_or(bounds, Aabb::or_unit), aspect));
         let clip = std::array::from_fn(|index| scene.clip.get(index).copied());
-        if std::mem::replace(view, View { clip, ..View::new(&camera, bounds, aspect) }) == *view {
+        if std::mem::replace(view, View { clip, pixel: 1.0 / f64::from(height), ..View::new(&camera, bounds, aspect) })
+            == *view
+        {
             context.unchanged();
         }
         context.write_buffer(uniform, bytemuck::bytes_of(&view.uniform()))
@@ -88,11 +92,22 @@ impl View {
                 )
             }
         };
-        Self { eye, orientation, focus, near, half_size, slope, clip_from_view, aspect, clip: Default::default() }
+        Self {
+            eye,
+            orientation,
+            focus,
+            near,
+            half_size,
+            slope,
+            clip_from_view,
+            aspect,
+            pixel: 0.0,
+            clip: Default::default(),
+        }
     }
 
     pub fn with_camera(&self, camera: &Camera, bounds: Aabb) -> Self {
-        Self { clip: self.clip, ..Self::new(camera, bounds, self.aspect) }
+        Self { clip: self.clip, pixel: self.pixel, ..Self::new(camera, bounds, self.aspect) }
     }
 
     pub fn is_clipped(&self) -> bool {
@@ -118,9 +133,20 @@ impl View {
         self.half_size + self.slope * distance
     }
 
-    /// All that the camera sees.
+    /// Shears the scene so that all of it moves by some pixels in the picture.
+    pub fn nudge(&self, pixels: DVec2) -> DAffine3 {
+        let step = self.orientation * (2.0 * self.pixel * pixels).extend(0.0);
+        let shear =
+            DMat3::from_cols_array_2d(&self.forward().to_array().map(|part| (step * self.slope.y * part).into()));
+        DAffine3::from_mat3_translation(DMat3::IDENTITY + shear, step * self.half_size.y - shear * self.eye)
+    }
+
+    /// All that the camera sees, and what a [nudge](Self::nudge) of a pixel can bring into view.
     pub fn volume(&self) -> ConvexVolume {
-        let frustum = ConvexVolume::of_clip_matrix(self.clip_from_origin(DVec3::ZERO));
+        let widening = 1.0 + 2.0 * self.pixel / DVec2::new(self.aspect, 1.0);
+        let frustum = ConvexVolume::of_clip_matrix(
+            DMat4::from_scale(widening.recip().extend(1.0)) * self.clip_from_origin(DVec3::ZERO),
+        );
         self.clip.iter().flatten().fold(frustum, |volume, plane| volume.cut(plane.normal, plane.point))
     }
 

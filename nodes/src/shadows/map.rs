@@ -132,7 +132,7 @@ fn declare_fit(node: &mut Node, scene: ScenePort, settings: Settings, lod: Lod) 
         casters.list.clear();
         let levels = lod.levels(context, view)?;
         let cull = |cascade: &super::cascades::Cascade| {
-            let search = Search { content, view, volume: &cascade.casters, levels: &levels };
+            let search = Search { content, view, origin: view.eye, volume: &cascade.casters, levels: &levels };
             let (mut found, _) = search.find(|bounds| bounds.center().dot(direction));
             found.retain(|found| found.batch.casts_shadows);
             casters.list.add_nearest_first(&search, found, usize::MAX)
