@@ -27,10 +27,6 @@ fn every_kind() -> (Project, [&'static str; 5]) {
     (Project::new(&body), kinds.map(|(name, _)| name))
 }
 
-fn count(run: &Run, node: &str, name: &str) -> u64 {
-    run.renderer.counts().iter().find(|count| count.node == node && count.name == name).unwrap().value
-}
-
 /// Two closed rooms side by side along x, with a door between them and a window in the far end.
 fn house() -> String {
     let wall = |size: [f64; 3], at: [f64; 3]| {
@@ -92,7 +88,7 @@ fn no_kind_of_culling_changes_a_pixel_as_the_camera_moves_and_jumps() {
             for kind in kinds {
                 prop_assert!(run.read(&format!("{kind}_color")).pixels == unculled.pixels, "{kind} at {share}");
             }
-            let now = [("frustum", "outside_view"), ("portals", "behind_walls"), ("all", "occluded")].map(|(node, name)| count(run, node, name));
+            let now = [("frustum", "outside_view"), ("portals", "behind_walls"), ("all", "occluded")].map(|(node, name)| run.count(node, name));
             rejected.set([0, 1, 2].map(|kind| rejected.get()[kind] + now[kind]));
         }
     });
@@ -110,7 +106,7 @@ fn counts_follow_the_frozen_camera_and_the_picture_follows_the_other() {
     let front = scene.camera.unwrap();
     let mut run = project.show(scene, |options| options.set("occlusion", true).want("albedo"));
     run.renderer.set_counting(true);
-    let counts = |run: &Run| ["instances", "outside_view", "kept", "occluded"].map(|name| count(run, "visible", name));
+    let counts = |run: &Run| ["instances", "outside_view", "kept", "occluded"].map(|name| run.count("visible", name));
     run.frame();
     assert_eq!(counts(&run), [5, 1, 4, 2]);
 
@@ -147,7 +143,7 @@ fn a_simplified_mesh_strays_no_farther_than_it_may() {
     );
     let mut run = project.show(scene, |options| options.size(256, 256).want("out.albedo"));
     let picture = run.frame();
-    assert_eq!(count(&run, "visible", "simplified"), 1);
+    assert_eq!(run.count("visible", "simplified"), 1);
     for (x, y) in (0..256).flat_map(|y| (0..256).map(move |x| (x, y))) {
         let outside = (f64::from(x) - 127.5).hypot(f64::from(y) - 127.5) / 256.0 - 0.45;
         assert!(outside.abs() < 0.008 || (picture.pixel(x, y)[3] == 1.0) == (outside < 0.0), "{x}, {y}");

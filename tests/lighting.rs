@@ -132,3 +132,34 @@ fn a_sky_lights_a_ball_as_its_own_background_says_it_should() {
         assert_near(radiance, expected, 0.05);
     }
 }
+
+#[test]
+fn hundreds_of_small_lights_add_up_as_if_each_pixel_had_looked_at_all() {
+    let place = |number: u32| {
+        (DVec3::new(0.819, 0.671, 0.549) * f64::from(number)).fract() * DVec3::new(40.0, 1.5, 40.0)
+            - DVec3::new(20.0, -0.2, 20.0)
+    };
+    let range = |number: u32| if number.is_multiple_of(97) { 25.0 } else { 1.0 + f64::from(number % 4) };
+    let light = |number| {
+        let DVec3 { x, y, z } = place(number);
+        format!("Point(position: ({x}, {y}, {z}), range: {}, shadows: false),", range(number))
+    };
+    let lights: String = (0..400).map(light).collect();
+    for (eye, projection) in [
+        ("(1, 1, 2)", "Perspective(fov_y: 50)"),
+        ("(9, 20, 12)", "Perspective(fov_y: 60)"),
+        ("(20, 20, 0)", "Orthographic(height: 20)"),
+    ] {
+        let body = format!(
+            "camera: (eye: {eye}, target: (0, 0, 0), projection: {projection}), lights: [{lights}], objects: [(shape: Plane(size: 400), material: (color: (1, 1, 1)))]"
+        );
+        let (camera, picture) = render(&body, "radiance", "Lambert");
+        for (ray, radiance) in rays(&camera, &picture).filter(|(ray, _)| ray.direction.y < -0.05) {
+            let from = |number| {
+                let offset = place(number) - ray.on_floor();
+                offset.y / offset.length().powi(3) * (1.0 - (offset.length() / range(number)).powi(4)).max(0.0)
+            };
+            assert_near(radiance, DVec3::splat((0..400).map(from).sum::<f64>() / std::f64::consts::PI), 0.02);
+        }
+    }
+}

@@ -18,5 +18,6 @@ mod profiles;
 mod random_graphs;
 mod reload;
 mod scheduling;
+mod shadow_volumes;
 mod shadows;
 mod support;

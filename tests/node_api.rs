@@ -34,6 +34,60 @@ fn project(shader: &str, declare: Declare) -> Project {
     .kind(Custom(declare))
 }
 
+const TILES: &str = "
+@vertex fn cover(@builtin(vertex_index) corner: u32) -> @builtin(position) vec4f {
+    return vec4f(vec2f(vec2u(corner & 1u, corner >> 1u)) * 4.0 - 1.0, 0.0, 1.0);
+}
+@fragment fn one() -> @location(0) vec4f { return vec4f(1); }";
+
+/// A row of tiles, one for each of the host's numbers. Each drawing of a tile adds one to it.
+fn counting_atlas(node: &mut Node, shader: &Shader) -> Result<Texture, Diagnostics> {
+    let atlas = node.task("tiles").reads_host::<Vec<u64>>(Changes::Often).run(|context, atlas: &mut Atlas| {
+        let contents = context.host::<Vec<u64>>()?.into_iter().flatten();
+        atlas.tiles = contents.zip(0..).map(|(&content, place)| Tile::new([4 * place, 0], [4, 8], content)).collect();
+        Ok(())
+    });
+    let sum = wgpu::BlendComponent { dst_factor: wgpu::BlendFactor::One, ..wgpu::BlendComponent::REPLACE };
+    let program =
+        Program::new("add").vertex(shader).fragment(shader).blend(Some(wgpu::BlendState { color: sum, alpha: sum }));
+    let mut color = target(node, "atlas");
+    node.render("").color(&mut color).program(program).draw_tiles(atlas, |commands, _| {
+        commands.set_program("add", Variant::new())?;
+        commands.draw(0..3, 0..1);
+        Ok(())
+    });
+    Ok(color)
+}
+
+#[test]
+fn an_atlas_draws_only_its_stale_tiles_clears_when_all_are_and_grows() {
+    let mut run = project(TILES, counting_atlas).run();
+    let mut drawings = |contents: &[u64]| {
+        run.renderer.set_data(contents.to_vec());
+        let picture = run.frame();
+        (0..picture.size[0]).step_by(4).map(|x| picture.pixel(x, 0)[0]).collect::<Vec<_>>()
+    };
+    assert_eq!(drawings(&[1, 2]), [1.0, 1.0]);
+    assert_eq!(drawings(&[1, 3]), [1.0, 2.0]);
+    assert_eq!(drawings(&[1]), [1.0, 2.0]);
+    assert_eq!(drawings(&[1, 3]), [1.0, 2.0]);
+    assert_eq!(drawings(&[1, 2]), [1.0, 3.0]);
+    assert_eq!(drawings(&[4, 5]), [1.0, 1.0]);
+    assert_eq!(drawings(&[4, 5, 6]), [1.0, 1.0, 1.0]);
+}
+
+#[test]
+fn an_atlas_cannot_be_drawn_over_or_have_a_history() {
+    let over = r#"Fullscreen(shader: "clock.wgsl", over: "atlas")"#;
+    let history = r#"Fullscreen(shader: "add.wgsl", inputs: {"source": Previous("atlas")}, params: {"amount": 1})"#;
+    for user in [over, history] {
+        let project = Project::of_nodes(&format!(r#""atlas": Custom(), "out": {user}"#))
+            .file("custom.wgsl", TILES)
+            .kind(Custom(counting_atlas));
+        assert!(project.check(&Options::new().size(8, 8)).to_string().contains("is an atlas that grows"));
+    }
+}
+
 fn target(node: &mut Node, label: &str) -> Texture {
     node.texture(label, TextureDesc::new(TextureFormat::Rgba16Float, [8, 8]))
 }

@@ -9,7 +9,7 @@ use ronder_source::{Diagnostic, Span};
 
 use crate::expand::Triggers;
 use crate::link::LinkedProgram;
-use crate::node::{Aspects, Changes, Column, Commands, Handle, TaskContext, TextureDesc};
+use crate::node::{Aspects, Changes, Column, Commands, Handle, StaleTile, TaskContext, TextureDesc, Tile};
 
 macro_rules! ids {
     ($($id:ident indexes $list:ident: $item:ty;)*) => {$(
@@ -245,13 +245,15 @@ pub(crate) struct Step {
     pub writes: Vec<Write>,
     pub sources: Vec<(Source, Changes)>,
     pub progress: Option<ProgressId>,
+    /// The list of tiles, if it draws an atlas.
+    pub atlas: Option<ValueId>,
     pub work: Work,
 }
 
 impl Step {
     pub fn new(node: NodeId, label: String, work: Work) -> Self {
         let (reads, writes, sources) = Default::default();
-        Self { node, label, key: 0, fingerprint: 0, reads, writes, sources, progress: None, work }
+        Self { node, label, key: 0, fingerprint: 0, reads, writes, sources, progress: None, atlas: None, work }
     }
 
     pub fn is_task(&self) -> bool {
@@ -281,7 +283,7 @@ impl Step {
 
 pub(crate) type TaskState = Option<Box<dyn Any + Send + Sync>>;
 pub(crate) type TaskFn = dyn Fn(&mut TaskContext, &mut TaskState) -> Result<(), Diagnostic> + Send + Sync;
-pub(crate) type DrawFn = dyn Fn(&mut Commands) -> Result<(), Diagnostic> + Send + Sync;
+pub(crate) type DrawFn = dyn Fn(&mut Commands, &[(StaleTile, Tile)]) -> Result<(), Diagnostic> + Send + Sync;
 
 pub(crate) enum Work {
     Task { run: Arc<TaskFn>, data: ValueId },

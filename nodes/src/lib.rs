@@ -25,6 +25,8 @@ pub fn compiler() -> Compiler {
         .register(geometry::GBufferNode)
         .register(geometry::Draw)
         .register(shadows::ShadowMap)
+        .register(shadows::ShadowVolume)
+        .register(shadows::PlanarShadow)
         .register(lighting::Lighting)
         .register(lighting::Forward)
         .register(lighting::Transparent);

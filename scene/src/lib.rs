@@ -18,7 +18,7 @@ pub mod spatial;
 mod texture;
 
 pub use camera::{Camera, Projection};
-pub use geometry::{Cluster, Mesh, MeshData, Shape, Simplified, Topology};
+pub use geometry::{Adjacency, Cluster, Mesh, MeshData, Shape, Simplified, Topology};
 pub use glam;
 pub use instance::{Detail, Facing, Instance};
 pub use light::{Environment, Light, LightKind};

@@ -21,6 +21,8 @@ pub struct Light {
     pub intensity: f32,
     /// The distance at which a point or a spot has faded out smoothly. `None` reaches everywhere.
     pub range: Option<f64>,
+    /// For soft shadows: the diameter of a point or a spot, or the angle that a sun's disc spans.
+    pub size: f64,
     /// Whether it casts shadows.
     pub shadows: bool,
 }
@@ -43,7 +45,10 @@ pub enum LightKind {
 }
 
 impl Light {
-    /// A white sun of intensity 1.
+    /// One sun casts shadows, and the first other lights that ask to, up to this many in all.
+    pub const SHADOW_LIMIT: usize = 32;
+
+    /// A white sun of intensity 1, as large as the real one looks.
     pub fn sun(direction: DVec3) -> Self {
         Self {
             kind: LightKind::Sun,
@@ -52,18 +57,19 @@ impl Light {
             color: Vec3::ONE,
             intensity: 1.0,
             range: None,
+            size: 0.53,
             shadows: true,
         }
     }
 
     /// A white point light of intensity 1.
     pub fn point(position: DVec3) -> Self {
-        Self { kind: LightKind::Point, position, ..Self::sun(DVec3::NEG_Y) }
+        Self { kind: LightKind::Point, position, size: 0.0, ..Self::sun(DVec3::NEG_Y) }
     }
 
     /// A white spot light of intensity 1.
     pub fn spot(position: DVec3, direction: DVec3, inner: f32, outer: f32) -> Self {
-        Self { kind: LightKind::Spot { inner, outer }, position, ..Self::sun(direction) }
+        Self { kind: LightKind::Spot { inner, outer }, direction, ..Self::point(position) }
     }
 
     /// Sets the colour.

@@ -4,11 +4,11 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use glam::{DAffine3, DVec3, Vec3};
-use ronder_source::{Diagnostics, Files};
+use ronder_source::{Code, Diagnostic, Diagnostics, Files};
 
 use crate::animation::{CameraMotion, LightMotion};
 use crate::spatial::{Aabb, Cells};
-use crate::{Camera, Environment, Instance, Light, Model, Object, file, import};
+use crate::{Camera, Environment, Instance, Light, LightKind, Model, Object, file, import};
 
 /// The moments of an animation that its bounds are taken at.
 const BOUNDS_SAMPLES: u8 = 16;
@@ -82,11 +82,25 @@ impl Scene {
     /// Models and pictures are cached in `files`, so loading an edited scene file again is quick.
     pub fn load(files: &Files, path: impl AsRef<Path>) -> Result<Self, Diagnostics> {
         let path = path.as_ref();
-        let load = |files: &Files| match import::ending(path).as_str() {
-            "ron" => file::read(files, path),
-            _ => Model::load(files, path).map(Self::around),
+        let load = |files: &Files| {
+            let mut scene = match import::ending(path).as_str() {
+                "ron" => file::read(files, path)?,
+                _ => Self::around(Model::load(files, path)?),
+            };
+            scene.warnings.extend(scene.too_many_shadows().map(|warning| warning.in_file(path)));
+            Ok(scene)
         };
         Result::clone(&files.cached(path, load).value)
+    }
+
+    fn too_many_shadows(&self) -> Option<Diagnostic> {
+        let casting: Vec<_> =
+            self.lights.iter().copied().chain(self.model_lights()).filter(|light| light.shadows).collect();
+        let most = Light::SHADOW_LIMIT - usize::from(casting.iter().all(|light| light.kind != LightKind::Sun));
+        let message = format!("{} lights ask for shadows, and only the first {most} get them", casting.len());
+        (casting.len() > most).then(|| {
+            Diagnostic::error(Code::Limit, message).into_warning().with_help("give the lesser ones `shadows: false`")
+        })
     }
 
     fn around(model: Arc<Model>) -> Self {

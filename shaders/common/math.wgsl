@@ -21,6 +21,11 @@ fn unpack_direction(square: vec2f) -> vec3f {
     return normalize(vec3f(point + select(vec2f(fold), vec2f(-fold), point >= vec2f(0.0)), z));
 }
 
+// From 0 to 1, and spread evenly over any few neighbouring pixels: the plastic number's low-discrepancy lattice.
+fn pixel_noise(pixel: vec2f) -> f32 {
+    return fract(dot(floor(pixel), vec2f(0.75487767, 0.56984029)));
+}
+
 fn luminance(color: vec3f) -> f32 {
     return dot(color, vec3f(0.2126, 0.7152, 0.0722));
 }

@@ -11,6 +11,8 @@ struct View {
     is_orthographic: u32,
     // Each column is a plane, and what lies below any of them is cut away.
     clip_planes: mat4x4f,
+    // The frame's, in pixels.
+    size: vec2f,
 }
 
 var<uniform> view: View;
@@ -19,6 +21,11 @@ var<uniform> view: View;
 fn position_at(uv: vec2f, depth: f32) -> vec3f {
     let position = view.world_from_clip * vec4f(uv.x * 2.0 - 1.0, 1.0 - uv.y * 2.0, depth, 1.0);
     return position.xyz / position.w;
+}
+
+fn uv_of(position: vec3f) -> vec2f {
+    let clip = view.clip_from_world * vec4f(position, 1.0);
+    return clip.xy / clip.w * vec2f(0.5, -0.5) + 0.5;
 }
 
 fn direction_to_eye(position: vec3f) -> vec3f {

@@ -1,7 +1,7 @@
 // The scene's lights and sky.
 
 struct Lights {
-    // The sun whose shadows are drawn.
+    // The first sun that casts shadows, or else the first sun.
     to_sun: vec3f,
     other_count: u32,
     sun_color: vec4f,
@@ -11,6 +11,12 @@ struct Lights {
     // The radiance of a white, matt surface under the sky and the ambient light: a polynomial in the normal's y.
     diffuse: array<vec4f, 3>,
     ambient: vec4f,
+    // The cells of `light_grid.wgsl`: across, down and in depth.
+    grid_cells: vec3u,
+    grid_start: f32,
+    slices_per_octave: f32,
+    // So many of the other lights, from the first, cast shadows.
+    shadowed_count: u32,
 }
 
 struct Light {

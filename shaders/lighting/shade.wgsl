@@ -1,15 +1,17 @@
 // The light that leaves a surface. Each switch is set from the scene, so a scene pays only for the lights that it has.
 
-import linked::shadows::sun_visibility;
+import linked::shadows::visibility;
 import ronder::common::math::LARGEST_HALF;
 import ronder::common::surface::Surface;
 import ronder::common::view::direction_to_eye;
+import ronder::lighting::light_grid::{nearby_light, nearby_lights};
 import ronder::lighting::lights::{arriving, diffuse_ambient, lights, other_lights, sky};
 import ronder::lighting::reflection::{reflected, reflected_ambient};
 
 override has_sun = false;
 override has_other_lights = false;
 override has_sky = false;
+override has_other_shadows = false;
 
 fn shade(surface: Surface, position: vec3f) -> vec3f {
     let to_eye = direction_to_eye(position);
@@ -22,12 +24,21 @@ fn shade(surface: Surface, position: vec3f) -> vec3f {
     }
     var radiance = surface.emission + reflected_ambient(surface, to_eye, diffuse, mirrored) * surface.occlusion;
     if has_sun {
-        radiance += reflected(surface, lights.to_sun, to_eye) * lights.sun_color.rgb * sun_visibility(position, surface.face_normal);
+        radiance += reflected(surface, lights.to_sun, to_eye) * lights.sun_color.rgb * visibility(0u, true, position, surface.face_normal);
     }
     if has_other_lights {
-        for (var index = 0u; index < lights.other_count; index++) {
-            let light = arriving(other_lights[index], position);
-            radiance += reflected(surface, light.to_light, to_eye) * light.irradiance;
+        let nearby = nearby_lights(position);
+        for (var number = 0u; number < nearby.count; number++) {
+            let index = nearby_light(nearby, number);
+            let light = other_lights[index];
+            let incoming = arriving(light, position);
+            var added = reflected(surface, incoming.to_light, to_eye) * incoming.irradiance;
+            if has_other_shadows {
+                if index < lights.shadowed_count && any(added > vec3f(0.0)) {
+                    added *= visibility(index + 1u, light.is_sun != 0u, position, surface.face_normal);
+                }
+            }
+            radiance += added;
         }
     }
     return select(surface.color, min(radiance, vec3f(LARGEST_HALF)), surface.is_lit);

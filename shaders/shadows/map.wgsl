@@ -1,77 +1,111 @@
-// Looks up the sun's cascaded shadow map.
+// Looks shadows up in the atlas: a sun's cascades, a spot's one map, or the six faces around a point.
 
-import ronder::common::view::{position_error, view};
+import ronder::common::math::pixel_noise;
+import ronder::common::view::{position_error, uv_of, view};
+import ronder::shadows::filters::{Lookup, filtered, lift_in_texels};
 
-override is_filtered = true;
-
-struct Cascades {
-    // A rotation. Light space has +Z towards the sun.
+struct Map {
+    // A rotation. For a sun, +Z points at the light. A spot shines along +X.
     light_from_world: mat3x3f,
-    // For each cascade: the texel of the atlas at which the eye lies, and in z the size of a texel in the world.
-    placements: array<vec4f, 4>,
+    // Where a lamp is.
+    origin: vec3f,
+    count: u32,
     // The view distance at which each cascade ends, and that at which it starts to give way to the next.
     ends: vec4f,
     fades: vec4f,
-    // From z in light space to the map's depth.
+    // From z in a sun's space to the map's depth.
     depth_scale: f32,
     depth_offset: f32,
-    count: u32,
+    // A lamp's radius, or the slope of the cone that a sun fills.
+    size: f32,
+    // The widest penumbra of a lamp, as a slope.
+    widest: f32,
+    // A cascade has the texel at which the eye lies, the size of a texel in the world, and its widest penumbra in
+    // texels. A face has its middle texel, the texels in a slope of 1, and the distance at which depth is 1.
+    tiles: array<vec4f, 6>,
 }
 
-var<uniform> cascades: Cascades;
-var shadow_map: texture_depth_2d;
-var compare_greater_equal: sampler_comparison;
+var<uniform> maps: array<Map, 32>;
 
-fn tap(texel: vec2f, depth: f32) -> f32 {
-    return textureSampleCompareLevel(shadow_map, compare_greater_equal, texel / vec2f(textureDimensions(shadow_map)), depth);
+const UNSTRETCHED = mat2x2f(1.0, 0.0, 0.0, 1.0);
+// Texels are counted downward.
+const FLIP = vec2f(1.0, -1.0);
+
+fn cascade_visibility(slot: u32, tile: vec4f, point: vec3f, normal: vec3f, noise: f32) -> f32 {
+    let lifted = point + normal * tile.z * lift_in_texels(normal.xy);
+    let depth_per_texel = tile.z * maps[slot].depth_scale;
+    return filtered(Lookup(
+        tile.xy + lifted.xy * FLIP / tile.z,
+        lifted.z * maps[slot].depth_scale + maps[slot].depth_offset,
+        -normal.xy * FLIP * depth_per_texel / max(normal.z, 0.05),
+        depth_per_texel,
+        maps[slot].size / depth_per_texel,
+        tile.w,
+        UNSTRETCHED,
+        noise,
+    ));
 }
 
-// A cubic B-spline over 4 × 4 texels from four bilinear taps (Sigg and Hadwiger, "Fast Third-Order Texture Filtering").
-fn filtered(texel: vec2f, depth: f32) -> f32 {
-    let base = floor(texel - 0.5);
-    let t = texel - 0.5 - base;
-    let s = 1.0 - t;
-    let near_low = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
-    let far_high = t * t * t / 6.0;
-    let low_weight = near_low + s * s * s / 6.0;
-    let low = base - 0.5 + near_low / low_weight;
-    let high = base + 1.5 + far_high / (1.0 - low_weight);
-    let above = mix(tap(vec2f(high.x, low.y), depth), tap(low, depth), low_weight.x);
-    let below = mix(tap(high, depth), tap(vec2f(low.x, high.y), depth), low_weight.x);
-    return mix(below, above, low_weight.y);
-}
-
-fn cascade_visibility(placement: vec4f, point: vec3f, normal: vec3f) -> f32 {
-    // Lifted by this much, a plane clears every texel under the filter, at any slope.
-    let reach = select(1.0, 2.0, is_filtered);
-    let lifted = point + normal * placement.z * (reach * (abs(normal.x) + abs(normal.y)) + 0.3);
-    let texel = placement.xy + vec2f(lifted.x, -lifted.y) / placement.z;
-    let depth = lifted.z * cascades.depth_scale + cascades.depth_offset;
-    if is_filtered {
-        return filtered(texel, depth);
-    }
-    return tap(texel, depth);
-}
-
-// The share of the sun's light that reaches a point.
-fn sun_visibility(position: vec3f, face_normal: vec3f) -> f32 {
-    let normal = cascades.light_from_world * face_normal;
-    let point = cascades.light_from_world * position + normal * position_error(position);
-    let distance = dot(position, view.forward);
-    var cascade = u32(dot(vec4f(vec4f(distance) > cascades.ends), vec4f(1.0)));
-
+fn sun_visibility(slot: u32, point: vec3f, normal: vec3f, distance: f32, noise: f32) -> f32 {
+    var cascade = u32(dot(vec4f(vec4f(distance) > maps[slot].ends), vec4f(1.0)));
     // One round, or two where a cascade gives way to the next.
     var shadow = 0.0;
-    var weight_left = f32(cascade < cascades.count);
+    var weight_left = f32(cascade < maps[slot].count);
     loop {
         let index = min(cascade, 3u);
-        let fade = saturate((distance - cascades.fades[index]) / (cascades.ends[index] - cascades.fades[index]));
-        shadow += weight_left * (1.0 - fade) * (1.0 - cascade_visibility(cascades.placements[index], point, normal));
+        let fade = saturate((distance - maps[slot].fades[index]) / (maps[slot].ends[index] - maps[slot].fades[index]));
+        shadow += weight_left * (1.0 - fade) * (1.0 - cascade_visibility(slot, maps[slot].tiles[index], point, normal, noise));
         weight_left *= fade;
         cascade++;
         continuing {
-            break if weight_left == 0.0 || cascade >= cascades.count;
+            break if weight_left == 0.0 || cascade >= maps[slot].count;
         }
     }
     return 1.0 - shadow;
+}
+
+// The faces look along +X, −X, +Y, −Y, +Z and −Z.
+fn face_of(point: vec3f) -> u32 {
+    let size = abs(point);
+    let axis = select(select(2u, 1u, size.y >= size.z), 0u, size.x >= max(size.y, size.z));
+    return 2u * axis + u32(point[axis] < 0.0);
+}
+
+// Across the face in x and y, and away from the lamp in z.
+fn on_face(face: u32, vector: vec3f) -> vec3f {
+    let turned = select(select(vector, vector.zxy, face < 4u), vector.yzx, face < 2u);
+    return vec3f(turned.xy, select(turned.z, -turned.z, (face & 1u) != 0u));
+}
+
+fn lamp_visibility(slot: u32, lamp_point: vec3f, lamp_normal: vec3f, noise: f32) -> f32 {
+    // Two faces judge a wide penumbra a little differently, so pixels near their edge take turns.
+    let dither = 1.0 + vec3f(0.5, 0.0, -0.5) * (noise - 0.5) * maps[slot].widest;
+    let face = select(0u, face_of(lamp_point * dither), maps[slot].count > 1u);
+    let tile = maps[slot].tiles[face];
+    let point = on_face(face, lamp_point);
+    let normal = on_face(face, lamp_normal);
+    let lifted = point + normal * (point.z / tile.z * lift_in_texels(normal.xy));
+    let slope = lifted.xy * FLIP / lifted.z;
+    let stretch = slope / sqrt(1.0 + sqrt(1.0 + dot(slope, slope)));
+    return filtered(Lookup(
+        tile.xy + slope * tile.z,
+        // OpenGL rounds reversed depth to 24 bits.
+        tile.w / lifted.z + 2e-7,
+        normal.xy * FLIP * tile.w / (tile.z * min(dot(normal, lifted), -0.05 * lifted.z)),
+        tile.w / (lifted.z * tile.z),
+        maps[slot].size * tile.z / tile.w,
+        maps[slot].widest * tile.z,
+        UNSTRETCHED + mat2x2f(stretch * stretch.x, stretch * stretch.y),
+        noise,
+    ));
+}
+
+fn visibility(slot: u32, is_sun: bool, position: vec3f, face_normal: vec3f) -> f32 {
+    let normal = maps[slot].light_from_world * face_normal;
+    let point = maps[slot].light_from_world * (position - maps[slot].origin) + normal * position_error(position);
+    let noise = pixel_noise(uv_of(position) * view.size);
+    if is_sun {
+        return sun_visibility(slot, point, normal, dot(position, view.forward), noise);
+    }
+    return lamp_visibility(slot, point, normal, noise);
 }

@@ -141,6 +141,10 @@ impl Run {
         picture.pixels[0]
     }
 
+    pub fn count(&self, node: &str, name: &str) -> u64 {
+        self.renderer.counts().iter().find(|count| count.node == node && count.name == name).unwrap().value
+    }
+
     pub fn read(&mut self, output: &str) -> Picture {
         self.gpu.read_picture(&mut self.renderer, output).unwrap()
     }

@@ -18,6 +18,14 @@ impl Project {
         project.file("main.ron", text)
     }
 
+    /// `deferred`, with another node for its shadows.
+    pub fn with_shadows(node: &str) -> Self {
+        let project = Self::deferred();
+        let text = project.compiler.files().read_text(super::MAIN.as_ref()).unwrap();
+        let line = text.text().lines().find(|line| line.contains("ShadowMap(")).unwrap();
+        project.file("main.ron", text.text().replace(line, &format!(r#""shadows": {node},"#)))
+    }
+
     /// `body` is all of a scene file after its version.
     pub fn scene(&self, body: &str) -> Scene {
         let project = self.clone().file("scene.ron", format!("Scene(version: 1,\n{body}\n)"));
@@ -71,6 +79,12 @@ impl Ray {
     /// Where it meets the plane y = 0.
     pub fn on_floor(self) -> DVec3 {
         self.at(-self.origin.y / self.direction.y)
+    }
+
+    pub fn hit_triangle(self, [a, b, c]: [DVec3; 3]) -> Option<f64> {
+        let DVec3 { x: u, y: v, z: distance } =
+            glam::DMat3::from_cols(b - a, c - a, -self.direction).try_inverse()? * (self.origin - a);
+        (u >= 0.0 && v >= 0.0 && u + v <= 1.0 && distance > 0.0).then_some(distance)
     }
 
     pub fn hit_sphere(self, center: DVec3, radius: f64) -> Option<f64> {

@@ -1,6 +1,7 @@
 //! Execute: a [`Plan`] becomes wgpu commands. Every decision has been made; this only keeps the objects and skips
 //! what has not changed.
 
+mod atlas;
 mod bind;
 mod blit;
 mod changes;

@@ -3,6 +3,7 @@
 use ronder_source::Diagnostic;
 use wgpu::TextureViewDimension;
 
+use super::atlas::Redraw;
 use super::changes::Handover;
 use super::context::Context;
 use super::load::Loaded;
@@ -40,7 +41,10 @@ impl Recorder<'_> {
         }
         for (index, pass) in schedule.passes.iter().enumerate().filter(|(index, _)| agenda.runs[*index]) {
             pass.steps.iter().for_each(|&step| self.update_bindings(loaded, step));
-            self.pass(loaded, pass, &loaded.labels[index])?;
+            let redraw = loaded.redraw(pass.steps[0]);
+            let recorded = self.pass(loaded, pass, &loaded.labels[index], redraw.as_ref());
+            redraw.into_iter().for_each(|redraw| loaded.note_redraw(redraw, recorded.is_ok()));
+            recorded?;
             self.read_counts(loaded, pass);
             self.stats.passes.push(index);
         }
@@ -81,13 +85,13 @@ impl Recorder<'_> {
         }
     }
 
-    fn pass(&mut self, loaded: &Loaded, pass: &Pass, label: &str) -> Result<(), Diagnostic> {
+    fn pass(&mut self, loaded: &Loaded, pass: &Pass, label: &str, redraw: Option<&Redraw>) -> Result<(), Diagnostic> {
         pass.zeroings.iter().for_each(|&handle| self.zero(loaded, handle));
         pass.copies.iter().try_for_each(|copy| self.copy(loaded, copy.from, copy.to))?;
         let timestamps = self.timer.as_mut().and_then(|timer| timer.measure(label));
         let first = pass.steps[0];
         let Work::Compute { program: linked, groups } = &loaded.plan.graph[first].work else {
-            return self.render_pass(loaded, pass, label, timestamps);
+            return self.render_pass(loaded, pass, label, timestamps, redraw);
         };
 
         let bound = &loaded.programs[first.0][0];
@@ -118,7 +122,9 @@ impl Recorder<'_> {
         pass: &Pass,
         label: &str,
         timestamps: Option<(wgpu::QuerySet, u32)>,
+        redraw: Option<&Redraw>,
     ) -> Result<(), Diagnostic> {
+        let (stale, clears_tiles) = redraw.map_or((&[][..], false), |redraw| (&redraw.stale, redraw.clears));
         let view =
             |handle: Handle| loaded.resource(handle.value).view(self.context, handle.region, TextureViewDimension::D2);
         let views: Vec<_> = pass.attachments.iter().map(|attachment| view(attachment.handle)).collect();
@@ -128,7 +134,7 @@ impl Recorder<'_> {
                 view,
                 depth_slice: None,
                 resolve_target: None,
-                ops: operations(attachment.main)?,
+                ops: operations(attachment.main, clears_tiles)?,
             })
         });
         let mut render = self.encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
@@ -137,8 +143,8 @@ impl Recorder<'_> {
             depth_stencil_attachment: attachments().find(|(attachment, _)| attachment.is_depth).map(
                 |(attachment, view)| wgpu::RenderPassDepthStencilAttachment {
                     view,
-                    depth_ops: operations(attachment.main),
-                    stencil_ops: operations(attachment.stencil),
+                    depth_ops: operations(attachment.main, clears_tiles),
+                    stencil_ops: operations(attachment.stencil, clears_tiles),
                 },
             ),
             timestamp_writes: timestamps.as_ref().map(|(query_set, index)| wgpu::RenderPassTimestampWrites {
@@ -152,7 +158,7 @@ impl Recorder<'_> {
         for &id in &pass.steps {
             let Work::Render { record, .. } = &graph[id].work else { continue };
             let mut commands = Commands::new(&mut render, self.context, loaded, id);
-            record(&mut commands).map_err(|error| error.or_at(&graph[graph[id].node].span))?;
+            record(&mut commands, stale).map_err(|error| error.or_at(&graph[graph[id].node].span))?;
             self.stats.draws += commands.finish();
         }
         Ok(())
@@ -174,11 +180,12 @@ impl Recorder<'_> {
     }
 }
 
-fn operations<T: Default>(ops: Option<Ops>) -> Option<wgpu::Operations<T>> {
+fn operations<T: Default>(ops: Option<Ops>, clears_tiles: bool) -> Option<wgpu::Operations<T>> {
     let ops = ops?;
     let load = match ops.load {
         Load::Clear => wgpu::LoadOp::Clear(T::default()),
-        Load::Earlier => wgpu::LoadOp::Load,
+        Load::Tiles if clears_tiles => wgpu::LoadOp::Clear(T::default()),
+        Load::Earlier | Load::Tiles => wgpu::LoadOp::Load,
         Load::ReadOnly => return None,
     };
     Some(wgpu::Operations {

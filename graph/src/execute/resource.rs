@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use wgpu::{TextureAspect, TextureViewDimension};
 
+use super::atlas::HeldTiles;
 use super::context::{Context, lock};
 use crate::node::{Aspects, Region, TextureDesc};
 use crate::schedule::Allocation;
@@ -17,6 +18,7 @@ pub(crate) struct Resource {
     object: Object,
     /// Of the bytes that a task last wrote.
     pub content_hash: Option<u64>,
+    pub(super) held_tiles: HeldTiles,
 }
 
 #[derive(Clone)]
@@ -32,7 +34,12 @@ type ViewKey = (Region, TextureViewDimension);
 impl Resource {
     fn new(object: Object) -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
-        Self { id: NEXT_ID.fetch_add(1, Ordering::Relaxed), object, content_hash: None }
+        Self {
+            id: NEXT_ID.fetch_add(1, Ordering::Relaxed),
+            object,
+            content_hash: None,
+            held_tiles: HeldTiles::default(),
+        }
     }
 
     pub fn absent() -> Self {

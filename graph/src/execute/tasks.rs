@@ -74,6 +74,9 @@ impl Loaded {
                 self.grow(context, index, bytes).map_err(|error| error.in_file(self.plan.path()))?;
             }
         }
+        for step in schedule.passes.iter().map(|pass| pass.steps[0]) {
+            self.grow_atlas(context, step).map_err(|error| error.or_at(&graph[graph[step].node].span))?;
+        }
         Ok(changed)
     }
 

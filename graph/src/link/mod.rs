@@ -69,13 +69,14 @@ pub(crate) fn add_pass(node: &mut Node, mut spec: PassSpec, job: Job) -> Vec<Val
     let work = work.unwrap_or_else(|| Work::Render {
         attachments: Vec::new(),
         programs: Vec::new(),
-        record: Arc::new(|_| Ok(())),
+        record: Arc::new(|_, _| Ok(())),
     });
     node.graph.steps.push(Step {
         reads,
         writes,
         sources,
         progress: node.progress,
+        atlas: spec.atlas,
         ..Step::new(node.id, spec.label, work)
     });
     results

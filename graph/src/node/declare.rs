@@ -104,6 +104,12 @@ impl Node<'_> {
         &self.session.options.profile.limits
     }
 
+    /// The optional features that the node may use.
+    pub fn features(&mut self) -> wgpu::Features {
+        self.depend_on(self.session.options.profile.features);
+        self.session.options.profile.features
+    }
+
     /// Notes a warning, or an error after which the declaration can go on. One with no place is put at the node.
     pub fn report(&mut self, diagnostic: Diagnostic) {
         self.report.push(diagnostic);

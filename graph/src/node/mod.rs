@@ -30,6 +30,7 @@
 //! }
 //! ```
 
+mod atlas;
 mod declare;
 mod fields;
 mod handle;
@@ -41,6 +42,7 @@ mod signature;
 mod task;
 mod texture;
 
+pub use atlas::{Atlas, StaleTile, Tile};
 pub use declare::Node;
 pub use handle::{Buffer, Data, Port, Resource, Table};
 pub use pass::{Compute, Dispatch, Pass, Render};

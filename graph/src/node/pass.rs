@@ -7,7 +7,8 @@ use ronder_source::ron::Expr;
 use ronder_source::{Diagnostic, Span};
 
 use super::{
-    Buffer, Commands, Data, Handle, Node, Program, Resource, Shader, Table, Texture, UniformValue, Variant, Wired,
+    Atlas, Buffer, Commands, Data, Handle, Node, Program, Resource, Shader, StaleTile, Table, Texture, UniformValue,
+    Variant, Wired,
 };
 use crate::expand::LinkRole;
 use crate::link::{self, Job};
@@ -57,6 +58,7 @@ pub(crate) struct PassSpec {
     pub params: Vec<Param>,
     pub tables: Vec<Table>,
     pub data: Vec<ValueId>,
+    pub atlas: Option<ValueId>,
     pub indirect: Vec<Buffer>,
     pub colors: Vec<Handle>,
     pub depth: Option<Handle>,
@@ -216,7 +218,24 @@ impl<'n> Pass<'n, '_, Render> {
 
     /// Finishes the pass with a function that records its draws each time that it runs.
     pub fn draw(self, record: impl Fn(&mut Commands) -> Result<(), Diagnostic> + Send + Sync + 'static) {
-        self.finish(Job::Draw(Arc::new(record)));
+        self.finish(Job::Draw(Arc::new(move |commands, _| record(commands))));
+    }
+
+    /// Finishes a pass whose one target is a new texture, and makes that an atlas: it is kept between frames, and grows
+    /// to fit. `record` is called, with the viewport set, for each tile that the texture does not hold already. Other
+    /// passes can only sample it.
+    pub fn draw_tiles(
+        mut self,
+        atlas: Data<Atlas>,
+        record: impl Fn(&mut Commands, StaleTile) -> Result<(), Diagnostic> + Send + Sync + 'static,
+    ) {
+        self.spec.atlas = Some(atlas.0);
+        self.reads(atlas).finish(Job::Draw(Arc::new(move |commands, stale| {
+            stale.iter().try_for_each(|&(stale, tile)| {
+                commands.set_viewport(tile.corner, tile.size);
+                record(commands, stale)
+            })
+        })));
     }
 }
 

@@ -144,6 +144,7 @@ impl Describer<'_> {
         let (load, load_reason) = match ops.load {
             Load::Clear => (LoadOp::Clear, "it is new"),
             Load::Earlier => (LoadOp::Load, "the pass needs what is there"),
+            Load::Tiles => (LoadOp::Load, "tiles that have not changed are kept, and if all have, it is cleared"),
             Load::ReadOnly => (LoadOp::ReadOnly, "the pass also samples it"),
         };
         let (store, store_reason) = match ops.store {
@@ -215,6 +216,7 @@ impl Describer<'_> {
             KeepReason::ReadNextFrame => "the next frame reads it".into(),
             KeepReason::Progressive => "it is refined over several frames".into(),
             KeepReason::ReadEachRound(step) => format!("`{}` reads it in each round", self.graph.step_name(step)),
+            KeepReason::Atlas => "it is an atlas, which grows to fit and is drawn only where it changes".into(),
             KeepReason::Requested => "its node expects it to change seldom".into(),
             KeepReason::OutlivesReader(step) => {
                 format!("`{}` can run when it has not changed", self.graph.step_name(step))

@@ -62,6 +62,7 @@ fn reason(graph: &Graph, schedule: &Schedule, value: ValueId) -> Option<KeepReas
     let outsider = consumers.clone().find(|&consumer| graph[consumer].progress != graph[producer].progress);
     match (graph[producer].progress, outsider) {
         _ if graph[producer].is_task() => Some(KeepReason::Uploaded),
+        _ if graph[producer].atlas.is_some() => Some(KeepReason::Atlas),
         // A round cannot be run a second time to get its result back.
         (Some(_), outsider) => outsider.map(|_| KeepReason::Progressive),
         _ if !schedule.skips_unchanged => None,

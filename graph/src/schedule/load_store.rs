@@ -74,6 +74,7 @@ impl Loads<'_> {
             });
             let load = match self.defined[storage].put(number) {
                 _ if is_sampled => Load::ReadOnly,
+                _ if step.atlas.is_some() => Load::Tiles,
                 true => Load::Earlier,
                 false => Load::Clear,
             };

@@ -3,6 +3,7 @@
 //! Values live in *storages*: a value that is written in place stays in the storage of the value before it. Storages
 //! live in *allocations*, the textures and buffers that the renderer makes.
 
+mod atlas;
 mod keep;
 mod load_store;
 mod merge;
@@ -134,6 +135,7 @@ pub(crate) fn schedule(graph: &Graph, options: &Options, report: &mut Diagnostic
         is_live,
         consumers,
     };
+    atlas::check(graph, &schedule, report);
     let kept = keep::kept_values(graph, &schedule);
     let ordered = order::order(graph, &mut schedule, &kept, options);
     merge::form_passes(graph, &mut schedule, ordered, options.does(Optimization::Merge));

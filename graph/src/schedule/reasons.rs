@@ -14,6 +14,7 @@ pub(crate) enum KeepReason {
     Progressive,
     ReadEachRound(StepId),
     Requested,
+    Atlas,
     /// This step may run when the value has not changed.
     OutlivesReader(StepId),
 }
@@ -47,6 +48,8 @@ pub(crate) enum Load {
     Earlier,
     /// The pass also samples it.
     ReadOnly,
+    /// It is an atlas, which is cleared only when none of its tiles is current.
+    Tiles,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use ronder_graph::Diagnostic;
 use ronder_graph::node::{Data, FieldType, Node, Signature, Task, TaskContext};
+use ronder_scene::Mesh;
 
 use crate::scene::{Batch, MeshBuffers, Placed, ScenePort, View};
 
@@ -38,7 +39,7 @@ pub(crate) struct Levels<'a> {
 impl Lod {
     pub fn add_fields(signature: Signature) -> Signature {
         signature
-            .field("lod", FieldType::choice(&["Off", "Authored", "Auto"]), "Authored", "Levels of detail: always the finest, the scene's own `Levels`, or those and simplified meshes too. Give `Cull` and `ShadowMap` the same.")
+            .field("lod", FieldType::choice(&["Off", "Authored", "Auto"]), "Authored", "Levels of detail: always the finest, the scene's own `Levels`, or those and simplified meshes too. Give `Cull` and the shadows the same.")
             .field("lod_error", FieldType::float(0.0..=1.0), "0.001", "How far a simplified surface may stray, as a share of the picture's height.")
     }
 
@@ -72,6 +73,11 @@ impl Lod {
             context.write_buffer(buffer, bytemuck::cast_slice(&indices))
         }));
         Ok(lod)
+    }
+
+    /// The coarser levels of a mesh that may be chosen.
+    pub fn simplified(self, mesh: &Mesh) -> &[ronder_scene::Simplified] {
+        if self.simplified.is_some() { mesh.simplified() } else { &[] }
     }
 
     pub fn read_by<'n, 'a>(self, task: Task<'n, 'a>) -> Task<'n, 'a> {

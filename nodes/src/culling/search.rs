@@ -36,6 +36,12 @@ impl<'a> Search<'a> {
         batch.facing.map_or(placed.transform, |facing| facing.turn(&placed.transform, self.view.orientation))
     }
 
+    pub fn find_casters(&self, distance_to: impl Fn(Aabb) -> f64) -> Vec<Found<'a>> {
+        let (mut found, _) = self.find(distance_to);
+        found.retain(|found| found.batch.casts_shadows);
+        found
+    }
+
     /// Also returns how many instances were passed over for another level of the same object.
     pub fn find(&self, distance_to: impl Fn(Aabb) -> f64) -> (Vec<Found<'a>>, usize) {
         let (mut found, mut other_levels) = (Vec::new(), 0);

@@ -8,7 +8,7 @@ use ronder_graph::{Diagnostic, Diagnostics};
 use crate::scene::{ScenePort, Switches};
 use crate::shadows::Shadows;
 
-pub(super) const SWITCHES: &[&str] = &["has_sun", "has_other_lights", "has_sky", "has_emission"];
+pub(super) const SWITCHES: &[&str] = &["has_sun", "has_other_lights", "has_sky", "has_other_shadows", "has_emission"];
 pub(super) static MATERIAL_AND_LIGHT_SWITCHES: LazyLock<Vec<&str>> =
     LazyLock::new(|| [Switches::NAMES, SWITCHES].concat());
 
@@ -46,6 +46,7 @@ impl Shading {
             .bind(pass)
             .bind("lights", lights.uniform)
             .bind("other_lights", lights.others)
+            .bind("light_lists", lights.lists)
             .param("model", self.model.as_str())
             .reads(lights.summary)
     }
@@ -54,11 +55,11 @@ impl Shading {
 /// Those of [`SWITCHES`] that follow from the scene's lights.
 pub(super) fn light_switches(commands: &Commands, scene: ScenePort) -> Result<u32, Diagnostic> {
     let lights = commands.data(scene.lights.summary)?;
-    Ok([lights.sun.is_some(), lights.has_others, lights.has_sky]
+    Ok([lights.sun.is_some(), lights.has_others, lights.has_sky, !lights.shadowed_others.is_empty()]
         .into_iter()
         .zip(0..)
         .map(|(is_on, bit)| u32::from(is_on) << bit)
         .sum())
 }
 
-pub(super) const HAS_EMISSION: u32 = 1 << 3;
+pub(super) const HAS_EMISSION: u32 = 1 << 4;

@@ -60,7 +60,10 @@ impl NodeKind for Transparent {
         };
         let pieces = (node.choice("order")? == "Bsp").then(|| bsp::declare(node, scene));
 
-        let mut pass = draws.read_by(shading.bind(node.render(""))).color(&mut radiance).depth(&mut depth);
+        let mut pass = draws
+            .read_by(shading.bind(node.render("").param("is_transparent", true)))
+            .color(&mut radiance)
+            .depth(&mut depth);
         pass = programs(WHOLE).into_iter().fold(pass, |pass, program| pass.program(draws.feed_transparent(program)));
         if let Some(pieces) = pieces {
             pass = programs(PIECES)

@@ -11,21 +11,25 @@ use ronder_scene::spatial::{Aabb, Bvh, Cells};
 use ronder_scene::{Alpha, Detail, Facing, Material, Mesh, Scene};
 
 use super::Source;
-
 use super::materials::{self, Switches};
 use super::meshes::{MeshBuffers, Meshes, Placement};
+use super::serials::Serials;
 
 #[derive(Default)]
 pub(crate) struct Content {
     pub instances: Vec<Placed>,
     pub batches: Vec<Batch>,
     pub tree: Bvh,
+    /// Never empty, and around the whole of an animation, so that what is fitted to it holds still.
+    pub steady_bounds: Aabb,
     pub meshes: Meshes,
     pub cells: Arc<Cells>,
     /// Whether any material needs the G-buffer's `emission` texture.
     pub has_emission_or_ior: bool,
     /// What this was made from.
     source: Option<Scene>,
+    mesh_serials: Serials<Mesh>,
+    material_serials: Serials<Material>,
 }
 
 pub(crate) struct Placed {
@@ -39,6 +43,8 @@ pub(crate) struct Placed {
 pub(crate) struct Batch {
     pub mesh: Arc<Mesh>,
     pub mesh_number: usize,
+    /// Of its mesh and its material.
+    pub serials: [u64; 2],
     pub placement: Placement,
     /// The row of the material table.
     pub material: usize,
@@ -59,7 +65,7 @@ pub(super) fn declare(
     let mut task = node.task("content").reads(source);
     let (buffers, table) = (MeshBuffers::declare(&mut task), task.table("materials", materials::COLUMNS));
     let content = task.run(move |context, content: &mut Content| {
-        let scene = context.data(source)?.scene.clone();
+        let (scene, animation_bounds) = (context.data(source)?.scene.clone(), context.data(source)?.animation_bounds);
         if content
             .source
             .as_ref()
@@ -94,9 +100,12 @@ pub(super) fn declare(
         content.meshes.replace(context, buffers, meshes.iter().copied().cloned().collect())?;
         context
             .write_table(table, materials.iter().map(|material| settings.row(material)).collect::<Result<_, _>>()?)?;
+        let (mesh_serials, material_serials) =
+            (content.mesh_serials.renew(&meshes), content.material_serials.renew(&materials));
         let batch = |(mesh, material, is_mirrored, facing): (usize, usize, bool, _)| Batch {
             mesh: meshes[mesh].clone(),
             mesh_number: mesh,
+            serials: [mesh_serials[mesh], material_serials[material]],
             placement: content.meshes.placements[mesh],
             material,
             switches: Switches::of(materials[material], meshes[mesh]),
@@ -112,6 +121,7 @@ pub(super) fn declare(
             .any(|material| material.emission != glam::Vec3::ZERO || material.ior != Material::default().ior);
         content.cells = scene.cells.clone();
         content.tree = Bvh::new(content.instances.iter().map(|instance| instance.bounds));
+        content.steady_bounds = content.tree.bounds().union(animation_bounds.unwrap_or_default()).or_unit();
         content.source = Some(scene.clone());
         Ok(())
     });

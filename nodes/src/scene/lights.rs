@@ -1,26 +1,37 @@
 //! Lights and sky, as `lighting/lights.wgsl` reads them.
 
 use bytemuck::Zeroable;
-use glam::{DVec3, Vec3, Vec4};
+use glam::{DVec3, UVec3, Vec3, Vec4};
 use ronder_graph::node::{Buffer, Data, Node};
 use ronder_scene::{Environment, Light, LightKind};
 
-use super::{Source, View};
+use super::light_grid::LightGrid;
+use super::{Content, Source, View};
 
 #[derive(Clone, Copy)]
 pub(crate) struct LightsOnGpu {
     pub summary: Data<Lights>,
     pub uniform: Buffer,
     pub others: Buffer,
+    pub lists: Buffer,
 }
 
 /// What kinds of light the scene has.
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Default, PartialEq)]
 pub(crate) struct Lights {
     /// The first sun that casts shadows, or else the first sun.
     pub sun: Option<Light>,
+    /// The first of the other lights, which cast shadows.
+    pub shadowed_others: Vec<Light>,
     pub has_others: bool,
     pub has_sky: bool,
+}
+
+impl Lights {
+    /// The lights that cast shadows, each with the slot that shaders look its shadows up by.
+    pub fn shadowed(&self) -> impl Iterator<Item = (usize, &Light)> {
+        self.sun.iter().filter(|sun| sun.shadows).map(|sun| (0, sun)).chain((1..).zip(&self.shadowed_others))
+    }
 }
 
 #[repr(C)]
@@ -33,6 +44,11 @@ struct Uniform {
     sky: [Vec4; 3],
     diffuse: [Vec4; 3],
     ambient: Vec4,
+    grid_cells: UVec3,
+    grid_start: f32,
+    slices_per_octave: f32,
+    shadowed_count: u32,
+    padding: [u32; 2],
 }
 
 #[repr(C)]
@@ -46,8 +62,9 @@ struct Packed {
     cone_offset: f32,
 }
 
-pub(super) fn declare(node: &mut Node, source: Data<Source>, view: Data<View>) -> LightsOnGpu {
-    let mut task = node.task("lights").reads(source).reads(view);
+pub(super) fn declare(node: &mut Node, source: Data<Source>, content: Data<Content>, view: Data<View>) -> LightsOnGpu {
+    let mut task = node.task("lights").reads(source).reads(content).reads(view);
+    let lists = task.buffer("light_lists", 0);
     let (uniform, others) =
         (task.buffer("lights", size_of::<Uniform>() as u64), task.buffer("other_lights", size_of::<Packed>() as u64));
     let summary = task.run(move |context, summary: &mut Lights| {
@@ -55,7 +72,12 @@ pub(super) fn declare(node: &mut Node, source: Data<Source>, view: Data<View>) -
         let suns = scene.lights.iter().enumerate().filter(|(_, light)| light.kind == LightKind::Sun);
         let (sun_index, sun) = suns.min_by_key(|(_, sun)| !sun.shadows).unzip();
         let rest = scene.lights.iter().enumerate().filter(|&(index, _)| Some(index) != sun_index);
-        let packed: Vec<_> = rest.map(|(_, light)| pack(light, eye)).collect();
+        let mut rest: Vec<_> = rest.map(|(_, light)| *light).collect();
+        rest.sort_by_key(|light| !light.shadows);
+        let shadowed_others: Vec<_> =
+            rest.iter().copied().take_while(|light| light.shadows).take(Light::SHADOW_LIMIT - 1).collect();
+        let packed: Vec<_> = rest.iter().map(|light| pack(light, eye)).collect();
+        let grid = LightGrid::new(&rest, context.data(view)?, context.data(content)?.steady_bounds);
         let sky = match scene.environment {
             Some(Environment::Gradient { zenith, horizon, ground }) => [zenith, horizon, ground],
             _ => [Vec3::ZERO; 3],
@@ -69,15 +91,26 @@ pub(super) fn declare(node: &mut Node, source: Data<Source>, view: Data<View>) -
             sky: sky.map(|color| color.extend(0.0)),
             diffuse: [constant + scene.ambient, linear, square].map(|term| term.extend(0.0)),
             ambient: scene.ambient.extend(0.0),
+            grid_cells: grid.cells,
+            grid_start: grid.start as f32,
+            slices_per_octave: grid.slices_per_octave as f32,
+            shadowed_count: shadowed_others.len() as u32,
+            padding: [0; 2],
         };
-        let now = Lights { sun: sun.copied(), has_others: !packed.is_empty(), has_sky: scene.environment.is_some() };
-        if std::mem::replace(summary, now) == now {
+        let now = Lights {
+            sun: sun.copied(),
+            shadowed_others,
+            has_others: !packed.is_empty(),
+            has_sky: scene.environment.is_some(),
+        };
+        if std::mem::replace(summary, now) == *summary {
             context.unchanged();
         }
         context.write_buffer(uniform, bytemuck::bytes_of(&values))?;
+        context.write_buffer(lists, bytemuck::cast_slice(&grid.lists))?;
         context.write_buffer(others, bytemuck::cast_slice(&packed))
     });
-    LightsOnGpu { summary, uniform, others }
+    LightsOnGpu { summary, uniform, others, lists }
 }
 
 fn pack(light: &Light, eye: DVec3) -> Packed {

@@ -28,7 +28,7 @@ struct Attributes {
 
 #[derive(Clone, Copy)]
 pub(crate) struct MeshBuffers {
-    positions: Buffer,
+    pub positions: Buffer,
     attributes: Buffer,
     pub indices: Buffer,
 }

@@ -3,9 +3,12 @@
 //! Each of those is a task of its own, so moving the camera or a light uploads no geometry.
 
 mod content;
+mod light_grid;
 mod lights;
 mod materials;
 mod meshes;
+pub(crate) mod reach;
+mod serials;
 mod source;
 mod view;
 
@@ -71,7 +74,7 @@ impl NodeKind for SceneNode {
         let source = source::declare(node, fallback);
         let (content, meshes, materials) = content::declare(node, source)?;
         let (view, view_uniform) = view::declare(node, source, content);
-        let lights = lights::declare(node, source, view);
+        let lights = lights::declare(node, source, content, view);
         node.output("scene", ScenePort { content, meshes, materials, view, view_uniform, lights });
         node.output("view", view_uniform);
         node.output("lights", lights.uniform);

@@ -36,6 +36,7 @@ struct Uniform {
     forward: Vec3,
     is_orthographic: u32,
     clip_planes: [glam::Vec4; ClipPlane::LIMIT],
+    size: glam::Vec4,
 }
 
 pub(super) fn declare(node: &mut Node, source: Data<Source>, content: Data<Content>) -> (Data<View>, Buffer) {
@@ -162,7 +163,39 @@ impl View {
         self.clip_from_relative() * DMat4::from_translation(origin - self.eye)
     }
 
-    fn is_orthographic(&self) -> bool {
+    /// The corners of a slice of the view, the near ones first.
+    pub fn corners(&self, start: f64, end: f64) -> [DVec3; 8] {
+        Aabb { min: DVec3::NEG_ONE, max: DVec3::ONE }.corners().map(|signs| {
+            let distance = if signs.z < 0.0 { start } else { end };
+            self.eye + self.orientation * (self.half_extent(distance) * signs.truncate()).extend(-distance)
+        })
+    }
+
+    /// The lowest and highest `uv` at which the hull of some points is seen, if it is.
+    pub fn window(&self, points: &[DVec3]) -> Option<[DVec2; 2]> {
+        let to_view = |point: &DVec3| self.orientation.transpose() * (point - self.eye) * DVec3::new(1.0, -1.0, -1.0);
+        let (ahead, behind): (Vec<_>, Vec<_>) = points.iter().map(to_view).partition(|point| point.z >= self.near);
+        let crossings = behind
+            .iter()
+            .flat_map(|from| ahead.iter().map(move |to| from.lerp(*to, (self.near - from.z) / (to.z - from.z))));
+        let uvs = ahead
+            .iter()
+            .copied()
+            .chain(crossings)
+            .map(|point| (point.truncate() / self.half_extent(point.z) / 2.0 + 0.5).extend(0.0));
+        let seen = Aabb::around(uvs);
+        let [low, high] = [seen.min.truncate().max(DVec2::ZERO), seen.max.truncate().min(DVec2::ONE)];
+        low.cmplt(high).all().then_some([low, high])
+    }
+
+    /// Relative to the eye.
+    pub fn clip_planes(&self) -> [glam::Vec4; ClipPlane::LIMIT] {
+        self.clip.map(|plane| {
+            plane.map_or(DVec4::W, |plane| plane.normal.extend(plane.normal.dot(self.eye - plane.point))).as_vec4()
+        })
+    }
+
+    pub fn is_orthographic(&self) -> bool {
         self.slope == DVec2::ZERO
     }
 
@@ -179,9 +212,8 @@ impl View {
             near: self.near as f32,
             forward: self.forward().as_vec3(),
             is_orthographic: self.is_orthographic().into(),
-            clip_planes: self.clip.map(|plane| {
-                plane.map_or(DVec4::W, |plane| plane.normal.extend(plane.normal.dot(self.eye - plane.point))).as_vec4()
-            }),
+            clip_planes: self.clip_planes(),
+            size: (DVec4::new(self.aspect, 1.0, 0.0, 0.0) / self.pixel).round().as_vec4(),
         }
     }
 }

@@ -1,13 +1,28 @@
 //! Nodes that tell lighting what each light reaches.
 
-mod cascades;
 mod map;
+mod planar;
+mod volume;
 
 use std::path::Path;
 
-use ronder_graph::node::{Buffer, Pass, Port, Render, Texture};
+use glam::DVec4;
+use ronder_graph::node::{Buffer, Pass, Port, Render, Texture, UniformValue};
+use ronder_graph::wgpu::{BlendComponent, BlendFactor, BlendOperation, BlendState, TextureFormat};
+use ronder_scene::Light;
+use ronder_scene::spatial::{Aabb, ConvexVolume};
 
+use crate::scene::{View, reach};
 pub(crate) use map::ShadowMap;
+pub(crate) use planar::PlanarShadow;
+pub(crate) use volume::ShadowVolume;
+
+const COVER_SHADER: &str = "ronder:/shaders/shadows/cover.wgsl";
+/// See `shadows/mask_layout.wgsl`.
+const MASK_FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
+const SUM: BlendComponent =
+    BlendComponent { src_factor: BlendFactor::One, dst_factor: BlendFactor::One, operation: BlendOperation::Add };
+const ADD: Option<BlendState> = Some(BlendState { color: SUM, alpha: SUM });
 
 /// A way to look shadows up: a WGSL module, which lighting imports as `linked::shadows`, and what that module reads.
 #[derive(Clone)]
@@ -15,7 +30,7 @@ pub(crate) struct Shadows {
     module: &'static str,
     textures: Vec<(&'static str, Texture)>,
     buffers: Vec<(&'static str, Buffer)>,
-    flags: Vec<(&'static str, bool)>,
+    params: Vec<(&'static str, UniformValue)>,
 }
 
 impl Port for Shadows {
@@ -23,13 +38,12 @@ impl Port for Shadows {
 }
 
 impl Shadows {
+    fn new(module: &'static str) -> Self {
+        Self { module, textures: Vec::new(), buffers: Vec::new(), params: Vec::new() }
+    }
+
     pub fn none() -> Self {
-        Self {
-            module: "ronder:/shaders/shadows/none.wgsl",
-            textures: Vec::new(),
-            buffers: Vec::new(),
-            flags: Vec::new(),
-        }
+        Self::new("ronder:/shaders/shadows/none.wgsl")
     }
 
     pub fn module(&self) -> (&str, &Path) {
@@ -39,6 +53,18 @@ impl Shadows {
     pub fn bind<'n, 'a>(&self, pass: Pass<'n, 'a, Render>) -> Pass<'n, 'a, Render> {
         let pass = self.textures.iter().fold(pass, |pass, &(name, texture)| pass.bind(name, texture));
         let pass = self.buffers.iter().fold(pass, |pass, &(name, buffer)| pass.bind(name, buffer));
-        self.flags.iter().fold(pass, |pass, &(name, flag)| pass.param(name, flag))
+        self.params.iter().fold(pass, |pass, (name, value)| pass.param(name, value.clone()))
     }
+}
+
+/// Where a caster must be to keep a light from anything in view.
+fn casters_of_view(light: &Light, view: &View, scene: Aabb) -> ConvexVolume {
+    let (far, margin) = (view.eye.distance(scene.center()) + scene.radius(), 1e-6 * scene.radius());
+    let towards_light = ConvexVolume::around(&view.corners(view.near, far), Some(reach::source(light)), margin);
+    towards_light.and(ConvexVolume::around(&reach::corners(light, scene), None, margin))
+}
+
+/// Moves a homogeneous point to where shaders have it.
+fn relative_to_eye(point: DVec4, view: &View) -> DVec4 {
+    point - (view.eye * point.w).extend(0.0)
 }

@@ -16,7 +16,7 @@ pub(super) fn read_light(expr: &Expr, report: &mut Diagnostics) -> Option<(Light
         "Point" => &["position", "range"],
         _ => &["position", "direction", "inner", "outer", "range"],
     };
-    let fields = Fields::new(expr, &[own, &["color", "intensity", "shadows"]].concat(), report);
+    let fields = Fields::new(expr, &[own, &["color", "intensity", "size", "shadows"]].concat(), report);
     let mut light = Light::sun(DVec3::NEG_Y);
     let mut required = |name| own.contains(&name).then(|| fields.require_expr(name, report)).flatten();
     let (position, direction) = (required("position"), required("direction"));
@@ -38,6 +38,13 @@ pub(super) fn read_light(expr: &Expr, report: &mut Diagnostics) -> Option<(Light
     };
     motion.apply(&mut light, 0.0);
     light.range = fields.get("range", report).map(|Length(range)| range);
+    let size = match (name, fields.expr("size")) {
+        ("Sun", size) => {
+            size.map_or(Ok(light.size), |size| number_in(size, 0.0..=90.0, "an angle from 0 to 90 degrees"))
+        }
+        (_, size) => size.map_or(Ok(0.0), |size| number_in(size, 0.0.., "a diameter of zero or more")),
+    };
+    light.size = report.keep(size).unwrap_or_default();
     light.shadows = fields.get("shadows", report).unwrap_or(light.shadows);
     light.kind = match name {
         "Sun" => LightKind::Sun,

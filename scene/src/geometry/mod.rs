@@ -1,5 +1,6 @@
 //! Meshes, and ways to make and complete them.
 
+mod adjacency;
 mod clusters;
 mod mesh;
 mod normals;
@@ -8,6 +9,7 @@ mod shapes;
 mod simplify;
 mod tangents;
 
+pub use adjacency::Adjacency;
 pub use clusters::Cluster;
 pub use mesh::{Mesh, MeshData, Topology};
 pub(crate) use normals::{Smoothing, smooth_normals};

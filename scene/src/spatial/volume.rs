@@ -34,6 +34,46 @@ impl ConvexVolume {
         Self { planes: vec![w + x, w - x, w + y, w - y, z, w - z] }
     }
 
+    /// The hull of a few points, widened by `margin`. It also takes in all that lies between them and `source`, which is a
+    /// point with `w` 1, or a direction with `w` 0.
+    pub fn around(points: &[DVec3], source: Option<DVec4>, margin: f64) -> Self {
+        let Some(&origin) = points.first() else { return Self::everything() };
+        let relative = points
+            .iter()
+            .map(|point| point.extend(1.0))
+            .chain(source)
+            .map(|point| point - (origin * point.w).extend(0.0));
+        let all: Vec<_> = relative.collect();
+        let (finite, mut planes) =
+            (|| all.iter().filter(|point| point.w != 0.0).map(|point| point.truncate()), Vec::<DVec4>::new());
+        let slack = 1e-9 * finite().map(DVec3::length).fold(0.0, f64::max);
+        let triples = (0..all.len()).flat_map(|c| (0..c).flat_map(move |b| (0..b).map(move |a| [a, b, c])));
+        for [a, b, c] in triples.map(|triple| triple.map(|index| all[index])) {
+            let Some(normal) = (b - a).truncate().cross((c - a * c.w).truncate()).try_normalize() else { continue };
+            for normal in [normal, -normal] {
+                let lowest = finite().map(|point| normal.dot(point)).fold(f64::MAX, f64::min);
+                let holds_source =
+                    source.is_none_or(|source| source.w != 0.0 || normal.dot(source.truncate().normalize()) > -1e-9);
+                let is_new = !planes.iter().any(|plane| plane.truncate().abs_diff_eq(normal, 1e-7));
+                if lowest >= normal.dot(a.truncate()) - slack && holds_source && is_new {
+                    planes.push(normal.extend(margin - lowest - normal.dot(origin)));
+                }
+            }
+        }
+        Self { planes }
+    }
+
+    /// What both volumes have in common.
+    pub fn and(mut self, other: Self) -> Self {
+        self.planes.extend(other.planes);
+        self
+    }
+
+    /// Whether one plane has all of the points behind it, and so all that lies between them.
+    pub fn excludes(&self, points: &[DVec3]) -> bool {
+        self.planes.iter().any(|plane| points.iter().all(|point| plane.dot(point.extend(1.0)) < 0.0))
+    }
+
     /// Cuts off what lies behind the plane through `point` whose `normal` points inward.
     pub fn cut(mut self, normal: DVec3, point: DVec3) -> Self {
         self.planes.push(normal.extend(-normal.dot(point)));

@@ -7,19 +7,13 @@ use glam::{DMat3, DMat4, DVec2, DVec3, Vec3Swizzles};
 use ronder_scene::Camera;
 use ronder_scene::spatial::{Aabb, ConvexVolume};
 
+use super::{MARGIN_TEXELS, Settings};
 use crate::scene::View;
 
 /// The share of a cascade's depth over which it gives way to the next.
 const FADE: f64 = 0.1;
-/// The texels beyond a receiver that its lift and its filter can reach.
-const MARGIN_TEXELS: f64 = 7.0;
-
-#[derive(Clone, Copy)]
-pub(super) struct Settings {
-    pub size: u32,
-    pub count: u32,
-    pub distance: Option<f64>,
-}
+/// The widest penumbra, as a share of a cascade's radius.
+const WIDEST_PENUMBRA: f64 = 0.3;
 
 pub(super) struct Fit {
     /// A rotation. Light space has +Z towards the sun.
@@ -33,6 +27,7 @@ pub(super) struct Cascade {
     /// In light space.
     pub center: DVec2,
     pub half_width: f64,
+    pub widest_penumbra: f64,
     /// Distances along the view: where it starts to give way, and where it ends.
     pub fade: f64,
     pub end: f64,
@@ -41,7 +36,8 @@ pub(super) struct Cascade {
 }
 
 impl Fit {
-    pub fn new(view: &View, bounds: Aabb, sun_direction: DVec3, settings: Settings) -> Self {
+    /// `slope` is that of the cone which the sun fills.
+    pub fn new(view: &View, bounds: Aabb, sun_direction: DVec3, slope: f64, settings: Settings) -> Self {
         let light_from_world = Camera::new(DVec3::ZERO, sun_direction).orientation().transpose();
         let in_light = Aabb::around(bounds.corners().map(|corner| light_from_world * corner));
         let spare = 0.05 * bounds.radius();
@@ -58,13 +54,19 @@ impl Fit {
                 true => ((light_from_world * (view.eye + view.forward() * distance)).xy(), radius, end),
                 false => (in_light.center().xy(), whole_scene, last_end),
             };
-            let texel = 2.0 * radius / (size - 2.0 * (MARGIN_TEXELS + 1.0));
+            let widest_penumbra = (slope * (fit.depth.1 - fit.depth.0)).min(WIDEST_PENUMBRA * radius);
+            let texel = 2.0 * (radius + widest_penumbra) / (size - 2.0 * (MARGIN_TEXELS + 1.0));
             let fades = end < last_end || is_cut_short;
             let fade = end - (end - previous_end) * if fades { FADE } else { 1e-3 };
-            let casters = caster_volume(view, start, end, light_from_world, MARGIN_TEXELS * texel);
+            let casters = ConvexVolume::around(
+                &view.corners(start, end),
+                Some(-sun_direction.extend(0.0)),
+                MARGIN_TEXELS * texel + widest_penumbra,
+            );
             fit.cascades.push(Cascade {
                 center: (center / texel).round() * texel,
                 half_width: texel * size / 2.0,
+                widest_penumbra,
                 fade,
                 end,
                 casters,
@@ -93,7 +95,7 @@ fn splits(view: &View, bounds: Aabb, settings: Settings) -> (Vec<f64>, bool) {
         step_up(1.01 * bounds.corners().into_iter().map(|corner| corner.distance(view.eye)).fold(0.0, f64::max));
     let far = settings.distance.map_or(whole, |distance| distance.min(whole)).max(2.0 * view.near);
     // Each cascade reaches 2.5 to 6 times as far as the last: more where the camera's subject is small beside the scene.
-    let count = settings.count as i32;
+    let count = settings.cascades as i32;
     let subject = step_up(view.focus / 2.0).clamp(far / 6f64.powi(count), far / 2.5f64.powi(count));
     let first = subject.max(step_up(0.8 * bounds.distance_to(view.eye))).min(far / 1.5);
     let ends = (1..=count).map(|index| far * (first / far).powf(f64::from(count - index) / f64::from(count)));
@@ -107,43 +109,18 @@ fn bounding_sphere(view: &View, start: f64, end: f64) -> (f64, f64) {
     (center, (far_corner + (end - center).powi(2)).sqrt())
 }
 
-/// A slice of the view, widened by `margin` and swept towards the sun.
-fn caster_volume(view: &View, start: f64, end: f64, light_from_world: DMat3, margin: f64) -> ConvexVolume {
-    let corners = Aabb { min: DVec3::NEG_ONE, max: DVec3::ONE }.corners().map(|signs| {
-        let distance = if signs.z < 0.0 { start } else { end };
-        view.eye + view.orientation * (view.half_extent(distance) * signs.xy()).extend(-distance)
-    });
-    let to_sun = light_from_world.row(2);
-    // The swept slice is bounded by those of its faces that the sweep moves away from, and by swept edges.
-    let edges = (0..8).flat_map(|corner| [1, 2, 4].map(|bit| (corner, corners[corner ^ bit] - corners[corner])));
-    let swept = edges.map(|(corner, edge)| (corner, edge.cross(to_sun)));
-    let face = |corner: usize, a: usize, b: usize| {
-        (corner, (corners[corner ^ a] - corners[corner]).cross(corners[corner ^ b] - corners[corner]))
-    };
-    let faces = [0, 7]
-        .into_iter()
-        .flat_map(|corner| [(1, 2), (2, 1), (2, 4), (4, 2), (4, 1), (1, 4)].map(|(a, b)| face(corner, a, b)));
-    swept.chain(faces).fold(ConvexVolume::everything(), |volume, (corner, normal)| {
-        let bounds_all =
-            |normal: &DVec3| corners.iter().all(|&other| normal.dot(other - corners[corner]) >= -1e-3 * margin);
-        match normal.try_normalize().filter(bounds_all).filter(|normal| normal.dot(to_sun) >= -1e-9) {
-            Some(normal) => volume.cut(normal, corners[corner] - normal * margin),
-            None => volume,
-        }
-    })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    const SETTINGS: Settings = Settings { size: 1024, count: 4, distance: None };
+    const SETTINGS: Settings =
+        Settings { size: 1024, cascades: 4, distance: None, largest_atlas: 8192, is_soft: false };
     const BOUNDS: Aabb = Aabb { min: DVec3::new(-200.0, 0.0, -200.0), max: DVec3::new(200.0, 20.0, 200.0) };
     const SUN: DVec3 = DVec3::new(0.3, -1.0, 0.5);
 
     fn fit(eye: DVec3, facing: DVec3) -> (View, Fit) {
         let view = View::new(&Camera::new(eye, eye + 10.0 * facing.normalize()), BOUNDS, 1.5);
-        (view, Fit::new(&view, BOUNDS, SUN, SETTINGS))
+        (view, Fit::new(&view, BOUNDS, SUN, 0.0, SETTINGS))
     }
 
     #[test]

@@ -1,0 +1,45 @@
+//! Checks that only its own pass draws into an atlas, whose size is not known before frames run.
+
+use ronder_source::{Code, Diagnostic, Diagnostics};
+
+use super::Schedule;
+use crate::typed::{Access, Graph, Origin, Step, ValueId};
+
+pub(super) fn check(graph: &Graph, schedule: &Schedule, report: &mut Diagnostics) {
+    let live = graph.steps.iter().zip(&schedule.is_live).filter(|(step, is_live)| **is_live && step.atlas.is_some());
+    for (step, _) in live {
+        let Some(atlas) = own_target(graph, step) else {
+            let error =
+                Diagnostic::error(Code::Api, "`draw_tiles` needs one new, plain target, and cannot be progressive");
+            report.push(
+                error
+                    .at(&graph[step.node].span)
+                    .with_help("give the pass the result of `texture`, and nothing else to write"),
+            );
+            continue;
+        };
+        let attaches = |other: &&Step| {
+            other.writes.iter().any(|write| write.base == Some(atlas))
+                || other.reads.iter().any(|read| read.handle.value == atlas && read.access == Access::Attachment)
+        };
+        let others = schedule.consumers[atlas.0].iter().map(|&other| &graph[other]).filter(attaches);
+        for culprit in others.chain(schedule.carries.iter().any(|carry| carry.from == atlas).then_some(step)) {
+            let message = format!(
+                "`{}` is an atlas that grows, so it cannot be drawn over or have a history",
+                graph[atlas].label
+            );
+            report.push(
+                Diagnostic::error(Code::Target, message)
+                    .at(&graph[culprit.node].span)
+                    .with_help("sample it in a shader instead"),
+            );
+        }
+    }
+}
+
+fn own_target(graph: &Graph, step: &Step) -> Option<ValueId> {
+    let ([write], [_], None) = (&step.writes[..], step.attachments(), step.progress) else { return None };
+    let base = &graph[write.base?];
+    let is_plain = base.shape.texture().is_some_and(|desc| (desc.mips, desc.layers) == (1, 1));
+    (base.origin == Origin::Blank && is_plain).then_some(write.handle.value)
+}

@@ -1,0 +1,115 @@
+//! Lists the lights that reach each cell of the view (Olsson, Billeter and Assarsson, "Clustered Deferred and Forward
+//! Shading").
+//!
+//! Cells are tiles of the picture, sliced at distances that grow in a fixed ratio. The lists depend on no depth buffer,
+//! so deferred, forward and transparent surfaces share them.
+
+use glam::{DVec2, DVec3, UVec3, Vec3Swizzles};
+use ronder_scene::spatial::Aabb;
+use ronder_scene::{Light, LightKind};
+
+use super::{View, reach};
+
+const FINEST: UVec3 = UVec3::new(64, 36, 24);
+/// The grid is made coarser until no more pairs of a light and a cell must be tested.
+const MOST_TESTS: u64 = 1_000_000;
+/// The slices span at most this ratio of distances. The first also holds all that is nearer.
+const DEEPEST: f64 = 1e3;
+
+pub(super) struct LightGrid {
+    pub cells: UVec3,
+    /// The distance that the slices are counted from.
+    pub start: f64,
+    pub slices_per_octave: f64,
+    /// `light_lists` in `lighting/light_grid.wgsl`.
+    pub lists: Vec<u32>,
+}
+
+/// A light that reaches only a part of the view.
+struct Local {
+    index: u32,
+    /// In the camera's axes, with z as the distance ahead.
+    center: DVec3,
+    radius: f64,
+    window: [DVec2; 2],
+}
+
+impl LightGrid {
+    pub fn new(lights: &[Light], view: &View, scene: Aabb) -> Self {
+        let (mut everywhere, mut locals) = (Vec::new(), Vec::new());
+        for (light, index) in lights.iter().zip(0..) {
+            if light.kind == LightKind::Sun || light.kind == LightKind::Point && light.range.is_none() {
+                everywhere.push(index);
+            } else if let Some(window) = view.window(&reach::corners(light, scene)) {
+                let center = view.orientation.transpose() * (light.position - view.eye) * DVec3::new(1.0, 1.0, -1.0);
+                locals.push(Local { index, center, radius: reach::distance(light, scene), window });
+            }
+        }
+        let end = locals.iter().map(|local| local.center.z + local.radius).fold(1e-30, f64::max);
+        let start =
+            locals.iter().map(|local| local.center.z - local.radius).fold(end / 2.0, f64::min).max(end / DEEPEST);
+        let with_cells = |cells: UVec3| Self {
+            cells,
+            start,
+            slices_per_octave: f64::from(cells.z) / (end / start).log2(),
+            lists: Vec::new(),
+        };
+        let mut grid = with_cells(if locals.is_empty() { UVec3::ONE } else { FINEST });
+        while grid.cells != UVec3::ONE && locals.iter().map(|local| grid.test_count(local)).sum::<u64>() > MOST_TESTS {
+            grid = with_cells((grid.cells + 1) / 2);
+        }
+
+        let mut pairs: Vec<_> = everywhere.into_iter().map(|light| (0, light)).collect();
+        locals.iter().for_each(|local| grid.for_each_cell(local, view, |cell| pairs.push((cell + 1, local.index))));
+        grid.lists = lists(grid.cells.element_product() as usize + 1, &pairs);
+        grid
+    }
+
+    /// The first and the last cell of the block that a light may reach.
+    fn block(&self, local: &Local) -> [UVec3; 2] {
+        [(local.window[0], -local.radius), (local.window[1], local.radius)].map(|(uv, offset)| {
+            let slice = ((local.center.z + offset).max(self.start) / self.start).log2() * self.slices_per_octave;
+            (uv * self.cells.xy().as_dvec2()).extend(slice).as_uvec3().min(self.cells - 1)
+        })
+    }
+
+    fn test_count(&self, local: &Local) -> u64 {
+        let [first, last] = self.block(local);
+        (last + 1 - first).element_product().into()
+    }
+
+    fn for_each_cell(&self, local: &Local, view: &View, mut visit: impl FnMut(usize)) {
+        let ([first, last], tiles) = (self.block(local), self.cells.xy().as_dvec2());
+        let boundary =
+            |slice: u32| if slice == 0 { 0.0 } else { self.start * (f64::from(slice) / self.slices_per_octave).exp2() };
+        for z in first.z..=last.z {
+            let faces = [boundary(z), boundary(z + 1)]
+                .map(|distance| (view.half_extent(distance) * DVec2::new(1.0, -1.0), distance));
+            for (x, y) in (first.y..=last.y).flat_map(|y| (first.x..=last.x).map(move |x| (x, y))) {
+                let corners = [0.0, 1.0].map(|side| 2.0 * (DVec2::new(x.into(), y.into()) + side) / tiles - 1.0);
+                let cell = Aabb::around(
+                    faces
+                        .iter()
+                        .flat_map(|&(extent, distance)| corners.map(|corner| (corner * extent).extend(distance))),
+                );
+                if cell.distance_to(local.center) < local.radius {
+                    visit((x + self.cells.x * (y + self.cells.y * z)) as usize);
+                }
+            }
+        }
+    }
+}
+
+/// Where each list starts and where the last ends, and then the lists themselves. Each pair is a list and an item.
+fn lists(count: usize, pairs: &[(usize, u32)]) -> Vec<u32> {
+    let mut words = vec![0; count + 1 + pairs.len()];
+    words[0] = count as u32 + 1;
+    pairs.iter().for_each(|&(list, _)| words[list] += 1);
+    (1..=count).for_each(|list| words[list] += words[list - 1]);
+    for &(list, item) in pairs.iter().rev() {
+        words[list] -= 1;
+        let place = words[list] as usize;
+        words[place] = item;
+    }
+    words
+}

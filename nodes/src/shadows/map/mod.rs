@@ -1,0 +1,121 @@
+//! `ShadowMap`: depth maps from each light, in one atlas (Williams, "Casting Curved Shadows on Curved Surfaces").
+//!
+//! A sun has cascades, a spot one map, and a point six. Each caster is drawn once for each map that it can shade, with
+//! positions only unless it is cut out. A map is drawn again only when its light or its casters have changed. Ranges
+//! and biases follow from the scene's size and the size of a texel, so there is nothing to tune.
+
+mod cascades;
+mod lamp;
+mod packing;
+mod tiles;
+
+use ronder_graph::node::{FieldType, Node, NodeKind, Program, Signature, Texture, TextureDesc, Variant};
+use ronder_graph::wgpu::CompareFunction;
+use ronder_graph::{Code, Diagnostic, Diagnostics};
+
+use super::{COVER_SHADER, Shadows};
+use crate::culling::{INSTANCES, Lod};
+use crate::geometry::{DEPTH_FORMAT, depth_programs, set_depth_program};
+use crate::scene::ScenePort;
+use tiles::Tiling;
+
+/// The texels beyond a receiver that its lift and a narrow filter can reach.
+const MARGIN_TEXELS: f64 = 10.0;
+
+#[derive(Clone, Copy)]
+struct Settings {
+    size: u32,
+    cascades: u32,
+    distance: Option<f64>,
+    largest_atlas: u32,
+    is_soft: bool,
+}
+
+pub(crate) struct ShadowMap;
+
+impl NodeKind for ShadowMap {
+    fn signature(&self) -> Signature {
+        let signature = Signature::new("ShadowMap", "Draws the shadows of suns, spots and points into an atlas of depth maps, and keeps those that have not changed.")
+            .input::<ScenePort>("scene", "The scene.")
+            .field("size", FieldType::int(64..=8192), "2048", "The texels along the side of a cascade or a spot's map. The six faces of a point have half as many.")
+            .field("cascades", FieldType::int(1..=4), "4", "The most maps that a sun divides the view between.")
+            .field("filter", FieldType::choice(&["Pcf", "Hard", "Soft"]), "Pcf", "`Pcf` smooths edges over 4 × 4 texels, and `Hard` over 2 × 2. `Soft` widens them with the light's `size` and the distance to the blocker.")
+            .optional_field("distance", FieldType::float(0.0..=f64::INFINITY), "How far from the camera a sun's shadows reach. Without it, they cover the whole scene.")
+            .field("largest_atlas", FieldType::int(2048..=32768), "8192", "The side up to which the atlas grows as lights are added, but at least twice `size`. Then the maps shrink.");
+        Lod::add_fields(signature)
+            .output::<Shadows>("shadows", "The shadows, for the nodes that light surfaces.")
+            .output::<Texture>("map", "The atlas. Depth is largest nearest the light.")
+    }
+
+    fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
+        let (scene, filter, size) =
+            (node.input::<ScenePort>("scene")?, node.choice("filter")?, node.get::<u32>("size")?);
+        let limit = node.limits().max_texture_dimension_2d;
+        if 2 * size > limit {
+            let error = Diagnostic::error(Code::Unsupported, "the atlas of cascades is past the limit for a texture")
+                .at(node.span("size"));
+            return Err(error.with_help(format!("use a `size` of at most {}", limit / 2)).into());
+        }
+        let settings = Settings {
+            size,
+            cascades: node.get("cascades")?,
+            distance: node.get_optional("distance")?,
+            largest_atlas: node.get::<u32>("largest_atlas")?.clamp(2 * size, limit),
+            is_soft: filter == "Soft",
+        };
+        let lod = Lod::declare(node, scene)?;
+        let tiling = tiles::declare(node, scene, settings, lod);
+        let map = declare_map(node, scene, settings, lod, tiling)?;
+        let shadows = Shadows {
+            textures: vec![("shadow_map", map), ("shadow_depths", map)],
+            buffers: vec![("maps", tiling.uniform)],
+            params: vec![("filtering", filter.as_str().into())],
+            ..Shadows::new("ronder:/shaders/shadows/map.wgsl")
+        };
+        node.output("shadows", shadows);
+        node.output("map", map);
+        Ok(())
+    }
+}
+
+fn declare_map(
+    node: &mut Node,
+    scene: ScenePort,
+    Settings { size, cascades, .. }: Settings,
+    lod: Lod,
+    tiling: Tiling,
+) -> Result<Texture, Diagnostics> {
+    let [solid, masked] =
+        depth_programs(node)?.map(|program| lod.meshes.feed(program).vertices(tiling.instances, INSTANCES));
+    let wipe = Program::new("wipe").vertex(&node.shader(COVER_SHADER)?).depth_write(CompareFunction::Always);
+    // An array texture would be simpler, but OpenGL misreads one of 1, 6 or 12 layers.
+    let mut map =
+        node.texture("map", TextureDesc::new(DEPTH_FORMAT, [cascades.min(2) * size, cascades.div_ceil(2) * size]));
+    node.render("casters")
+        .depth(&mut map)
+        .program(solid)
+        .program(masked)
+        .program(wipe)
+        .bind("view", scene.view_uniform)
+        .reads(scene.view)
+        .table(tiling.views)
+        .table(scene.materials)
+        .reads(scene.content)
+        .reads(tiling.casters)
+        .draw_tiles(tiling.atlas, move |commands, tile| {
+            let (content, view, casters) =
+                (commands.data(scene.content)?, commands.data(scene.view)?, commands.data(tiling.casters)?);
+            if !tile.is_blank {
+                commands.set_program("wipe", Variant::new())?;
+                commands.draw(0..3, 0..1);
+            }
+            commands.set_row(tiling.views, tile.index)?;
+            for draw in casters.draws_of(tile.index) {
+                let batch = &content.batches[draw.batch];
+                set_depth_program(commands, scene.materials, batch, batch.switches.seen_in(view), Variant::new())?;
+                draw.record(commands);
+            }
+            Ok(())
+        });
+    Ok(map)
+}

@@ -1,0 +1,228 @@
+//! Decides what each tile of the atlas shows in a frame.
+//!
+//! A tile is drawn relative to its light and not to the eye, so it comes out the same whenever it is drawn.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ops::Range;
+
+use bytemuck::Zeroable;
+use glam::{DMat3, DMat4, DVec2, DVec3, Mat4, Vec3, Vec4};
+use ronder_graph::node::{Atlas, Buffer, Column, Data, Entry, Node, Table, Tile};
+use ronder_scene::spatial::ConvexVolume;
+use ronder_scene::{Light, LightKind};
+
+use super::Settings;
+use super::cascades::Fit;
+use super::lamp::{self, Face};
+use super::packing::{Square, Wish, pack};
+use crate::culling::{Draw, DrawList, Found, INSTANCES, Levels, Lod, Search};
+use crate::scene::{Content, ScenePort, View, reach};
+
+#[derive(Clone, Copy)]
+pub(super) struct Tiling {
+    pub atlas: Data<Atlas>,
+    pub casters: Data<Casters>,
+    pub instances: Buffer,
+    /// A row for each tile.
+    pub views: Table,
+    /// `maps` in `shadows/map.wgsl`.
+    pub uniform: Buffer,
+}
+
+#[derive(Default)]
+pub(super) struct Casters {
+    list: DrawList,
+    /// For each tile.
+    draws: Vec<Range<usize>>,
+    matrices: Vec<Mat4>,
+    atlas: Atlas,
+}
+
+impl Casters {
+    pub fn draws_of(&self, tile: usize) -> &[Draw] {
+        &self.list.draws[self.draws[tile].clone()]
+    }
+}
+
+/// `Map` in `shadows/map.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, bytemuck::Pod, Zeroable)]
+struct Map {
+    light_from_world: [Vec4; 3],
+    origin: Vec3,
+    count: u32,
+    ends: [f32; 4],
+    fades: [f32; 4],
+    depth_scale: f32,
+    depth_offset: f32,
+    size: f32,
+    widest: f32,
+    tiles: [Vec4; 6],
+}
+
+impl Map {
+    /// It has no tiles yet, and so shadows nothing.
+    fn new(light_from_world: DMat3) -> Self {
+        Self {
+            light_from_world: [0, 1, 2].map(|column| light_from_world.col(column).as_vec3().extend(0.0)),
+            ends: [f32::MAX; 4],
+            depth_scale: 1.0,
+            tiles: [Vec4::ONE; 6],
+            ..Self::zeroed()
+        }
+    }
+}
+
+pub(super) fn declare(node: &mut Node, scene: ScenePort, settings: Settings, lod: Lod) -> Tiling {
+    let mut task = lod.read_by(node.task("fit")).reads(scene.content).reads(scene.view).reads(scene.lights.summary);
+    let instances = task.buffer("instances", INSTANCES.stride());
+    let uniform = task.buffer("maps", size_of::<[Map; Light::SHADOW_LIMIT]>() as u64);
+    let views = task.table("views", &[("clip_from_world", Column::Uniform(size_of::<Mat4>() as u64))]);
+    let casters = task.run(move |context, casters: &mut Casters| {
+        let (content, view) = (context.data(scene.content)?, context.data(scene.view)?);
+        let lights: Vec<_> = context.data(scene.lights.summary)?.shadowed().collect();
+        let squares = pack(
+            lights.iter().map(|(_, light)| wish(light, settings)).collect(),
+            settings.size,
+            settings.largest_atlas,
+        );
+        let mut planner = Planner { content, view, levels: &lod.levels(context, view)?, settings, casters };
+        planner.start(&squares.concat());
+        let mut maps = [Map::new(DMat3::IDENTITY); Light::SHADOW_LIMIT];
+        for ((slot, light), squares) in lights.into_iter().zip(&squares) {
+            maps[slot] = if light.kind == LightKind::Sun {
+                planner.add_sun(light, squares)
+            } else {
+                planner.add_lamp(light, squares)
+            };
+        }
+        // Rows that come and go would make buffers in frames that are otherwise steady.
+        casters.matrices.resize(squares.iter().map(Vec::len).sum(), Mat4::ZERO);
+        let rows = casters.matrices.iter().map(|matrix| vec![Entry::Uniform(bytemuck::bytes_of(matrix).to_vec())]);
+        context.count("maps", casters.draws.len() as u64);
+        context.write_table(views, rows.collect())?;
+        context.write_buffer(uniform, bytemuck::bytes_of(&maps))?;
+        context.write_buffer(instances, casters.list.instance_bytes())
+    });
+    let atlas = node.task("tiles").reads(casters).run(move |context, atlas: &mut Atlas| {
+        atlas.clone_from(&context.data(casters)?.atlas);
+        Ok(())
+    });
+    Tiling { atlas, casters, instances, views, uniform }
+}
+
+fn wish(light: &Light, settings: Settings) -> Wish {
+    match (light.kind, lamp::face_count(light)) {
+        (LightKind::Sun, _) => Wish { count: settings.cascades as usize, halvings: 0 },
+        (_, count) => Wish { count, halvings: (count > 1).into() },
+    }
+}
+
+struct Planner<'a> {
+    content: &'a Content,
+    view: &'a View,
+    levels: &'a Levels<'a>,
+    settings: Settings,
+    casters: &'a mut Casters,
+}
+
+impl<'a> Planner<'a> {
+    fn start(&mut self, squares: &[Square]) {
+        let Casters { list, draws, matrices, atlas } = &mut *self.casters;
+        list.clear();
+        draws.clear();
+        matrices.clear();
+        atlas.tiles.clear();
+        atlas.size =
+            [0, 1].map(|axis| squares.iter().map(|square| square.corner[axis] + square.side).fold(0, u32::max));
+    }
+
+    fn add_sun(&mut self, sun: &Light, squares: &[Square]) -> Map {
+        let (view, direction) = (self.view, -reach::source(sun).truncate());
+        let slope = if self.settings.is_soft { (sun.size / 2.0).to_radians().tan() } else { 0.0 };
+        let fit = Fit::new(
+            view,
+            self.content.steady_bounds,
+            direction,
+            slope,
+            Settings { size: squares[0].side, ..self.settings },
+        );
+        let (eye, depth_scale) = (fit.light_from_world * view.eye, 1.0 / (fit.depth.1 - fit.depth.0));
+        let mut map = Map {
+            count: fit.cascades.len() as u32,
+            depth_scale: depth_scale as f32,
+            depth_offset: ((eye.z - fit.depth.0) * depth_scale) as f32,
+            size: slope as f32,
+            ..Map::new(fit.light_from_world)
+        };
+        for (index, (cascade, &square)) in fit.cascades.iter().zip(squares).enumerate() {
+            // Near the eye for precision, and on a grid so that it seldom moves.
+            let search = self.search(&cascade.casters, (view.eye / cascade.half_width).round() * cascade.half_width);
+            let found = search.find_casters(|bounds| bounds.center().dot(direction));
+            self.add_tile(square, &search, found, fit.clip_from_relative(cascade, search.origin));
+
+            let texel = 2.0 * cascade.half_width / f64::from(square.side);
+            let eye_texel = square.middle() + (eye.truncate() - cascade.center) * DVec2::new(1.0, -1.0) / texel;
+            map.tiles[index] = eye_texel.extend(texel).extend(cascade.widest_penumbra / texel).as_vec4();
+            (map.ends[index], map.fades[index]) = (cascade.end as f32, cascade.fade as f32);
+        }
+        map
+    }
+
+    fn add_lamp(&mut self, lamp: &Light, squares: &[Square]) -> Map {
+        let (distance, in_view) = (reach::distance(lamp, self.content.steady_bounds), self.view.volume());
+        let mut map = Map {
+            origin: (lamp.position - self.view.eye).as_vec3(),
+            count: squares.len() as u32,
+            size: (lamp.size / 2.0) as f32,
+            ..Map::new(reach::axes(lamp).transpose())
+        };
+        for (number, &square) in squares.iter().enumerate() {
+            let face = Face::new(lamp, number, square.side, self.settings.is_soft);
+            let is_behind_spot = number == 1 && lamp.kind != LightKind::Point;
+            if is_behind_spot || in_view.excludes(&reach::pyramid(lamp.position, face.axes, face.used, distance)) {
+                continue;
+            }
+            let volume = ConvexVolume::around(
+                &reach::pyramid(lamp.position, face.axes, face.drawn, distance),
+                None,
+                1e-6 * distance,
+            );
+            let search = self.search(&volume, lamp.position);
+            let found = search.find_casters(|bounds| bounds.distance_to(lamp.position));
+            let nearest = found.iter().map(|found| found.distance).reduce(f64::min).unwrap_or(1.0);
+            let farthest =
+                found.iter().map(|found| found.distance + 2.0 * found.placed.bounds.radius()).fold(0.0, f64::max);
+            let near = face.near(nearest, lamp.range.map_or(farthest, |range| range.min(farthest)));
+            let from_origin = DMat4::from_translation(search.origin - lamp.position);
+            self.add_tile(square, &search, found, face.clip_from_relative(near) * from_origin);
+            map.tiles[number] =
+                square.middle().extend(f64::from(square.side) / (2.0 * face.drawn)).extend(near).as_vec4();
+            map.widest = face.widest_penumbra as f32;
+        }
+        map
+    }
+
+    fn search<'v>(&self, volume: &'v ConvexVolume, origin: DVec3) -> Search<'v>
+    where
+        'a: 'v,
+    {
+        // Shaders have the clipping planes relative to the eye.
+        let origin = if self.view.is_clipped() { self.view.eye } else { origin };
+        Search { content: self.content, view: self.view, origin, volume, levels: self.levels }
+    }
+
+    fn add_tile(&mut self, square: Square, search: &Search, found: Vec<Found>, clip_from_relative: DMat4) {
+        let (Casters { list, draws, matrices, atlas }, matrix) = (&mut *self.casters, clip_from_relative.as_mat4());
+        let (first_byte, mut hasher) = (list.instance_bytes().len(), DefaultHasher::new());
+        let own = list.add_nearest_first(search, found, usize::MAX);
+        (bytemuck::bytes_of(&matrix), &list.instance_bytes()[first_byte..]).hash(&mut hasher);
+        self.view.is_clipped().then(|| bytemuck::bytes_of(&self.view.clip_planes()).hash(&mut hasher));
+        for draw in &list.draws[own.clone()] {
+            (self.content.batches[draw.batch].serials, &draw.indices, draw.instances.len()).hash(&mut hasher);
+        }
+        atlas.tiles.push(Tile::new(square.corner, [square.side; 2], hasher.finish()));
+        draws.push(own);
+        matrices.push(matrix);
+    }
+}

@@ -1,0 +1,222 @@
+//! Finds each light's casters, and decides how much of each one's volume must be drawn.
+
+use glam::{DVec2, UVec2, Vec4};
+use ronder_graph::node::{Buffer, Data, Node};
+use ronder_graph::{Code, Diagnostic};
+use ronder_scene::Light;
+use ronder_scene::spatial::{Aabb, Containment, ConvexVolume};
+
+use super::edges::{self, Edges};
+use crate::culling::{Found, Levels, Lod, Search, instance_rows};
+use crate::scene::{Content, ScenePort, View, reach};
+use crate::shadows::{casters_of_view, relative_to_eye};
+
+/// `GROUP_SIZE` in `shadows/volume_find.wgsl`.
+const GROUP_SIZE: u32 = 128;
+const MOST_GROUPS_IN_A_ROW: u32 = 65_535;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Method {
+    DepthPass,
+    DepthFail,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Settings {
+    /// `None` chooses for each caster.
+    pub method: Option<Method>,
+    pub ignores_cut_outs: bool,
+    pub size: [u32; 2],
+    pub most_bytes: u64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct CastersOnGpu {
+    pub plan: Data<Plan>,
+    pub list: Buffer,
+    pub half_edges: Buffer,
+    pub work: Buffer,
+    pub place_bytes: Data<u64>,
+    pub face_bytes: Data<u64>,
+}
+
+#[derive(Default)]
+pub(super) struct Plan {
+    pub lights: Vec<LightPlan>,
+    pub is_orthographic: bool,
+    /// More than any light needs to cross the scene.
+    far: f64,
+    casters: Vec<Caster>,
+    places: u64,
+    /// The most that there can be, so that none is ever dropped.
+    faces: u64,
+}
+
+pub(super) struct LightPlan {
+    pub slot: u32,
+    /// The pixels that the light can reach.
+    pub corner: [u32; 2],
+    pub size: [u32; 2],
+    /// With the number of each one's arguments.
+    pub draws: Vec<(Method, usize)>,
+}
+
+/// `Caster` in `shadows/volume_layout.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+struct Caster {
+    transform: [Vec4; 3],
+    light: Vec4,
+    first_place: u32,
+    first_half_edge: u32,
+    base_vertex: i32,
+    draw: u32,
+    first_face: u32,
+    has_near_cap: u32,
+    has_far_cap: u32,
+    casting_side: i32,
+}
+
+/// `Work` in `shadows/volume_layout.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+struct Work {
+    groups: [u32; 3],
+    place_count: u32,
+    caster_count: u32,
+    far: f32,
+    padding: [u32; 2],
+}
+
+pub(super) fn declare(node: &mut Node, scene: ScenePort, lod: Lod, settings: Settings) -> CastersOnGpu {
+    let (edges, half_edges) = edges::declare(node, scene, lod);
+    let mut task = lod
+        .read_by(node.task("casters"))
+        .reads(scene.content)
+        .reads(scene.view)
+        .reads(scene.lights.summary)
+        .reads(edges);
+    let (list, work) =
+        (task.buffer("casters", size_of::<Caster>() as u64), task.buffer("work", size_of::<Work>() as u64));
+    let plan = task.run(move |context, plan: &mut Plan| {
+        let (content, view) = (context.data(scene.content)?, context.data(scene.view)?);
+        let planner =
+            Planner { content, view, levels: &lod.levels(context, view)?, edges: context.data(edges)?, settings };
+        *plan = Plan { is_orthographic: view.is_orthographic(), ..Plan::default() };
+        context.data(scene.lights.summary)?.shadowed().for_each(|(slot, light)| planner.add_light(plan, slot, light));
+        if 4 * plan.faces > settings.most_bytes.min(1 << 30) {
+            let message = format!(
+                "the shadow volumes of {} triangles, counted for each light, are past the limit for a buffer",
+                plan.places
+            );
+            return Err(Diagnostic::error(Code::Limit, message)
+                .with_help("give lights a `range` or `shadows: false`, use `lod: Auto`, or use `ShadowMap`"));
+        }
+        let groups = (plan.places as u32).div_ceil(GROUP_SIZE);
+        let values = Work {
+            groups: [groups.min(MOST_GROUPS_IN_A_ROW), groups.div_ceil(MOST_GROUPS_IN_A_ROW), 1],
+            place_count: plan.places as u32,
+            caster_count: plan.casters.len() as u32,
+            far: plan.far as f32,
+            padding: [0; 2],
+        };
+        let depth_fail = plan.casters.iter().filter(|caster| caster.has_far_cap != 0).count() as u64;
+        context.count("depth_pass", plan.casters.len() as u64 - depth_fail);
+        context.count("depth_fail", depth_fail);
+        context.count("triangles", plan.places);
+        context.write_buffer(work, bytemuck::bytes_of(&values))?;
+        context.write_buffer(list, bytemuck::cast_slice(&plan.casters))
+    });
+    let mut words = |label, count: fn(&Plan) -> u64| {
+        node.task(label).reads(plan).run(move |context, bytes: &mut u64| {
+            *bytes = 4 * count(context.data(plan)?);
+            Ok(())
+        })
+    };
+    let (place_bytes, face_bytes) = (words("place_bytes", |plan| plan.places), words("face_bytes", |plan| plan.faces));
+    CastersOnGpu { plan, list, half_edges, work, place_bytes, face_bytes }
+}
+
+struct Planner<'a> {
+    content: &'a Content,
+    view: &'a View,
+    levels: &'a Levels<'a>,
+    edges: &'a Edges,
+    settings: Settings,
+}
+
+impl Planner<'_> {
+    fn add_light(&self, plan: &mut Plan, slot: usize, light: &Light) {
+        let (&Self { content, view, levels, settings, .. }, bounds) = (self, self.content.steady_bounds);
+        let Some([low, high]) = view.window(&reach::corners(light, bounds)) else { return };
+        let volume = casters_of_view(light, view, bounds);
+        let search = Search { content, view, origin: view.eye, volume: &volume, levels };
+        let mut found = search.find_casters(|_| 0.0);
+        found.retain(|found| !settings.ignores_cut_outs || found.batch.switches.for_coverage().is_none());
+
+        // Only a caster between the light and the near plane can put that in its shadow (Lengyel, "The Mechanics of
+        // Robust Stencil Shadows").
+        let before_near_plane = ConvexVolume::around(
+            &view.corners(view.near, view.near)[..4],
+            Some(reach::source(light)),
+            1e-5 * bounds.radius(),
+        );
+        let method_of = |found: &Found| {
+            let is_safe = before_near_plane.classify(found.placed.bounds) == Containment::Outside;
+            settings.method.unwrap_or(if is_safe { Method::DepthPass } else { Method::DepthFail })
+        };
+        plan.far = plan.far.max(3.0 * bounds.radius() + reach::source(light).w * bounds.distance_to(light.position));
+        let mut draws = Vec::new();
+        for method in [Method::DepthPass, Method::DepthFail] {
+            let (draw, first_face) = (2 * slot + method as usize, plan.faces);
+            for found in found.iter().filter(|found| method_of(found) == method) {
+                let caster = self.caster(plan, &search, found, light, method);
+                plan.casters.extend(caster.map(|caster| Caster {
+                    draw: draw as u32,
+                    first_face: first_face as u32,
+                    ..caster
+                }));
+            }
+            draws.extend((plan.faces > first_face).then_some((method, draw)));
+        }
+        let pixels = UVec2::from(settings.size).as_dvec2();
+        let [corner, end] = [(low * pixels).floor(), (high * pixels).ceil()].map(DVec2::as_uvec2);
+        plan.lights.extend((!draws.is_empty()).then(|| LightPlan {
+            slot: slot as u32,
+            corner: corner.into(),
+            size: (end - corner).into(),
+            draws,
+        }));
+    }
+
+    /// Makes room for it in the plan.
+    fn caster(&self, plan: &mut Plan, search: &Search, found: &Found, light: &Light, method: Method) -> Option<Caster> {
+        let (Found { batch, placed, .. }, view) = (found, self.view);
+        let level = Some(self.edges.levels[batch.mesh_number][found.level]).filter(|level| level.triangles > 0)?;
+        let source = reach::source(light);
+        let is_opaque = !batch.is_transparent && batch.switches.seen_in(view).for_coverage().is_none();
+        let is_seen_from_outside =
+            is_opaque && level.is_solid && !placed.bounds.overlaps(Aabb::around(view.corners(0.0, view.near)));
+        // A ray from the eye ends at the first face that is drawn, so it never crosses a cap that lies on one.
+        let has_near_cap = method == Method::DepthFail || !(is_seen_from_outside || is_opaque && batch.is_double_sided);
+        // Light from outside a solid must enter through a front face, so the back faces add nothing.
+        let is_lit_from_outside = source.w == 0.0 || placed.bounds.distance_to(light.position) > 0.0;
+        let front = if batch.is_mirrored { -1 } else { 1 };
+        let caster = Caster {
+            transform: instance_rows(search.transform(found), view.eye),
+            light: relative_to_eye(source, view).as_vec4(),
+            first_place: plan.places as u32,
+            first_half_edge: level.first_half_edge,
+            base_vertex: batch.placement.base_vertex,
+            has_near_cap: has_near_cap.into(),
+            has_far_cap: (method == Method::DepthFail).into(),
+            casting_side: if is_seen_from_outside && is_lit_from_outside { front } else { 0 },
+            ..bytemuck::Zeroable::zeroed()
+        };
+        let faces_each =
+            3 + caster.has_near_cap + u32::from(source.w != 0.0 || plan.is_orthographic) * (3 + caster.has_far_cap);
+        plan.places += u64::from(level.triangles);
+        plan.faces += u64::from(level.triangles) * u64::from(faces_each);
+        Some(caster)
+    }
+}

@@ -1,0 +1,16 @@
+// Looks up shadows that were flattened onto a plane. Only what lies in that plane receives them.
+
+import ronder::common::view::position_error;
+import ronder::shadows::mask::is_masked;
+
+struct Floor {
+    plane: vec4f,
+    thickness: f32,
+}
+
+var<uniform> shadow_floor: Floor;
+
+fn visibility(slot: u32, is_sun: bool, position: vec3f, face_normal: vec3f) -> f32 {
+    let height = dot(shadow_floor.plane, vec4f(position, 1.0));
+    return f32(abs(height) > shadow_floor.thickness + position_error(position) || !is_masked(slot, position));
+}
