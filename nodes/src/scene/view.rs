@@ -171,6 +171,22 @@ impl View {
         })
     }
 
+    /// The corners of what a slice of the view has in common with a box.
+    pub fn corners_within(&self, start: f64, end: f64, bounds: Aabb) -> Vec<DVec3> {
+        let slack = 1e-6 * bounds.radius();
+        let (slice, block) =
+            (self.corners(start, end), Aabb { min: bounds.min - slack, max: bounds.max + slack }.corners());
+        let mut found = Vec::new();
+        for (own, other) in [(slice, block), (block, slice)] {
+            let other = ConvexVolume::around(&other, None, 0.0);
+            let edges = (0..8).flat_map(|from| [1, 2, 4].map(|bit| (from, from ^ bit))).filter(|(from, to)| from < to);
+            for point in edges.filter_map(|(from, to)| other.clip([own[from], own[to]])).flatten() {
+                found.extend(found.iter().all(|known: &DVec3| known.distance(point) > slack / 8.0).then_some(point));
+            }
+        }
+        found
+    }
+
     /// The lowest and highest `uv` at which the hull of some points is seen, if it is.
     pub fn window(&self, points: &[DVec3]) -> Option<[DVec2; 2]> {
         let to_view = |point: &DVec3| self.orientation.transpose() * (point - self.eye) * DVec3::new(1.0, -1.0, -1.0);

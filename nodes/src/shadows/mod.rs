@@ -60,7 +60,8 @@ impl Shadows {
 /// Where a caster must be to keep a light from anything in view.
 fn casters_of_view(light: &Light, view: &View, scene: Aabb) -> ConvexVolume {
     let (far, margin) = (view.eye.distance(scene.center()) + scene.radius(), 1e-6 * scene.radius());
-    let towards_light = ConvexVolume::around(&view.corners(view.near, far), Some(reach::source(light)), margin);
+    let towards_light =
+        ConvexVolume::around(&view.corners_within(view.near, far, scene), Some(reach::source(light)), margin);
     towards_light.and(ConvexVolume::around(&reach::corners(light, scene), None, margin))
 }
 

@@ -34,10 +34,15 @@ impl ConvexVolume {
         Self { planes: vec![w + x, w - x, w + y, w - y, z, w - z] }
     }
 
+    /// No space at all.
+    pub fn nothing() -> Self {
+        Self { planes: vec![DVec4::NEG_W] }
+    }
+
     /// The hull of a few points, widened by `margin`. It also takes in all that lies between them and `source`, which is a
     /// point with `w` 1, or a direction with `w` 0.
     pub fn around(points: &[DVec3], source: Option<DVec4>, margin: f64) -> Self {
-        let Some(&origin) = points.first() else { return Self::everything() };
+        let Some(&origin) = points.first() else { return Self::nothing() };
         let relative = points
             .iter()
             .map(|point| point.extend(1.0))
@@ -67,6 +72,21 @@ impl ConvexVolume {
     pub fn and(mut self, other: Self) -> Self {
         self.planes.extend(other.planes);
         self
+    }
+
+    /// The part of a line that is inside.
+    pub fn clip(&self, [start, end]: [DVec3; 2]) -> Option<[DVec3; 2]> {
+        let (mut first, mut last) = (0.0, 1.0);
+        for plane in &self.planes {
+            let [from, to] = [start, end].map(|point| plane.dot(point.extend(1.0)));
+            match (from < 0.0, to < 0.0) {
+                (true, true) => return None,
+                (true, false) => first = f64::max(first, from / (from - to)),
+                (false, true) => last = f64::min(last, from / (from - to)),
+                (false, false) => {}
+            }
+        }
+        (first <= last).then(|| [first, last].map(|share| start.lerp(end, share)))
     }
 
     /// Whether one plane has all of the points behind it, and so all that lies between them.

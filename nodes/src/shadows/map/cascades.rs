@@ -59,7 +59,7 @@ impl Fit {
             let fades = end < last_end || is_cut_short;
             let fade = end - (end - previous_end) * if fades { FADE } else { 1e-3 };
             let casters = ConvexVolume::around(
-                &view.corners(start, end),
+                &view.corners_within(start, end, bounds),
                 Some(-sun_direction.extend(0.0)),
                 MARGIN_TEXELS * texel + widest_penumbra,
             );
