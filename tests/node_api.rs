@@ -44,7 +44,8 @@ const TILES: &str = "
 fn counting_atlas(node: &mut Node, shader: &Shader) -> Result<Texture, Diagnostics> {
     let atlas = node.task("tiles").reads_host::<Vec<u64>>(Changes::Often).run(|context, atlas: &mut Atlas| {
         let contents = context.host::<Vec<u64>>()?.into_iter().flatten();
-        atlas.tiles = contents.zip(0..).map(|(&content, place)| Tile::new([4 * place, 0], [4, 8], content)).collect();
+        atlas.tiles =
+            contents.zip(0..).map(|(&content, place)| Tile::new([4 * place, 0], [4, 8], Some(content))).collect();
         Ok(())
     });
     let sum = wgpu::BlendComponent { dst_factor: wgpu::BlendFactor::One, ..wgpu::BlendComponent::REPLACE };
@@ -221,7 +222,8 @@ fn geometry_made_on_the_gpu_is_drawn_indirectly_from_a_buffer_that_grows() {
             *bytes = u64::from(columns) * 3 * 8;
             context.write_buffer(groups, bytemuck::bytes_of(&[columns, 1, 1]))
         });
-        let (mut corners, mut arguments) = (node.growing_buffer("corners", bytes), node.buffer("arguments", 16));
+        let (mut corners, mut arguments) =
+            (node.growing_buffer("corners", bytes, |bytes| *bytes), node.buffer("arguments", 16));
         node.compute("emit")
             .write("corners", &mut corners)
             .write("arguments", &mut arguments)

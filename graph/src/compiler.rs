@@ -106,6 +106,7 @@ impl Compiler {
             name: port.name.clone(),
             description: document::comment_above(&port.name_span),
             ty,
+            is_exported: false,
         });
         Ok(Signature {
             name: path.as_ref().file_stem().unwrap_or_default().to_string_lossy().into(),

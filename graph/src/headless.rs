@@ -81,9 +81,17 @@ impl Gpu {
         Renderer::new(&self.device, &self.queue)
     }
 
-    /// Records one frame, submits it and waits for it.
+    /// Records one frame, submits it and waits for it, [again](Renderer::record_again) if it was incomplete.
     pub fn run_frame(&self, renderer: &mut Renderer) -> Result<(), Diagnostics> {
-        self.submit(|encoder| renderer.record(encoder))?
+        /// A node that still wants more room after this many tries is chasing its own result.
+        const MOST_TRIES: usize = 16;
+        self.submit(|encoder| renderer.record(encoder))??;
+        for _ in 0..MOST_TRIES {
+            if renderer.is_settled() || !self.submit(|encoder| renderer.record_again(encoder))?? {
+                break;
+            }
+        }
+        Ok(())
     }
 
     /// Reads back a wanted output that is a texture.

@@ -28,7 +28,7 @@ mod shader;
 mod typed;
 
 pub use compiler::Compiler;
-pub use execute::{Count, FrameStats, OutputSlice, Prepared, Preparer, Renderer};
+pub use execute::{Count, FrameStats, Hint, OutputSlice, Prepared, Preparer, Renderer};
 pub use options::{Optimization, Options};
 pub use plan::Plan;
 pub use profile::Profile;

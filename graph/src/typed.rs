@@ -106,6 +106,8 @@ pub(crate) struct InputInfo {
 pub(crate) struct Output {
     pub name: String,
     pub handle: Handle,
+    /// It is one of the further parts of an export.
+    pub is_part: bool,
 }
 
 pub(crate) struct Value {
@@ -231,6 +233,8 @@ pub(crate) enum Source {
     Time,
     FrameNumber,
     FrameSize,
+    /// What the GPU counted for the step's own node.
+    Counts,
     Host(TypeId),
 }
 

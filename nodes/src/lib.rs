@@ -5,13 +5,16 @@
 
 mod culling;
 mod embedded;
+mod export;
 mod geometry;
 mod lighting;
 mod scene;
 mod shadows;
+mod volumes;
 
 pub use culling::CullingCamera;
 pub use embedded::{ready_pipeline, ready_pipelines};
+pub use export::read_geometry;
 use ronder_graph::Compiler;
 pub use {ronder_graph, ronder_scene};
 
@@ -29,7 +32,9 @@ pub fn compiler() -> Compiler {
         .register(shadows::PlanarShadow)
         .register(lighting::Lighting)
         .register(lighting::Forward)
-        .register(lighting::Transparent);
+        .register(lighting::Transparent)
+        .register(volumes::MarchingCubes)
+        .register(volumes::VolumeRender);
     embedded::library().fold(compiler, |compiler, (name, path)| compiler.register_file(&name, path))
 }
 

@@ -5,6 +5,7 @@
 
 mod animation;
 mod camera;
+mod export;
 mod file;
 mod geometry;
 mod import;
@@ -16,8 +17,10 @@ mod pick;
 mod scene;
 pub mod spatial;
 mod texture;
+pub mod volume;
 
 pub use camera::{Camera, Projection};
+pub use export::MeshFormat;
 pub use geometry::{Adjacency, Cluster, Mesh, MeshData, Shape, Simplified, Topology};
 pub use glam;
 pub use instance::{Detail, Facing, Instance};

@@ -76,7 +76,7 @@ struct Inherited<'a> {
 pub(crate) type Poses = HashMap<*const Model, Arc<Model>>;
 
 impl Model {
-    /// Loads a glTF, GLB, OBJ, PLY or STL file, unless `files` has it cached.
+    /// Loads a glTF, GLB, OBJ, PLY or STL file or a volume, unless `files` has it cached.
     pub fn load(files: &Files, path: impl AsRef<Path>) -> Result<Arc<Self>, Diagnostics> {
         Self::load_selection(files, path.as_ref(), &Selection::default())
     }

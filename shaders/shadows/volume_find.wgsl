@@ -10,6 +10,8 @@ import ronder::shadows::volume_layout::{
     half_edges, pack_place, work,
 };
 
+import ronder::volumes::grid::Totals;
+
 const GROUP_SIZE = 128u;
 
 struct Draw {
@@ -20,6 +22,7 @@ struct Draw {
 }
 
 var<storage, read_write> new_places: array<u32>;
+var<storage> surfaces: Totals;
 var<storage> places: array<u32>;
 var<storage, read_write> faces: array<u32>;
 var<storage, read_write> draws: array<Draw>;
@@ -44,7 +47,10 @@ fn orient(@builtin(global_invocation_id) id: vec3u) {
     let a = corner_position(caster, triangle, 0u);
     let normal = cross(corner_position(caster, triangle, 1u) - a, corner_position(caster, triangle, 2u) - a);
     let facing = select(-1, 1, dot(normal, caster.light.xyz - a * caster.light.w) > 0.0);
-    new_places[place] = pack_place(number, select(facing, 0, facing == -caster.casting_side));
+    // A surface's places span those of all surfaces, since only the GPU knows where each one starts.
+    let own = surfaces.draws[max(caster.surface, 1u) - 1u];
+    let is_unused = facing == -caster.casting_side || (caster.surface != 0u && 3u * triangle - own.first_index >= own.index_count);
+    new_places[place] = pack_place(number, select(facing, 0, is_unused));
 }
 
 // Only the last half-edge of a ring speaks for its edge.
@@ -83,8 +89,8 @@ fn extrude(@builtin(global_invocation_id) id: vec3u) {
     // At infinity a sun's rays meet in one point, which leaves a triangle for each side and nothing for the far cap.
     let is_blunt = i32(caster.light.w != 0.0 || view.is_orthographic != 0u);
     var copies: array<i32, 8>;
-    copies[NEAR_CAP] = facing * i32(caster.has_near_cap);
-    copies[FAR_CAP] = facing * i32(caster.has_far_cap) * is_blunt;
+    copies[NEAR_CAP] = facing * i32(caster.caps > 0u);
+    copies[FAR_CAP] = facing * i32(caster.caps > 1u) * is_blunt;
     var outcodes: array<u32, 6>;
     for (var corner = 0u; corner < 3u; corner++) {
         let count = multiplicity(caster, 3u * triangle + corner);

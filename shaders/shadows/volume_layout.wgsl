@@ -20,8 +20,10 @@ struct Caster {
     // The draw that its faces go into, and where that draw's faces start.
     draw: u32,
     first_face: u32,
-    has_near_cap: u32,
-    has_far_cap: u32,
+    // None, the near one, or both.
+    caps: u32,
+    // For the surface of a volume, that volume's number plus one.
+    surface: u32,
     // For a solid, the sign of the triangles that are enough to cast its shadow. Otherwise 0.
     casting_side: i32,
 }

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use ronder_graph::headless::Gpu;
 use ronder_graph::{Compiler, Diagnostics, Options, Reload, Reloader, Renderer};
+use ronder_scene::MeshFormat;
 
 use crate::job::{Built, Job};
 use crate::{Failure, console, picture};
@@ -18,7 +19,8 @@ Examples:
   ronder render
   ronder render --scene helmet.glb --size 1920x1080 -o helmet.png
   ronder render trails.ron --frames 120 -o 'frames/{frame}.png'
-  ronder render --show gbuffer.normal -o normals.exr")]
+  ronder render --show gbuffer.normal -o normals.exr
+  ronder render isosurface --scene head.nrrd --set capped=true --show surface -o head.stl")]
 pub struct Args {
     #[command(flatten)]
     job: Job,
@@ -28,7 +30,7 @@ pub struct Args {
     /// How many frames to run [default: until progressive nodes have converged]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     frames: Option<u64>,
-    /// A .png, .exr or .pfm file. With `{frame}` in its name, every frame is written
+    /// A .png, .exr or .pfm file, or for geometry .obj, .ply, .stl or .glb. With `{frame}` in its name, every frame is written
     #[arg(short, long, value_name = "FILE", default_value = "ronder.png", value_parser = parse_output)]
     output: PathBuf,
     /// Renders again whenever a file changes. After a mistake, the output stays as it is
@@ -37,7 +39,20 @@ pub struct Args {
 }
 
 fn parse_output(text: &str) -> Result<PathBuf, String> {
-    picture::Format::of(Path::new(text)).map(|_| text.into())
+    let is_known = picture::Format::of(Path::new(text)).is_ok() || mesh_format(Path::new(text)).is_some();
+    is_known.then(|| text.into()).ok_or_else(|| {
+        "the ending picks the format: use .png, .exr or .pfm, or for geometry .obj, .ply, .stl or .glb".into()
+    })
+}
+
+fn mesh_format(path: &Path) -> Option<MeshFormat> {
+    match path.extension()?.to_string_lossy().to_lowercase().as_str() {
+        "obj" => Some(MeshFormat::Obj),
+        "ply" => Some(MeshFormat::Ply),
+        "stl" => Some(MeshFormat::Stl),
+        "glb" => Some(MeshFormat::Glb),
+        _ => None,
+    }
 }
 
 pub fn run(compiler: &Compiler, args: &Args) -> Result<(), Failure> {
@@ -96,7 +111,13 @@ impl Args {
 
     fn write_frames(&self, gpu: &Gpu, renderer: &mut Renderer, built: &Built) -> Result<(), Diagnostics> {
         let save = |renderer: &mut Renderer, path: &Path| {
-            picture::save(&gpu.read_picture(renderer, built.output())?, path)?;
+            match mesh_format(path) {
+                Some(format) => crate::output::write(
+                    path,
+                    &ronder_nodes::read_geometry(gpu, renderer, built.output())?.export(format)?,
+                )?,
+                None => picture::save(&gpu.read_picture(renderer, built.output())?, path)?,
+            }
             console::message(format_args!("wrote {}", path.display()));
             Ok(())
         };

@@ -43,7 +43,9 @@ fn read_definition(field: &Field, report: &mut Diagnostics) -> Option<(FieldType
         _ => FieldType::Path,
     };
     let default = fields.require_expr("default", report)?;
-    report.keep(ty.check(&field.name, default))?;
+    if default.name() != Some("None") || !matches!(kind, "Float" | "Int" | "Vec3" | "Color" | "Path") {
+        report.keep(ty.check(&field.name, default))?;
+    }
     Some((ty, default.clone()))
 }
 

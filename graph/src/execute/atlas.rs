@@ -48,7 +48,8 @@ impl Loaded {
         let held = &mut self.resources[allocation].held_tiles;
         held.drawn_by = drawn_by;
         held.tiles.retain(|old| !clears && !stale.iter().any(|(_, new)| new.overlaps(old)));
-        held.tiles.extend(stale.iter().filter(|_| has_succeeded).map(|(_, tile)| tile));
+        held.tiles
+            .extend(stale.iter().filter(|(_, tile)| has_succeeded && tile.content.is_some()).map(|(_, tile)| tile));
     }
 
     pub(super) fn grow_atlas(&mut self, context: &Context, step: StepId) -> Result<(), Diagnostic> {

@@ -66,7 +66,7 @@ impl Loaded {
             }
             is_active[id.0] =
                 graph[id].progress.map_or(self.is_pending[id.0], |progress| advancing.last() == Some(&progress));
-            is_active[id.0] = self.redraw(id).map_or(is_active[id.0], |redraw| !redraw.stale.is_empty());
+            is_active[id.0] &= self.redraw(id).is_none_or(|redraw| !redraw.stale.is_empty());
             for write in graph[id].writes.iter().filter(|_| is_active[id.0]) {
                 has_changed[write.handle.value.0] = true;
                 self.mark_changed(write.handle.value);

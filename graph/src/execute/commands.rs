@@ -120,6 +120,13 @@ impl<'a, 'pass> Commands<'a, 'pass> {
         }
     }
 
+    /// Takes indices from a buffer that the pass [reads](crate::node::Pass::indices), until another program is picked.
+    pub fn set_indices(&mut self, indices: Buffer) -> Result<(), Diagnostic> {
+        self.pass
+            .set_index_buffer(self.declared(indices, Access::Index, "indices")?.slice(..), wgpu::IndexFormat::Uint32);
+        Ok(())
+    }
+
     /// Maps the following draws into a rectangle of the target, and clips them to it.
     pub fn set_viewport(&mut self, corner: [u32; 2], size: [u32; 2]) {
         self.pass.set_viewport(corner[0] as f32, corner[1] as f32, size[0] as f32, size[1] as f32, 0.0, 1.0);
@@ -167,9 +174,12 @@ impl<'a, 'pass> Commands<'a, 'pass> {
     }
 
     fn arguments(&self, buffer: Buffer) -> Result<&'a wgpu::Buffer, Diagnostic> {
-        if !self.step().reads.iter().any(|read| read.handle.value == buffer.0.value && read.access == Access::Indirect)
-        {
-            return Err(undeclared(self.step(), "a buffer of arguments", "indirect"));
+        self.declared(buffer, Access::Indirect, "indirect")
+    }
+
+    fn declared(&self, buffer: Buffer, access: Access, method: &str) -> Result<&'a wgpu::Buffer, Diagnostic> {
+        if !self.step().reads.iter().any(|read| read.handle.value == buffer.0.value && read.access == access) {
+            return Err(undeclared(self.step(), "a buffer", method));
         }
         Ok(self.loaded.resource(buffer.0.value).linked_buffer())
     }

@@ -21,6 +21,16 @@ pub struct Count {
     pub value: u64,
 }
 
+/// What a node knows of a parameter once it has seen its data.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Hint {
+    /// The value that `None` comes to.
+    pub value: f64,
+    /// The values that are worth trying.
+    pub range: std::ops::RangeInclusive<f64>,
+}
+
 #[derive(Clone, Default)]
 pub(super) struct Counter(Arc<Mutex<State>>);
 
@@ -28,14 +38,48 @@ pub(super) struct Counter(Arc<Mutex<State>>);
 struct State {
     /// By the key of the step that reported them.
     latest: BTreeMap<u64, Vec<(&'static str, u64)>>,
-    /// `None` unless the host wants the GPU's counts.
-    free_buffers: Option<Vec<wgpu::Buffer>>,
+    hints: BTreeMap<String, Hint>,
+    /// Whether the host wants the GPU's counts.
+    is_reading_back: bool,
+    free_buffers: Vec<wgpu::Buffer>,
     in_flight: usize,
+    /// Of those, the ones that a task reads.
+    awaited: usize,
+    /// Counts that a task reads have changed since it ran.
+    has_news: bool,
 }
 
 impl Counter {
     pub fn set_reading_back(&self, on: bool) {
-        lock(&self.0).free_buffers = on.then(Vec::new);
+        lock(&self.0).is_reading_back = on;
+    }
+
+    pub fn take_news(&self) -> bool {
+        std::mem::take(&mut lock(&self.0).has_news)
+    }
+
+    /// Whether a task may yet find that the last frame was incomplete.
+    pub fn is_unsettled(&self) -> bool {
+        let state = lock(&self.0);
+        state.has_news || state.awaited > 0
+    }
+
+    pub fn of_step(&self, step: &Step, name: &str) -> Option<u64> {
+        lock(&self.0).latest.get(&step.key)?.iter().find(|count| count.0 == name).map(|count| count.1)
+    }
+
+    pub fn set_hint(&self, parameter: &str, hint: Hint) {
+        lock(&self.0).hints.insert(parameter.into(), hint);
+    }
+
+    pub fn hint(&self, parameter: &str) -> Option<Hint> {
+        lock(&self.0).hints.get(parameter).cloned()
+    }
+
+    /// Counts that made a task fail would do so for ever, since the pass that renews them comes after it.
+    pub fn forget_node(&self, graph: &Graph, failed: &Step) {
+        let steps = graph.steps.iter().filter(|step| step.node == failed.node);
+        steps.for_each(|step| _ = lock(&self.0).latest.remove(&step.key));
     }
 
     pub fn is_waiting(&self) -> bool {
@@ -73,9 +117,14 @@ impl Counter {
         step: &Step,
         source: &wgpu::Buffer,
         names: &'static [&'static str],
+        is_awaited: bool,
     ) {
         let (bytes, mut state) = (source.size().min(4 * names.len() as u64), lock(&self.0));
-        let Some(free) = &mut state.free_buffers else { return };
+        if !state.is_reading_back && !is_awaited {
+            return;
+        }
+        state.awaited += usize::from(is_awaited);
+        let free = &mut state.free_buffers;
         let buffer = match free.iter().position(|buffer| buffer.size() == bytes) {
             Some(index) => free.swap_remove(index),
             None => context.buffer("counts", bytes, BufferUsages::MAP_READ | BufferUsages::COPY_DST),
@@ -87,12 +136,14 @@ impl Counter {
         encoder.map_buffer_on_submit(&buffer.clone(), wgpu::MapMode::Read, .., move |mapped| {
             let mut state = lock(&counter.0);
             state.in_flight -= 1;
+            state.awaited -= usize::from(is_awaited);
+            state.has_news |= is_awaited;
             let Some(bytes) = mapped.ok().and_then(|()| buffer.get_mapped_range(..).ok()) else { return };
             let values = bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word).into());
             state.latest.insert(key, names.iter().copied().zip(values).collect());
             drop(bytes);
             buffer.unmap();
-            state.free_buffers.iter_mut().for_each(|free| free.push(buffer.clone()));
+            state.free_buffers.push(buffer.clone());
         });
     }
 }

@@ -27,12 +27,12 @@ use ronder_source::{Code, Diagnostic, Diagnostics};
 
 use crate::Plan;
 use crate::node::TextureDesc;
-use crate::typed::{Origin, Source};
+use crate::typed::{Origin, Source, ValueId};
 use blit::Blitter;
 pub use commands::Commands;
 use context::Context;
 pub(crate) use context::{catch_errors, lock};
-pub use counts::Count;
+pub use counts::{Count, Hint};
 use load::Loaded;
 pub use outputs::OutputSlice;
 pub use prepare::{Prepared, Preparer};
@@ -190,7 +190,36 @@ impl Renderer {
             self.host.last_time = self.host.time();
             loaded.touch(Source::Time);
         }
+        if self.context.counter.take_news() {
+            loaded.touch(Source::Counts);
+        }
         let uploaded = loaded.run_tasks(&self.context, &self.host, &mut self.stats)?;
+        self.record_passes(encoder, &uploaded)?;
+        self.host.frame_number += 1;
+        Ok(())
+    }
+
+    /// Once the device has finished a frame: records it again if a node has counted more than its buffers had room for,
+    /// and returns whether it did. A host that never calls this gets the whole picture a frame or so later.
+    pub fn record_again(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<bool, Diagnostics> {
+        let Some(loaded) = self.loaded.as_mut().filter(|_| self.context.counter.take_news()) else { return Ok(false) };
+        loaded.touch(Source::Counts);
+        let uploaded = loaded.run_tasks(&self.context, &self.host, &mut FrameStats::default())?;
+        if !loaded.is_pending.contains(&true) {
+            return Ok(false);
+        }
+        // It is still the same frame, so no history moves on.
+        let due = loaded.is_due.iter_mut().map(std::mem::take).collect::<Vec<_>>();
+        let next_frame = self.host.frame_number;
+        self.host.frame_number = next_frame.saturating_sub(1);
+        let recorded = self.record_passes(encoder, &uploaded);
+        self.host.frame_number = next_frame;
+        self.loaded.iter_mut().flat_map(|loaded| &mut loaded.is_due).zip(due).for_each(|(now, before)| *now |= before);
+        recorded.map(|()| true)
+    }
+
+    fn record_passes(&mut self, encoder: &mut wgpu::CommandEncoder, uploaded: &[ValueId]) -> Result<(), Diagnostics> {
+        let loaded = self.loaded.as_mut().ok_or_else(no_plan)?;
         let mut recorder = record::Recorder {
             context: &self.context,
             host: &self.host,
@@ -199,15 +228,18 @@ impl Renderer {
             stats: &mut self.stats,
             encoder,
         };
-        recorder.frame(loaded, &uploaded)?;
+        recorder.frame(loaded, uploaded)?;
         self.stats.objects_created = self.context.take_created();
-        self.host.frame_number += 1;
         Ok(())
     }
 
     /// Whether another frame would give the same picture, so that a viewer can wait for input.
     pub fn is_idle(&self) -> bool {
-        self.loaded.as_ref().is_none_or(Loaded::is_idle)
+        self.loaded.as_ref().is_none_or(Loaded::is_idle) && self.is_settled()
+    }
+
+    pub(crate) fn is_settled(&self) -> bool {
+        !self.context.counter.is_unsettled()
     }
 
     /// How far the progressive nodes are, from 0 to 1. It is 1 when there are none.
@@ -234,6 +266,11 @@ impl Renderer {
     /// The numbers that the nodes last reported. Those that the GPU counts need [`set_counting`](Self::set_counting).
     pub fn counts(&self) -> Vec<Count> {
         self.plan().map(|plan| self.context.counter.latest(plan)).unwrap_or_default()
+    }
+
+    /// What a node has found out about one of the pipeline's parameters.
+    pub fn hint(&self, parameter: &str) -> Option<Hint> {
+        self.context.counter.hint(parameter)
     }
 
     /// Starts or stops reading counts back from the GPU. They arrive when the device is polled.

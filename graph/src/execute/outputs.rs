@@ -49,6 +49,14 @@ impl Renderer {
         resource.buffer().ok_or_else(|| api_error(format!("`{name}` is not a buffer"), "ask for an output that is one"))
     }
 
+    /// A task's result that a wanted output [exports](crate::node::Port::export).
+    pub fn output_data<T: 'static>(&self, name: &str) -> Result<&T, Diagnostic> {
+        let (loaded, handle) = find_handle(self.loaded.as_ref(), name)?;
+        loaded.data(handle.value).ok_or_else(|| {
+            api_error(format!("`{name}` does not hold this type"), "run a frame, and ask for what the node exports")
+        })
+    }
+
     /// The shape of a wanted output that is a texture.
     pub fn output_desc(&self, name: &str) -> Result<TextureDesc, Diagnostic> {
         let whole = TextureDesc::of(self.output_texture(name)?);
@@ -92,6 +100,15 @@ impl Renderer {
 }
 
 fn find<'a>(loaded: Option<&'a Loaded>, name: &str) -> Result<(&'a Resource, Handle), Diagnostic> {
+    let (loaded, handle) = find_handle(loaded, name)?;
+    if !loaded.plan.graph[handle.value].shape.is_on_gpu() {
+        return Err(Diagnostic::error(Code::WrongType, format!("the output `{name}` is not a picture"))
+            .with_help("show a texture, or write it to a file of its own kind, such as .stl for geometry"));
+    }
+    Ok((loaded.resource(handle.value), handle))
+}
+
+fn find_handle<'a>(loaded: Option<&'a Loaded>, name: &str) -> Result<(&'a Loaded, Handle), Diagnostic> {
     let loaded = loaded.ok_or_else(no_plan)?;
     let output = loaded.plan.graph.outputs.iter().find(|output| output.name == name).ok_or_else(|| {
         api_error(
@@ -99,5 +116,5 @@ fn find<'a>(loaded: Option<&'a Loaded>, name: &str) -> Result<(&'a Resource, Han
             suggest(name, "outputs that were asked for", loaded.plan.outputs()),
         )
     })?;
-    Ok((loaded.resource(output.handle.value), output.handle))
+    Ok((loaded, output.handle))
 }

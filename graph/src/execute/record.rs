@@ -13,7 +13,7 @@ use super::{Blitter, Commands, FrameStats, Host, transfer};
 use crate::link::Clock;
 use crate::node::{Handle, Variant};
 use crate::schedule::{Load, Ops, Pass, Store};
-use crate::typed::{Groups, StepId, ValueId, Work};
+use crate::typed::{Groups, Source, StepId, ValueId, Work};
 
 pub(super) struct Recorder<'a> {
     pub context: &'a Context,
@@ -67,6 +67,10 @@ impl Recorder<'_> {
                     step,
                     loaded.resource(value).linked_buffer(),
                     graph[value].counts,
+                    loaded
+                        .listeners
+                        .get(&Source::Counts)
+                        .is_some_and(|tasks| tasks.iter().any(|&task| graph[task].node == step.node)),
                 );
             }
         }

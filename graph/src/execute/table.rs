@@ -147,7 +147,10 @@ fn upload(context: &Context, label: &str, pixels: &Pixels) -> Cell {
 
 fn check_row(row: &[Entry], columns: &[(&str, Column)], profile: &Profile) -> Result<(), Diagnostic> {
     let fits = |(entry, (_, column)): (&Entry, &(&str, Column))| match (entry, column) {
-        (Entry::Texture(_), Column::Texture) | (Entry::Sampler(_), Column::Sampler) => true,
+        (Entry::Texture(pixels), Column::Texture | Column::Texture3d) => {
+            pixels.desc.depth.is_some() == (*column == Column::Texture3d)
+        }
+        (Entry::Sampler(_), Column::Sampler) => true,
         (Entry::Uniform(bytes), Column::Uniform(size)) => bytes.len() as u64 == *size,
         _ => false,
     };

@@ -7,9 +7,9 @@ use ronder_source::{Code, Diagnostic};
 
 use super::context::Context;
 use super::load::{CpuValue, Loaded};
-use super::resource::Resource;
+use super::resource::{Resource, create_texture};
 use super::{FrameStats, Host, api_error, transfer};
-use crate::node::{Buffer, Data, Entry, Pixels, Table, Texture};
+use crate::node::{Buffer, Data, Entry, Pixels, Table, Texture, TextureDesc};
 use crate::typed::{BufferSize, Shape, Source, Step, ValueId, Work};
 
 /// What a running [`Task`](crate::node::Task) can read and write.
@@ -64,7 +64,9 @@ impl Loaded {
             }
             changed[changed_before..].iter().for_each(|&value| self.mark_changed(value));
             // After an error the state may be half updated, so it is dropped and the task stays pending.
-            result.map_err(|error| error.or_at(&graph[step.node].span))?;
+            result
+                .inspect_err(|_| context.counter.forget_node(&graph, step))
+                .map_err(|error| error.or_at(&graph[step.node].span))?;
             (self.cpu[data.0], self.is_pending[id.0]) = (CpuValue::Data(state), false);
             stats.tasks.push(index);
         }
@@ -192,15 +194,40 @@ impl TaskContext<'_> {
         self.counts.push((name, value));
     }
 
+    /// The latest of one of the node's counts, if any has [arrived](crate::node::Task::reads_counts).
+    pub fn counted(&self, name: &str) -> Result<Option<u64>, Diagnostic> {
+        self.require(Source::Counts, "a count", "reads_counts")?;
+        let mut steps = self.loaded.plan.graph.steps.iter().filter(|step| step.node == self.step.node);
+        Ok(steps.find_map(|step| self.context.counter.of_step(step, name)))
+    }
+
+    /// Tells an inspector what a [parameter](crate::node::Node::parameter_behind) of `None` comes to, and which values
+    /// are worth trying.
+    pub fn hint(&mut self, parameter: &str, value: f64, range: std::ops::RangeInclusive<f64>) {
+        self.context.counter.set_hint(parameter, super::Hint { value, range });
+    }
+
     /// Fills one of the task's textures.
     pub fn write_texture(&mut self, texture: Texture, pixels: &Pixels) -> Result<(), Diagnostic> {
         let index = self.own_allocation(texture.0.value)?;
-        let is_same_shape = self.loaded.plan.graph[texture.0.value].shape == Shape::Texture(pixels.desc);
-        let target = self.loaded.resources[index].texture().filter(|_| is_same_shape);
-        let target = target.ok_or_else(|| {
+        let is_same_shape =
+            |target: &wgpu::Texture| TextureDesc { size: pixels.desc.size, ..TextureDesc::of(target) } == pixels.desc;
+        let target = self.loaded.resources[index].texture().cloned().filter(is_same_shape);
+        let mut target = target.ok_or_else(|| {
             api_error("the pixels do not have the texture's shape", "declare the texture with their shape")
         })?;
-        transfer::upload(self.context, target, pixels);
+        if TextureDesc::of(&target) != pixels.desc {
+            crate::link::check_texture(&pixels.desc, &self.loaded.plan.options.profile)?;
+            target = create_texture(
+                self.context,
+                &self.loaded.plan.graph[texture.0.value].label,
+                &pixels.desc,
+                target.usage(),
+            );
+            self.loaded.resources[index] = Resource::of_texture(target.clone());
+            self.loaded.drop_stale_bind_groups();
+        }
+        transfer::upload(self.context, &target, pixels);
         self.changed.push(texture.0.value);
         Ok(())
     }

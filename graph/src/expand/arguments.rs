@@ -95,14 +95,13 @@ impl Expander<'_> {
             _ => {}
         }
         let argument = substitute(scope, expr).filter(|argument| {
-            let checked =
-                spec.ty.check(&spec.name, &argument.value).map_err(|error| match argument.value.span == expr.span {
-                    true if let Some(name) = expr.text().ok().filter(|name| scope.params.contains_key(*name)) => {
-                        error.with_help(format!("for the parameter, write \"${name}\""))
-                    }
-                    true => error,
-                    false => error.at(&expr.span).with_note_at(&argument.value.span, "the value comes from here"),
-                });
+            let checked = spec.check(&argument.value).map_err(|error| match argument.value.span == expr.span {
+                true if let Some(name) = expr.text().ok().filter(|name| scope.params.contains_key(*name)) => {
+                    error.with_help(format!("for the parameter, write \"${name}\""))
+                }
+                true => error,
+                false => error.at(&expr.span).with_note_at(&argument.value.span, "the value comes from here"),
+            });
             scope.report.keep(checked).is_some()
         });
         given.is_broken |= argument.is_none() || scope.report.error_count() > errors_before;
@@ -126,7 +125,7 @@ impl Expander<'_> {
                     }
                 }
             }
-            given.extra_ports.push(PortSpec { name: entry.name, description: String::new(), ty });
+            given.extra_ports.push(PortSpec { name: entry.name, description: String::new(), ty, is_exported: false });
         }
     }
 

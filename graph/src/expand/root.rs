@@ -65,11 +65,11 @@ fn read_setting(field: &FieldSpec, text: &str) -> Result<Expr, Diagnostic> {
     };
     let file = SourceFile::new(format!("<value for {}>", field.name), text);
     let value = match field.ty {
-        FieldType::Path if !file.text().starts_with('"') => {
+        FieldType::Path if !file.text().starts_with('"') && file.text() != "None" => {
             Expr { kind: ExprKind::Text(file.text().into()), span: file.span(0..file.text().len()) }
         }
         _ => ron::parse(&file).map_err(|error| error.with_help(format!("`{}` takes {}", field.name, field.ty)))?,
     };
-    field.ty.check(&field.name, &value)?;
+    field.check(&value)?;
     Ok(value)
 }

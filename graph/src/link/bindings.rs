@@ -238,10 +238,11 @@ fn buffer_type(ty: BufferBindingType, bytes: u64) -> BindingType {
 }
 
 fn column_type(variable: &Variable, column: Column) -> Result<BindingType, Diagnostic> {
-    let view_dimension = wgpu::TextureViewDimension::D2;
+    let view_dimension =
+        if column == Column::Texture3d { wgpu::TextureViewDimension::D3 } else { wgpu::TextureViewDimension::D2 };
     let plain = VariableType::Texture { dimension: view_dimension, kind: SampleKind::Float, is_multisampled: false };
     let expected = match (column, variable.ty) {
-        (Column::Texture, ty) if ty == plain => {
+        (Column::Texture | Column::Texture3d, ty) if ty == plain => {
             let sample_type = wgpu::TextureSampleType::Float { filterable: true };
             return Ok(BindingType::Texture { sample_type, view_dimension, multisampled: false });
         }
@@ -252,6 +253,7 @@ fn column_type(variable: &Variable, column: Column) -> Result<BindingType, Diagn
             return Ok(buffer_type(BufferBindingType::Uniform, bytes));
         }
         (Column::Texture, _) => "a `texture_2d<f32>`".into(),
+        (Column::Texture3d, _) => "a `texture_3d<f32>`".into(),
         (Column::Sampler, _) => "a `sampler`".into(),
         (Column::Uniform(has), _) => format!("a `var<uniform>` of at most {has} bytes"),
     };

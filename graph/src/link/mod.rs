@@ -56,6 +56,7 @@ pub(crate) fn add_pass(node: &mut Node, mut spec: PassSpec, job: Job) -> Vec<Val
             let programs = linker.programs(&spec, &attachments);
             spec.data.iter().for_each(|&data| linker.read(Handle::whole(data), Access::Cpu));
             spec.indirect.iter().for_each(|arguments| linker.read(arguments.0, Access::Indirect));
+            spec.indices.iter().for_each(|indices| linker.read(indices.0, Access::Index));
             Some(Work::Render { attachments, programs, record })
         }
         Job::Dispatch(dispatch) => linker.programs(&spec, &[]).pop().map(|program| {

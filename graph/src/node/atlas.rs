@@ -15,7 +15,7 @@ pub struct Atlas {
 pub struct Tile {
     pub(crate) corner: [u32; 2],
     pub(crate) size: [u32; 2],
-    content: u64,
+    pub(crate) content: Option<u64>,
 }
 
 /// A tile that is to be drawn.
@@ -30,7 +30,8 @@ pub struct StaleTile {
 
 impl Tile {
     /// `content` is a hash of all that decides how the tile looks, apart from the pass's shaders and parameters.
-    pub fn new(corner: [u32; 2], size: [u32; 2], content: u64) -> Self {
+    /// With `None`, the tile is drawn whenever anything that the pass reads has changed.
+    pub fn new(corner: [u32; 2], size: [u32; 2], content: Option<u64>) -> Self {
         Self { corner, size, content }
     }
 

@@ -56,7 +56,7 @@ impl Node<'_> {
     /// Sets an output.
     pub fn output<T: Port>(&mut self, port: &str, value: T) {
         match self.flat.ports.iter().position(|spec| &*spec.name == port && &*spec.ty == T::TYPE) {
-            Some(index) => self.outputs[index] = Some(Arc::new(value)),
+            Some(index) => self.outputs[index] = Some(PortValue::new(value)),
             None => self.report(self.misuse(format!("a `{}` output `{port}`", T::TYPE))),
         }
     }
@@ -113,6 +113,13 @@ impl Node<'_> {
     /// Notes a warning, or an error after which the declaration can go on. One with no place is put at the node.
     pub fn report(&mut self, diagnostic: Diagnostic) {
         self.report.push(diagnostic);
+    }
+
+    /// The parameter of the top pipeline that a field is set to, for a [hint](super::TaskContext::hint).
+    pub fn parameter_behind(&mut self, field: &str) -> Option<Arc<str>> {
+        let name = self.flat.argument(field).and_then(|argument| argument.root_param.clone());
+        self.depend_on(&name);
+        name
     }
 
     /// Where a field is written, or where the node is if the field is left out.

@@ -7,6 +7,10 @@ use wgpu::{BlendComponent, BlendFactor, BlendOperation, BlendState};
 
 use super::{Handle, Node, Wired};
 
+pub(crate) fn is_none(value: &Expr) -> bool {
+    matches!(&value.kind, ronder_source::ron::ExprKind::Name(name) if &**name == "None")
+}
+
 impl Node<'_> {
     /// A field's value or default, with `"$name"` already replaced.
     pub fn get<T: FromRon>(&self, field: &str) -> Result<T, Diagnostic> {
@@ -15,12 +19,18 @@ impl Node<'_> {
 
     /// The value of a field that may be left out.
     pub fn get_optional<T: FromRon>(&self, field: &str) -> Result<Option<T>, Diagnostic> {
-        self.flat.argument(field).map(|argument| argument.value.read()).transpose()
+        self.flat
+            .argument(field)
+            .filter(|argument| !is_none(&argument.value))
+            .map(|argument| argument.value.read())
+            .transpose()
     }
 
     /// The name that a `Choice` field holds.
     pub fn choice(&self, field: &str) -> Result<String, Diagnostic> {
-        Ok(self.get::<Expr>(field)?.name().unwrap_or_default().to_owned())
+        let argument =
+            self.flat.argument(field).ok_or_else(|| self.misuse(format!("a choice `{field}` with a default")))?;
+        Ok(argument.value.name().unwrap_or_default().to_owned())
     }
 
     /// The value of a `Format` field.

@@ -44,7 +44,7 @@ mod texture;
 
 pub use atlas::{Atlas, StaleTile, Tile};
 pub use declare::Node;
-pub use handle::{Buffer, Data, Port, Resource, Table};
+pub use handle::{Buffer, Data, Export, Port, Resource, Table};
 pub use pass::{Compute, Dispatch, Pass, Render};
 pub use pixels::Pixels;
 pub use program::{Program, Variant, VertexLayout};

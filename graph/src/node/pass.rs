@@ -60,6 +60,7 @@ pub(crate) struct PassSpec {
     pub data: Vec<ValueId>,
     pub atlas: Option<ValueId>,
     pub indirect: Vec<Buffer>,
+    pub indices: Vec<Buffer>,
     pub colors: Vec<Handle>,
     pub depth: Option<Handle>,
     pub programs: Vec<Program>,
@@ -192,6 +193,12 @@ impl<'n> Pass<'n, '_, Render> {
     /// Lets the draws read a task's result.
     pub fn reads<T>(mut self, data: Data<T>) -> Self {
         self.spec.data.push(data.0);
+        self
+    }
+
+    /// Lets the draws [take their indices](Commands::set_indices) from a buffer other than their program's.
+    pub fn indices(mut self, indices: Buffer) -> Self {
+        self.spec.indices.push(indices);
         self
     }
 

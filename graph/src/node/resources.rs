@@ -30,8 +30,16 @@ impl Node<'_> {
         Buffer(Handle::whole(self.add_value(label, Shape::Buffer(size), Origin::Blank)))
     }
 
-    /// A buffer of zeros that grows while frames run, to hold at least `bytes`.
-    pub fn growing_buffer(&mut self, label: &str, bytes: Data<u64>) -> Buffer {
+    /// A buffer of zeros that grows while frames run, to hold at least the `bytes` that a task's result calls for.
+    pub fn growing_buffer<T: 'static>(&mut self, label: &str, data: Data<T>, bytes: fn(&T) -> u64) -> Buffer {
+        let bytes = self.task(&format!("{label}_bytes")).reads(data).run(move |context, most: &mut u64| {
+            let needed = bytes(context.data(data)?);
+            if needed <= *most {
+                context.unchanged();
+            }
+            *most = needed.max(*most);
+            Ok(())
+        });
         Buffer(Handle::whole(self.add_value(label, Shape::Buffer(BufferSize::Follows(bytes.0)), Origin::Blank)))
     }
 

@@ -149,6 +149,13 @@ pub struct FieldSpec {
 }
 
 impl FieldSpec {
+    /// Checks a plain value. `None` suits a field that may be left out, or whose default it is.
+    pub(crate) fn check(&self, value: &Expr) -> Result<(), Diagnostic> {
+        let is_none = super::fields::is_none;
+        let may_be_none = matches!(self.fallback, Fallback::Absent) || self.default().is_some_and(is_none);
+        if may_be_none && is_none(value) { Ok(()) } else { self.ty.check(&self.name, value) }
+    }
+
     /// The name.
     pub fn name(&self) -> &str {
         &self.name
@@ -190,6 +197,7 @@ pub struct PortSpec {
     pub(crate) name: Arc<str>,
     pub(crate) description: String,
     pub(crate) ty: Arc<str>,
+    pub(crate) is_exported: bool,
 }
 
 impl PortSpec {
@@ -256,7 +264,12 @@ impl Signature {
 
     /// Adds an output. The first is the one that a bare `"node"` means.
     pub fn output<T: Port>(mut self, name: &str, description: &str) -> Self {
-        self.outputs.push(PortSpec { name: name.into(), description: description.into(), ty: T::TYPE.into() });
+        self.outputs.push(PortSpec {
+            name: name.into(),
+            description: description.into(),
+            ty: T::TYPE.into(),
+            is_exported: T::IS_EXPORTED,
+        });
         self
     }
 

@@ -26,6 +26,8 @@ pub enum Changes {
 pub enum Column {
     /// A filterable `texture_2d<f32>`.
     Texture,
+    /// A filterable `texture_3d<f32>`.
+    Texture3d,
     /// A `sampler`.
     Sampler,
     /// A `var<uniform>` of this many bytes.
@@ -36,7 +38,7 @@ pub enum Column {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Entry {
-    /// For a [`Column::Texture`].
+    /// For a [`Column::Texture`] or a [`Column::Texture3d`].
     Texture(Pixels),
     /// For a [`Column::Sampler`].
     Sampler(wgpu::SamplerDescriptor<'static>),
@@ -88,13 +90,20 @@ impl Task<'_, '_> {
         self
     }
 
+    /// Lets the task read what its node has [counted on the GPU](Node::count_in), and makes it run again when that
+    /// arrives, a frame or so later. This is how a node finds out that its buffers were too small.
+    pub fn reads_counts(mut self) -> Self {
+        self.sources.push((Source::Counts, Changes::Rarely));
+        self
+    }
+
     /// A buffer that the task fills. It has at least `least_bytes`, and grows to fit what is written.
     pub fn buffer(&mut self, label: &str, least_bytes: u64) -> Buffer {
         let size = BufferSize::AtLeast(least_bytes.max(16).next_multiple_of(16));
         Buffer(Handle::whole(self.add_output(label, Shape::Buffer(size))))
     }
 
-    /// A texture that the task fills.
+    /// A texture that the task fills. It takes the width and height of what is written.
     pub fn texture(&mut self, label: &str, desc: TextureDesc) -> Texture {
         Texture(Handle::whole(self.add_output(label, Shape::Texture(desc))))
     }

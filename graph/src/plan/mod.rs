@@ -69,7 +69,7 @@ impl Plan {
 
     /// The names of the results that the plan makes. The first is the default.
     pub fn outputs(&self) -> impl Iterator<Item = &str> {
-        self.graph.outputs.iter().map(|output| output.name.as_str())
+        self.graph.outputs.iter().filter(|output| !output.is_part).map(|output| output.name.as_str())
     }
 
     /// What the compiler found doubtful.

@@ -39,10 +39,13 @@ pub(super) fn declare_all(
         order.iter().for_each(|&node| declarer.declare(node));
         for Wanted { name, traced } in wanted {
             if let Some(Wired::Value(value)) = declarer.arriving(traced) {
-                declarer
-                    .graph
-                    .outputs
-                    .extend(Handle::of_port(&value).map(|handle| Output { name: name.clone(), handle }));
+                let first = Handle::of_port(&value).or(value.export.as_ref().map(|export| export.first));
+                let parts = value.export.iter().flat_map(|export| &export.parts);
+                let parts =
+                    parts.map(|&(part, handle)| Output { name: format!("{name}#{part}"), handle, is_part: true });
+                declarer.graph.outputs.extend(
+                    first.map(|handle| Output { name: name.clone(), handle, is_part: false }).into_iter().chain(parts),
+                );
             }
         }
         let unsettled = declarer.connect_histories();
@@ -155,7 +158,11 @@ impl<'a> Declarer<'a> {
                 Handle::whole(self.graph.add_value(Value::new(String::new(), self.default_shape(ty)?, Origin::Unknown)))
             }
         };
-        Some(Wired::Value(if ty == "Texture" { Arc::new(Texture(handle)) } else { Arc::new(Buffer(handle)) }))
+        Some(Wired::Value(if ty == "Texture" {
+            PortValue::new(Texture(handle))
+        } else {
+            PortValue::new(Buffer(handle))
+        }))
     }
 
     fn port(&self, port: PortId) -> Option<&PortValue> {

@@ -61,12 +61,13 @@ fn look_up<'a>(flat: &'a FlatGraph, name: &str) -> Result<Option<(WireId, Option
 }
 
 fn showable(flat: &FlatGraph, name: &str, traced: &Traced, span: Option<&Span>) -> Result<Traced, Diagnostic> {
+    let is_exported = traced.port().is_some_and(|port| flat.nodes[port.node].ports[port.port].is_exported);
     let error = match (&traced.feed, traced.ty.as_deref()) {
         (Feed::Unwired, _) => {
             Diagnostic::error(Code::MissingField, format!("`{name}` is unwired with these parameters"))
                 .with_help("set the parameter that selects it, or ask for another output")
         }
-        (_, Some(ty)) if ty != "Texture" && ty != "Buffer" => {
+        (_, Some(ty)) if ty != "Texture" && ty != "Buffer" && !is_exported => {
             let node = traced.port().map(|port| &flat.nodes[port.node]);
             let texture =
                 node.and_then(|node| Some((&node.name, &node.ports.iter().find(|port| &*port.ty == "Texture")?.name)));

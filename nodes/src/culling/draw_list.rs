@@ -3,13 +3,14 @@
 use std::ops::Range;
 
 use glam::{DAffine3, DVec2, DVec3, Vec4};
-use ronder_graph::node::{Commands, VertexLayout};
+use ronder_graph::Diagnostic;
+use ronder_graph::node::{Buffer, Commands, VertexLayout};
 use ronder_graph::wgpu::VertexFormat;
 use ronder_scene::Topology;
 use ronder_scene::spatial::Containment;
 
 use super::{Found, Search};
-use crate::scene::Placed;
+use crate::scene::{Generated, MeshBuffers, Placed};
 
 /// A GPU draws a point as one pixel, which is easy to miss. Up to this many are drawn nine times, as a square. A denser
 /// cloud fills the picture by itself.
@@ -36,14 +37,27 @@ pub(crate) struct Draw {
     /// The first of them in the scene's list.
     pub first_placed: usize,
     pub is_occluder: bool,
+    /// It draws this volume's surface, if a node has made one.
+    pub volume: Option<usize>,
     /// It draws more of the same instances as the draw before it.
     pub is_continuation: bool,
     distance: f64,
 }
 
 impl Draw {
-    pub fn record(&self, commands: &mut Commands) {
-        commands.draw_indexed(self.indices.clone(), self.base_vertex, self.instances.clone());
+    /// `meshes` and `instances` are those that the program is fed.
+    pub fn record(&self, commands: &mut Commands, meshes: MeshBuffers, instances: Buffer) -> Result<(), Diagnostic> {
+        let Some((volume, generated)) = self.volume.zip(meshes.generated) else {
+            commands.draw_indexed(self.indices.clone(), self.base_vertex, self.instances.clone());
+            return Ok(());
+        };
+        commands.set_indices(generated.indices)?;
+        for instance in self.instances.clone() {
+            commands.set_vertex_offset(instances, u64::from(instance) * INSTANCES.stride());
+            commands.draw_indexed_indirect(generated.draws, Generated::arguments_offset(volume))?;
+        }
+        commands.set_vertex_offset(instances, 0);
+        commands.set_indices(meshes.indices)
     }
 }
 
@@ -109,6 +123,7 @@ impl DrawList {
             instances: first..first + run.len() as u32,
             first_placed: *instance,
             is_occluder: *is_occluder,
+            volume: batch.volume,
             is_continuation: false,
             distance: *distance,
         };

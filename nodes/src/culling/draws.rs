@@ -6,7 +6,7 @@ use ronder_graph::Diagnostic;
 use ronder_graph::node::{Buffer, Commands, Data, Pass, Port, Program, Render};
 use ronder_graph::wgpu::util::DrawIndexedIndirectArgs;
 
-use super::{DrawList, INSTANCES};
+use super::{Draw, DrawList, INSTANCES};
 use crate::scene::{MeshBuffers, ScenePort};
 
 /// Draws for the scene's camera.
@@ -50,7 +50,9 @@ impl Draws {
     /// Lets a pass read all that these draws need.
     pub fn read_by<'n, 'a>(&self, pass: Pass<'n, 'a, Render>) -> Pass<'n, 'a, Render> {
         let pass = self.survivors.iter().fold(pass, |pass, survivors| pass.indirect(survivors.verdicts));
-        pass.bind("view", self.scene.view_uniform)
+        self.meshes
+            .read_by(pass)
+            .bind("view", self.scene.view_uniform)
             .table(self.scene.materials)
             .reads(self.scene.content)
             .reads(self.scene.view)
@@ -67,12 +69,20 @@ impl Draws {
         self.meshes.feed(program).vertices(self.instances, INSTANCES)
     }
 
+    pub fn record_transparent(&self, commands: &mut Commands, draw: &Draw) -> Result<(), Diagnostic> {
+        draw.record(commands, self.meshes, self.instances)
+    }
+
     /// Records one of the opaque draws with the program that is set.
     pub fn record_opaque(&self, commands: &mut Commands, index: usize) -> Result<(), Diagnostic> {
         let draw = &commands.data(self.visible)?.list.draws[index];
-        let Some(survivors) = self.survivors else {
-            draw.record(commands);
-            return Ok(());
+        // A surface has its own arguments. The places of its hidden instances are zero, and draw nothing.
+        let Some(survivors) = self.survivors.filter(|_| draw.volume.is_none()) else {
+            return draw.record(
+                commands,
+                self.meshes,
+                self.survivors.map_or(self.instances, |survivors| survivors.instances),
+            );
         };
         // Not every device lets an indirect draw name its first instance.
         commands.set_vertex_offset(survivors.instances, u64::from(draw.instances.start) * INSTANCES.stride());

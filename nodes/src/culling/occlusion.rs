@@ -6,11 +6,11 @@
 
 use glam::{Vec3, Vec4};
 use ronder_graph::Diagnostics;
-use ronder_graph::node::{Buffer, Data, Dispatch, Node, Texture, TextureDesc};
+use ronder_graph::node::{Buffer, Dispatch, Node, Texture, TextureDesc};
 use ronder_graph::wgpu::TextureFormat;
 
+use super::Draws;
 use super::draws::Survivors;
-use super::{Draws, INSTANCES};
 use crate::geometry::{DEPTH_FORMAT, draw_depth};
 
 /// The size of a workgroup in `culling/occlusion.wgsl`, which tests one draw.
@@ -37,8 +37,6 @@ struct Candidates {
     list: Buffer,
     /// The workgroups along x, y and z, and then the number of candidates.
     groups: Buffer,
-    instance_bytes: Data<u64>,
-    verdict_bytes: Data<u64>,
 }
 
 pub(super) fn declare(node: &mut Node, all: Draws, clip_from_world: Buffer) -> Result<Draws, Diagnostics> {
@@ -50,8 +48,12 @@ pub(super) fn declare(node: &mut Node, all: Draws, clip_from_world: Buffer) -> R
             draw.is_occluder == draws_occluders
         })?;
         let pyramid = declare_pyramid(node, round, depth, size)?;
-        let mut instances = node.growing_buffer(&format!("{round}_survivors"), candidates.instance_bytes);
-        let mut verdicts = node.growing_buffer(&format!("{round}_verdicts"), candidates.verdict_bytes);
+        let mut instances = node.growing_buffer(&format!("{round}_survivors"), all.visible, |visible| {
+            visible.list.instance_bytes().len() as u64
+        });
+        let mut verdicts = node.growing_buffer(&format!("{round}_verdicts"), all.visible, |visible| {
+            Survivors::arguments_offset(visible.opaque.len())
+        });
         node.compute(&format!("{round}_test"))
             .bind("clip_from_world", clip_from_world)
             .bind("pyramid", pyramid)
@@ -74,7 +76,7 @@ fn declare_candidates(node: &mut Node, Draws { scene, visible, .. }: Draws) -> C
     let mut task = node.task("candidates").reads(scene.content).reads(visible);
     let (list, groups) =
         (task.buffer("candidates", size_of::<Candidate>() as u64), task.buffer("groups", size_of::<Vec4>() as u64));
-    let verdict_bytes = task.run(move |context, bytes: &mut u64| {
+    task.run(move |context, (): &mut ()| {
         let (content, visible) = (context.data(scene.content)?, context.data(visible)?);
         let candidates = visible.list.draws[visible.opaque.clone()].iter().map(|draw| {
             let bounds = content.batches[draw.batch].mesh.bounds();
@@ -90,18 +92,13 @@ fn declare_candidates(node: &mut Node, Draws { scene, visible, .. }: Draws) -> C
             }
         });
         let (candidates, count) = (candidates.collect::<Vec<_>>(), visible.opaque.len() as u32);
-        *bytes = Survivors::arguments_offset(candidates.len().max(1));
         context.write_buffer(
             groups,
             bytemuck::bytes_of(&[count.min(MOST_GROUPS_IN_A_ROW), count.div_ceil(MOST_GROUPS_IN_A_ROW), 1, count]),
         )?;
         context.write_buffer(list, bytemuck::cast_slice(&candidates))
     });
-    let instance_bytes = node.task("survivor_bytes").reads(visible).run(move |context, bytes: &mut u64| {
-        *bytes = INSTANCES.stride().max(context.data(visible)?.list.instance_bytes().len() as u64);
-        Ok(())
-    });
-    Candidates { list, groups, instance_bytes, verdict_bytes }
+    Candidates { list, groups }
 }
 
 /// Its sides are powers of two, so that a texel covers exactly four of the level before. It holds the bits of floats,

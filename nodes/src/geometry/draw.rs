@@ -92,7 +92,7 @@ impl NodeKind for Draw {
                 for draw in visible.list.draws[visible.transparent.clone()].iter().filter(|_| surfaces != "Opaque") {
                     let batch = &content.batches[draw.batch];
                     set_material(commands, TRANSPARENT, draws.scene, batch, shape_variant(batch), 0)?;
-                    draw.record(commands);
+                    draws.record_transparent(commands, draw)?;
                 }
                 Ok(())
             },

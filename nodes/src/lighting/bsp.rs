@@ -46,6 +46,7 @@ struct Triangle {
 /// What changes with the camera cannot be in a tree.
 pub(super) fn holds(placed: &Placed, batch: &Batch) -> bool {
     batch.is_transparent
+        && batch.volume.is_none()
         && batch.facing.is_none()
         && placed.detail.is_none()
         && batch.mesh.data().topology == Topology::Triangles

@@ -4,7 +4,7 @@ use ronder_graph::Diagnostics;
 use ronder_graph::node::{Node, NodeKind, Program, Signature, Texture, TextureDesc, Variant};
 
 use super::RADIANCE_FORMAT;
-use super::shading::{HAS_EMISSION, SWITCHES, Shading, light_switches};
+use super::shading::{HAS_EMISSION, LIGHT_SWITCHES, Shading, light_switches};
 use crate::geometry::GBuffer;
 
 pub(crate) struct Lighting;
@@ -34,7 +34,7 @@ impl NodeKind for Lighting {
             .bind("view", scene.view_uniform)
             .reads(scene.content)
             .color(&mut radiance)
-            .program(Program::fullscreen("light", &shader).switches(SWITCHES))
+            .program(Program::fullscreen("light", &shader).switches(LIGHT_SWITCHES))
             .draw(move |commands| {
                 let emission = if commands.data(scene.content)?.has_emission_or_ior { HAS_EMISSION } else { 0 };
                 commands.set_program("light", Variant::new().switches(light_switches(commands, scene)? | emission))?;

@@ -7,7 +7,7 @@ use ronder_graph::node::{FieldType, Node, NodeKind, Program, Signature, Texture,
 use ronder_graph::wgpu::CompareFunction;
 
 use super::RADIANCE_FORMAT;
-use super::shading::{MATERIAL_AND_LIGHT_SWITCHES, SWITCHES, Shading, light_switches};
+use super::shading::{LIGHT_SWITCHES, MATERIAL_AND_LIGHT_SWITCHES, Shading, light_switches};
 use crate::culling::Draws;
 use crate::geometry::{DEPTH_FORMAT, OPAQUE, STANDARD_VERTEX, record_opaque};
 
@@ -41,7 +41,7 @@ impl NodeKind for Forward {
             None => (node.size("size")?, surfaces.depth_write(CompareFunction::Greater)),
         };
         let sky = Program::fullscreen("sky", &shader.entry_point("behind"))
-            .switches(SWITCHES)
+            .switches(LIGHT_SWITCHES)
             .depth_test(CompareFunction::GreaterEqual);
         let mut radiance = node.texture("radiance", TextureDesc::new(RADIANCE_FORMAT, size));
         let mut depth = prepass.unwrap_or_else(|| node.texture("depth", TextureDesc::new(DEPTH_FORMAT, size)));

@@ -11,6 +11,7 @@ use ronder_graph::wgpu::TextureFormat;
 
 pub(crate) use deferred::Lighting;
 pub(crate) use forward::Forward;
+pub(crate) use shading::{LIGHT_SWITCHES, Shading, light_switches};
 pub(crate) use transparent::Transparent;
 
 const RADIANCE_FORMAT: TextureFormat = TextureFormat::Rgba16Float;

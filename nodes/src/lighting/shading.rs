@@ -8,11 +8,12 @@ use ronder_graph::{Diagnostic, Diagnostics};
 use crate::scene::{ScenePort, Switches};
 use crate::shadows::Shadows;
 
-pub(super) const SWITCHES: &[&str] = &["has_sun", "has_other_lights", "has_sky", "has_other_shadows", "has_emission"];
+pub(crate) const LIGHT_SWITCHES: &[&str] =
+    &["has_sun", "has_other_lights", "has_sky", "has_other_shadows", "has_emission"];
 pub(super) static MATERIAL_AND_LIGHT_SWITCHES: LazyLock<Vec<&str>> =
-    LazyLock::new(|| [Switches::NAMES, SWITCHES].concat());
+    LazyLock::new(|| [Switches::NAMES, LIGHT_SWITCHES].concat());
 
-pub(super) struct Shading {
+pub(crate) struct Shading {
     scene: ScenePort,
     shadows: Shadows,
     model: String,
@@ -52,8 +53,8 @@ impl Shading {
     }
 }
 
-/// Those of [`SWITCHES`] that follow from the scene's lights.
-pub(super) fn light_switches(commands: &Commands, scene: ScenePort) -> Result<u32, Diagnostic> {
+/// Those of [`LIGHT_SWITCHES`] that follow from the scene's lights.
+pub(crate) fn light_switches(commands: &Commands, scene: ScenePort) -> Result<u32, Diagnostic> {
     let lights = commands.data(scene.lights.summary)?;
     Ok([lights.sun.is_some(), lights.has_others, lights.has_sky, !lights.shadowed_others.is_empty()]
         .into_iter()

@@ -74,7 +74,8 @@ impl NodeKind for Transparent {
             let (content, visible) = (commands.data(scene.content)?, commands.data(draws.visible)?);
             for run in pieces.map(|pieces| commands.data(pieces.runs)).transpose()?.into_iter().flatten() {
                 let (batch, record) = (&content.batches[run.batch], |commands: &mut Commands| {
-                    commands.draw_indexed(run.indices.clone(), 0, run.instance..run.instance + 1)
+                    commands.draw_indexed(run.indices.clone(), 0, run.instance..run.instance + 1);
+                    Ok(())
                 });
                 PIECES.draw(commands, scene, batch, shape_variant(batch), record)?;
             }
@@ -87,7 +88,7 @@ impl NodeKind for Transparent {
                 let has_far_side = batch.is_double_sided && batch.mesh.data().topology == Topology::Triangles;
                 for culled in has_far_side.then_some(Face::Front).into_iter().chain([Face::Back]) {
                     WHOLE.draw(commands, scene, batch, shape_variant(batch).cull(Some(culled)), |commands| {
-                        draw.record(commands)
+                        draws.record_transparent(commands, draw)
                     })?;
                 }
             }
@@ -105,11 +106,11 @@ impl Programs {
         scene: ScenePort,
         batch: &Batch,
         variant: Variant,
-        record: impl Fn(&mut Commands),
+        record: impl Fn(&mut Commands) -> Result<(), Diagnostic>,
     ) -> Result<(), Diagnostic> {
         for program in batch.switches.is_transmissive().then_some(self.tint).into_iter().chain([self.blend]) {
             set_material(commands, program, scene, batch, variant, light_switches(commands, scene)?)?;
-            record(commands);
+            record(commands)?;
         }
         Ok(())
     }

@@ -8,6 +8,7 @@ use glam::DAffine3;
 use ronder_graph::Diagnostic;
 use ronder_graph::node::{Data, Node, Table};
 use ronder_scene::spatial::{Aabb, Bvh, Cells};
+use ronder_scene::volume::Volume;
 use ronder_scene::{Alpha, Detail, Facing, Material, Mesh, Scene};
 
 use super::Source;
@@ -24,6 +25,7 @@ pub(crate) struct Content {
     pub steady_bounds: Aabb,
     pub meshes: Meshes,
     pub cells: Arc<Cells>,
+    pub volumes: Vec<PlacedVolume>,
     /// Whether any material needs the G-buffer's `emission` texture.
     pub has_emission_or_ior: bool,
     /// What this was made from.
@@ -39,6 +41,12 @@ pub(crate) struct Placed {
     pub detail: Option<Box<Detail>>,
 }
 
+pub(crate) struct PlacedVolume {
+    pub volume: Volume,
+    pub serial: u64,
+    pub instances: Vec<usize>,
+}
+
 /// What instances must have in common to be drawn together.
 pub(crate) struct Batch {
     pub mesh: Arc<Mesh>,
@@ -46,6 +54,8 @@ pub(crate) struct Batch {
     /// Of its mesh and its material.
     pub serials: [u64; 2],
     pub placement: Placement,
+    /// The number of the volume that the mesh stands for.
+    pub volume: Option<usize>,
     /// The row of the material table.
     pub material: usize,
     pub switches: Switches,
@@ -102,9 +112,16 @@ pub(super) fn declare(
             .write_table(table, materials.iter().map(|material| settings.row(material)).collect::<Result<_, _>>()?)?;
         let (mesh_serials, material_serials) =
             (content.mesh_serials.renew(&meshes), content.material_serials.renew(&materials));
+        content.volumes.clear();
+        let add_volume = |(mesh, &serial): (&&Arc<Mesh>, &u64)| {
+            content.volumes.push(PlacedVolume { volume: mesh.volume()?.clone(), serial, instances: Vec::new() });
+            Some(content.volumes.len() - 1)
+        };
+        let volume_numbers: Vec<_> = meshes.iter().zip(&mesh_serials).map(add_volume).collect();
         let batch = |(mesh, material, is_mirrored, facing): (usize, usize, bool, _)| Batch {
             mesh: meshes[mesh].clone(),
             mesh_number: mesh,
+            volume: volume_numbers[mesh],
             serials: [mesh_serials[mesh], material_serials[material]],
             placement: content.meshes.placements[mesh],
             material,
@@ -116,6 +133,12 @@ pub(super) fn declare(
             casts_shadows: materials::casts_shadows(materials[material], meshes[mesh]),
         };
         content.batches = batches.items.into_iter().map(batch).collect();
+        for (index, placed) in content.instances.iter().enumerate() {
+            content.batches[placed.batch as usize]
+                .volume
+                .into_iter()
+                .for_each(|volume| content.volumes[volume].instances.push(index));
+        }
         content.has_emission_or_ior = materials
             .iter()
             .any(|material| material.emission != glam::Vec3::ZERO || material.ior != Material::default().ior);

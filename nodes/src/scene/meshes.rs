@@ -4,12 +4,15 @@ use std::sync::Arc;
 
 use glam::{Vec2, Vec3, Vec4};
 use ronder_graph::Diagnostic;
-use ronder_graph::node::{Buffer, Program, Task, TaskContext, VertexLayout};
+use ronder_graph::node::{Buffer, Data, Export, Pass, Program, Render, Task, TaskContext, VertexLayout};
 use ronder_graph::wgpu::VertexFormat;
+use ronder_graph::wgpu::util::DrawIndexedIndirectArgs;
 use ronder_scene::{Mesh, MeshData};
 
-const POSITIONS: VertexLayout = VertexLayout::per_vertex(&[("position", VertexFormat::Float32x3)]);
-const ATTRIBUTES: VertexLayout = VertexLayout::per_vertex(&[
+use crate::volumes::Room;
+
+pub(crate) const POSITIONS: VertexLayout = VertexLayout::per_vertex(&[("position", VertexFormat::Float32x3)]);
+pub(crate) const ATTRIBUTES: VertexLayout = VertexLayout::per_vertex(&[
     ("normal", VertexFormat::Snorm16x4),
     ("tangent", VertexFormat::Snorm16x4),
     ("uv", VertexFormat::Float32x2),
@@ -29,8 +32,25 @@ struct Attributes {
 #[derive(Clone, Copy)]
 pub(crate) struct MeshBuffers {
     pub positions: Buffer,
-    attributes: Buffer,
+    pub attributes: Buffer,
     pub indices: Buffer,
+    pub generated: Option<Generated>,
+}
+
+/// The surfaces that the GPU has made for the volumes. Their vertices follow the others in the same buffers.
+#[derive(Clone, Copy)]
+pub(crate) struct Generated {
+    /// Zero where they are not used.
+    pub indices: Buffer,
+    /// `Totals` in `volumes/grid.wgsl`.
+    pub draws: Buffer,
+    pub room: Data<Room>,
+}
+
+impl Generated {
+    pub fn arguments_offset(volume: usize) -> u64 {
+        (32 + volume * size_of::<DrawIndexedIndirectArgs>()) as u64
+    }
 }
 
 /// Where a mesh starts in the buffers.
@@ -52,7 +72,27 @@ pub(crate) struct Meshes {
 impl MeshBuffers {
     pub fn declare(task: &mut Task) -> Self {
         let mut buffer = |label| task.buffer(label, ATTRIBUTES.stride());
-        Self { positions: buffer("positions"), attributes: buffer("attributes"), indices: buffer("indices") }
+        Self {
+            positions: buffer("positions"),
+            attributes: buffer("attributes"),
+            indices: buffer("indices"),
+            generated: None,
+        }
+    }
+
+    /// Lets a pass draw the generated surfaces too.
+    pub fn read_by<'n, 'a>(self, pass: Pass<'n, 'a, Render>) -> Pass<'n, 'a, Render> {
+        self.generated
+            .into_iter()
+            .fold(pass, |pass, generated| pass.indirect(generated.draws).indices(generated.indices))
+    }
+
+    /// Adds what only the GPU has.
+    pub fn add_to(self, export: Export) -> Export {
+        let parts = |Generated { indices, draws, .. }| {
+            [("positions", self.positions), ("attributes", self.attributes), ("indices", indices), ("draws", draws)]
+        };
+        self.generated.into_iter().flat_map(parts).fold(export, |export, (part, buffer)| export.resource(part, buffer))
     }
 
     /// Offers the buffers to a program.
@@ -111,6 +151,10 @@ impl Meshes {
         (self.placements, self.revision) = (self.list.iter().map(place).collect(), self.revision + 1);
         buffers.write_vertices(context, self.list.iter().map(|mesh| mesh.data()))?;
         context.write_buffer(buffers.indices, bytemuck::cast_slice(&self.indices()))
+    }
+
+    pub fn vertex_count(&self) -> u64 {
+        self.list.iter().map(|mesh| mesh.data().positions.len() as u64).sum()
     }
 
     pub fn indices(&self) -> Vec<u32> {

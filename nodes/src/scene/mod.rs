@@ -16,13 +16,14 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use ronder_graph::Diagnostics;
-use ronder_graph::node::{Buffer, Data, FieldType, Node, NodeKind, Port, Signature, Table};
+use ronder_graph::node::{Buffer, Data, Export, FieldType, Node, NodeKind, Port, Signature, Table};
 use ronder_scene::Scene;
 
+use crate::volumes::VolumesOnGpu;
 pub(crate) use content::{Batch, Content, Placed};
 pub(crate) use lights::LightsOnGpu;
 pub(crate) use materials::Switches;
-pub(crate) use meshes::MeshBuffers;
+pub(crate) use meshes::{ATTRIBUTES, Generated, MeshBuffers, POSITIONS};
 use source::Source;
 pub(crate) use view::View;
 
@@ -36,10 +37,16 @@ pub(crate) struct ScenePort {
     /// `View` in `common/view.wgsl`.
     pub view_uniform: Buffer,
     pub lights: LightsOnGpu,
+    pub volumes: VolumesOnGpu,
 }
 
 impl Port for ScenePort {
     const TYPE: &'static str = "Scene";
+    const IS_EXPORTED: bool = true;
+
+    fn export(&self) -> Option<Export> {
+        Some(self.meshes.add_to(Export::of(self.content)))
+    }
 }
 
 pub(crate) struct SceneNode;
@@ -75,7 +82,8 @@ impl NodeKind for SceneNode {
         let (content, meshes, materials) = content::declare(node, source)?;
         let (view, view_uniform) = view::declare(node, source, content);
         let lights = lights::declare(node, source, content, view);
-        node.output("scene", ScenePort { content, meshes, materials, view, view_uniform, lights });
+        let volumes = VolumesOnGpu::declare(node, content);
+        node.output("scene", ScenePort { content, meshes, materials, view, view_uniform, lights, volumes });
         node.output("view", view_uniform);
         node.output("lights", lights.uniform);
         Ok(())

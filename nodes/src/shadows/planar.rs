@@ -65,7 +65,8 @@ impl NodeKind for PlanarShadow {
             .stencil(StencilState { front: once, back: once, read_mask: 0xff, write_mask: 0xff });
         let mut mask = node.texture("mask", TextureDesc::new(MASK_FORMAT, size));
         let mut stencil = node.texture("stencil", TextureDesc::new(TextureFormat::Depth24PlusStencil8, size));
-        node.render("")
+        lod.meshes
+            .read_by(node.render(""))
             .color(&mut mask)
             .depth(&mut stencil)
             .program(lod.meshes.feed(program).vertices(instances, INSTANCES))
@@ -86,7 +87,7 @@ impl NodeKind for PlanarShadow {
                         let switches = batch.switches.seen_in(view).for_coverage().map_or(0, Switches::bits);
                         commands.set_program("flatten", Variant::new().switches(switches))?;
                         commands.set_row(scene.materials, batch.material)?;
-                        draw.record(commands);
+                        draw.record(commands, lod.meshes, instances)?;
                     }
                 }
                 Ok(())

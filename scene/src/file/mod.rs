@@ -6,8 +6,10 @@ mod lights;
 mod materials;
 mod objects;
 mod regions;
+mod solids;
 mod transform;
 mod values;
+mod volumes;
 
 use std::path::Path;
 

@@ -8,10 +8,10 @@ use glam::{Vec2, Vec3};
 use ronder_source::ron::{Expr, ExprKind, Field, Fields};
 use ronder_source::{Code, Diagnostic, Diagnostics, Files, suggest};
 
-use super::values::{Length, number_in, out_of_range};
+use super::values::{Length, number_in, read_sides};
 use super::{materials, transform};
 use crate::import::{Pick, Playing, Selection};
-use crate::{Facing, Material, Model, Object, Shape};
+use crate::{Facing, Material, Mesh, Model, Object, Shape};
 
 const GROUP_DEPTH_LIMIT: usize = 128;
 
@@ -74,6 +74,8 @@ impl<'a> Reader<'a> {
             "Torus",
             "Billboard",
             "Levels",
+            "Volume",
+            "Field",
         ]);
         let (model, depth) = match self.report.keep(kind)? {
             "Group" => {
@@ -135,6 +137,9 @@ impl<'a> Reader<'a> {
         }
         let model = match kind {
             "Model" => self.model_file(shape),
+            "Volume" => super::volumes::read(self.files, shape, self.report),
+            "Field" => super::solids::read_field(shape, self.report)
+                .map(|volume| Model::of_mesh(Mesh::of_volume(volume), Material::default())),
             "Billboard" => read_billboard(shape, self.report),
             _ => read_shape(kind, shape, self.report).map(|shape| {
                 let mesh = self.files.cached(format!("{shape:?}"), |_| shape.mesh()).value;
@@ -244,13 +249,4 @@ fn read_billboard(expr: &Expr, report: &mut Diagnostics) -> Option<Arc<Model>> {
     let facing = if fields.get("upright", report).unwrap_or(false) { Facing::Upright } else { Facing::Screen };
     let size = Vec2::from_array(report.keep(read_sides(fields.expr("size")))?);
     Some(Model::of_billboard(Shape::Card { size }.mesh(), Material::default(), facing))
-}
-
-/// One number stands for all sides.
-fn read_sides<const N: usize>(expr: Option<&Expr>) -> Result<[f32; N], Diagnostic> {
-    let Some(expr) = expr else { return Ok([1.0; N]) };
-    let sides = expr.read().map(|side| [side; N]).or_else(|_| expr.read::<[f32; N]>())?;
-    Some(sides)
-        .filter(|sides| sides.iter().all(|&side| side > 0.0))
-        .ok_or_else(|| out_of_range(expr, "lengths above zero"))
 }

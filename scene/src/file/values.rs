@@ -44,3 +44,12 @@ checked! {
     Amount(f32) = |expr| number_in(expr, 0.0.., "zero or more").map(|amount| amount as f32);
     Fraction(f32) = |expr| number_in(expr, 0.0..=1.0, "a number from 0 to 1").map(|fraction| fraction as f32);
 }
+
+/// One number stands for all sides.
+pub(super) fn read_sides<const N: usize>(expr: Option<&Expr>) -> Result<[f32; N], Diagnostic> {
+    let Some(expr) = expr else { return Ok([1.0; N]) };
+    let sides = expr.read().map(|side| [side; N]).or_else(|_| expr.read::<[f32; N]>())?;
+    Some(sides)
+        .filter(|sides| sides.iter().all(|&side| side > 0.0))
+        .ok_or_else(|| out_of_range(expr, "lengths above zero"))
+}

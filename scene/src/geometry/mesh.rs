@@ -7,6 +7,7 @@ use ronder_source::{Code, Diagnostic};
 
 use super::{Cluster, Simplified, clusters, simplify};
 use crate::spatial::Aabb;
+use crate::volume::Volume;
 
 /// What a mesh's indices describe.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -123,6 +124,7 @@ pub struct Mesh {
     bounds: Aabb,
     clusters: Vec<Cluster>,
     simplified: OnceLock<Vec<Simplified>>,
+    volume: Option<Box<Volume>>,
 }
 
 impl Mesh {
@@ -130,6 +132,20 @@ impl Mesh {
     pub fn new(data: MeshData) -> Result<Self, Diagnostic> {
         data.check()?;
         Ok(Self::of_checked(data))
+    }
+
+    /// Stands for a volume and the surface that a pipeline may find in it. It has the volume's bounds and no triangles.
+    pub fn of_volume(volume: Volume) -> Self {
+        Self {
+            bounds: volume.bounds(),
+            volume: Some(Box::new(volume)),
+            ..Self::of_clusters(MeshData::default(), Vec::new(), OnceLock::from(Vec::new()))
+        }
+    }
+
+    /// The volume that it stands for, if any.
+    pub fn volume(&self) -> Option<&Volume> {
+        self.volume.as_deref()
     }
 
     pub(crate) fn of_checked(mut data: MeshData) -> Self {
@@ -156,6 +172,7 @@ impl Mesh {
             clusters,
             data,
             simplified,
+            volume: None,
         }
     }
 

@@ -2,9 +2,11 @@
 
 mod gltf;
 mod mtl;
+mod number;
 mod obj;
 mod ply;
 mod stl;
+pub(crate) mod volume;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -69,6 +71,9 @@ impl Pick {
 }
 
 pub(crate) fn model(files: &Files, path: &Path, selection: &Selection) -> Result<Model, Diagnostic> {
+    if volume::ENDINGS.contains(&ending(path).as_str()) {
+        return volume::load(files, path, None, 1).map(volume::Scanned::into_model);
+    }
     let progress = &files.progress(path);
     match ending(path).as_str() {
         "gltf" | "glb" => gltf::read(files, path, &files.read(path)?, selection, progress),
@@ -80,7 +85,7 @@ pub(crate) fn model(files: &Files, path: &Path, selection: &Selection) -> Result
             format!("cannot tell the format of `{}` from its ending", path.display()),
         )
         .in_file(path)
-        .with_help("a model ends in .gltf, .glb, .obj, .ply or .stl, and a scene file in .ron")),
+        .with_help("a model ends in .gltf, .glb, .obj, .ply or .stl, a volume in .nrrd, .nhdr, .nii, .nii.gz, .mhd or .mha, and a scene file in .ron")),
     }
 }
 

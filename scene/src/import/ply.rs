@@ -5,17 +5,11 @@ use std::path::Path;
 use glam::{DVec3, Vec2, Vec3};
 use ronder_source::{Diagnostic, Diagnostics, Files, Progress, decode_lossy, resolve_path};
 
+use super::number::Number;
 use super::{corrupt, plain_model, texture_warning};
 use crate::geometry::triangulate;
 use crate::texture::srgb_to_linear;
 use crate::{Image, MeshData, Model, TextureMap, Topology};
-
-#[derive(Clone, Copy, PartialEq)]
-enum Number {
-    Signed(usize),
-    Unsigned(usize),
-    Float(usize),
-}
 
 struct Property {
     name: String,
@@ -145,21 +139,12 @@ impl Body<'_> {
     }
 
     fn number(&mut self, number: Number) -> Option<f64> {
-        let (Number::Signed(size) | Number::Unsigned(size) | Number::Float(size)) = number;
-        let bits = match self {
-            Self::Text(words) => return words.next()?.parse().ok(),
+        match self {
+            Self::Text(words) => words.next()?.parse().ok(),
             Self::Binary { bytes, is_big_endian } => {
-                let (own, append) =
-                    (bytes.split_off(..size)?.iter(), |bits: u64, &byte: &u8| bits << 8 | u64::from(byte));
-                if *is_big_endian { own.fold(0, append) } else { own.rfold(0, append) }
+                Some(number.read(bytes.split_off(..number.bytes())?, *is_big_endian))
             }
-        };
-        Some(match number {
-            Number::Float(4) => f32::from_bits(bits as u32).into(),
-            Number::Float(_) => f64::from_bits(bits),
-            Number::Unsigned(_) => bits as f64,
-            Number::Signed(_) => ((bits << (64 - 8 * size)) as i64 >> (64 - 8 * size)) as f64,
-        })
+        }
     }
 }
 

@@ -91,7 +91,8 @@ fn declare_map(
     // An array texture would be simpler, but OpenGL misreads one of 1, 6 or 12 layers.
     let mut map =
         node.texture("map", TextureDesc::new(DEPTH_FORMAT, [cascades.min(2) * size, cascades.div_ceil(2) * size]));
-    node.render("casters")
+    lod.meshes
+        .read_by(node.render("casters"))
         .depth(&mut map)
         .program(solid)
         .program(masked)
@@ -113,7 +114,7 @@ fn declare_map(
             for draw in casters.draws_of(tile.index) {
                 let batch = &content.batches[draw.batch];
                 set_depth_program(commands, scene.materials, batch, batch.switches.seen_in(view), Variant::new())?;
-                draw.record(commands);
+                draw.record(commands, lod.meshes, tiling.instances)?;
             }
             Ok(())
         });

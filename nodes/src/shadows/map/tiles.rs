@@ -221,7 +221,9 @@ impl<'a> Planner<'a> {
         for draw in &list.draws[own.clone()] {
             (self.content.batches[draw.batch].serials, &draw.indices, draw.instances.len()).hash(&mut hasher);
         }
-        atlas.tiles.push(Tile::new(square.corner, [square.side; 2], hasher.finish()));
+        // Only the GPU knows when the surface of a volume has changed.
+        let is_known = list.draws[own.clone()].iter().all(|draw| draw.volume.is_none());
+        atlas.tiles.push(Tile::new(square.corner, [square.side; 2], is_known.then(|| hasher.finish())));
         draws.push(own);
         matrices.push(matrix);
     }

@@ -2,7 +2,7 @@
 
 use glam::{DVec2, UVec2, Vec4};
 use ronder_graph::node::{Buffer, Data, Node};
-use ronder_graph::{Code, Diagnostic};
+use ronder_graph::{Code, Diagnostic, Diagnostics};
 use ronder_scene::Light;
 use ronder_scene::spatial::{Aabb, Containment, ConvexVolume};
 
@@ -14,6 +14,11 @@ use crate::shadows::{casters_of_view, relative_to_eye};
 /// `GROUP_SIZE` in `shadows/volume_find.wgsl`.
 const GROUP_SIZE: u32 = 128;
 const MOST_GROUPS_IN_A_ROW: u32 = 65_535;
+
+pub(super) fn groups_for(invocations: u32) -> [u32; 3] {
+    let groups = invocations.div_ceil(GROUP_SIZE);
+    [groups.min(MOST_GROUPS_IN_A_ROW), groups.div_ceil(MOST_GROUPS_IN_A_ROW), 1]
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Method {
@@ -36,8 +41,6 @@ pub(super) struct CastersOnGpu {
     pub list: Buffer,
     pub half_edges: Buffer,
     pub work: Buffer,
-    pub place_bytes: Data<u64>,
-    pub face_bytes: Data<u64>,
 }
 
 #[derive(Default)]
@@ -47,9 +50,9 @@ pub(super) struct Plan {
     /// More than any light needs to cross the scene.
     far: f64,
     casters: Vec<Caster>,
-    places: u64,
+    pub places: u64,
     /// The most that there can be, so that none is ever dropped.
-    faces: u64,
+    pub faces: u64,
 }
 
 pub(super) struct LightPlan {
@@ -72,8 +75,8 @@ struct Caster {
     base_vertex: i32,
     draw: u32,
     first_face: u32,
-    has_near_cap: u32,
-    has_far_cap: u32,
+    caps: u32,
+    surface: u32,
     casting_side: i32,
 }
 
@@ -88,8 +91,13 @@ struct Work {
     padding: [u32; 2],
 }
 
-pub(super) fn declare(node: &mut Node, scene: ScenePort, lod: Lod, settings: Settings) -> CastersOnGpu {
-    let (edges, half_edges) = edges::declare(node, scene, lod);
+pub(super) fn declare(
+    node: &mut Node,
+    scene: ScenePort,
+    lod: Lod,
+    settings: Settings,
+) -> Result<CastersOnGpu, Diagnostics> {
+    let (edges, half_edges) = edges::declare(node, scene, lod)?;
     let mut task = lod
         .read_by(node.task("casters"))
         .reads(scene.content)
@@ -112,29 +120,21 @@ pub(super) fn declare(node: &mut Node, scene: ScenePort, lod: Lod, settings: Set
             return Err(Diagnostic::error(Code::Limit, message)
                 .with_help("give lights a `range` or `shadows: false`, use `lod: Auto`, or use `ShadowMap`"));
         }
-        let groups = (plan.places as u32).div_ceil(GROUP_SIZE);
         let values = Work {
-            groups: [groups.min(MOST_GROUPS_IN_A_ROW), groups.div_ceil(MOST_GROUPS_IN_A_ROW), 1],
+            groups: groups_for(plan.places as u32),
             place_count: plan.places as u32,
             caster_count: plan.casters.len() as u32,
             far: plan.far as f32,
             padding: [0; 2],
         };
-        let depth_fail = plan.casters.iter().filter(|caster| caster.has_far_cap != 0).count() as u64;
+        let depth_fail = plan.casters.iter().filter(|caster| caster.caps == 2).count() as u64;
         context.count("depth_pass", plan.casters.len() as u64 - depth_fail);
         context.count("depth_fail", depth_fail);
         context.count("triangles", plan.places);
         context.write_buffer(work, bytemuck::bytes_of(&values))?;
         context.write_buffer(list, bytemuck::cast_slice(&plan.casters))
     });
-    let mut words = |label, count: fn(&Plan) -> u64| {
-        node.task(label).reads(plan).run(move |context, bytes: &mut u64| {
-            *bytes = 4 * count(context.data(plan)?);
-            Ok(())
-        })
-    };
-    let (place_bytes, face_bytes) = (words("place_bytes", |plan| plan.places), words("face_bytes", |plan| plan.faces));
-    CastersOnGpu { plan, list, half_edges, work, place_bytes, face_bytes }
+    Ok(CastersOnGpu { plan, list, half_edges, work })
 }
 
 struct Planner<'a> {
@@ -192,7 +192,14 @@ impl Planner<'_> {
     /// Makes room for it in the plan.
     fn caster(&self, plan: &mut Plan, search: &Search, found: &Found, light: &Light, method: Method) -> Option<Caster> {
         let (Found { batch, placed, .. }, view) = (found, self.view);
-        let level = Some(self.edges.levels[batch.mesh_number][found.level]).filter(|level| level.triangles > 0)?;
+        let level = if batch.volume.is_some() {
+            self.edges.generated
+        } else {
+            self.edges.levels[batch.mesh_number][found.level]
+        };
+        if level.triangles == 0 {
+            return None;
+        }
         let source = reach::source(light);
         let is_opaque = !batch.is_transparent && batch.switches.seen_in(view).for_coverage().is_none();
         let is_seen_from_outside =
@@ -207,14 +214,13 @@ impl Planner<'_> {
             light: relative_to_eye(source, view).as_vec4(),
             first_place: plan.places as u32,
             first_half_edge: level.first_half_edge,
-            base_vertex: batch.placement.base_vertex,
-            has_near_cap: has_near_cap.into(),
-            has_far_cap: (method == Method::DepthFail).into(),
+            base_vertex: if batch.volume.is_some() { 0 } else { batch.placement.base_vertex },
+            caps: u32::from(has_near_cap) + u32::from(method == Method::DepthFail),
+            surface: batch.volume.map_or(0, |volume| volume as u32 + 1),
             casting_side: if is_seen_from_outside && is_lit_from_outside { front } else { 0 },
             ..bytemuck::Zeroable::zeroed()
         };
-        let faces_each =
-            3 + caster.has_near_cap + u32::from(source.w != 0.0 || plan.is_orthographic) * (3 + caster.has_far_cap);
+        let faces_each = if source.w != 0.0 || plan.is_orthographic { 6 + caster.caps } else { 3 + caster.caps.min(1) };
         plan.places += u64::from(level.triangles);
         plan.faces += u64::from(level.triangles) * u64::from(faces_each);
         Some(caster)

@@ -56,7 +56,7 @@ impl NodeKind for ShadowVolume {
             most_bytes: node.limits().max_storage_buffer_binding_size,
         };
         let lod = Lod::declare(node, scene)?;
-        let casters = casters::declare(node, scene, lod, settings);
+        let casters = casters::declare(node, scene, lod, settings)?;
         let faces = declare_faces(node, scene, casters)?;
         let (mask, volumes) = (declare_mask(node, faces, depth)?, declare_picture(node, faces, depth)?);
         node.output(
@@ -103,12 +103,16 @@ fn arguments_offset(draw: usize) -> u64 {
 
 fn declare_faces(node: &mut Node, scene: ScenePort, casters: CastersOnGpu) -> Result<Faces, Diagnostics> {
     let shader = node.shader("ronder:/shaders/shadows/volume_find.wgsl")?;
-    let (mut places, mut faces) =
-        (node.growing_buffer("places", casters.place_bytes), node.growing_buffer("faces", casters.face_bytes));
+    let (mut places, mut faces) = (
+        node.growing_buffer("places", casters.plan, |plan| 4 * plan.places),
+        node.growing_buffer("faces", casters.plan, |plan| 4 * plan.faces),
+    );
+    let surfaces = scene.meshes.generated.map_or_else(|| node.buffer("no_surfaces", 64), |generated| generated.draws);
     let mut draws = node.buffer("draws", arguments_offset(2 * Light::SHADOW_LIMIT));
     let (blank, all) = (Faces { scene, casters, places, faces, draws }, Dispatch::Indirect(casters.work, 0));
     blank
         .bind_sources(node.compute("orient"))
+        .bind("surfaces", surfaces)
         .write("new_places", &mut places)
         .dispatch(&shader.entry_point("orient"), all.clone());
     blank

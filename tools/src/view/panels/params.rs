@@ -2,6 +2,7 @@
 
 use egui::emath::Numeric;
 use egui::{DragValue, RichText, Slider, Ui};
+use ronder_graph::Hint;
 use ronder_graph::node::FieldType;
 use ronder_graph::plan::Param;
 use ronder_graph::source::EMBEDDED_ROOT;
@@ -30,7 +31,8 @@ pub fn show(ui: &mut Ui, session: &mut Session) -> Option<String> {
                 ui.add(egui::Label::new(label).truncate())
                     .on_hover_text(format!("{}\n{}", spec.ty(), spec.description()).trim());
             });
-            ui.push_id(name, |ui| widget(ui, spec.ty(), tweak.as_ref().unwrap_or(default))).inner
+            ui.push_id(name, |ui| widget(ui, spec.ty(), tweak.as_ref().unwrap_or(default), session.renderer.hint(name)))
+                .inner
         });
         if let Some(edited) = row.inner {
             session.choices.tweaks.set(spec, edited);
@@ -64,11 +66,24 @@ pub fn show(ui: &mut Ui, session: &mut Session) -> Option<String> {
 }
 
 /// Returns the value as RON if the user has changed it.
-fn widget(ui: &mut Ui, ty: &FieldType, value: &Expr) -> Option<String> {
+fn widget(ui: &mut Ui, ty: &FieldType, value: &Expr, hint: Option<Hint>) -> Option<String> {
     // Four significant digits are as fine as a mouse is, and keep the saved file tidy.
     let tidy = |number: f64| format!("{number:.3e}").parse::<f64>().unwrap_or(number);
     let triple = |parts: [f32; 3]| format!("({})", parts.map(|part| tidy(part.into()).to_string()).join(", "));
     match ty {
+        FieldType::Float(range) if let Some(hint) = hint => {
+            let mut number = value.read().unwrap_or(hint.value);
+            ui.spacing_mut().slider_width = ui.available_width() - 64.0;
+            let has_changed =
+                ui.add(Slider::new(&mut number, hint.range).clamping(egui::SliderClamping::Never)).changed();
+            (has_changed && number.is_finite()).then(|| tidy(number).clamp(*range.start(), *range.end()).to_string())
+        }
+        _ if value.name() == Some("None") && !matches!(ty, FieldType::Choice(_)) => {
+            path(ui, "None").map(|quoted| match ty {
+                FieldType::Path => quoted,
+                _ => quoted.trim_matches('"').into(),
+            })
+        }
         FieldType::Float(range) => number(ui, value.read::<f64>().ok()?, range)
             .map(|number| tidy(number).clamp(*range.start(), *range.end()).to_string()),
         FieldType::Int(range) => number(ui, value.read::<i64>().ok()?, range).map(|number| number.to_string()),

@@ -1,0 +1,188 @@
+//! `VolumeRender`: casts a ray through each volume, from front to back (Levoy, "Display of Surfaces from Volume Data").
+//!
+//! It costs a sample for each step through bricks that are not empty, up to where the ray is opaque, and six more where
+//! it shades. A volume casts no shadow, and volumes that overlap are blended whole, by distance.
+
+use glam::{DAffine3, DMat4, Mat4, Vec3, Vec4};
+use half::f16;
+use ronder_graph::node::{
+    Column, Data, Entry, FieldType, Node, NodeKind, Pixels, Program, Signature, Table, Texture, TextureDesc, Variant,
+};
+use ronder_graph::source::ron::Expr;
+use ronder_graph::wgpu::{BlendState, ColorWrites, TextureFormat};
+use ronder_graph::{Diagnostic, Diagnostics};
+use ronder_scene::volume::Volume;
+
+use super::sampled::{Sampled, texture_3d};
+use super::transfer::{ENTRIES, FORM, Transfer};
+use crate::lighting::{LIGHT_SWITCHES, Shading, light_switches};
+use crate::scene::{ScenePort, View};
+
+const COLUMNS: &[(&str, Column)] = &[
+    ("medium", Column::Uniform(size_of::<Medium>() as u64)),
+    ("values", Column::Texture3d),
+    ("bricks", Column::Texture3d),
+    ("transfer", Column::Texture),
+];
+
+pub(crate) struct VolumeRender;
+
+impl NodeKind for VolumeRender {
+    fn signature(&self) -> Signature {
+        let signature = Signature::new(
+            "VolumeRender",
+            "Casts rays through the scene's volumes, and blends what they gather over the opaque surfaces.",
+        )
+        .input::<ScenePort>("scene", "The scene.")
+        .input::<Texture>("over", "The radiance of the opaque surfaces.")
+        .input::<Texture>("depth", "Their depth, at which rays end.")
+        .field(
+            "mode",
+            FieldType::choice(&["Composite", "Maximum", "Slice"]),
+            "Composite",
+            "What a ray shows: the medium, its highest value in grey, or the value in one plane.",
+        )
+        .field(
+            "transfer",
+            FieldType::Custom(FORM.into()),
+            "Tissue",
+            "The colour and density of each value. A preset fits itself to the histogram.",
+        )
+        .field("density", FieldType::float(0.0..=1e6), "1", "What all densities are multiplied by.")
+        .field("step", FieldType::float(0.05..=16.0), "0.7", "The distance between samples, in voxels.")
+        .field(
+            "shaded",
+            FieldType::Bool,
+            "true",
+            "Whether the medium is lit as a surface across its gradient. If not, it glows in its colour.",
+        )
+        .field(
+            "slice_axis",
+            FieldType::choice(&["X", "Y", "Z"]),
+            "Z",
+            "The axis of the voxels that the slice lies across.",
+        )
+        .field("slice", FieldType::float(0.0..=1.0), "0.5", "How far along that axis it lies.");
+        Shading::add_fields(signature).output::<Texture>("radiance", "Linear radiance.")
+    }
+
+    fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
+        let (scene, mut radiance, depth) =
+            (node.input::<ScenePort>("scene")?, node.input::<Texture>("over")?, node.input::<Texture>("depth")?);
+        let (shading, transfer) = (Shading::new(node, scene)?, Transfer::read(&node.get::<Expr>("transfer")?)?);
+        let shader = shading.shader(node, "ronder:/shaders/volumes/render.wgsl")?;
+        let (table, count) = declare_media(node, scene, transfer);
+        let (mode, axis, is_shaded) = (node.choice("mode")?, node.choice("slice_axis")?, node.get::<bool>("shaded")?);
+        let [density, step, slice] = [node.get::<f32>("density")?, node.get("step")?, node.get("slice")?];
+        let program = Program::fullscreen("cast", &shader)
+            .switches(LIGHT_SWITCHES)
+            .blend(Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING));
+        shading
+            .bind(node.render(""))
+            .bind("view", scene.view_uniform)
+            .bind("depth", depth)
+            .param("mode", mode.as_str())
+            .param("is_shaded", is_shaded)
+            .param("is_transparent", true)
+            .param("density", density)
+            .param("step", step)
+            .param("slice", slice)
+            .param("slice_axis", ["X", "Y", "Z"].map(|name| name == axis))
+            .table(table)
+            .reads(count)
+            .color(&mut radiance)
+            .program(program.color_writes(ColorWrites::COLOR))
+            .draw(move |commands| {
+                for row in 0..*commands.data(count)? {
+                    commands.set_program("cast", Variant::new().switches(light_switches(commands, scene)?))?;
+                    commands.set_row(table, row)?;
+                    commands.draw(0..3, 0..1);
+                }
+                Ok(())
+            });
+        node.output("radiance", radiance);
+        Ok(())
+    }
+}
+
+/// `Medium` in `volumes/render.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+struct Medium {
+    voxel_from_world: Mat4,
+    diameters_from_voxels: [Vec4; 3],
+    last_voxel: Vec3,
+    padding: f32,
+}
+
+impl Medium {
+    fn new(volume: &Volume, transform: DAffine3, view: &View) -> Self {
+        let (world_from_voxel, diameter) =
+            (DAffine3::from_translation(-view.eye) * transform * volume.transform, 2.0 * volume.bounds().radius());
+        Self {
+            voxel_from_world: DMat4::from(world_from_voxel.inverse()).as_mat4(),
+            diameters_from_voxels: [0, 1, 2]
+                .map(|column| (volume.transform.matrix3.col(column) / diameter).as_vec3().extend(0.0)),
+            last_voxel: (volume.size - 1).as_vec3(),
+            padding: 0.0,
+        }
+    }
+}
+
+/// A row for each volume in view, farthest first, and their number.
+fn declare_media(node: &mut Node, scene: ScenePort, transfer: Transfer) -> (Table, Data<usize>) {
+    let sampled = scene.volumes.sampled;
+    let textures = node.task("transfer").reads(scene.content).reads(sampled).run(
+        move |context, textures: &mut Vec<[Pixels; 3]>| {
+            let pairs = context.data(scene.content)?.volumes.iter().zip(context.data(sampled)?);
+            *textures =
+                pairs.map(|(entry, sampled)| classify(&entry.volume, sampled, &transfer)).collect::<Result<_, _>>()?;
+            Ok(())
+        },
+    );
+    let mut task = node.task("media").reads(scene.content).reads(scene.view).reads(textures);
+    let table = task.table("media", COLUMNS);
+    let count = task.run(move |context, count: &mut usize| {
+        let (content, view, textures) =
+            (context.data(scene.content)?, context.data(scene.view)?, context.data(textures)?);
+        // Those out of view keep their rows, so that their textures stay on the GPU.
+        let mut placed: Vec<_> = content
+            .volumes
+            .iter()
+            .zip(textures)
+            .flat_map(|(entry, textures)| {
+                entry.instances.iter().map(move |&instance| (&content.instances[instance], &entry.volume, textures))
+            })
+            .collect();
+        placed
+            .sort_by(|a, b| b.0.bounds.center().distance(view.eye).total_cmp(&a.0.bounds.center().distance(view.eye)));
+        let row = |(placed, volume, textures): (&crate::scene::Placed, &Volume, &[Pixels; 3])| {
+            let uniform = Entry::Uniform(bytemuck::bytes_of(&Medium::new(volume, placed.transform, view)).to_vec());
+            [uniform].into_iter().chain(textures.clone().map(Entry::Texture)).collect()
+        };
+        *count = placed.len();
+        let rows = placed.into_iter().map(row).collect();
+        context.write_table(table, rows)
+    });
+    (table, count)
+}
+
+/// The textures of a row. A brick holds whether anything in it has density, and its highest value.
+fn classify(volume: &Volume, sampled: &Sampled, transfer: &Transfer) -> Result<[Pixels; 3], Diagnostic> {
+    let table = transfer.table(sampled.histogram, 2.0 * volume.bounds().radius() as f32);
+    let mut dense_before = vec![0];
+    table.iter().for_each(|entry| dense_before.push(dense_before[dense_before.len() - 1] + u32::from(entry.w > 0.0)));
+    let brick = |&[low, high]: &[f32; 2]| {
+        let [first, last] =
+            [(low * (ENTRIES - 1) as f32).floor(), (high * (ENTRIES - 1) as f32).ceil()].map(|entry| entry as usize);
+        [f32::from(dense_before[last + 1] > dense_before[first]), high].map(f16::from_f32)
+    };
+    let bricks: Vec<_> = sampled.brick_ranges.iter().flat_map(brick).collect();
+    let entries: Vec<_> =
+        table.iter().flat_map(|entry| entry.min(Vec4::splat(f16::MAX.into())).to_array().map(f16::from_f32)).collect();
+    let transfer = Pixels::new(
+        TextureDesc::new(TextureFormat::Rgba16Float, [ENTRIES as u32, 1]),
+        bytemuck::cast_slice(&entries).into(),
+    )?;
+    Ok([sampled.values.clone(), texture_3d(TextureFormat::Rg16Float, sampled.bricks, &bricks)?, transfer])
+}

@@ -1,0 +1,28 @@
+//! Numbers as binary files store them.
+
+/// A type of number, with its size in bytes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Number {
+    Unsigned(usize),
+    Signed(usize),
+    Float(usize),
+}
+
+impl Number {
+    pub fn bytes(self) -> usize {
+        let (Self::Unsigned(bytes) | Self::Signed(bytes) | Self::Float(bytes)) = self;
+        bytes
+    }
+
+    #[inline]
+    pub fn read(self, bytes: &[u8], is_big_endian: bool) -> f64 {
+        let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
+        let bits = if is_big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rfold(0, append) };
+        match self {
+            Self::Unsigned(_) => bits as f64,
+            Self::Signed(size) => ((bits << (64 - 8 * size)) as i64 >> (64 - 8 * size)) as f64,
+            Self::Float(4) => f32::from_bits(bits as u32).into(),
+            Self::Float(_) => f64::from_bits(bits),
+        }
+    }
+}
