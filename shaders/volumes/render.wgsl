@@ -29,6 +29,8 @@ struct Medium {
     // To lengths as shares of the volume's diameter, which the transfer function's densities are given for.
     diameters_from_voxels: mat3x3f,
     last_voxel: vec3f,
+    // The value that is shown as white, which a few outliers may pass.
+    white: f32,
 }
 
 var<uniform> params: Params;
@@ -98,7 +100,7 @@ fn lit(color: vec3f, ray: Ray, distance: f32) -> vec3f {
 
 fn grey(value: f32) -> vec4f {
     // Steps of value are to look even on a screen.
-    return vec4f(vec3f(pow(value, 2.2)), 1.0);
+    return vec4f(vec3f(pow(saturate(value / medium.white), 2.2)), 1.0);
 }
 
 // Each step is sampled at `jitter` of its length, which trades rings for a fine grain.

@@ -11,7 +11,7 @@ use ronder_graph::node::{
 use ronder_graph::source::ron::Expr;
 use ronder_graph::wgpu::{BlendState, ColorWrites, TextureFormat};
 use ronder_graph::{Diagnostic, Diagnostics};
-use ronder_scene::volume::Volume;
+use ronder_scene::volume::{Histogram, Volume};
 
 use super::sampled::{Sampled, texture_3d};
 use super::transfer::{ENTRIES, FORM, Transfer};
@@ -112,11 +112,11 @@ struct Medium {
     voxel_from_world: Mat4,
     diameters_from_voxels: [Vec4; 3],
     last_voxel: Vec3,
-    padding: f32,
+    white: f32,
 }
 
 impl Medium {
-    fn new(volume: &Volume, transform: DAffine3, view: &View) -> Self {
+    fn new(volume: &Volume, Histogram { min, max, high, .. }: Histogram, transform: DAffine3, view: &View) -> Self {
         let (world_from_voxel, diameter) =
             (DAffine3::from_translation(-view.eye) * transform * volume.transform, 2.0 * volume.bounds().radius());
         Self {
@@ -124,12 +124,12 @@ impl Medium {
             diameters_from_voxels: [0, 1, 2]
                 .map(|column| (volume.transform.matrix3.col(column) / diameter).as_vec3().extend(0.0)),
             last_voxel: (volume.size - 1).as_vec3(),
-            padding: 0.0,
+            white: ((high - min) / (max - min)).max(1e-3),
         }
     }
 }
 
-/// A row for each volume in view, farthest first, and their number.
+/// A row for each volume, farthest first, and their number.
 fn declare_media(node: &mut Node, scene: ScenePort, transfer: Transfer) -> (Table, Data<usize>) {
     let sampled = scene.volumes.sampled;
     let textures = node.task("transfer").reads(scene.content).reads(sampled).run(
@@ -140,29 +140,25 @@ fn declare_media(node: &mut Node, scene: ScenePort, transfer: Transfer) -> (Tabl
             Ok(())
         },
     );
-    let mut task = node.task("media").reads(scene.content).reads(scene.view).reads(textures);
+    let mut task = node.task("media").reads(scene.content).reads(scene.view).reads(sampled).reads(textures);
     let table = task.table("media", COLUMNS);
     let count = task.run(move |context, count: &mut usize| {
         let (content, view, textures) =
             (context.data(scene.content)?, context.data(scene.view)?, context.data(textures)?);
         // Those out of view keep their rows, so that their textures stay on the GPU.
-        let mut placed: Vec<_> = content
-            .volumes
-            .iter()
-            .zip(textures)
-            .flat_map(|(entry, textures)| {
-                entry.instances.iter().map(move |&instance| (&content.instances[instance], &entry.volume, textures))
-            })
-            .collect();
-        placed
-            .sort_by(|a, b| b.0.bounds.center().distance(view.eye).total_cmp(&a.0.bounds.center().distance(view.eye)));
-        let row = |(placed, volume, textures): (&crate::scene::Placed, &Volume, &[Pixels; 3])| {
-            let uniform = Entry::Uniform(bytemuck::bytes_of(&Medium::new(volume, placed.transform, view)).to_vec());
-            [uniform].into_iter().chain(textures.clone().map(Entry::Texture)).collect()
-        };
-        *count = placed.len();
-        let rows = placed.into_iter().map(row).collect();
-        context.write_table(table, rows)
+        let mut rows = Vec::new();
+        for ((entry, sampled), textures) in content.volumes.iter().zip(context.data(sampled)?).zip(textures) {
+            for placed in entry.instances.iter().map(|&instance| &content.instances[instance]) {
+                let medium = Medium::new(&entry.volume, sampled.histogram, placed.transform, view);
+                let row = [Entry::Uniform(bytemuck::bytes_of(&medium).to_vec())]
+                    .into_iter()
+                    .chain(textures.clone().map(Entry::Texture));
+                rows.push((placed.bounds.center().distance(view.eye), row.collect()));
+            }
+        }
+        rows.sort_by(|a, b| b.0.total_cmp(&a.0));
+        *count = rows.len();
+        context.write_table(table, rows.into_iter().map(|(_, row)| row).collect())
     });
     (table, count)
 }

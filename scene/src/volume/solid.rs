@@ -183,7 +183,7 @@ impl Primitive {
             Self::Torus { radius, tube } => DVec3::new(radius, 0.0, radius) + tube,
             Self::Metaballs(ref balls) => {
                 return Aabb::around(
-                    balls.iter().flat_map(|ball| [-1.6, 1.6].map(|reach| ball.truncate() + reach * ball.w)),
+                    balls.iter().flat_map(|ball| [-2.0, 2.0].map(|reach| ball.truncate() + reach * ball.w)),
                 );
             }
             Self::Plane | Self::Quadric(_) | Self::Function => DVec3::INFINITY,

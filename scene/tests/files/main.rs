@@ -3,6 +3,7 @@
 
 mod animation;
 mod ply_and_stl;
+mod volumes;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use ronder_source::{Code, Diagnostic, SourceFile, decode_lossy, resolve_path};
+use ronder_source::{Code, Diagnostic, SourceFile, Span, decode_lossy, resolve_path};
 
 use crate::import::corrupt;
 
@@ -14,6 +14,7 @@ pub(super) enum Stored {
     In {
         path: PathBuf,
         skipped_lines: u64,
+        named_at: Span,
     },
 }
 
@@ -71,12 +72,16 @@ impl Header {
         if value.starts_with("LIST") || value.contains('%') && value.split_whitespace().count() > 3 {
             return Err(self.error(value, "the voxels are spread over several files", "join the slices into one file"));
         }
-        Ok(Stored::In { path: resolve_path(self.file.path(), value), skipped_lines })
+        Ok(Stored::In { path: resolve_path(self.file.path(), value), skipped_lines, named_at: self.span(value) })
+    }
+
+    pub fn error(&self, value: &str, message: &str, help: &str) -> Diagnostic {
+        Diagnostic::error(Code::BadFile, message).at(&self.span(value)).with_help(help)
     }
 
     /// `value` is a part of the text.
-    pub fn error(&self, value: &str, message: &str, help: &str) -> Diagnostic {
+    fn span(&self, value: &str) -> Span {
         let start = value.as_ptr().addr() - self.text().as_ptr().addr();
-        Diagnostic::error(Code::BadFile, message).at(&self.file.span(start..start + value.len())).with_help(help)
+        self.file.span(start..start + value.len())
     }
 }

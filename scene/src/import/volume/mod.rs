@@ -105,8 +105,8 @@ pub(crate) fn load(files: &Files, path: &Path, raw: Option<Layout>, every: u32) 
     progress.begin("decoding voxels", 0);
     let volume = match stored {
         header::Stored::At(start) => decode::voxels(path, &bytes[start..], &layout, every),
-        header::Stored::In { path, skipped_lines } => {
-            let bytes = files.read(&path)?;
+        header::Stored::In { path, skipped_lines, named_at } => {
+            let bytes = files.read(&path).map_err(|error| error.or_at(&named_at))?;
             decode::voxels(&path, &bytes[header::after_lines(&bytes, skipped_lines)..], &layout, every)
         }
     };
