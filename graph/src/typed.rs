@@ -198,6 +198,8 @@ pub(crate) struct Carry {
 pub(crate) struct Progress {
     pub node: NodeId,
     pub rounds: u32,
+    /// A buffer whose first float says how far it is.
+    pub reported_in: Option<ValueId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -13,7 +13,7 @@ pub(crate) fn files() -> Files {
 
 fn embed(files: Files, root: &str, folder: &'static Dir) -> Files {
     let own =
-        folder.files().filter(|file| file.path().extension().is_some_and(|ending| ending == "wgsl" || ending == "ron"));
+        folder.files().filter(|file| file.path().extension().is_some_and(|ending| ending != "rs" && ending != "toml"));
     let files = own.fold(files, |files, file| files.embed(Path::new(root).join(file.path()), file.contents()));
     folder.dirs().fold(files, |files, inner| embed(files, root, inner))
 }

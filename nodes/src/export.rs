@@ -10,10 +10,13 @@ use ronder_scene::{Material, Mesh, MeshData, Model, Object, Scene};
 
 use crate::scene::{ATTRIBUTES, Content, Generated};
 
-/// The geometry of a wanted output that is a `Scene` or a `Surface`, as the last frame had it, with no materials.
+/// The geometry of a wanted output that is a `Scene`, a `Surface` or a `Solution`, as the last frame had it, with no materials.
 ///
 /// [`Scene::export`] writes it to a file.
 pub fn read_geometry(gpu: &Gpu, renderer: &Renderer, output: &str) -> Result<Scene, Diagnostic> {
+    if let Some(colored) = crate::radiosity::read_colored(gpu, renderer, output)? {
+        return Ok(colored);
+    }
     let whole = renderer.output_data::<Content>(output);
     let content = whole.clone().or_else(|_| renderer.output_data(&format!("{output}#content"))).map_err(|_| {
         Diagnostic::error(Code::WrongType, format!("the output `{output}` is not geometry"))

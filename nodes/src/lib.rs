@@ -8,13 +8,16 @@ mod embedded;
 mod export;
 mod geometry;
 mod lighting;
+mod radiosity;
 mod scene;
 mod shadows;
+mod tracing;
 mod volumes;
 
 pub use culling::CullingCamera;
 pub use embedded::{ready_pipeline, ready_pipelines};
 pub use export::read_geometry;
+pub use radiosity::read_baked_light;
 use ronder_graph::Compiler;
 pub use {ronder_graph, ronder_scene};
 
@@ -33,6 +36,9 @@ pub fn compiler() -> Compiler {
         .register(lighting::Lighting)
         .register(lighting::Forward)
         .register(lighting::Transparent)
+        .register(radiosity::Radiosity)
+        .register(tracing::RayTrace)
+        .register(tracing::PathTrace)
         .register(volumes::MarchingCubes)
         .register(volumes::VolumeRender);
     embedded::library().fold(compiler, |compiler, (name, path)| compiler.register_file(&name, path))

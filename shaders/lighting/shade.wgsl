@@ -1,9 +1,10 @@
 // The light that leaves a surface. Each switch is set from the scene, so a scene pays only for the lights that it has.
 
 import linked::shadows::visibility;
-import ronder::common::math::LARGEST_HALF;
+import ronder::common::math::{LARGEST_HALF, luminance};
 import ronder::common::surface::Surface;
 import ronder::common::view::direction_to_eye;
+import ronder::lighting::indirect::{has_indirect, indirect_light};
 import ronder::lighting::light_grid::{nearby_light, nearby_lights};
 import ronder::lighting::lights::{arriving, diffuse_ambient, lights, other_lights, sky};
 import ronder::lighting::reflection::{reflected, reflected_ambient};
@@ -21,6 +22,14 @@ fn shade(surface: Surface, position: vec3f) -> vec3f {
         let ray = reflect(-to_eye, surface.normal);
         diffuse = diffuse_ambient(surface.normal);
         mirrored = mix(mirrored + sky(ray), diffuse_ambient(ray), surface.roughness);
+    }
+    if has_indirect {
+        // The sky is mirrored only as far as the surface is open to it.
+        let light = indirect_light(position);
+        let openness = saturate(luminance(light.rgb) / max(luminance(diffuse - lights.ambient.rgb), 1e-20)) * f32(has_sky);
+        let bounced = lights.ambient.rgb + light.rgb;
+        mirrored = select(mirrored, mix(bounced, mirrored, openness * openness), light.a > 0.0);
+        diffuse = select(diffuse, bounced, light.a > 0.0);
     }
     var radiance = surface.emission + reflected_ambient(surface, to_eye, diffuse, mirrored) * surface.occlusion;
     if has_sun {

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::io::{ErrorKind, IsTerminal, Write};
 use std::sync::Mutex;
+use std::time::{Duration, Instant};
 
 use ronder_graph::source::Loading;
 use ronder_graph::{Code, Diagnostic, Diagnostics};
@@ -30,17 +31,54 @@ pub fn message(text: impl Display) {
     let _ = writeln!(anstream::stderr().lock(), "{text}");
 }
 
-/// Rewrites one line on a terminal. A log gets a line when the stage changes, and otherwise one in ten seconds.
-pub fn progress() -> impl Fn(&Loading) + Send + Sync {
-    let logged = Mutex::new(None);
-    move |loading| {
-        let (line, mut stderr) = (crate::escape::line(&loading.to_string()), std::io::stderr().lock());
-        let now = Some((loading.stage, loading.elapsed.as_secs() / 10)).filter(|_| !loading.is_over);
-        if stderr.is_terminal() {
-            let _ = write!(stderr, "\r\x1b[K{}", if loading.is_over { "" } else { &line });
-        } else if logged.lock().is_ok_and(|mut logged| std::mem::replace(&mut *logged, now) != now) && now.is_some() {
+/// One line that is rewritten on a terminal. A log gets a line when the stage changes, and otherwise one in ten seconds.
+#[derive(Default)]
+struct Status {
+    logged: Option<(&'static str, u64)>,
+}
+
+impl Status {
+    /// `None` takes the line away.
+    fn show(&mut self, stage: &'static str, elapsed: Duration, text: Option<String>) {
+        let now = text.as_ref().map(|_| (stage, elapsed.as_secs() / 10));
+        let (before, line, mut stderr) = (
+            std::mem::replace(&mut self.logged, now),
+            crate::escape::line(&text.unwrap_or_default()),
+            std::io::stderr().lock(),
+        );
+        if stderr.is_terminal() && before.or(now).is_some() {
+            let _ = write!(stderr, "\r\x1b[K{line}");
+        } else if now.is_some() && before != now {
             let _ = writeln!(stderr, "{line}");
         }
+    }
+}
+
+pub fn progress() -> impl Fn(&Loading) + Send + Sync {
+    let status = Mutex::new(Status::default());
+    move |loading| {
+        if let Ok(mut status) = status.lock() {
+            status.show(loading.stage, loading.elapsed, (!loading.is_over).then(|| loading.to_string()));
+        }
+    }
+}
+
+/// Shows how far progressive nodes are, once they have taken a while.
+pub struct Convergence(Status, Instant);
+
+impl Convergence {
+    pub fn new() -> Self {
+        Self(Status::default(), Instant::now())
+    }
+
+    pub fn show(&mut self, share: f32) {
+        let elapsed = self.1.elapsed();
+        self.0.show(
+            "",
+            elapsed,
+            (share < 1.0 && elapsed.as_secs() >= 2)
+                .then(|| format!("converging, {} s: {:.0}%", elapsed.as_secs(), 100.0 * share)),
+        );
     }
 }
 

@@ -30,7 +30,7 @@ pub struct Args {
     /// How many frames to run [default: until progressive nodes have converged]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     frames: Option<u64>,
-    /// A .png, .exr or .pfm file, or for geometry .obj, .ply, .stl or .glb. With `{frame}` in its name, every frame is written
+    /// A .png, .exr or .pfm file, or for geometry .obj, .ply, .stl or .glb, or .light to bake. With `{frame}` in its name, every frame is written
     #[arg(short, long, value_name = "FILE", default_value = "ronder.png", value_parser = parse_output)]
     output: PathBuf,
     /// Renders again whenever a file changes. After a mistake, the output stays as it is
@@ -39,10 +39,16 @@ pub struct Args {
 }
 
 fn parse_output(text: &str) -> Result<PathBuf, String> {
-    let is_known = picture::Format::of(Path::new(text)).is_ok() || mesh_format(Path::new(text)).is_some();
+    let is_known = picture::Format::of(Path::new(text)).is_ok()
+        || mesh_format(Path::new(text)).is_some()
+        || is_baked_light(Path::new(text));
     is_known.then(|| text.into()).ok_or_else(|| {
-        "the ending picks the format: use .png, .exr or .pfm, or for geometry .obj, .ply, .stl or .glb".into()
+        "the ending picks the format: use .png, .exr or .pfm, or for geometry .obj, .ply, .stl or .glb, or .light to bake".into()
     })
+}
+
+fn is_baked_light(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("light"))
 }
 
 fn mesh_format(path: &Path) -> Option<MeshFormat> {
@@ -94,9 +100,11 @@ pub fn run_frames(
     frames: Option<u64>,
     mut after_each: impl FnMut(&mut Renderer, u64) -> Result<(), Diagnostics>,
 ) -> Result<(), Diagnostics> {
+    let mut progress = console::Convergence::new();
     for frame in 0..frames.or(renderer.plan().map(|plan| plan.frames_to_converge())).unwrap_or(1) {
         gpu.run_frame(renderer)?;
         after_each(renderer, frame)?;
+        progress.show(renderer.progress());
         if frames.is_none() && renderer.progress() == 1.0 {
             break;
         }
@@ -116,6 +124,9 @@ impl Args {
                     path,
                     &ronder_nodes::read_geometry(gpu, renderer, built.output())?.export(format)?,
                 )?,
+                None if is_baked_light(path) => {
+                    crate::output::write(path, &ronder_nodes::read_baked_light(gpu, renderer, built.output())?)?
+                }
                 None => picture::save(&gpu.read_picture(renderer, built.output())?, path)?,
             }
             console::message(format_args!("wrote {}", path.display()));

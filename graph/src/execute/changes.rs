@@ -112,7 +112,8 @@ impl Loaded {
     pub fn progress(&self) -> f32 {
         let (graph, schedule) = (&self.plan.graph, &self.plan.schedule);
         let live = schedule.passes.iter().filter_map(|pass| graph[pass.steps[0]].progress);
-        live.map(|progress| self.rounds[progress.0] as f32 / graph[progress].rounds as f32).fold(1.0, f32::min)
+        let share = |progress: ProgressId| self.rounds[progress.0] as f32 / graph[progress].rounds as f32;
+        live.map(|progress| share(progress).max(self.reported[progress.0].get())).fold(1.0, f32::min)
     }
 
     /// Whether the node has a round to run. Its steps follow `first`, and all that they read has been looked at.
@@ -125,9 +126,9 @@ impl Loaded {
             .skip(first.0)
             .take_while(|(step, _)| step.node == graph[progress].node);
         if own_steps.into_iter().any(|(step, &is_pending)| is_pending && step.progress == Some(progress)) {
-            self.rounds[progress.0] = 0;
+            (self.rounds[progress.0], self.reported[progress.0]) = Default::default();
         }
-        self.rounds[progress.0] < graph[progress].rounds
+        self.rounds[progress.0] < graph[progress].rounds && self.reported[progress.0].get() < 1.0
     }
 
     fn hand_over_history(&self, carry: Carry, has_changed: &[bool]) -> Handover {

@@ -31,6 +31,16 @@ pub struct Hint {
     pub range: std::ops::RangeInclusive<f64>,
 }
 
+/// How far a progressive node has said that it is. Clones share the number.
+#[derive(Clone, Default)]
+pub(super) struct Reported(Arc<Mutex<f32>>);
+
+impl Reported {
+    pub fn get(&self) -> f32 {
+        *lock(&self.0)
+    }
+}
+
 #[derive(Clone, Default)]
 pub(super) struct Counter(Arc<Mutex<State>>);
 
@@ -119,31 +129,57 @@ impl Counter {
         names: &'static [&'static str],
         is_awaited: bool,
     ) {
-        let (bytes, mut state) = (source.size().min(4 * names.len() as u64), lock(&self.0));
-        if !state.is_reading_back && !is_awaited {
+        if !lock(&self.0).is_reading_back && !is_awaited {
             return;
         }
-        state.awaited += usize::from(is_awaited);
-        let free = &mut state.free_buffers;
-        let buffer = match free.iter().position(|buffer| buffer.size() == bytes) {
-            Some(index) => free.swap_remove(index),
+        lock(&self.0).awaited += usize::from(is_awaited);
+        let key = step.key;
+        self.read_words(context, encoder, source, names.len(), move |state, words| {
+            state.awaited -= usize::from(is_awaited);
+            state.has_news |= is_awaited;
+            state.latest.insert(key, names.iter().copied().zip(words.into_iter().map(u64::from)).collect());
+        });
+    }
+
+    pub fn read_progress(
+        &self,
+        context: &Context,
+        encoder: &mut wgpu::CommandEncoder,
+        source: &wgpu::Buffer,
+        reported: Reported,
+    ) {
+        self.read_words(context, encoder, source, 1, move |_, words| {
+            *lock(&reported.0) = words.first().map_or(0.0, |&bits| f32::from_bits(bits))
+        });
+    }
+
+    /// `receive` gets no words if the device was lost.
+    fn read_words(
+        &self,
+        context: &Context,
+        encoder: &mut wgpu::CommandEncoder,
+        source: &wgpu::Buffer,
+        count: usize,
+        receive: impl FnOnce(&mut State, Vec<u32>) + Send + 'static,
+    ) {
+        let (bytes, mut state) = (source.size().min(4 * count as u64), lock(&self.0));
+        let buffer = match state.free_buffers.iter().position(|buffer| buffer.size() == bytes) {
+            Some(index) => state.free_buffers.swap_remove(index),
             None => context.buffer("counts", bytes, BufferUsages::MAP_READ | BufferUsages::COPY_DST),
         };
         state.in_flight += 1;
         drop(state);
         encoder.copy_buffer_to_buffer(source, 0, &buffer, 0, bytes);
-        let (counter, key) = (self.clone(), step.key);
+        let counter = self.clone();
         encoder.map_buffer_on_submit(&buffer.clone(), wgpu::MapMode::Read, .., move |mapped| {
-            let mut state = lock(&counter.0);
+            let bytes = mapped.ok().and_then(|()| buffer.get_mapped_range(..).ok());
+            let (words, mut state) = (bytes.map(|bytes| bytemuck::pod_collect_to_vec(&bytes)), lock(&counter.0));
             state.in_flight -= 1;
-            state.awaited -= usize::from(is_awaited);
-            state.has_news |= is_awaited;
-            let Some(bytes) = mapped.ok().and_then(|()| buffer.get_mapped_range(..).ok()) else { return };
-            let values = bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word).into());
-            state.latest.insert(key, names.iter().copied().zip(values).collect());
-            drop(bytes);
-            buffer.unmap();
-            state.free_buffers.push(buffer.clone());
+            if words.is_some() {
+                buffer.unmap();
+                state.free_buffers.push(buffer.clone());
+            }
+            receive(&mut state, words.unwrap_or_default());
         });
     }
 }

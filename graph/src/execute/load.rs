@@ -6,6 +6,7 @@ use ronder_source::Diagnostic;
 
 use super::bind::BoundProgram;
 use super::context::{Context, catch_errors};
+use super::counts::Reported;
 use super::prepare::Prepared;
 use super::resource::Resource;
 use super::table::GpuTable;
@@ -31,6 +32,8 @@ pub(super) struct Loaded {
     pub is_rewound: bool,
     /// For each progressive node, the rounds that it has run.
     pub rounds: Vec<u32>,
+    /// For each progressive node, how far it has said that it is since it last started.
+    pub reported: Vec<Reported>,
     /// The name of each pass.
     pub labels: Vec<String>,
     /// The pipeline's own inputs that are read.
@@ -110,6 +113,7 @@ impl Loaded {
             is_due: vec![false; schedule.carries.len()],
             is_rewound: false,
             rounds: vec![0; graph.progress.len()],
+            reported: graph.progress.iter().map(|_| Reported::default()).collect(),
             inputs: inputs.map(|storage| storage.values[0]).collect(),
             labels: schedule.passes.iter().map(|pass| graph.step_name(pass.steps[0])).collect(),
             listeners,
@@ -149,6 +153,7 @@ impl Loaded {
             self.is_lost[id.0] = old.is_lost[old_id.0] || lost_a_result;
             if let (Some(progress), Some(old_progress)) = (step.progress, old_graph[old_id].progress) {
                 self.rounds[progress.0] = old.rounds[old_progress.0];
+                self.reported[progress.0] = old.reported[old_progress.0].clone();
             }
             for program in &mut self.programs[id.0] {
                 program.inherit(&mut old.programs[old_id.0]);

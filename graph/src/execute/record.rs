@@ -58,6 +58,14 @@ impl Recorder<'_> {
     fn read_counts(&mut self, loaded: &Loaded, pass: &Pass) {
         let graph = &loaded.plan.graph;
         for step in pass.steps.iter().map(|&step| &graph[step]) {
+            if let Some(progress) = step.progress
+                && let Some(value) = graph[progress]
+                    .reported_in
+                    .filter(|&value| step.writes.iter().any(|write| write.handle.value == value))
+            {
+                let (source, reported) = (loaded.resource(value).linked_buffer(), loaded.reported[progress.0].clone());
+                self.context.counter.read_progress(self.context, self.encoder, source, reported);
+            }
             for value in
                 step.writes.iter().map(|write| write.handle.value).filter(|&value| !graph[value].counts.is_empty())
             {

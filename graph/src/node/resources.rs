@@ -77,19 +77,29 @@ impl Node<'_> {
     /// `frame.round` counting from zero, and start again when anything that they read changes.
     pub fn progressive(&mut self, rounds: u32) {
         self.progress = Some(ProgressId(self.graph.progress.len()));
-        self.graph.progress.push(Progress { node: self.id, rounds: rounds.max(1) });
+        self.graph.progress.push(Progress { node: self.id, rounds: rounds.max(1), reported_in: None });
+    }
+
+    /// Lets the rounds end early. The first `f32` that a pass has written to the buffer says how far they are, and at 1
+    /// they stop. That is read a frame or so later, so further rounds must change nothing.
+    pub fn progress_in(&mut self, buffer: Buffer) {
+        self.progress.into_iter().for_each(|progress| self.graph[progress].reported_in = Some(buffer.0.value));
+    }
+
+    /// Makes the passes declared from here on ordinary again, such as one that shows the result for each new camera.
+    pub fn end_progressive(&mut self) {
+        self.progress = None;
     }
 
     /// Turns a new texture or buffer into state of the progressive passes: zero in the first round, and after that
     /// what the round before gave to [`carry`](Self::carry).
     pub fn state<R: Resource>(&mut self, mut blank: R) -> R {
         let value = blank.handle().value;
-        let is_fixed = !matches!(self.graph[value].shape, Shape::Buffer(BufferSize::Follows(_)));
         match (self.progress, &self.graph[value].origin) {
-            (Some(progress), Origin::Blank) if is_fixed => self.graph[value].origin = Origin::State(progress),
+            (Some(progress), Origin::Blank) => self.graph[value].origin = Origin::State(progress),
             (_, Origin::Unknown) => {}
             _ => self.report(
-                Diagnostic::error(Code::Api, "state must be a new resource of fixed size in a progressive node")
+                Diagnostic::error(Code::Api, "state must be a new resource in a progressive node")
                     .with_help("call `progressive`, then `state` with the result of `texture` or `buffer`"),
             ),
         }

@@ -24,8 +24,10 @@ pub(super) fn infer(graph: &Graph, schedule: &mut Schedule, profile: &Profile, r
                 .map(|read| (read.handle, read.access))
                 .chain(step.writes.iter().map(|write| (write.handle, write.access)));
             uses.extend(accesses.map(|(handle, access)| (handle.value, texture_usage(access), buffer_usage(access))));
-            let counted =
-                step.writes.iter().map(|write| write.handle.value).filter(|&value| !graph[value].counts.is_empty());
+            let counted = step.writes.iter().map(|write| write.handle.value).filter(|&value| {
+                !graph[value].counts.is_empty()
+                    || step.progress.is_some_and(|progress| graph[progress].reported_in == Some(value))
+            });
             uses.extend(counted.map(|value| (value, TextureUsages::empty(), BufferUsages::COPY_SRC)));
         }
     }

@@ -3,7 +3,7 @@
 //! It costs 28 bytes a pixel. One pixel holds one surface, so transparent ones are left to `Transparent`.
 
 use ronder_graph::Diagnostics;
-use ronder_graph::node::{FieldType, Node, NodeKind, Port, Program, Signature, Texture, TextureDesc};
+use ronder_graph::node::{FieldType, Node, NodeKind, Pass, Port, Program, Signature, Texture, TextureDesc};
 use ronder_graph::wgpu::{CompareFunction, TextureFormat};
 
 use super::{DEPTH_FORMAT, OPAQUE, STANDARD_VERTEX, record_opaque};
@@ -23,6 +23,17 @@ pub(crate) struct GBuffer {
 
 impl Port for GBuffer {
     const TYPE: &'static str = "GBuffer";
+}
+
+impl GBuffer {
+    pub fn bind<'n, 'a, Kind>(self, pass: Pass<'n, 'a, Kind>) -> Pass<'n, 'a, Kind> {
+        self.textures().into_iter().fold(pass, |pass, (name, texture)| pass.bind(name, texture))
+    }
+
+    fn textures(self) -> [(&'static str, Texture); 5] {
+        let Self { albedo, normal, material, emission, depth, .. } = self;
+        [("albedo", albedo), ("normal", normal), ("material", material), ("emission", emission), ("depth", depth)]
+    }
 }
 
 pub(crate) struct GBufferNode;
@@ -70,12 +81,9 @@ impl NodeKind for GBufferNode {
             .depth_write(CompareFunction::Greater);
         draws.read_by(pass).program(draws.feed_opaque(program)).draw(move |commands| record_opaque(commands, draws, 0));
 
-        node.output("gbuffer", GBuffer { scene: draws.scene, albedo, normal, material, emission, depth });
-        for (port, texture) in
-            [("albedo", albedo), ("normal", normal), ("material", material), ("emission", emission), ("depth", depth)]
-        {
-            node.output(port, texture);
-        }
+        let gbuffer = GBuffer { scene: draws.scene, albedo, normal, material, emission, depth };
+        node.output("gbuffer", gbuffer);
+        gbuffer.textures().into_iter().for_each(|(port, texture)| node.output(port, texture));
         Ok(())
     }
 }

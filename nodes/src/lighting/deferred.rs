@@ -16,21 +16,17 @@ impl NodeKind for Lighting {
             "Lights a G-buffer with the scene's suns, points, spots, ambient light and sky.",
         )
         .input::<GBuffer>("gbuffer", "The surfaces.");
-        Shading::add_fields(signature).output::<Texture>("radiance", "Linear radiance, with the sky as its background.")
+        Shading::add_opaque_fields(signature)
+            .output::<Texture>("radiance", "Linear radiance, with the sky as its background.")
     }
 
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
-        let GBuffer { scene, albedo, normal, material, emission, depth } = node.input("gbuffer")?;
+        let gbuffer @ GBuffer { scene, depth, .. } = node.input("gbuffer")?;
         let (shading, size) = (Shading::new(node, scene)?, node.desc(depth).size);
         let shader = shading.shader(node, "ronder:/shaders/lighting/deferred.wgsl")?;
         let mut radiance = node.texture("radiance", TextureDesc::new(RADIANCE_FORMAT, size));
         shading
-            .bind(node.render(""))
-            .bind("albedo", albedo)
-            .bind("normal", normal)
-            .bind("material", material)
-            .bind("emission", emission)
-            .bind("depth", depth)
+            .bind(gbuffer.bind(node.render("")))
             .bind("view", scene.view_uniform)
             .reads(scene.content)
             .color(&mut radiance)

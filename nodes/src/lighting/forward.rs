@@ -22,7 +22,7 @@ impl NodeKind for Forward {
         .input::<Draws>("draws", "What to draw.")
         .optional_input::<Texture>("depth", "The `DepthPrepass` of the same draws.")
         .field("size", FieldType::Size, "Scale(1)", "The size of the result when there is no `depth`.");
-        Shading::add_fields(signature)
+        Shading::add_opaque_fields(signature)
             .output::<Texture>("radiance", "Linear radiance, with the sky as its background.")
             .output::<Texture>("depth", "The depth of the surfaces.")
     }

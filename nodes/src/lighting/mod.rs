@@ -1,9 +1,10 @@
-//! Nodes that light surfaces. Their time grows with pixels times lights. Light arrives directly, or from the ambient
-//! light and the sky, which nothing shadows. None bounces.
+//! Nodes that light surfaces. Their time grows with pixels times the lights that reach them. Without `indirect`, light
+//! arrives directly, or from the ambient light and the sky, which nothing shadows.
 
 mod bsp;
 mod deferred;
 mod forward;
+mod model;
 mod shading;
 mod transparent;
 
@@ -11,7 +12,8 @@ use ronder_graph::wgpu::TextureFormat;
 
 pub(crate) use deferred::Lighting;
 pub(crate) use forward::Forward;
+pub(crate) use model::Model;
 pub(crate) use shading::{LIGHT_SWITCHES, Shading, light_switches};
 pub(crate) use transparent::Transparent;
 
-const RADIANCE_FORMAT: TextureFormat = TextureFormat::Rgba16Float;
+pub(crate) const RADIANCE_FORMAT: TextureFormat = TextureFormat::Rgba16Float;

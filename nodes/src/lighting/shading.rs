@@ -2,9 +2,10 @@
 
 use std::sync::LazyLock;
 
-use ronder_graph::node::{Commands, FieldType, Node, Pass, Render, Shader, Signature};
+use ronder_graph::node::{Commands, Node, Pass, Render, Shader, Signature, Texture, TextureDesc};
 use ronder_graph::{Diagnostic, Diagnostics};
 
+use super::Model;
 use crate::scene::{ScenePort, Switches};
 use crate::shadows::Shadows;
 
@@ -16,24 +17,33 @@ pub(super) static MATERIAL_AND_LIGHT_SWITCHES: LazyLock<Vec<&str>> =
 pub(crate) struct Shading {
     scene: ScenePort,
     shadows: Shadows,
-    model: String,
+    model: Model,
+    /// The texture is blank if the flag is off.
+    indirect: (bool, Texture),
 }
 
 impl Shading {
     pub fn add_fields(signature: Signature) -> Signature {
-        signature.optional_input::<Shadows>("shadows", "The shadows. Without them, light reaches everything.").field(
-            "model",
-            FieldType::choice(&["CookTorrance", "Lambert"]),
-            "CookTorrance",
-            "`CookTorrance` is glTF 2.0's metallic-roughness BRDF. `Lambert` is colour / π alone.",
+        Model::add_fields(
+            signature.optional_input::<Shadows>("shadows", "The shadows. Without them, light reaches everything."),
         )
+    }
+
+    /// For a node that lights only the surfaces that are seen first.
+    pub fn add_opaque_fields(signature: Signature) -> Signature {
+        Self::add_fields(signature)
+            .optional_input::<Texture>("indirect", "Light from `Radiosity`, which takes the place of the sky's.")
     }
 
     pub fn new(node: &mut Node, scene: ScenePort) -> Result<Self, Diagnostic> {
         Ok(Self {
             scene,
             shadows: node.optional_input("shadows").unwrap_or_else(Shadows::none),
-            model: node.choice("model")?,
+            model: Model::new(node)?,
+            indirect: match node.optional_input("indirect") {
+                Some(indirect) => (true, indirect),
+                None => (false, node.texture("no_indirect", TextureDesc::new(super::RADIANCE_FORMAT, [1, 1]))),
+            },
         })
     }
 
@@ -44,11 +54,12 @@ impl Shading {
     pub fn bind<'n, 'a>(&self, pass: Pass<'n, 'a, Render>) -> Pass<'n, 'a, Render> {
         let lights = self.scene.lights;
         self.shadows
-            .bind(pass)
+            .bind(self.model.bind(pass))
             .bind("lights", lights.uniform)
             .bind("other_lights", lights.others)
             .bind("light_lists", lights.lists)
-            .param("model", self.model.as_str())
+            .bind("indirect", self.indirect.1)
+            .param("has_indirect", self.indirect.0)
             .reads(lights.summary)
     }
 }

@@ -24,6 +24,7 @@ pub(crate) struct Content {
     /// Never empty, and around the whole of an animation, so that what is fitted to it holds still.
     pub steady_bounds: Aabb,
     pub meshes: Meshes,
+    pub materials: Vec<Arc<Material>>,
     pub cells: Arc<Cells>,
     pub volumes: Vec<PlacedVolume>,
     /// Whether any material needs the G-buffer's `emission` texture.
@@ -142,6 +143,7 @@ pub(super) fn declare(
         content.has_emission_or_ior = materials
             .iter()
             .any(|material| material.emission != glam::Vec3::ZERO || material.ior != Material::default().ior);
+        content.materials = materials.into_iter().cloned().collect();
         content.cells = scene.cells.clone();
         content.tree = Bvh::new(content.instances.iter().map(|instance| instance.bounds));
         content.steady_bounds = content.tree.bounds().union(animation_bounds.unwrap_or_default()).or_unit();

@@ -3,7 +3,7 @@
 use bytemuck::Zeroable;
 use glam::{DVec3, UVec3, Vec3, Vec4};
 use ronder_graph::node::{Buffer, Data, Node};
-use ronder_scene::{Environment, Light, LightKind};
+use ronder_scene::{Environment, Light, LightKind, Scene};
 
 use super::light_grid::LightGrid;
 use super::{Content, Source, View};
@@ -78,24 +78,17 @@ pub(super) fn declare(node: &mut Node, source: Data<Source>, content: Data<Conte
             rest.iter().copied().take_while(|light| light.shadows).take(Light::SHADOW_LIMIT - 1).collect();
         let packed: Vec<_> = rest.iter().map(|light| pack(light, eye)).collect();
         let grid = LightGrid::new(&rest, context.data(view)?, context.data(content)?.steady_bounds);
-        let sky = match scene.environment {
-            Some(Environment::Gradient { zenith, horizon, ground }) => [zenith, horizon, ground],
-            _ => [Vec3::ZERO; 3],
-        };
-        let [constant, linear, square] = diffuse_polynomial(sky);
         let packed_sun = sun.map_or(Packed::zeroed(), |sun| pack(sun, eye));
         let values = Uniform {
             to_sun: packed_sun.position,
             other_count: packed.len() as u32,
             sun_color: packed_sun.color.extend(0.0),
-            sky: sky.map(|color| color.extend(0.0)),
-            diffuse: [constant + scene.ambient, linear, square].map(|term| term.extend(0.0)),
-            ambient: scene.ambient.extend(0.0),
+
             grid_cells: grid.cells,
             grid_start: grid.start as f32,
             slices_per_octave: grid.slices_per_octave as f32,
             shadowed_count: shadowed_others.len() as u32,
-            padding: [0; 2],
+            ..Uniform::of_sky(scene)
         };
         let now = Lights {
             sun: sun.copied(),
@@ -111,6 +104,73 @@ pub(super) fn declare(node: &mut Node, source: Data<Source>, content: Data<Conte
         context.write_buffer(others, bytemuck::cast_slice(&packed))
     });
     LightsOnGpu { summary, uniform, others, lists }
+}
+
+/// All lights as one list around the middle of the scene, which does not change as the camera moves.
+#[derive(Clone, Copy)]
+pub(crate) struct FixedLights {
+    pub uniform: Buffer,
+    pub all: Buffer,
+    /// The numbers that describe each light, and the sky.
+    pub described: Data<Vec<Vec<f32>>>,
+}
+
+impl FixedLights {
+    pub fn declare(node: &mut Node, source: Data<Source>, content: Data<Content>) -> Self {
+        let mut task = node.task("fixed_lights").reads(source).reads(content);
+        let (uniform, all) = (
+            task.buffer("fixed_lights", size_of::<Uniform>() as u64),
+            task.buffer("all_lights", size_of::<Packed>() as u64),
+        );
+        let described = task.run(move |context, described: &mut Vec<Vec<f32>>| {
+            let (scene, center) = (&context.data(source)?.scene, context.data(content)?.steady_bounds.center());
+            let mut lights = scene.lights.clone();
+            lights.sort_by_key(|light| !light.shadows);
+            let packed: Vec<_> = lights.iter().map(|light| pack(light, center)).collect();
+            let shadowed_count = lights.iter().filter(|light| light.shadows).count() as u32;
+            let values = Uniform { other_count: packed.len() as u32, shadowed_count, ..Uniform::of_sky(scene) };
+            let now = lights.iter().map(describe).chain([bytemuck::cast_slice(&values.sky).to_vec()]).collect();
+            if std::mem::replace(described, now) == *described {
+                context.unchanged();
+            }
+            context.write_buffer(uniform, bytemuck::bytes_of(&values))?;
+            context.write_buffer(all, bytemuck::cast_slice(&packed))
+        });
+        Self { uniform, all, described }
+    }
+}
+
+/// Baked files depend on these numbers.
+fn describe(light: &Light) -> Vec<f32> {
+    let cone = if let LightKind::Spot { inner, outer } = light.kind {
+        [inner, outer]
+    } else {
+        [f32::from(light.kind == LightKind::Sun); 2]
+    };
+    let vectors = [light.position.as_vec3(), light.direction.as_vec3(), light.color * light.intensity];
+    vectors
+        .iter()
+        .flat_map(Vec3::to_array)
+        .chain(cone)
+        .chain([light.range.unwrap_or(0.0) as f32, light.shadows.into()])
+        .collect()
+}
+
+impl Uniform {
+    /// With no lights.
+    fn of_sky(scene: &Scene) -> Self {
+        let sky = match scene.environment {
+            Some(Environment::Gradient { zenith, horizon, ground }) => [zenith, horizon, ground],
+            _ => [Vec3::ZERO; 3],
+        };
+        let [constant, linear, square] = diffuse_polynomial(sky);
+        Self {
+            sky: sky.map(|color| color.extend(0.0)),
+            diffuse: [constant + scene.ambient, linear, square].map(|term| term.extend(0.0)),
+            ambient: scene.ambient.extend(0.0),
+            ..Self::zeroed()
+        }
+    }
 }
 
 fn pack(light: &Light, eye: DVec3) -> Packed {

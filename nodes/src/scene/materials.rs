@@ -55,10 +55,13 @@ fn maps(material: &Material) -> [Option<&TextureMap>; 6] {
 /// A shadow is there or not, so a surface casts one where it stops at least half of the light.
 const SHADOW_CUTOFF: f32 = 0.5;
 
+/// Clear glass casts no shadow.
+pub(crate) fn is_clear(material: &Material) -> bool {
+    material.transmission * (1.0 - material.metallic) > SHADOW_CUTOFF && material.transmission_map.is_none()
+}
+
 pub(super) fn casts_shadows(material: &Material, mesh: &Mesh) -> bool {
-    let is_clear =
-        material.transmission * (1.0 - material.metallic) > SHADOW_CUTOFF && material.transmission_map.is_none();
-    mesh.data().topology == Topology::Triangles && !is_clear
+    mesh.data().topology == Topology::Triangles && !is_clear(material)
 }
 
 /// Which of the material shader's `override` switches are on.

@@ -19,13 +19,14 @@ use ronder_graph::Diagnostics;
 use ronder_graph::node::{Buffer, Data, Export, FieldType, Node, NodeKind, Port, Signature, Table};
 use ronder_scene::Scene;
 
+use crate::tracing::Traceable;
 use crate::volumes::VolumesOnGpu;
 pub(crate) use content::{Batch, Content, Placed};
-pub(crate) use lights::LightsOnGpu;
-pub(crate) use materials::Switches;
+pub(crate) use lights::{FixedLights, LightsOnGpu};
+pub(crate) use materials::{Switches, is_clear};
 pub(crate) use meshes::{ATTRIBUTES, Generated, MeshBuffers, POSITIONS};
-use source::Source;
-pub(crate) use view::View;
+pub(crate) use source::Source;
+pub(crate) use view::{View, declare_eye_from_center};
 
 /// A scene as later nodes use it.
 #[derive(Clone, Copy)]
@@ -38,6 +39,7 @@ pub(crate) struct ScenePort {
     pub view_uniform: Buffer,
     pub lights: LightsOnGpu,
     pub volumes: VolumesOnGpu,
+    pub traceable: Traceable,
 }
 
 impl Port for ScenePort {
@@ -82,8 +84,8 @@ impl NodeKind for SceneNode {
         let (content, meshes, materials) = content::declare(node, source)?;
         let (view, view_uniform) = view::declare(node, source, content);
         let lights = lights::declare(node, source, content, view);
-        let volumes = VolumesOnGpu::declare(node, content);
-        node.output("scene", ScenePort { content, meshes, materials, view, view_uniform, lights, volumes });
+        let (volumes, traceable) = (VolumesOnGpu::declare(node, content), Traceable::declare(node, source, content));
+        node.output("scene", ScenePort { content, meshes, materials, view, view_uniform, lights, volumes, traceable });
         node.output("view", view_uniform);
         node.output("lights", lights.uniform);
         Ok(())

@@ -7,7 +7,7 @@ use ronder_scene::spatial::Aabb;
 use ronder_scene::{Camera, Light, Scene};
 
 #[derive(Default)]
-pub(super) struct Source {
+pub(crate) struct Source {
     pub scene: Scene,
     /// For a scene that moves, so that a fitted camera holds still.
     pub animation_bounds: Option<Aabb>,

@@ -63,6 +63,17 @@ pub(super) fn declare(node: &mut Node, source: Data<Source>, content: Data<Conte
     (view, uniform)
 }
 
+/// A `vec3f`, for shaders whose positions must not follow the camera.
+pub(crate) fn declare_eye_from_center(node: &mut Node, scene: super::ScenePort) -> Buffer {
+    let mut task = node.task("eye").reads(scene.view).reads(scene.content);
+    let eye = task.buffer("eye", 0);
+    task.run(move |context, (): &mut ()| {
+        let offset = context.data(scene.view)?.eye - context.data(scene.content)?.steady_bounds.center();
+        context.write_buffer(eye, bytemuck::bytes_of(&offset.as_vec3()))
+    });
+    eye
+}
+
 impl View {
     pub fn new(camera: &Camera, bounds: Aabb, aspect: f64) -> Self {
         let (eye, orientation, focus) = (camera.eye, camera.orientation(), camera.eye.distance(camera.target));

@@ -58,13 +58,11 @@ pub(crate) struct MarchingCubes;
 
 impl NodeKind for MarchingCubes {
     fn signature(&self) -> Signature {
-        Signature::new("MarchingCubes", "Finds the surfaces of the scene's volumes and fields, as geometry that other nodes take like any mesh.")
+        let signature = Signature::new("MarchingCubes", "Finds the surfaces of the scene's volumes and fields, as geometry that other nodes take like any mesh.")
             .input::<ScenePort>("scene", "The scene.")
             .optional_field("iso", FieldType::float(f64::NEG_INFINITY..=f64::INFINITY), "The surface's value, for volumes that have no `iso` of their own. Without it, a scan's comes from its histogram, and a field's is 0.")
-            .field("capped", FieldType::Bool, "false", "Whether the surface is closed where the volume ends.")
-            .field("function", FieldType::Path, &format!("\"{FOLDER}/gyroid.wgsl\""), "A WGSL file with `fn field(point: vec3f) -> f32`, negative inside, which a field's `Function` stands for.")
-            .optional_field("inputs", FieldType::Inputs, "What that file's textures and buffers are.")
-            .optional_field("params", FieldType::Params, "The members of its `var<uniform> params`, and `override` constants.")
+            .field("capped", FieldType::Bool, "false", "Whether the surface is closed where the volume ends.");
+        super::add_function_fields(signature)
             .output::<ScenePort>("scene", "The scene, with a surface in each volume.")
             .output::<Surface>("surface", "Those surfaces alone, for export, each in its volume's own coordinates.")
     }

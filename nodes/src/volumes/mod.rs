@@ -5,14 +5,31 @@ mod isosurface;
 mod packed;
 mod render;
 mod sampled;
-mod solids;
+pub(crate) mod solids;
 mod transfer;
 
-use ronder_graph::node::{Data, Node};
+use ronder_graph::node::{Data, FieldType, Node, Signature};
 
 use crate::scene::Content;
 pub(crate) use isosurface::{MarchingCubes, Room};
 pub(crate) use render::VolumeRender;
+
+/// The fields of a node that evaluates solids, whose shader then imports the function as `linked::field`.
+pub(crate) fn add_function_fields(signature: Signature) -> Signature {
+    signature
+        .field(
+            "function",
+            FieldType::Path,
+            "\"ronder:/shaders/volumes/gyroid.wgsl\"",
+            "A WGSL file with `fn field(point: vec3f) -> f32`, negative inside, which a field's `Function` stands for.",
+        )
+        .optional_field("inputs", FieldType::Inputs, "What that file's textures and buffers are.")
+        .optional_field(
+            "params",
+            FieldType::Params,
+            "The members of its `var<uniform> params`, and `override` constants.",
+        )
+}
 
 /// The voxels in the two forms that nodes need. They belong to `Scene`, so that a parameter of those nodes can change
 /// without an upload.

@@ -1,0 +1,127 @@
+//! `RayTrace` (Whitted, "An Improved Illumination Model for Shaded Display") and `PathTrace` (Kajiya, "The Rendering
+//! Equation"). Both add samples frame by frame, and start again when the scene or the camera changes.
+
+use std::path::PathBuf;
+
+use ronder_graph::Diagnostics;
+use ronder_graph::node::{Compute, Dispatch, FieldType, Node, NodeKind, Pass, Signature, Texture, TextureDesc};
+
+use super::bind_all;
+use crate::geometry::GBuffer;
+use crate::lighting::{Model, RADIANCE_FORMAT};
+use crate::scene::ScenePort;
+use crate::volumes::add_function_fields;
+
+/// With more, an invocation's loops would near the cap of software drivers.
+const MOST_SAMPLES_IN_A_FRAME: u32 = 4;
+
+pub(crate) struct RayTrace;
+
+impl NodeKind for RayTrace {
+    fn signature(&self) -> Signature {
+        let signature = Signature::new(
+            "RayTrace",
+            "Traces rays for hard shadows, mirrors and glass, through triangles and exact solids.",
+        )
+        .input::<ScenePort>("scene", "The scene.")
+        .optional_input::<GBuffer>(
+            "gbuffer",
+            "The first opaque surfaces, which then need no rays. The picture gets its size, and one sample.",
+        )
+        .field("depth", FieldType::int(0..=12), "6", "The most times that a ray is reflected or bent.")
+        .field("samples", FieldType::int(1..=1024), "1", "The rays through each pixel, one a frame.");
+        add_common_fields(signature)
+    }
+
+    fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
+        let (gbuffer, depth) = (node.optional_input::<GBuffer>("gbuffer"), node.get::<u32>("depth")?);
+        let (size, samples) = match gbuffer {
+            Some(gbuffer) => (node.desc(gbuffer.depth).size, 1),
+            None => (node.size("size")?, node.get("samples")?),
+        };
+        let entry = if gbuffer.is_some() { "from_gbuffer" } else { "from_camera" };
+        declare_samples(node, Sampling { shader: "whitted", entry, size, samples, in_a_frame: 1 }, |pass| {
+            gbuffer.into_iter().fold(pass.param("most_bounces", depth), |pass, gbuffer| gbuffer.bind(pass))
+        })
+    }
+}
+
+pub(crate) struct PathTrace;
+
+impl NodeKind for PathTrace {
+    fn signature(&self) -> Signature {
+        let signature = Signature::new(
+            "PathTrace",
+            "Follows random paths of light, with all bounces, as the truth to hold other pipelines to.",
+        )
+        .input::<ScenePort>("scene", "The scene.")
+        .field(
+            "bounces",
+            FieldType::int(0..=64),
+            "32",
+            "The most bounces after the first surface. Dim paths end earlier, at random.",
+        )
+        .field(
+            "samples",
+            FieldType::int(1..=1_000_000),
+            "64",
+            "The paths through each pixel. The noise halves with four times as many.",
+        );
+        add_common_fields(signature)
+    }
+
+    fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
+        let (size, samples, bounces) = (node.size("size")?, node.get("samples")?, node.get::<u32>("bounces")?);
+        let sampling =
+            Sampling { shader: "path", entry: "add_paths", size, samples, in_a_frame: MOST_SAMPLES_IN_A_FRAME };
+        declare_samples(node, sampling, |pass| pass.param("most_bounces", bounces))
+    }
+}
+
+fn add_common_fields(signature: Signature) -> Signature {
+    add_function_fields(Model::add_fields(signature))
+        .field("size", FieldType::Size, "Scale(1)", "The size of the picture.")
+        .output::<Texture>("radiance", "Linear radiance: the mean of the samples so far.")
+}
+
+struct Sampling {
+    shader: &'static str,
+    entry: &'static str,
+    size: [u32; 2],
+    samples: u32,
+    in_a_frame: u32,
+}
+
+fn declare_samples(
+    node: &mut Node,
+    Sampling { shader, entry, size, samples, in_a_frame }: Sampling,
+    bind_own: impl for<'n, 'a> FnOnce(Pass<'n, 'a, Compute>) -> Pass<'n, 'a, Compute>,
+) -> Result<(), Diagnostics> {
+    let (scene, model, function) =
+        (node.input::<ScenePort>("scene")?, Model::new(node)?, node.get::<PathBuf>("function")?);
+    let shader = node.linked_shader(format!("ronder:/shaders/tracing/{shader}.wgsl"), &[("field", &function)])?;
+    let (traceable, eye) = (scene.traceable, crate::scene::declare_eye_from_center(node, scene));
+    let blank = node.buffer("sums", 12 * u64::from(size[0]) * u64::from(size[1]));
+    let mut radiance = node.texture("radiance", TextureDesc::new(RADIANCE_FORMAT, size));
+    node.progressive(samples.div_ceil(in_a_frame));
+    let before = node.state(blank);
+    let mut sums = before;
+    let buffers = [
+        ("view", scene.view_uniform),
+        ("eye", eye),
+        ("lights", traceable.lights.uniform),
+        ("other_lights", traceable.lights.all),
+        ("fields", traceable.fields.list),
+        ("parts", traceable.fields.parts),
+        ("quadrics", traceable.fields.quadrics),
+    ];
+    let pass = bind_own(model.bind(traceable.triangles.bind(bind_all(node.compute("").bind_fields(), &buffers))));
+    pass.param("sample_count", samples)
+        .param("samples_in_a_round", in_a_frame)
+        .write("sums", &mut sums)
+        .write("radiance", &mut radiance)
+        .dispatch(&shader.entry_point(entry), Dispatch::Over("radiance".into()));
+    node.carry(before, sums);
+    node.output("radiance", radiance);
+    Ok(())
+}

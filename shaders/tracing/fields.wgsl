@@ -1,0 +1,120 @@
+// Finds where a ray meets the scene's implicit solids.
+
+import ronder::tracing::triangles::{FAR, NOTHING, Ray, entry_distance};
+import ronder::volumes::solid::solid_distance;
+
+const MOST_CROSSINGS = 64u;
+const MOST_STEPS = 256u;
+
+struct Field {
+    own_from_world: mat3x4f,
+    min: vec3f,
+    material: u32,
+    max: vec3f,
+    iso: f32,
+    // Each is the first, and the one after the last. A solid with no quadrics is marched through.
+    parts: vec2u,
+    quadrics: vec2u,
+}
+
+struct Fields {
+    count: u32,
+    list: array<Field>,
+}
+
+var<storage> fields: Fields;
+var<storage> quadrics: array<mat4x4f>;
+
+struct FieldHit {
+    // Or `NOTHING`.
+    material: u32,
+    distance: f32,
+    // Outward.
+    normal: vec3f,
+}
+
+fn outside(field: Field, point: vec3f) -> f32 {
+    return solid_distance(field.parts.x, field.parts.y, point) + field.iso;
+}
+
+// The gradient at the first crossing of any of the quadrics after `start`, and in w its distance.
+fn next_crossing(field: Field, origin: vec3f, direction: vec3f, start: f32) -> vec4f {
+    var next = vec4f(0.0, 0.0, 0.0, FAR);
+    for (var index = field.quadrics.x; index < field.quadrics.y; index++) {
+        let at_origin = quadrics[index] * vec4f(origin, 1.0);
+        let change = (quadrics[index] * vec4f(direction, 0.0)).xyz;
+        let terms = vec3f(dot(change, direction), dot(at_origin.xyz, direction), dot(at_origin, vec4f(origin, 1.0)));
+        let discriminant = terms.y * terms.y - terms.x * terms.z;
+        let larger = -terms.y - select(-1.0, 1.0, terms.y >= 0.0) * sqrt(max(discriminant, 0.0));
+        let roots = vec2f(larger / terms.x, terms.z / larger);
+        let ahead = select(vec2f(FAR), roots, roots > vec2f(start));
+        let root = min(ahead.x, ahead.y);
+        next = select(next, vec4f(at_origin.xyz + change * root, root), discriminant >= 0.0 && root < next.w);
+    }
+    return next;
+}
+
+// Between two crossings a ray is wholly inside or outside, so one point of each stretch tells where that changes.
+fn hit_exactly(field: Field, origin: vec3f, direction: vec3f, reach: f32) -> vec4f {
+    var crossing = vec4f(0.0);
+    var was_inside = false;
+    for (var count = 0u; count < MOST_CROSSINGS && crossing.w < reach; count++) {
+        let next = next_crossing(field, origin, direction, crossing.w + 1e-6 * reach);
+        let is_inside = outside(field, origin + direction * mix(crossing.w, min(next.w, reach), 0.5)) < 0.0;
+        if count > 0u && is_inside != was_inside {
+            return vec4f(faceForward(crossing.xyz, direction, crossing.xyz) * select(-1.0, 1.0, is_inside), crossing.w);
+        }
+        was_inside = is_inside;
+        crossing = next;
+    }
+    return vec4f(0.0, 0.0, 0.0, FAR);
+}
+
+fn hit_by_marching(field: Field, origin: vec3f, direction: vec3f, reach: f32) -> vec4f {
+    let size = distance(field.min, field.max);
+    var side = 0.0;
+    var span = vec2f(0.0, FAR);
+    var at = 0.0;
+    var halvings = 0u;
+    // It steps until it is through the surface, and then halves the last step.
+    for (var step = 0u; step < MOST_STEPS && halvings < 14u && span.x < reach; step++) {
+        let value = outside(field, origin + direction * at);
+        side = select(side, select(1.0, -1.0, value < 0.0), step == 0u);
+        span = select(vec2f(at, span.y), vec2f(span.x, at), value * side < 0.0);
+        halvings += u32(span.y < FAR);
+        let stride = clamp(0.8 * abs(value), size / 400.0, size / 16.0) / length(direction);
+        at = select(min(at + stride, reach), (span.x + span.y) / 2.0, span.y < FAR);
+    }
+    var gradient = vec3f(0.0);
+    for (var corner = 0u; corner < 4u && span.y < FAR; corner++) {
+        let offset = select(vec3f(-1.0), vec3f(1.0), (vec3u(corner) == vec3u(0u, 1u, 2u)) | vec3(corner == 3u));
+        gradient += offset * outside(field, origin + direction * at + offset * 3e-4 * size);
+    }
+    return vec4f(gradient, select(FAR, span.x, span.y < FAR));
+}
+
+fn hit_fields(ray: Ray) -> FieldHit {
+    var hit = FieldHit(NOTHING, ray.reach, vec3f(0.0));
+    for (var index = 0u; index < fields.count; index++) {
+        let field = fields.list[index];
+        let origin = vec4f(ray.origin, 1.0) * field.own_from_world;
+        let direction = vec4f(ray.direction, 0.0) * field.own_from_world;
+        let inverse = 1.0 / select(direction, vec3f(1e-18), abs(direction) < vec3f(1e-18));
+        let exits = max((field.min - origin) * inverse, (field.max - origin) * inverse);
+        let entry = entry_distance((field.min - origin) * inverse, (field.max - origin) * inverse, hit.distance);
+        if entry == FAR {
+            continue;
+        }
+        let reach = min(min(exits.x, exits.y), exits.z) - entry;
+        var found: vec4f;
+        if field.quadrics.x < field.quadrics.y {
+            found = hit_exactly(field, origin + direction * entry, direction, reach);
+        } else {
+            found = hit_by_marching(field, origin + direction * entry, direction, reach);
+        }
+        if entry + found.w < hit.distance {
+            hit = FieldHit(field.material, entry + found.w, normalize((field.own_from_world * found.xyz).xyz));
+        }
+    }
+    return hit;
+}

@@ -1,0 +1,134 @@
+// Path tracing, with lights sampled at each bounce and weighed against the bounce's own ray.
+
+import ronder::common::math::PI;
+import ronder::common::surface::Surface;
+import ronder::lighting::lights::{lights, sky};
+import ronder::lighting::reflection::{LAMBERT, LEAST_ROUGHNESS, model, reflected, reflected_ambient};
+import ronder::tracing::random::{basis_around, cosine_direction, random_pair, sampling_weight, start_sample};
+import ronder::tracing::scene::{
+    Found, add_samples, camera_ray, end_sample, find, first_sample, is_blocked, most_bounces, origin_towards, radiance,
+    refraction,
+};
+import ronder::tracing::sources::{LightSample, emitter_density, sample_emitters, sample_light};
+import ronder::tracing::texels::sections;
+import ronder::tracing::triangles::{FAR, NOTHING, Ray};
+
+struct Path {
+    ray: Ray,
+    weight: vec3f,
+    // That of the ray's direction, or 0 if no sample of a light could have taken it.
+    density: f32,
+    bounces: u32,
+}
+
+fn glossy_chance(surface: Surface) -> f32 {
+    return select(mix(0.25, 1.0, surface.metallic), 0.0, model == LAMBERT);
+}
+
+fn facet_spread(surface: Surface) -> f32 {
+    let roughness = max(surface.roughness, LEAST_ROUGHNESS);
+    return roughness * roughness;
+}
+
+// Dupuy and Benyoub, "Sampling Visible GGX Normals with Spherical Caps".
+fn scattered(surface: Surface, to_eye: vec3f, pair: vec2f, choice: f32) -> vec3f {
+    let basis = basis_around(surface.normal);
+    let stretch = vec3f(vec2f(facet_spread(surface)), 1.0);
+    let stretched = normalize(to_eye * basis * stretch);
+    let z = mix(1.0, -stretched.z, pair.x);
+    let cap = vec3f(vec2f(cos(2.0 * PI * pair.y), sin(2.0 * PI * pair.y)) * sqrt(max(1.0 - z * z, 0.0)), z);
+    let facet = basis * normalize((cap + stretched) * stretch);
+    return select(basis * cosine_direction(pair), reflect(-to_eye, facet), choice < glossy_chance(surface));
+}
+
+fn scatter_density(surface: Surface, to_eye: vec3f, to_light: vec3f) -> f32 {
+    let spread_squared = facet_spread(surface) * facet_spread(surface);
+    let n_dot_h = saturate(dot(surface.normal, normalize(to_eye + to_light)));
+    let n_dot_v = max(dot(surface.normal, to_eye), 1e-4);
+    let width = (1.0 - n_dot_h * n_dot_h) + n_dot_h * n_dot_h * spread_squared;
+    let glossy = spread_squared / (PI * width * width) / (2.0 * (n_dot_v + sqrt(mix(n_dot_v * n_dot_v, 1.0, spread_squared))));
+    return mix(max(dot(surface.normal, to_light), 0.0) / PI, glossy, glossy_chance(surface));
+}
+
+// One of the lights, and one point of the emitters.
+fn direct_light(found: Found, to_eye: vec3f, choice: f32) -> vec3f {
+    let origin = origin_towards(found, found.surface.face_normal);
+    let pair = random_pair();
+    var sum = vec3f(0.0);
+    for (var kind = u32(lights.other_count == 0u); kind < 1u + u32(sections.emitter_count > 0u); kind++) {
+        var light: LightSample;
+        if kind == 0u {
+            light = sample_light(u32(choice * f32(lights.other_count)), origin);
+            light.irradiance *= f32(lights.other_count);
+        } else {
+            light = sample_emitters(origin, pair);
+            light.irradiance *= sampling_weight(light.density, scatter_density(found.surface, to_eye, light.ray.direction));
+        }
+        let added = reflected(found.surface, light.ray.direction, to_eye) * light.irradiance;
+        if any(added > vec3f(0.0)) && !is_blocked(light.ray) {
+            sum += added;
+        }
+    }
+    return sum;
+}
+
+// Moves the path on by one surface, and returns the light that it gathers there. A path that has ended has no weight.
+fn extend(path: ptr<function, Path>) -> vec3f {
+    let weight = path.weight;
+    let direction = path.ray.direction;
+    let choices = vec4f(random_pair(), random_pair());
+    path.ray.least_coverage = choices.w;
+    var found = find(path.ray);
+    path.weight = vec3f(0.0);
+    if !found.is_hit || !found.surface.is_lit {
+        return weight * select(sky(direction), found.surface.color, found.is_hit);
+    }
+    var gathered = found.surface.emission;
+    if path.density > 0.0 && found.material != NOTHING {
+        gathered *= sampling_weight(path.density, emitter_density(found.material, found.distance, -dot(direction, found.surface.face_normal)));
+    }
+
+    let glass = found.surface.transmission * (1.0 - found.surface.metallic);
+    var onward: vec3f;
+    var passed: vec3f;
+    if choices.x < glass {
+        let bent = refraction(found, direction);
+        onward = select(bent.direction, reflect(direction, found.surface.normal), choices.y < bent.reflectance);
+        passed = select(found.surface.color, vec3f(1.0), choices.y < bent.reflectance);
+        path.density = 0.0;
+    } else {
+        found.surface.transmission = 0.0;
+        let choice = (choices.x - glass) / (1.0 - glass);
+        // The ambient light has no source, so it is added where a path first scatters, and does not bounce.
+        gathered += reflected_ambient(found.surface, -direction, lights.ambient.rgb, lights.ambient.rgb) * f32(path.density == 0.0);
+        gathered += direct_light(found, -direction, choice);
+        onward = scattered(found.surface, -direction, random_pair(), choices.y);
+        path.density = scatter_density(found.surface, -direction, onward);
+        passed = reflected(found.surface, onward, -direction) / max(path.density, 1e-20) * f32(dot(onward, found.surface.face_normal) > 0.0);
+    }
+    passed *= weight;
+    let survival = min(max(passed.r, max(passed.g, passed.b)) * 3.0, 1.0);
+    if path.bounces < most_bounces && choices.z < survival {
+        *path = Path(Ray(origin_towards(found, onward), onward, FAR, 0u, 0.0, false), passed / survival, path.density, path.bounces + 1u);
+    }
+    return weight * gathered;
+}
+
+@compute @workgroup_size(8, 8)
+fn add_paths(@builtin(global_invocation_id) id: vec3u) {
+    if any(id.xy >= textureDimensions(radiance)) {
+        return;
+    }
+    var sum = vec3f(0.0);
+    var path: Path;
+    // A new path starts as soon as one ends, so that no invocation waits for its neighbours' longest.
+    for (var sample = first_sample(); sample < end_sample() || any(path.weight > vec3f(0.0));) {
+        if !any(path.weight > vec3f(0.0)) {
+            start_sample(id.x + (id.y << 16u), sample);
+            path = Path(camera_ray(vec2f(id.xy) + random_pair()), vec3f(1.0), 0.0, 0u);
+            sample++;
+        }
+        sum += extend(&path);
+    }
+    add_samples(id.xy, sum);
+}

@@ -1,0 +1,119 @@
+// What the two tracers share: the camera's rays, what a ray meets, glass, and the mean of the samples.
+
+import ronder::common::math::LARGEST_HALF;
+import ronder::common::surface::Surface;
+import ronder::common::view::{direction_to_eye, position_at, view};
+import ronder::tracing::fields::hit_fields;
+import ronder::tracing::texels::{
+    IS_ONE_SIDED, Attributes, attributes_at, front_normal, material_texel, sections, surface_of, triangle_at,
+};
+import ronder::tracing::triangles::{FAR, NOTHING, Ray, hit_triangles};
+
+override sample_count = 1u;
+override samples_in_a_round = 1u;
+override most_bounces = 8u;
+
+struct Progress {
+    round: u32,
+}
+
+var<uniform> frame: Progress;
+// From the middle of the scene.
+var<uniform> eye: vec3f;
+var<storage, read_write> sums: array<f32>;
+var radiance: texture_storage_2d<rgba16float, write>;
+
+fn camera_ray(pixel: vec2f) -> Ray {
+    let on_near_plane = position_at(pixel / vec2f(textureDimensions(radiance)), 1.0);
+    return Ray(eye + on_near_plane, -direction_to_eye(on_near_plane), FAR, IS_ONE_SIDED, 0.0, false);
+}
+
+struct Found {
+    is_hit: bool,
+    surface: Surface,
+    position: vec3f,
+    distance: f32,
+    is_front: bool,
+    // Each is `NOTHING` for a solid.
+    triangle: u32,
+    material: u32,
+    shares: vec2f,
+}
+
+fn find(ray: Ray) -> Found {
+    let on_triangle = hit_triangles(ray);
+    var shortened = ray;
+    shortened.reach = on_triangle.distance;
+    let on_field = hit_fields(shortened);
+    var found: Found;
+    found.is_hit = on_field.distance < ray.reach;
+    if !found.is_hit {
+        return found;
+    }
+    var material = on_field.material;
+    var front = on_field.normal;
+    var attributes = Attributes(vec2f(0.0), front, vec4f(1.0));
+    found.distance = on_field.distance;
+    found.position = ray.origin + ray.direction * found.distance;
+    found.triangle = NOTHING;
+    found.material = NOTHING;
+    if material == NOTHING {
+        let triangle = triangle_at(on_triangle.triangle);
+        material = triangle.material;
+        front = front_normal(triangle);
+        attributes = attributes_at(on_triangle.triangle, on_triangle.shares);
+        found.position = triangle.corner + triangle.edges * on_triangle.shares;
+        found.triangle = on_triangle.triangle;
+        found.material = material;
+        found.shares = on_triangle.shares;
+    }
+    found.surface = surface_of(material, attributes, front, ray.direction);
+    found.is_front = dot(front, ray.direction) < 0.0;
+    return found;
+}
+
+fn is_blocked(ray: Ray) -> bool {
+    if hit_triangles(ray).triangle != NOTHING {
+        return true;
+    }
+    let material = hit_fields(ray).material;
+    return material != NOTHING && !(ray.passes != 0u && material_texel(material, 2u).z > 0.5);
+}
+
+// Where a ray starts that leaves a surface.
+fn origin_towards(found: Found, direction: vec3f) -> vec3f {
+    // A solid's surface is known less exactly than a triangle.
+    let lift = sections.epsilon * select(1.0, 10.0, found.triangle == NOTHING);
+    return found.position + found.surface.face_normal * select(-lift, lift, dot(direction, found.surface.face_normal) > 0.0);
+}
+
+struct Refraction {
+    direction: vec3f,
+    // By Fresnel's equations. It is 1 where the light cannot get out.
+    reflectance: f32,
+}
+
+fn refraction(found: Found, direction: vec3f) -> Refraction {
+    let ratio = select(found.surface.ior, 1.0 / found.surface.ior, found.is_front);
+    let before = -dot(direction, found.surface.normal);
+    let after = sqrt(max(1.0 - ratio * ratio * (1.0 - before * before), 0.0));
+    let amplitudes = (vec2f(ratio * before, before) - vec2f(after, ratio * after)) / max(vec2f(ratio * before + after, before + ratio * after), vec2f(1e-20));
+    return Refraction(normalize(ratio * direction + (ratio * before - after) * found.surface.normal), dot(amplitudes, amplitudes) / 2.0);
+}
+
+fn first_sample() -> u32 {
+    return frame.round * samples_in_a_round;
+}
+
+fn end_sample() -> u32 {
+    return min(first_sample() + samples_in_a_round, sample_count);
+}
+
+fn add_samples(pixel: vec2u, added: vec3f) {
+    let at = 3u * (pixel.x + textureDimensions(radiance).x * pixel.y);
+    let sum = vec3f(sums[at], sums[at + 1u], sums[at + 2u]) + select(vec3f(0.0), added, abs(added) < vec3f(1e30));
+    sums[at] = sum.r;
+    sums[at + 1u] = sum.g;
+    sums[at + 2u] = sum.b;
+    textureStore(radiance, pixel, vec4f(min(sum / f32(end_sample()), vec3f(LARGEST_HALF)), 1.0));
+}

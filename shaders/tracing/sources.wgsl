@@ -1,0 +1,57 @@
+// Samples the lights and the triangles that give off light.
+
+import ronder::lighting::lights::{arriving, lights, other_lights};
+import ronder::tracing::random::triangle_shares;
+import ronder::tracing::texels::{
+    IS_CLEAR, attributes_at, floats_at, front_normal, map_texel, material_texel, sections, triangle_at, words_at,
+};
+import ronder::tracing::triangles::{FAR, Ray};
+
+struct LightSample {
+    // If this gets through, the light arrives. Its reach is 0 for a light that casts no shadows.
+    ray: Ray,
+    // On a surface that faces it, and divided by the chance of the sample.
+    irradiance: vec3f,
+    // For each solid angle, or 0 where no other ray could find the same light.
+    density: f32,
+}
+
+fn sample_light(index: u32, origin: vec3f) -> LightSample {
+    let light = other_lights[index];
+    let incoming = arriving(light, origin);
+    let reach = select(distance(light.position, origin), FAR, light.is_sun != 0u) * f32(index < lights.shadowed_count);
+    return LightSample(Ray(origin, incoming.to_light, reach, IS_CLEAR, 0.499, true), incoming.irradiance, 0.0);
+}
+
+// How likely `sample_emitters` is to pick the direction to a point of an emitter.
+fn emitter_density(material: u32, distance: f32, cosine: f32) -> f32 {
+    let emission = material_texel(material, 1u).rgb;
+    return max(emission.r, max(emission.g, emission.b)) / max(sections.emitted_power, 1e-30) * distance * distance / max(cosine, 1e-9);
+}
+
+fn emission_at(number: u32, material: u32, shares: vec2f) -> vec3f {
+    var emission = material_texel(material, 1u).rgb;
+    if any(emission > vec3f(0.0)) && material_texel(material, 7u).z != 0.0 {
+        emission *= map_texel(material, 2u, attributes_at(number, shares).uv, true).rgb;
+    }
+    return emission;
+}
+
+// Picks a triangle by its power, and a point of it.
+fn sample_emitters(origin: vec3f, pair: vec2f) -> LightSample {
+    var index = 0u;
+    for (var step = 1u << firstLeadingBit(sections.emitter_count); step > 0u; step >>= 1u) {
+        let later = min(index + step, sections.emitter_count - 1u);
+        index = select(index, later, floats_at(sections.first_emitter + later).y <= pair.x);
+    }
+    let entry = words_at(sections.first_emitter + index);
+    let span = bitcast<vec2f>(entry.yz);
+    let shares = triangle_shares(vec2f(saturate((pair.x - span.x) / max(span.y - span.x, 1e-30)), pair.y));
+    let triangle = triangle_at(entry.x);
+    let offset = triangle.corner + triangle.edges * shares - origin;
+    let direction = normalize(offset);
+    let cosine = -dot(front_normal(triangle), direction);
+    let density = emitter_density(triangle.material, length(offset), cosine);
+    let ray = Ray(origin, direction, length(offset) - sections.epsilon / max(cosine, 0.01), 0u, 0.499, true);
+    return LightSample(ray, select(vec3f(0.0), emission_at(entry.x, triangle.material, shares) / density, cosine > 0.0), density);
+}

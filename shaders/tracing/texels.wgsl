@@ -1,0 +1,123 @@
+// The scene's triangles and materials. Positions are relative to the middle of the scene.
+//
+// A fork of the tree takes 4 texels. A triangle takes 6: a corner and its flags, an edge and its material, the other
+// edge, and for each corner its uv, normal and colour. A material takes 8, and an emitter 1.
+
+import ronder::common::math::unpack_direction;
+import ronder::common::surface::Surface;
+
+const HAS_HOLES = 1u;
+const IS_CLEAR = 2u;
+const IS_ONE_SIDED = 4u;
+
+struct Sections {
+    first_triangle: u32,
+    first_material: u32,
+    first_emitter: u32,
+    emitter_count: u32,
+    // Area times the brightest channel of emission, over all triangles.
+    emitted_power: f32,
+    // How far a ray starts from the surface that it leaves.
+    epsilon: f32,
+}
+
+var<uniform> sections: Sections;
+var texels: texture_2d<u32>;
+var material_maps: texture_2d<f32>;
+var linear_clamp: sampler;
+
+fn words_at(index: u32) -> vec4u {
+    return textureLoad(texels, vec2u(index % 8192u, index / 8192u), 0);
+}
+
+fn floats_at(index: u32) -> vec4f {
+    return bitcast<vec4f>(words_at(index));
+}
+
+struct Triangle {
+    corner: vec3f,
+    edges: mat2x3f,
+    material: u32,
+}
+
+fn triangle_at(number: u32) -> Triangle {
+    let at = sections.first_triangle + 6u * number;
+    let second = words_at(at + 1u);
+    return Triangle(floats_at(at).xyz, mat2x3f(bitcast<vec3f>(second.xyz), floats_at(at + 2u).xyz), second.w);
+}
+
+fn front_normal(triangle: Triangle) -> vec3f {
+    return normalize(cross(normalize(triangle.edges[0]), normalize(triangle.edges[1])));
+}
+
+struct Attributes {
+    uv: vec2f,
+    normal: vec3f,
+    color: vec4f,
+}
+
+fn attributes_at(number: u32, shares: vec2f) -> Attributes {
+    var sum: Attributes;
+    let weights = vec3f(1.0 - shares.x - shares.y, shares);
+    for (var corner = 0u; corner < 3u; corner++) {
+        let words = words_at(sections.first_triangle + 6u * number + 3u + corner);
+        let color = unpack4x8unorm(words.w);
+        sum.uv += bitcast<vec2f>(words.xy) * weights[corner];
+        sum.normal += unpack_direction(unpack2x16unorm(words.z)) * weights[corner];
+        sum.color += color * color * weights[corner];
+    }
+    return sum;
+}
+
+fn material_texel(material: u32, index: u32) -> vec4f {
+    return floats_at(sections.first_material + 8u * material + index);
+}
+
+// All maps of a material share the transform of its first.
+fn map_texel(material: u32, map: u32, uv: vec2f, is_srgb: bool) -> vec4f {
+    let place = material_texel(material, 5u + map);
+    if place.z == 0.0 {
+        return vec4f(1.0);
+    }
+    let u = material_texel(material, 3u);
+    let v = material_texel(material, 4u);
+    let moved = vec2f(dot(u.xyz, vec3f(uv, 1.0)), dot(v.xyz, vec3f(uv, 1.0)));
+    let wraps = vec2f(u.w, v.w);
+    let wrapped = select(select(fract(moved), moved, wraps == vec2f(1.0)), 1.0 - abs(2.0 * fract(moved / 2.0) - 1.0), wraps == vec2f(2.0));
+    let texel = place.xy + clamp(wrapped * place.zw, vec2f(0.5), place.zw - 0.5);
+    let stored = textureSampleLevel(material_maps, linear_clamp, texel / vec2f(textureDimensions(material_maps)), 0.0);
+    let linear = select(pow((stored.rgb + 0.055) / 1.055, vec3f(2.4)), stored.rgb / 12.92, stored.rgb <= vec3f(0.04045));
+    return vec4f(select(stored.rgb, linear, is_srgb), stored.a);
+}
+
+fn base_color(material: u32, attributes: Attributes) -> vec4f {
+    return material_texel(material, 0u) * attributes.color * map_texel(material, 0u, attributes.uv, true);
+}
+
+// The share of rays that a triangle stops at a point.
+fn coverage(number: u32, material: u32, shares: vec2f) -> f32 {
+    let alpha = base_color(material, attributes_at(number, shares)).a;
+    let cutoff = material_texel(material, 1u).w;
+    return select(f32(alpha >= cutoff), alpha, cutoff < 0.0);
+}
+
+// The normals are those of the side that `direction` arrives at.
+fn surface_of(material: u32, attributes: Attributes, front: vec3f, direction: vec3f) -> Surface {
+    let is_front = dot(front, direction) < 0.0;
+    let factors = material_texel(material, 2u);
+    let metallic_roughness = factors.xy * map_texel(material, 1u, attributes.uv, false).bg;
+    var surface: Surface;
+    surface.color = base_color(material, attributes).rgb;
+    surface.alpha = 1.0;
+    surface.face_normal = select(-front, front, is_front);
+    let smooth_normal = normalize(attributes.normal) * sign(dot(attributes.normal, surface.face_normal));
+    surface.normal = select(surface.face_normal, smooth_normal, dot(smooth_normal, direction) < 0.0);
+    surface.metallic = metallic_roughness.x;
+    surface.roughness = metallic_roughness.y;
+    surface.occlusion = 1.0;
+    surface.emission = material_texel(material, 1u).rgb * map_texel(material, 2u, attributes.uv, true).rgb * f32(is_front);
+    surface.is_lit = factors.w > 0.0;
+    surface.ior = abs(factors.w);
+    surface.transmission = factors.z;
+    return surface;
+}

@@ -1,0 +1,118 @@
+// Recursive ray tracing, with the recursion as a stack of rays that are yet to be followed.
+
+import ronder::common::view::position_at;
+import ronder::geometry::gbuffer_layout::{Texels, unpack_surface};
+import ronder::lighting::lights::{diffuse_ambient, lights, sky};
+import ronder::lighting::reflection::{LAMBERT, model, reflected, reflected_ambient};
+import ronder::tracing::random::{random_pair, start_sample};
+import ronder::tracing::scene::{
+    Found, add_samples, camera_ray, eye, find, first_sample, is_blocked, most_bounces, origin_towards, radiance,
+    refraction, sample_count,
+};
+import ronder::tracing::sources::sample_light;
+import ronder::tracing::texels::{coverage, sections};
+import ronder::tracing::triangles::{FAR, NOTHING, Ray};
+
+const STACK_SIZE = 16u;
+// These keep a pixel of glass within the loop cap of software drivers.
+const MOST_RAYS = 48u;
+const LEAST_WEIGHT = 0.002;
+
+var albedo: texture_2d<f32>;
+var normal: texture_2d<f32>;
+var material: texture_2d<f32>;
+var emission: texture_2d<f32>;
+var depth: texture_2d<f32>;
+
+struct Branch {
+    ray: Ray,
+    weight: vec3f,
+    bounces: u32,
+}
+
+var<private> branches: array<Branch, STACK_SIZE>;
+var<private> branch_count: u32;
+
+fn add_branch(found: Found, direction: vec3f, weight: vec3f, bounces: u32) {
+    if bounces <= most_bounces && branch_count < STACK_SIZE && any(weight > vec3f(LEAST_WEIGHT)) {
+        branches[branch_count] = Branch(Ray(origin_towards(found, direction), direction, FAR, 0u, 0.0, false), weight, bounces);
+        branch_count++;
+    }
+}
+
+// Returns the light that the surface itself sends along the branch, and adds the branches that it passes on.
+fn meet(found: Found, branch: Branch) -> vec3f {
+    let surface = found.surface;
+    let direction = branch.ray.direction;
+    var weight = branch.weight;
+    if found.triangle != NOTHING {
+        weight *= coverage(found.triangle, found.material, found.shares);
+        add_branch(found, direction, branch.weight - weight, branch.bounces);
+    }
+    if !surface.is_lit {
+        return weight * surface.color;
+    }
+    var sum = surface.emission;
+    for (var index = 0u; index < lights.other_count; index++) {
+        let light = sample_light(index, origin_towards(found, surface.face_normal));
+        let added = reflected(surface, light.ray.direction, -direction) * light.irradiance;
+        if any(added > vec3f(0.0)) && !is_blocked(light.ray) {
+            sum += added;
+        }
+    }
+
+    // What is too rough for a mirror reflects the sky, as it does in `Lighting`.
+    let mirror = reflect(direction, surface.normal);
+    let glass = surface.transmission * (1.0 - surface.metallic);
+    let sharpness = f32(model != LAMBERT) * (1.0 - smoothstep(0.1, 0.35, surface.roughness));
+    let blurred = mix(lights.ambient.rgb + sky(mirror), diffuse_ambient(mirror), surface.roughness);
+    sum += reflected_ambient(surface, -direction, diffuse_ambient(surface.normal), blurred * (1.0 - sharpness) * (1.0 - glass)) * surface.occlusion;
+    let bent = refraction(found, direction);
+    let mirrored = mix(reflected_ambient(surface, -direction, vec3f(0.0), vec3f(sharpness)), vec3f(bent.reflectance), glass);
+    add_branch(found, mirror, weight * mirrored, branch.bounces + 1u);
+    add_branch(found, bent.direction, weight * surface.color * glass * (1.0 - bent.reflectance), branch.bounces + 1u);
+    return weight * sum;
+}
+
+// `first` is what the camera's ray meets, if that is known.
+fn follow(ray: Ray, first: Found) -> vec3f {
+    branches[0] = Branch(ray, vec3f(1.0), 0u);
+    branch_count = 1u;
+    var sum = vec3f(0.0);
+    for (var count = 0u; count < MOST_RAYS && branch_count > 0u; count++) {
+        branch_count--;
+        let branch = branches[branch_count];
+        var found = first;
+        if count > 0u || !first.is_hit {
+            found = find(branch.ray);
+        }
+        if found.is_hit {
+            sum += meet(found, branch);
+        } else {
+            sum += branch.weight * (sky(branch.ray.direction) + lights.ambient.rgb * f32(branch.bounces > 0u));
+        }
+    }
+    return sum;
+}
+
+@compute @workgroup_size(8, 8)
+fn from_camera(@builtin(global_invocation_id) id: vec3u) {
+    if all(id.xy < textureDimensions(radiance)) {
+        start_sample(id.x + (id.y << 16u), first_sample());
+        add_samples(id.xy, follow(camera_ray(vec2f(id.xy) + select(random_pair(), vec2f(0.5), sample_count == 1u)), Found()));
+    }
+}
+
+@compute @workgroup_size(8, 8)
+fn from_gbuffer(@builtin(global_invocation_id) id: vec3u) {
+    if any(id.xy >= textureDimensions(radiance)) {
+        return;
+    }
+    let stored_depth = textureLoad(depth, id.xy, 0).r;
+    let texels = Texels(textureLoad(albedo, id.xy, 0), textureLoad(normal, id.xy, 0), textureLoad(material, id.xy, 0), textureLoad(emission, id.xy, 0));
+    let position = position_at((vec2f(id.xy) + 0.5) / vec2f(textureDimensions(radiance)), max(stored_depth, 1e-20));
+    var first = Found(stored_depth > 0.0, unpack_surface(texels), eye + position, 0.0, true, NOTHING, NOTHING, vec2f(0.0));
+    // The depth buffer is less exact than a ray.
+    first.position += first.surface.face_normal * 1e-4 * length(position);
+    add_samples(id.xy, follow(camera_ray(vec2f(id.xy) + 0.5), first));
+}
