@@ -294,7 +294,7 @@ pub(crate) type DrawFn = dyn Fn(&mut Commands, &[(StaleTile, Tile)]) -> Result<(
 pub(crate) enum Work {
     Task { run: Arc<TaskFn>, data: ValueId },
     Render { attachments: Vec<Attachment>, programs: Vec<LinkedProgram>, record: Arc<DrawFn> },
-    Compute { program: Box<LinkedProgram>, groups: Groups },
+    Compute { program: Box<LinkedProgram>, groups: Groups, switches: Option<ValueId> },
 }
 
 /// A colour target, or the depth and stencil target, which comes last.

@@ -48,7 +48,7 @@ impl Scene {
         let triangles: usize = instances.iter().map(|instance| instance.mesh.data().indices.len() / 3).sum();
         if !(1..=TRIANGLE_LIMIT).contains(&triangles) {
             let help = if triangles == 0 {
-                "if it is a surface, try another `iso`".into()
+                "points and lines are not exported, and an empty isosurface needs another `iso`".into()
             } else {
                 format!("export at most {TRIANGLE_LIMIT}")
             };

@@ -10,7 +10,7 @@ import ronder::tracing::random::{
     basis_around, cosine_direction, random_pair, sampling_weight, start_sample, triangle_shares,
 };
 import ronder::tracing::sources::{LightSample, emission_at, emitter_density, sample_emitters, sample_light};
-import ronder::tracing::texels::{attributes_at, base_color, front_normal, sections, triangle_at};
+import ronder::tracing::texels::{attributes_at, base_color, front_normal, has_emitters, has_lights, sections, triangle_at};
 import ronder::tracing::triangles::{FAR, NOTHING, Hit, Ray, hit_triangles};
 
 const RAYS = 0u;
@@ -42,7 +42,8 @@ fn point_of(index: u32) -> Point {
         found = select(found, later, corners[own.first_corner + later].share_before <= pair.x);
     }
     let number = corners[own.first_corner + found].number;
-    let others = 0.6 * triangle_shares(random_pair()) + 0.005;
+    // What is shown should be the light at the vertex, and what is passed on the mean around it.
+    let others = select(0.7, 0.3, control.stage == FINAL) * triangle_shares(random_pair()) + 0.005;
     let around = vec3f(1.0 - others.x - others.y, others);
     let shares = select(select(around.zx, around.yz, number % 3u == 0u), around.xy, number % 3u == 1u);
     let triangle = triangle_at(number / 6u);
@@ -104,12 +105,12 @@ fn exchange_along_ray(point: Point, power: vec3f) -> vec3f {
     let triangle = triangle_at(hit.triangle);
     let cosine = -dot(front_normal(triangle), direction);
     let around = patches_at(hit, cosine > 0.0);
-    if brightest(power) > 0.0 {
+    if solver == SHOOTING && brightest(power) > 0.0 {
         deposit(select(select(around.x, around.z, choices.y < hit.shares.x + hit.shares.y), around.y, choices.y < hit.shares.x), power * local.w);
         return vec3f(0.0);
     }
     var light = mat3x3f(sent_by(around.x), sent_by(around.y), sent_by(around.z)) * vec3f(1.0 - hit.shares.x - hit.shares.y, hit.shares);
-    if has_sources && cosine > 0.0 && sections.emitter_count > 0u {
+    if has_emitters && has_sources && cosine > 0.0 {
         let weight = sampling_weight(local.z / PI, emitter_density(triangle.material, hit.distance, cosine));
         light += emission_at(hit.triangle, triangle.material, hit.shares) * weight;
     }
@@ -157,11 +158,11 @@ fn exchange(@builtin(global_invocation_id) id: vec3u) {
         let point = point_of(index);
         sums[0] += exchange_along_ray(point, power / f32(count));
         let pair = random_pair();
-        if control.stage != EXCHANGE && sections.emitter_count > 0u {
+        if has_emitters && control.stage != EXCHANGE {
             sums[0] += unless_blocked(sample_emitters(point.origin, pair), point.normal);
         }
         if control.stage == SOURCES {
-            if lights.other_count > 0u {
+            if has_lights {
                 sums[1] += unless_blocked(sample_light(u32(pair.x * f32(lights.other_count)), point.origin), point.normal) * f32(lights.other_count);
             }
             sums[2] += min(base_color(point.material, attributes_at(point.triangle, point.shares)).rgb, vec3f(1.0));

@@ -3,6 +3,9 @@
 import ronder::tracing::triangles::{FAR, NOTHING, Ray, entry_distance};
 import ronder::volumes::solid::solid_distance;
 
+override has_exact_fields = false;
+override has_marched_fields = false;
+
 const MOST_CROSSINGS = 64u;
 const MOST_STEPS = 256u;
 
@@ -95,6 +98,9 @@ fn hit_by_marching(field: Field, origin: vec3f, direction: vec3f, reach: f32) ->
 
 fn hit_fields(ray: Ray) -> FieldHit {
     var hit = FieldHit(NOTHING, ray.reach, vec3f(0.0));
+    if !has_exact_fields && !has_marched_fields {
+        return hit;
+    }
     for (var index = 0u; index < fields.count; index++) {
         let field = fields.list[index];
         let origin = vec4f(ray.origin, 1.0) * field.own_from_world;
@@ -107,7 +113,7 @@ fn hit_fields(ray: Ray) -> FieldHit {
         }
         let reach = min(min(exits.x, exits.y), exits.z) - entry;
         var found: vec4f;
-        if field.quadrics.x < field.quadrics.y {
+        if select(has_exact_fields, field.quadrics.x < field.quadrics.y, has_exact_fields && has_marched_fields) {
             found = hit_exactly(field, origin + direction * entry, direction, reach);
         } else {
             found = hit_by_marching(field, origin + direction * entry, direction, reach);

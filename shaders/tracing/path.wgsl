@@ -10,7 +10,7 @@ import ronder::tracing::scene::{
     refraction,
 };
 import ronder::tracing::sources::{LightSample, emitter_density, sample_emitters, sample_light};
-import ronder::tracing::texels::sections;
+import ronder::tracing::texels::{has_emitters, has_lights};
 import ronder::tracing::triangles::{FAR, NOTHING, Ray};
 
 struct Path {
@@ -55,9 +55,9 @@ fn direct_light(found: Found, to_eye: vec3f, choice: f32) -> vec3f {
     let origin = origin_towards(found, found.surface.face_normal);
     let pair = random_pair();
     var sum = vec3f(0.0);
-    for (var kind = u32(lights.other_count == 0u); kind < 1u + u32(sections.emitter_count > 0u); kind++) {
+    for (var kind = u32(!has_lights); kind < 1u + u32(has_emitters); kind++) {
         var light: LightSample;
-        if kind == 0u {
+        if select(has_lights, kind == 0u, has_lights && has_emitters) {
             light = sample_light(u32(choice * f32(lights.other_count)), origin);
             light.irradiance *= f32(lights.other_count);
         } else {

@@ -30,11 +30,7 @@ fn emitter_density(material: u32, distance: f32, cosine: f32) -> f32 {
 }
 
 fn emission_at(number: u32, material: u32, shares: vec2f) -> vec3f {
-    var emission = material_texel(material, 1u).rgb;
-    if any(emission > vec3f(0.0)) && material_texel(material, 7u).z != 0.0 {
-        emission *= map_texel(material, 2u, attributes_at(number, shares).uv, true).rgb;
-    }
-    return emission;
+    return material_texel(material, 1u).rgb * map_texel(material, 2u, attributes_at(number, shares).uv, true).rgb;
 }
 
 // Picks a triangle by its power, and a point of it.
@@ -53,5 +49,5 @@ fn sample_emitters(origin: vec3f, pair: vec2f) -> LightSample {
     let cosine = -dot(front_normal(triangle), direction);
     let density = emitter_density(triangle.material, length(offset), cosine);
     let ray = Ray(origin, direction, length(offset) - sections.epsilon / max(cosine, 0.01), 0u, 0.499, true);
-    return LightSample(ray, select(vec3f(0.0), emission_at(entry.x, triangle.material, shares) / density, cosine > 0.0), density);
+    return LightSample(ray, select(vec3f(0.0), emission_at(entry.x, triangle.material, shares) / density, cosine > 0.0 && sections.emitter_count > 0u), density);
 }

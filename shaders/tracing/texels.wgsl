@@ -6,6 +6,12 @@
 import ronder::common::math::unpack_direction;
 import ronder::common::surface::Surface;
 
+// Each is set from the scene. A software driver runs both sides of any branch that is left in.
+override has_holes = false;
+override has_maps = false;
+override has_emitters = false;
+override has_lights = false;
+
 const HAS_HOLES = 1u;
 const IS_CLEAR = 2u;
 const IS_ONE_SIDED = 4u;
@@ -75,6 +81,9 @@ fn material_texel(material: u32, index: u32) -> vec4f {
 
 // All maps of a material share the transform of its first.
 fn map_texel(material: u32, map: u32, uv: vec2f, is_srgb: bool) -> vec4f {
+    if !has_maps {
+        return vec4f(1.0);
+    }
     let place = material_texel(material, 5u + map);
     if place.z == 0.0 {
         return vec4f(1.0);

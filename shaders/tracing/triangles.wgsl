@@ -1,10 +1,11 @@
 // Finds the triangle that a ray meets.
 
-import ronder::tracing::texels::{HAS_HOLES, coverage, floats_at, sections, words_at};
+import ronder::tracing::texels::{HAS_HOLES, coverage, floats_at, has_holes, sections, words_at};
 
 const LEAF = 0x80000000u;
 const NOTHING = 0xffffffffu;
 const FAR = 1e17;
+const MOST_HOLES = 16u;
 const STACK_SIZE = 64u;
 
 struct Ray {
@@ -24,6 +25,8 @@ struct Hit {
     triangle: u32,
     distance: f32,
     shares: vec2f,
+    flags: u32,
+    material: u32,
 }
 
 var<private> pending: array<u32, STACK_SIZE>;
@@ -37,8 +40,20 @@ fn entry_distance(low: vec3f, high: vec3f, reach: f32) -> f32 {
 }
 
 fn hit_triangles(ray: Ray) -> Hit {
+    // Holes are looked for outside the walk, which then starts again behind them.
+    var hit = Hit(NOTHING, 0.0, vec2f(0.0), 0u, 0u);
+    for (var holes = 0u; holes < MOST_HOLES; holes++) {
+        hit = walk(ray, hit.distance);
+        if !has_holes || (hit.flags & HAS_HOLES) == 0u || coverage(hit.triangle, hit.material, hit.shares) > ray.least_coverage {
+            break;
+        }
+    }
+    return hit;
+}
+
+fn walk(ray: Ray, start: f32) -> Hit {
     let inverse = 1.0 / select(ray.direction, vec3f(1e-18), abs(ray.direction) < vec3f(1e-18));
-    var hit = Hit(NOTHING, ray.reach, vec2f(0.0));
+    var hit = Hit(NOTHING, ray.reach, vec2f(0.0), 0u, 0u);
     var height = 0u;
     var link = 0u;
     // Forks and triangles share their first three loads, which keeps neighbouring rays in step.
@@ -57,15 +72,12 @@ fn hit_triangles(ray: Ray) -> Hit {
             let facing = dot(second, across);
             let found = vec3f(dot(ray.origin - first, across), dot(ray.direction, lifted), dot(third, lifted)) / facing;
             let is_passed = (words[0].w & ray.passes & select(6u, 2u, facing > 0.0)) != 0u;
-            var is_hit = all(found > vec3f(-1e-6, -1e-6, 0.0)) && found.x + found.y < 1.000001 && found.z < hit.distance && !is_passed;
-            if is_hit && (words[0].w & HAS_HOLES) != 0u {
-                is_hit = coverage(number, words[1].w, found.xy) > ray.least_coverage;
-            }
+            let is_hit = all(found > vec3f(-1e-6, -1e-6, start)) && found.x + found.y < 1.000001 && found.z < hit.distance && !is_passed;
             if is_hit {
-                hit = Hit(number, found.z, found.xy);
+                hit = Hit(number, found.z, found.xy, words[0].w, words[1].w);
             }
             link = select(NOTHING, link + 7u, (link & 7u) > 1u);
-            if is_hit && ray.is_shadow {
+            if is_hit && ray.is_shadow && (hit.flags & HAS_HOLES) == 0u {
                 break;
             }
         } else {

@@ -10,7 +10,7 @@ import ronder::tracing::scene::{
     refraction, sample_count,
 };
 import ronder::tracing::sources::sample_light;
-import ronder::tracing::texels::{coverage, sections};
+import ronder::tracing::texels::{coverage, has_holes};
 import ronder::tracing::triangles::{FAR, NOTHING, Ray};
 
 const STACK_SIZE = 16u;
@@ -45,7 +45,7 @@ fn meet(found: Found, branch: Branch) -> vec3f {
     let surface = found.surface;
     let direction = branch.ray.direction;
     var weight = branch.weight;
-    if found.triangle != NOTHING {
+    if has_holes && found.triangle != NOTHING {
         weight *= coverage(found.triangle, found.material, found.shares);
         add_branch(found, direction, branch.weight - weight, branch.bounces);
     }

@@ -107,6 +107,23 @@ fn a_click_on_a_port_shows_a_value_that_was_drawn_over_with_its_nan_marked() {
 }
 
 #[test]
+fn the_slider_of_a_parameter_with_no_default_moves_an_isosurface() {
+    let mut desktop = Desktop::new();
+    desktop.write(
+        "ball.ron",
+        "Scene(version: 1, objects: [(shape: Field(solid: Sphere(), resolution: 16), material: (color: (0, 1, 0)))])",
+    );
+    desktop.write("main.ron", r#"Pipeline(version: 1, params: {"iso": Float(default: None), "file": Path(default: "ball.ron")},
+        nodes: {"s": Scene(file: "$file"), "m": MarchingCubes(scene: "s", iso: "$iso"), "c": Cull(scene: "m"), "g": GBuffer(draws: "c")},
+        outputs: {"color": "g.albedo"})"#);
+    desktop.view("main.ron --size 900x600", 1);
+    desktop.wait_until("the ball", |screen| screen.count(GREEN) > 5000);
+    let before = desktop.wait_until_still().count(GREEN);
+    desktop.click([810, 68]);
+    desktop.wait_until("a smaller ball", |screen| (1000..before * 9 / 10).contains(&screen.count(GREEN)));
+}
+
+#[test]
 fn twice_the_scale_gives_four_times_the_pixels() {
     let [plain, dense] = [1, 2].map(|scale| {
         let desktop = started(scale);

@@ -74,7 +74,8 @@ pub struct Built {
 
 impl Built {
     pub fn warnings(&self) -> Diagnostics {
-        self.plan.warnings().iter().chain(self.scene.iter().flat_map(Scene::warnings)).cloned().collect()
+        let own = self.plan.warnings().iter().chain(self.scene.iter().flat_map(Scene::warnings)).cloned();
+        own.chain(self.scene.iter().flat_map(|scene| crate::mismatch::warnings(&self.plan, scene))).collect()
     }
 
     /// The scene that is drawn, if any is.

@@ -8,6 +8,7 @@ mod escape;
 mod golden;
 mod job;
 mod layout;
+mod mismatch;
 mod new;
 mod nodes;
 mod output;

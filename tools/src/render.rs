@@ -109,6 +109,7 @@ pub fn run_frames(
             break;
         }
     }
+    console::diagnostics(&renderer.warnings());
     Ok(())
 }
 

@@ -1,8 +1,9 @@
-//! Numbers that nodes report about their work. Those from the GPU are read back without waiting.
+//! What nodes report about their work: counts, hints, warnings and progress. What comes from the GPU is read back without waiting.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
+use ronder_source::Diagnostics;
 use wgpu::BufferUsages;
 
 use super::context::{Context, lock};
@@ -49,6 +50,8 @@ struct State {
     /// By the key of the step that reported them.
     latest: BTreeMap<u64, Vec<(&'static str, u64)>>,
     hints: BTreeMap<String, Hint>,
+    /// By the key of the task.
+    warnings: BTreeMap<u64, Diagnostics>,
     /// Whether the host wants the GPU's counts.
     is_reading_back: bool,
     free_buffers: Vec<wgpu::Buffer>,
@@ -96,7 +99,17 @@ impl Counter {
         lock(&self.0).in_flight > 0
     }
 
-    pub fn report(&self, step: &Step, counts: Vec<(&'static str, u64)>) {
+    pub fn warnings(&self, plan: &Plan) -> Diagnostics {
+        let (state, tasks) = (lock(&self.0), plan.schedule.tasks.iter());
+        tasks
+            .filter_map(|&task| state.warnings.get(&plan.graph[task].key))
+            .flat_map(Diagnostics::iter)
+            .cloned()
+            .collect()
+    }
+
+    pub fn report(&self, step: &Step, counts: Vec<(&'static str, u64)>, warnings: Diagnostics) {
+        lock(&self.0).warnings.insert(step.key, warnings);
         let latest = &mut lock(&self.0).latest;
         if counts.is_empty() {
             latest.remove(&step.key)
@@ -106,7 +119,10 @@ impl Counter {
     }
 
     pub fn retain(&self, graph: &Graph) {
-        lock(&self.0).latest.retain(|&key, _| graph.steps.iter().any(|step| step.key == key));
+        let (mut state, keys) =
+            (lock(&self.0), graph.steps.iter().map(|step| step.key).collect::<std::collections::HashSet<_>>());
+        state.latest.retain(|key, _| keys.contains(key));
+        state.warnings.retain(|key, _| keys.contains(key));
     }
 
     pub fn latest(&self, plan: &Plan) -> Vec<Count> {

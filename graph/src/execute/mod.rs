@@ -268,6 +268,11 @@ impl Renderer {
         self.plan().map(|plan| self.context.counter.latest(plan)).unwrap_or_default()
     }
 
+    /// What nodes have found amiss in the data that they were last given.
+    pub fn warnings(&self) -> Diagnostics {
+        self.plan().map(|plan| self.context.counter.warnings(plan)).unwrap_or_default()
+    }
+
     /// What a node has found out about one of the pipeline's parameters.
     pub fn hint(&self, parameter: &str) -> Option<Hint> {
         self.context.counter.hint(parameter)

@@ -102,12 +102,13 @@ impl Recorder<'_> {
         pass.copies.iter().try_for_each(|copy| self.copy(loaded, copy.from, copy.to))?;
         let timestamps = self.timer.as_mut().and_then(|timer| timer.measure(label));
         let first = pass.steps[0];
-        let Work::Compute { program: linked, groups } = &loaded.plan.graph[first].work else {
+        let Work::Compute { program: linked, groups, switches } = &loaded.plan.graph[first].work else {
             return self.render_pass(loaded, pass, label, timestamps, redraw);
         };
 
         let bound = &loaded.programs[first.0][0];
-        let Pipeline::Compute(pipeline) = bound.gpu.pipeline(self.context, linked, Variant::new())? else {
+        let variant = Variant::new().switches(switches.and_then(|bits| loaded.data(bits)).copied().unwrap_or(0));
+        let Pipeline::Compute(pipeline) = bound.gpu.pipeline(self.context, linked, variant)? else {
             return Ok(());
         };
         let timestamp_writes = timestamps.as_ref().map(|(query_set, index)| wgpu::ComputePassTimestampWrites {

@@ -3,7 +3,7 @@
 use std::any::TypeId;
 use std::cell::Cell;
 
-use ronder_source::{Code, Diagnostic};
+use ronder_source::{Code, Diagnostic, Diagnostics};
 
 use super::context::Context;
 use super::load::{CpuValue, Loaded};
@@ -24,6 +24,7 @@ pub struct TaskContext<'a> {
     is_result_unchanged: bool,
     has_read_time: Cell<bool>,
     counts: Vec<(&'static str, u64)>,
+    warnings: Diagnostics,
 }
 
 impl Loaded {
@@ -54,11 +55,12 @@ impl Loaded {
                 is_result_unchanged: false,
                 has_read_time: Cell::new(false),
                 counts: Vec::new(),
+                warnings: Diagnostics::new(),
             };
             let result = run(&mut task, &mut state);
-            let TaskContext { is_result_unchanged, has_read_time, counts, .. } = task;
+            let TaskContext { is_result_unchanged, has_read_time, counts, warnings, .. } = task;
             self.set_follows_time(id, has_read_time.get());
-            context.counter.report(step, counts);
+            context.counter.report(step, counts, warnings);
             if is_first_run || !is_result_unchanged {
                 changed.push(*data);
             }
@@ -192,6 +194,11 @@ impl TaskContext<'_> {
     /// Reports one of the node's [counts](crate::Renderer::counts).
     pub fn count(&mut self, name: &'static str, value: u64) {
         self.counts.push((name, value));
+    }
+
+    /// Adds to the renderer's [warnings](crate::Renderer::warnings), until the task runs again.
+    pub fn warn(&mut self, warning: Diagnostic) {
+        self.warnings.push(warning.into_warning().or_at(&self.loaded.plan.graph[self.step.node].span));
     }
 
     /// The latest of one of the node's counts, if any has [arrived](crate::node::Task::reads_counts).

@@ -61,7 +61,9 @@ pub(crate) fn add_pass(node: &mut Node, mut spec: PassSpec, job: Job) -> Vec<Val
         }
         Job::Dispatch(dispatch) => linker.programs(&spec, &[]).pop().map(|program| {
             let groups = linker.groups(&dispatch, &program, &spec).unwrap_or(Groups::Direct([0; 3]));
-            Work::Compute { program: Box::new(program), groups }
+            let switches = spec.switches.map(|(_, bits)| bits);
+            switches.into_iter().for_each(|bits| linker.read(Handle::whole(bits), Access::Cpu));
+            Work::Compute { program: Box::new(program), groups, switches }
         }),
     };
 

@@ -59,6 +59,8 @@ pub(crate) struct PassSpec {
     pub tables: Vec<Table>,
     pub data: Vec<ValueId>,
     pub atlas: Option<ValueId>,
+    /// For a dispatch: the names of its switches, and the task that sets them.
+    pub switches: Option<(&'static [&'static str], ValueId)>,
     pub indirect: Vec<Buffer>,
     pub indices: Vec<Buffer>,
     pub colors: Vec<Handle>,
@@ -247,9 +249,16 @@ impl<'n> Pass<'n, '_, Render> {
 }
 
 impl Pass<'_, '_, Compute> {
+    /// Lets a task set the shader's `override …: bool` constants, lowest bit first, as a draw does with a [`Variant`].
+    pub fn switches(mut self, names: &'static [&'static str], bits: Data<u32>) -> Self {
+        self.spec.switches = Some((names, bits.0));
+        self
+    }
+
     /// Finishes the pass.
     pub fn dispatch(mut self, shader: &Shader, dispatch: Dispatch) {
-        self.spec.programs.push(Program::new("compute").stage(naga::ShaderStage::Compute, shader));
+        let names = self.spec.switches.map_or(&[][..], |(names, _)| names);
+        self.spec.programs.push(Program::new("compute").switches(names).stage(naga::ShaderStage::Compute, shader));
         self.finish(Job::Dispatch(dispatch));
     }
 }

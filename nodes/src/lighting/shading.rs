@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use ronder_graph::node::{Commands, Node, Pass, Render, Shader, Signature, Texture, TextureDesc};
-use ronder_graph::{Diagnostic, Diagnostics};
+use ronder_graph::{Code, Diagnostic, Diagnostics};
 
 use super::Model;
 use crate::scene::{ScenePort, Switches};
@@ -36,9 +36,18 @@ impl Shading {
     }
 
     pub fn new(node: &mut Node, scene: ScenePort) -> Result<Self, Diagnostic> {
+        let shadows = node.optional_input("shadows").unwrap_or_else(Shadows::none);
+        if shadows.lacks_surfaces && scene.meshes.generated.is_some() {
+            let warning = Diagnostic::warning(Code::Unused, "these shadows leave out the surfaces of `MarchingCubes`");
+            node.report(
+                warning
+                    .at(node.span("shadows"))
+                    .with_help("wire the shadow node's `scene` to the `MarchingCubes` node"),
+            );
+        }
         Ok(Self {
             scene,
-            shadows: node.optional_input("shadows").unwrap_or_else(Shadows::none),
+            shadows,
             model: Model::new(node)?,
             indirect: match node.optional_input("indirect") {
                 Some(indirect) => (true, indirect),

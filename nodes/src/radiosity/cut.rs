@@ -11,20 +11,26 @@ const MOST_LINES: usize = 500;
 /// Points are snapped to this many steps along each side of a triangle, which keeps those on its sides exactly there.
 const STEPS: f32 = 16384.0;
 
+/// What hovers less than this share of the least side above a triangle stands on it.
+pub(super) const GAP: f32 = 1.0 / 12.0;
+
 /// Triangles whose sides are all under `least_side` stay whole.
 pub(super) fn cut(soup: &Soup, least_side: f32) -> Vec<Triangle> {
     let pieces = |triangle: &Triangle| {
-        let lines =
-            if super::refine::longest_side(triangle).1 > least_side { lines_in(soup, triangle) } else { Vec::new() };
+        let lines = if super::refine::longest_side(triangle).1 > least_side {
+            lines_in(soup, triangle, GAP * least_side)
+        } else {
+            Vec::new()
+        };
         (!lines.is_empty()).then(|| split(triangle, &lines)).flatten().unwrap_or_else(|| vec![*triangle])
     };
     soup.triangles.par_iter().flat_map_iter(pieces).collect()
 }
 
 /// Each end is the shares of the triangle's corners.
-fn lines_in(soup: &Soup, triangle: &Triangle) -> Vec<[Vec3; 2]> {
+fn lines_in(soup: &Soup, triangle: &Triangle, gap: f32) -> Vec<[Vec3; 2]> {
     let (corners @ [a, b, c], normal, slack) = (triangle.positions(), triangle.normal(), 2.0 * soup.epsilon());
-    let (low, high) = (a.min(b).min(c) - slack, a.max(b).max(c) + slack);
+    let (low, high) = (a.min(b).min(c) - gap, a.max(b).max(c) + gap);
     let shares_of = |point: Vec3| {
         Vec3::from(
             [0, 1, 2].map(|own| (corners[(own + 1) % 3] - point).cross(corners[(own + 2) % 3] - point).dot(normal)),
@@ -34,14 +40,18 @@ fn lines_in(soup: &Soup, triangle: &Triangle) -> Vec<[Vec3; 2]> {
     let overlaps = |_: &(), min: Vec3, max: Vec3| min.cmple(high).all() && low.cmple(max).all();
     soup.tree.walk(&mut (), overlaps, |(), other| {
         let other = soup.triangles[other].positions();
+        let heights = other.map(|corner| (corner - a).dot(normal));
+        let is_crossing = heights.iter().any(|&height| height > slack) && heights.iter().any(|&height| height < -slack);
         let heights =
-            other.map(|corner| Some((corner - a).dot(normal)).filter(|height| height.abs() > slack).unwrap_or(0.0));
+            heights.map(|height| if height.abs() > if is_crossing { slack } else { gap } { height } else { 0.0 });
         let on_plane = (0..3).filter_map(|from| match (heights[from], heights[(from + 1) % 3]) {
             (0.0, _) => Some(other[from]),
             (own, next) => (own * next < 0.0).then(|| other[from].lerp(other[(from + 1) % 3], own / (own - next))),
         });
-        if let [start, end] = on_plane.collect::<Vec<_>>()[..] {
-            lines.extend(within([start, end].map(shares_of)));
+        match on_plane.map(shares_of).collect::<Vec<_>>()[..] {
+            [start, end] => lines.extend(within([start, end])),
+            [a, b, c] => lines.extend([[a, b], [b, c], [c, a]].into_iter().filter_map(within)),
+            _ => {}
         }
     });
     let length = |[start, end]: &[Vec3; 2]| triangle.at(*start).position.distance(triangle.at(*end).position);

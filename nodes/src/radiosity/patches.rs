@@ -56,9 +56,12 @@ impl Patches {
         let soup = whole.with_triangles(&triangles);
 
         let labels = join_corners(&soup, whole, finest);
-        // Fronts and backs stay apart, so that patches which are solved side by side cast their rays the same way.
+        // Fronts and backs come in runs, so that patches which are solved side by side have the same work.
         let mut numbers: Vec<_> = (0..labels.len() as u32).collect();
-        numbers.par_sort_by_key(|&number| (labels[number as usize] / 3 % 2, labels[number as usize]));
+        numbers.par_sort_by_key(|&number| {
+            let label = labels[number as usize];
+            (label / 4096, label / 3 % 2, label)
+        });
         let (mut list, mut corners, mut owners) = (Vec::new(), Vec::new(), vec![0; labels.len()]);
         for own in numbers.chunk_by(|&a, &b| labels[a as usize] == labels[b as usize]) {
             let area_of = |number: u32| f64::from(soup.triangles[number as usize / 6].area()) / 3.0;
@@ -131,9 +134,11 @@ fn join_corners(soup: &Soup, walls: &Soup, finest: f32) -> Vec<u32> {
         let is_open = move |side: u32| {
             let (lift, inward) =
                 (normals[0] * (1.0 - 2.0 * side as f32), normals[0].cross(end - start).normalize_or_zero());
-            let step = 12.0 * soup.epsilon();
+            let (step, gap) = (12.0 * soup.epsilon(), 1.5 * cut::GAP * finest);
+            let [own, other] = [inward, -inward].map(|across| start.midpoint(end) + (lift + across) * step);
+            let is_covered = |point: Vec3| walls.reach(point, lift * gap) < 1.0;
             start.distance(end) < finest / 16.0
-                || walls.reach(start.midpoint(end) + (lift + inward) * step, -2.0 * step * inward) == 1.0
+                || walls.reach(own, other - own) == 1.0 && is_covered(own) == is_covered(other)
         };
         (0..2).filter(move |&side| is_smooth && is_open(side)).flat_map(move |side| {
             let number =

@@ -83,7 +83,7 @@ fn declare_mesh(node: &mut Node, scene: ScenePort, patches: Data<Patches>) -> (D
 
 pub(super) fn declare(node: &mut Node, scene: ScenePort) -> Result<Solution, Diagnostics> {
     let final_rounds = node.get::<u32>("samples")?.div_ceil(MOST_RAYS);
-    let (solver, form_factors, lights) = (node.choice("solver")?, node.choice("form_factors")?, scene.traceable.lights);
+    let (solver, form_factors) = (node.choice("solver")?, node.choice("form_factors")?);
     let (patches, shared @ [.., (_, work)]) = declare_patches(node, scene, final_rounds)?;
     let (triangles, (mesh, [positions, indices])) =
         (TrianglesOnGpu::declare(node, patches, |patches| &patches.soup), declare_mesh(node, scene, patches));
@@ -105,9 +105,7 @@ pub(super) fn declare(node: &mut Node, scene: ScenePort) -> Result<Solution, Dia
     let before = [blank_states, blank_control].map(|blank| node.state(blank));
     let [mut states, mut control] = before;
     triangles
-        .bind(bind_all(node.compute("exchange"), &shared))
-        .bind("lights", lights.uniform)
-        .bind("other_lights", lights.all)
+        .bind(bind_all(scene.traceable.bind(node.compute("exchange")), &shared))
         .bind("states", states)
         .bind("control", control)
         .param("solver", solver.as_str())

@@ -12,7 +12,7 @@ use ronder_graph::wgpu::{BlendComponent, BlendFactor, BlendOperation, BlendState
 use ronder_scene::Light;
 use ronder_scene::spatial::{Aabb, ConvexVolume};
 
-use crate::scene::{View, reach};
+use crate::scene::{ScenePort, View, reach};
 pub(crate) use map::ShadowMap;
 pub(crate) use planar::PlanarShadow;
 pub(crate) use volume::ShadowVolume;
@@ -28,6 +28,8 @@ const ADD: Option<BlendState> = Some(BlendState { color: SUM, alpha: SUM });
 #[derive(Clone)]
 pub(crate) struct Shadows {
     module: &'static str,
+    /// Its casters leave out the surfaces that `MarchingCubes` makes.
+    pub lacks_surfaces: bool,
     textures: Vec<(&'static str, Texture)>,
     buffers: Vec<(&'static str, Buffer)>,
     params: Vec<(&'static str, UniformValue)>,
@@ -38,12 +40,18 @@ impl Port for Shadows {
 }
 
 impl Shadows {
-    fn new(module: &'static str) -> Self {
-        Self { module, textures: Vec::new(), buffers: Vec::new(), params: Vec::new() }
+    fn new(module: &'static str, scene: Option<ScenePort>) -> Self {
+        Self {
+            module,
+            lacks_surfaces: scene.is_some_and(|scene| scene.meshes.generated.is_none()),
+            textures: Vec::new(),
+            buffers: Vec::new(),
+            params: Vec::new(),
+        }
     }
 
     pub fn none() -> Self {
-        Self::new("ronder:/shaders/shadows/none.wgsl")
+        Self::new("ronder:/shaders/shadows/none.wgsl", None)
     }
 
     pub fn module(&self) -> (&str, &Path) {

@@ -14,7 +14,7 @@ use ronder_graph::{Code, Diagnostic, Diagnostics};
 
 use super::{ADD, MASK_FORMAT, Shadows, casters_of_view, relative_to_eye};
 use crate::culling::{DrawList, INSTANCES, Lod, Search};
-use crate::scene::{ScenePort, Switches, reach};
+use crate::scene::{Content, ScenePort, Switches, reach};
 
 /// What is this near to the plane lies in it, as a share of the scene's radius.
 const THICKNESS: f64 = 2e-5;
@@ -31,7 +31,7 @@ impl NodeKind for PlanarShadow {
         .optional_field(
             "point",
             FieldType::Vec3,
-            "A point of the floor. Without it, the floor is at the bottom of the scene.",
+            "A point of the floor. Without it, the floor is the top of the widest flat object.",
         )
         .field("normal", FieldType::Vec3, "(0, 1, 0)", "The floor's normal.")
         .field("size", FieldType::Size, "Scale(1)", "The size of the mask. Use that of the picture.");
@@ -95,7 +95,7 @@ impl NodeKind for PlanarShadow {
         let shadows = Shadows {
             textures: vec![("shadow_mask", mask)],
             buffers: vec![("shadow_floor", floor)],
-            ..Shadows::new("ronder:/shaders/shadows/planar.wgsl")
+            ..Shadows::new("ronder:/shaders/shadows/planar.wgsl", Some(scene))
         };
         node.output("shadows", shadows);
         node.output("mask", mask);
@@ -131,15 +131,37 @@ struct Projection {
     padding: u32,
 }
 
+/// The top of the widest flat object, or else the bottom of the scene.
+fn find_floor(content: &Content, normal: DVec3) -> DVec3 {
+    let flat = content
+        .instances
+        .iter()
+        .map(|placed| placed.bounds)
+        .filter(|bounds| bounds.half_size().dot(normal.abs()) < 0.1 * bounds.radius());
+    let (widest, all) = (flat.max_by(|a, b| a.radius().total_cmp(&b.radius())), content.tree.bounds().or_unit());
+    widest.map_or(all.center() - all.half_size() * normal.signum(), |floor| {
+        floor.center() + floor.half_size() * normal.signum()
+    })
+}
+
 fn declare_casters(node: &mut Node, scene: ScenePort, lod: Lod, point: Option<DVec3>, normal: DVec3) -> Flattening {
-    let mut task = lod.read_by(node.task("casters")).reads(scene.content).reads(scene.view).reads(scene.lights.summary);
+    let found = node.task("floor_point").reads(scene.content).run(move |context, found: &mut DVec3| {
+        *found = point.unwrap_or(find_floor(context.data(scene.content)?, normal));
+        Ok(())
+    });
+    let mut task = lod
+        .read_by(node.task("casters"))
+        .reads(found)
+        .reads(scene.content)
+        .reads(scene.view)
+        .reads(scene.lights.summary);
     let (instances, floor) =
         (task.buffer("instances", INSTANCES.stride()), task.buffer("floor", size_of::<[Vec4; 2]>() as u64));
     let projections = task.table("projections", &[("projection", Column::Uniform(size_of::<Projection>() as u64))]);
     let casters = task.run(move |context, casters: &mut Casters| {
         let (content, view) = (context.data(scene.content)?, context.data(scene.view)?);
         let (bounds, levels) = (content.tree.bounds().or_unit(), lod.levels(context, view)?);
-        let point = point.unwrap_or(bounds.center() - bounds.half_size() * normal.signum());
+        let point = *context.data(found)?;
         let (plane, thickness) = (normal.extend(normal.dot(view.eye - point)), THICKNESS * bounds.radius());
         let mut rows = Vec::new();
         casters.list.clear();

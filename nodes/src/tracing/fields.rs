@@ -14,6 +14,13 @@ pub(super) struct Fields {
     pub list: Buffer,
     pub parts: Buffer,
     pub quadrics: Buffer,
+    pub kinds: Data<Kinds>,
+}
+
+#[derive(Default)]
+pub(super) struct Kinds {
+    pub has_exact: bool,
+    pub has_marched: bool,
 }
 
 /// `Field` in `tracing/fields.wgsl`.
@@ -32,12 +39,12 @@ struct Field {
 pub(super) fn declare(node: &mut Node, content: Data<Content>) -> Fields {
     let mut task = node.task("traced_fields").reads(content);
     let mut buffer = |label, bytes: usize| task.buffer(label, bytes as u64);
-    let fields = Fields {
-        list: buffer("fields", 16 + size_of::<Field>()),
-        parts: buffer("field_parts", size_of::<Part>()),
-        quadrics: buffer("quadrics", size_of::<Mat4>()),
-    };
-    task.run(move |context, (): &mut ()| {
+    let buffers = [
+        buffer("fields", 16 + size_of::<Field>()),
+        buffer("field_parts", size_of::<Part>()),
+        buffer("quadrics", size_of::<Mat4>()),
+    ];
+    let kinds = task.run(move |context, kinds: &mut Kinds| {
         let (content, mut list, mut parts, mut quadrics) = (context.data(content)?, Vec::new(), Vec::new(), Vec::new());
         for entry in &content.volumes {
             let Values::Solid(solid) = &entry.volume.values else { continue };
@@ -59,14 +66,14 @@ pub(super) fn declare(node: &mut Node, content: Data<Content>) -> Fields {
                 quadrics: [first_quadric, quadrics.len() as u32],
             }));
         }
-        context.write_buffer(
-            fields.list,
-            &[bytemuck::bytes_of(&[list.len() as u32; 4]), bytemuck::cast_slice(&list)].concat(),
-        )?;
-        context.write_buffer(fields.parts, bytemuck::cast_slice(&parts))?;
-        context.write_buffer(fields.quadrics, bytemuck::cast_slice(&quadrics))
+        let is_exact = |field: &Field| field.quadrics[0] < field.quadrics[1];
+        *kinds = Kinds { has_exact: list.iter().any(is_exact), has_marched: !list.iter().all(is_exact) };
+        let counted = [bytemuck::bytes_of(&[list.len() as u32; 4]), bytemuck::cast_slice(&list)].concat();
+        let contents = [&counted[..], bytemuck::cast_slice(&parts), bytemuck::cast_slice(&quadrics)];
+        buffers.into_iter().zip(contents).try_for_each(|(buffer, bytes)| context.write_buffer(buffer, bytes))
     });
-    fields
+    let [list, parts, quadrics] = buffers;
+    Fields { list, parts, quadrics, kinds }
 }
 
 /// Quadrics that hold all of a solid's surface between them, if there are such.

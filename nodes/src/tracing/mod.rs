@@ -13,6 +13,7 @@ pub(crate) mod tree;
 use std::sync::Arc;
 
 use ronder_graph::node::{Buffer, Compute, Data, Node, Pass};
+use ronder_scene::{Alpha, Material};
 
 use crate::scene::{Content, FixedLights, Source};
 pub(crate) use nodes::{PathTrace, RayTrace};
@@ -24,6 +25,7 @@ pub(crate) use texels::TrianglesOnGpu;
 pub(crate) struct Traceable {
     pub soup: Data<Arc<Soup>>,
     pub lights: FixedLights,
+    switches: Data<u32>,
     triangles: TrianglesOnGpu,
     fields: fields::Fields,
 }
@@ -35,12 +37,33 @@ impl Traceable {
             Ok(())
         });
         let triangles = TrianglesOnGpu::declare(node, soup, |soup| soup);
-        Self {
-            soup,
-            lights: FixedLights::declare(node, source, content),
-            triangles,
-            fields: fields::declare(node, content),
-        }
+        let (lights, fields) = (FixedLights::declare(node, source, content), fields::declare(node, content));
+        let task = node.task("ray_switches").reads(content).reads(lights.described).reads(fields.kinds);
+        let switches = task.run(move |context, bits: &mut u32| {
+            let (materials, kinds) = (&context.data(content)?.materials, context.data(fields.kinds)?);
+            let any = |has: fn(&Material) -> bool| materials.iter().any(|material| has(material));
+            let flags = [
+                any(|material| material.alpha != Alpha::Opaque),
+                any(|material| texels::maps_of(material).iter().any(Option::is_some)),
+                any(|material| material.emission != glam::Vec3::ZERO),
+                // The sky is always described.
+                context.data(lights.described)?.len() > 1,
+                kinds.has_exact,
+                kinds.has_marched,
+            ];
+            if std::mem::replace(bits, flags.into_iter().rfold(0, |bits, flag| bits << 1 | u32::from(flag))) == *bits {
+                context.unchanged();
+            }
+            Ok(())
+        });
+        Self { soup, lights, switches, triangles, fields }
+    }
+
+    /// Gives a pass the lights, and has its shader leave out what the scene does not have.
+    pub fn bind<'n, 'a>(self, pass: Pass<'n, 'a, Compute>) -> Pass<'n, 'a, Compute> {
+        const SWITCHES: &[&str] =
+            &["has_holes", "has_maps", "has_emitters", "has_lights", "has_exact_fields", "has_marched_fields"];
+        pass.bind("lights", self.lights.uniform).bind("other_lights", self.lights.all).switches(SWITCHES, self.switches)
     }
 }
 

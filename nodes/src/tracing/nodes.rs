@@ -1,8 +1,6 @@
 //! `RayTrace` (Whitted, "An Improved Illumination Model for Shaded Display") and `PathTrace` (Kajiya, "The Rendering
 //! Equation"). Both add samples frame by frame, and start again when the scene or the camera changes.
 
-use std::path::PathBuf;
-
 use ronder_graph::Diagnostics;
 use ronder_graph::node::{Compute, Dispatch, FieldType, Node, NodeKind, Pass, Signature, Texture, TextureDesc};
 
@@ -10,7 +8,7 @@ use super::bind_all;
 use crate::geometry::GBuffer;
 use crate::lighting::{Model, RADIANCE_FORMAT};
 use crate::scene::ScenePort;
-use crate::volumes::add_function_fields;
+use crate::volumes::{add_function_fields, shader_with_function};
 
 /// With more, an invocation's loops would near the cap of software drivers.
 const MOST_SAMPLES_IN_A_FRAME: u32 = 4;
@@ -97,9 +95,8 @@ fn declare_samples(
     Sampling { shader, entry, size, samples, in_a_frame }: Sampling,
     bind_own: impl for<'n, 'a> FnOnce(Pass<'n, 'a, Compute>) -> Pass<'n, 'a, Compute>,
 ) -> Result<(), Diagnostics> {
-    let (scene, model, function) =
-        (node.input::<ScenePort>("scene")?, Model::new(node)?, node.get::<PathBuf>("function")?);
-    let shader = node.linked_shader(format!("ronder:/shaders/tracing/{shader}.wgsl"), &[("field", &function)])?;
+    let (scene, model) = (node.input::<ScenePort>("scene")?, Model::new(node)?);
+    let shader = shader_with_function(node, &format!("ronder:/shaders/tracing/{shader}.wgsl"))?;
     let (traceable, eye) = (scene.traceable, crate::scene::declare_eye_from_center(node, scene));
     let blank = node.buffer("sums", 12 * u64::from(size[0]) * u64::from(size[1]));
     let mut radiance = node.texture("radiance", TextureDesc::new(RADIANCE_FORMAT, size));
@@ -109,13 +106,13 @@ fn declare_samples(
     let buffers = [
         ("view", scene.view_uniform),
         ("eye", eye),
-        ("lights", traceable.lights.uniform),
-        ("other_lights", traceable.lights.all),
         ("fields", traceable.fields.list),
         ("parts", traceable.fields.parts),
         ("quadrics", traceable.fields.quadrics),
     ];
-    let pass = bind_own(model.bind(traceable.triangles.bind(bind_all(node.compute("").bind_fields(), &buffers))));
+    let pass = bind_own(
+        model.bind(traceable.triangles.bind(bind_all(traceable.bind(node.compute("").bind_fields()), &buffers))),
+    );
     pass.param("sample_count", samples)
         .param("samples_in_a_round", in_a_frame)
         .write("sums", &mut sums)

@@ -58,7 +58,7 @@ impl TrianglesOnGpu {
     }
 }
 
-fn maps_of(material: &Material) -> [Option<&TextureMap>; 3] {
+pub(super) fn maps_of(material: &Material) -> [Option<&TextureMap>; 3] {
     [&material.color_map, &material.metallic_roughness_map, &material.emission_map].map(Option::as_ref)
 }
 

@@ -6,13 +6,12 @@
 //!
 //! No frame waits for the count. When it arrives and the buffers were too small, they grow and the surface is made again.
 
-use std::path::PathBuf;
 use std::sync::LazyLock;
 
 use glam::{DVec3, UVec3, Vec4};
 use ronder_graph::node::{Buffer, Compute, Data, Dispatch, Export, FieldType, Node, NodeKind, Pass, Port, Signature};
 use ronder_graph::{Code, Diagnostic, Diagnostics};
-use ronder_scene::volume::{Values, Volume};
+use ronder_scene::volume::{Histogram, Values, Volume};
 
 use super::packed::{Place, WORD};
 use crate::culling::instance_rows;
@@ -68,10 +67,8 @@ impl NodeKind for MarchingCubes {
     }
 
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
-        let (scene, function) = (node.input::<ScenePort>("scene")?, node.get::<PathBuf>("function")?);
-        let place = node.span("function").clone();
-        let sampling = node.linked_shader(format!("{FOLDER}/sample.wgsl"), &[("field", &function)]);
-        let sampling = sampling.map_err(|errors| errors.map(|error| error.or_at(&place)))?;
+        let scene = node.input::<ScenePort>("scene")?;
+        let sampling = super::shader_with_function(node, &format!("{FOLDER}/sample.wgsl"))?;
         let marching = node.shader(format!("{FOLDER}/march.wgsl"))?;
         let setup @ Setup { room, work, .. } = Setup::declare(node, scene)?;
         let [each_row, each_word, each_chunk, each_own_vertex] =
@@ -193,6 +190,8 @@ impl Setup {
             let (content, mut now) = (context.data(scene.content)?, Room::default());
             let volumes = content.volumes.iter().map(|entry| &entry.volume);
             let hint = volumes.clone().find(|volume| volume.iso.is_none()).map(default_and_range);
+            let warnings: Vec<_> =
+                volumes.clone().filter_map(|volume| out_of_range(volume, volume.iso.or(iso)?)).collect();
             let grid = |(volume, place)| now.add_grid(volume, place, iso, is_capped);
             let list = volumes.zip(&context.data(places)?.list).map(grid).collect::<Result<Vec<_>, _>>()?;
             let own_vertices = content.meshes.vertex_count();
@@ -204,6 +203,7 @@ impl Setup {
             if std::mem::replace(room, now) == now {
                 context.unchanged();
             }
+            warnings.into_iter().for_each(|warning| context.warn(warning));
             parameter.iter().zip(hint).for_each(|(name, (value, range))| context.hint(name, value, range));
             context.write_buffer(cases, bytemuck::cast_slice(&CASES))?;
             context.write_buffer(work, bytemuck::bytes_of(&now.work(&list, own_vertices as u32)))?;
@@ -235,6 +235,15 @@ fn default_and_range(volume: &Volume) -> (f64, std::ops::RangeInclusive<f64>) {
         }
         _ => (0.0, -0.1 * volume.bounds().radius()..=0.1 * volume.bounds().radius()),
     }
+}
+
+fn out_of_range(volume: &Volume, iso: f32) -> Option<Diagnostic> {
+    let Values::Scan(scan) = &volume.values else { return None };
+    let Histogram { min, max, threshold, .. } = scan.histogram();
+    (iso <= min || iso > max).then(|| {
+        Diagnostic::warning(Code::OutOfRange, format!("there is no surface at an `iso` of {iso}"))
+            .with_help(format!("the scan's values run from {min} to {max}: try {threshold}"))
+    })
 }
 
 /// Room for half as much again as was last needed, so that a slider seldom outruns it.

@@ -10,7 +10,7 @@ use ronder_graph::node::{
 };
 use ronder_graph::source::ron::Expr;
 use ronder_graph::wgpu::{BlendState, ColorWrites, TextureFormat};
-use ronder_graph::{Diagnostic, Diagnostics};
+use ronder_graph::{Code, Diagnostic, Diagnostics};
 use ronder_scene::volume::{Histogram, Volume};
 
 use super::sampled::{Sampled, texture_3d};
@@ -135,8 +135,15 @@ fn declare_media(node: &mut Node, scene: ScenePort, transfer: Transfer) -> (Tabl
     let textures = node.task("transfer").reads(scene.content).reads(sampled).run(
         move |context, textures: &mut Vec<[Pixels; 3]>| {
             let pairs = context.data(scene.content)?.volumes.iter().zip(context.data(sampled)?);
+            let is_empty =
+                |sampled: &&Sampled| transfer.table(sampled.histogram, 1.0).iter().all(|entry| entry.w == 0.0);
+            let empty = context.data(sampled)?.iter().find(is_empty).map(|sampled| sampled.histogram);
             *textures =
                 pairs.map(|(entry, sampled)| classify(&entry.volume, sampled, &transfer)).collect::<Result<_, _>>()?;
+            if let Some(Histogram { min, max, .. }) = empty {
+                let warning = Diagnostic::warning(Code::OutOfRange, "the transfer function gives a volume no density");
+                context.warn(warning.with_help(format!("its values run from {min} to {max}")));
+            }
             Ok(())
         },
     );

@@ -66,7 +66,7 @@ impl Transfer {
     }
 }
 
-fn preset(name: &str, Histogram { min, threshold, high, .. }: Histogram, diameter: f32) -> Vec<Point> {
+fn preset(name: &str, Histogram { min, max, threshold, high, .. }: Histogram, diameter: f32) -> Vec<Point> {
     // −1 is the lowest value, 0 the threshold, and 1 the highest that is common.
     let points: &[(f32, [f32; 3], f32)] = match name {
         "Tissue" => &[
@@ -88,7 +88,7 @@ fn preset(name: &str, Histogram { min, threshold, high, .. }: Histogram, diamete
     let point = |&(place, color, density): &(f32, [f32; 3], f32)| Point {
         value: threshold + place * if place < 0.0 { threshold - min } else { high - threshold },
         color: color.into(),
-        density: density / diameter,
+        density: if max > min { density / diameter } else { 0.0 },
     };
     points.iter().map(point).collect()
 }

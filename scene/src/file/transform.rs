@@ -40,7 +40,14 @@ fn read_shear(expr: &Expr, report: &mut Diagnostics) -> DMat3 {
 
 fn read_rotation(expr: Option<&Expr>, report: &mut Diagnostics) -> Rotation {
     let Some(expr @ Expr { kind: ExprKind::Record(None, _), .. }) = expr else {
-        return Rotation::Euler(keys::field(expr, [0.0; 3], Expr::read, report));
+        let angles = |expr: &Expr| {
+            expr.read().map_err(|error| {
+                error.with_help(
+                    "write `(x, y, z)` in degrees, or `(axis: (0, 1, 0), angle: …)` for the whole of `rotate`",
+                )
+            })
+        };
+        return Rotation::Euler(keys::field(expr, [0.0; 3], angles, report));
     };
     let fields = Fields::new(expr, &["axis", "angle"], report);
     let axis = fields.require("axis", report).map_or(DVec3::Y, |Direction(axis)| axis.normalize());

@@ -76,10 +76,10 @@ pub(crate) fn model(files: &Files, path: &Path, selection: &Selection) -> Result
     }
     let progress = &files.progress(path);
     match ending(path).as_str() {
-        "gltf" | "glb" => gltf::read(files, path, &files.read(path)?, selection, progress),
-        "obj" => obj::read(files, path, &files.read(path)?, progress),
-        "ply" => ply::read(files, path, &files.read(path)?, progress),
-        "stl" => stl::read(path, &files.read(path)?, progress),
+        "gltf" | "glb" => gltf::read(files, path, &read_filled(files, path)?, selection, progress),
+        "obj" => obj::read(files, path, &read_filled(files, path)?, progress),
+        "ply" => ply::read(files, path, &read_filled(files, path)?, progress),
+        "stl" => stl::read(path, &read_filled(files, path)?, progress),
         _ => Err(Diagnostic::error(
             Code::BadFile,
             format!("cannot tell the format of `{}` from its ending", path.display()),
@@ -87,6 +87,10 @@ pub(crate) fn model(files: &Files, path: &Path, selection: &Selection) -> Result
         .in_file(path)
         .with_help("a model ends in .gltf, .glb, .obj, .ply or .stl, a volume in .nrrd, .nhdr, .nii, .nii.gz, .mhd or .mha, and a scene file in .ron")),
     }
+}
+
+fn read_filled(files: &Files, path: &Path) -> Result<std::borrow::Cow<'static, [u8]>, Diagnostic> {
+    Some(files.read(path)?).filter(|bytes| !bytes.is_empty()).ok_or_else(|| corrupt(path, "it is empty"))
 }
 
 /// What to take out of positions before they become 32-bit floats, so that a survey in map coordinates keeps its detail.

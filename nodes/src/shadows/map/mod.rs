@@ -70,7 +70,7 @@ impl NodeKind for ShadowMap {
             textures: vec![("shadow_map", map), ("shadow_depths", map)],
             buffers: vec![("maps", tiling.uniform)],
             params: vec![("filtering", filter.as_str().into())],
-            ..Shadows::new("ronder:/shaders/shadows/map.wgsl")
+            ..Shadows::new("ronder:/shaders/shadows/map.wgsl", Some(scene))
         };
         node.output("shadows", shadows);
         node.output("map", map);

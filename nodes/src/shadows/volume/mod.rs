@@ -61,7 +61,10 @@ impl NodeKind for ShadowVolume {
         let (mask, volumes) = (declare_mask(node, faces, depth)?, declare_picture(node, faces, depth)?);
         node.output(
             "shadows",
-            Shadows { textures: vec![("shadow_mask", mask)], ..Shadows::new("ronder:/shaders/shadows/mask.wgsl") },
+            Shadows {
+                textures: vec![("shadow_mask", mask)],
+                ..Shadows::new("ronder:/shaders/shadows/mask.wgsl", Some(scene))
+            },
         );
         node.output("mask", mask);
         node.output("volumes", volumes);

@@ -84,9 +84,29 @@ impl Scanned {
 
 pub(super) const ENDINGS: [&str; 7] = ["nrrd", "nhdr", "nii", "gz", "mhd", "mha", "raw"];
 
+/// A short trailer is let through. More than that means that the description is wrong.
+fn check_raw_length(path: &Path, raw: &Layout, length: u64) -> Result<(), Diagnostic> {
+    let needed = raw
+        .size
+        .into_iter()
+        .fold(raw.sample_type.bytes() as u64, u64::saturating_mul)
+        .saturating_add(raw.skip.unwrap_or(0));
+    if (needed..=needed.saturating_add(needed / 100)).contains(&length) {
+        return Ok(());
+    }
+    let error = Diagnostic::error(
+        Code::BadFile,
+        format!("`{}` has {length} bytes, and this describes {needed}", path.display()),
+    );
+    Err(error.in_file(path).with_help("correct `size`, `type` or `skip`"))
+}
+
 /// `raw` describes a file that has no header. Only one in `every` voxels along each axis is kept.
 pub(crate) fn load(files: &Files, path: &Path, raw: Option<Layout>, every: u32) -> Result<Scanned, Diagnostic> {
-    let (progress, bytes) = (files.progress(path), files.read(path)?);
+    let (progress, bytes) = (files.progress(path), super::read_filled(files, path)?);
+    if let Some(raw) = raw.filter(|_| ending(path) != "gz") {
+        check_raw_length(path, &raw, bytes.len() as u64)?;
+    }
     let (layout, stored) = match (raw, ending(path).as_str()) {
         (Some(layout), "gz") => (Layout { encoding: Encoding::Gzip, ..layout }, header::Stored::At(0)),
         (Some(layout), _) => (layout, header::Stored::At(0)),
@@ -94,6 +114,10 @@ pub(crate) fn load(files: &Files, path: &Path, raw: Option<Layout>, every: u32) 
         (_, "mhd" | "mha") => metaimage::read_header(path, &bytes)?,
         (_, "nii" | "gz") if ending(&path.with_extension("")) != "raw" => {
             (nifti::read_header(path, &bytes)?, header::Stored::At(0))
+        }
+        (_, "gltf" | "glb" | "obj" | "ply" | "stl") => {
+            let error = Diagnostic::error(Code::BadFile, format!("`{}` is a model, not a volume", path.display()));
+            return Err(error.in_file(path).with_help("write `Model` in place of `Volume`"));
         }
         _ => {
             let error = Diagnostic::error(Code::BadFile, format!("`{}` does not say what size it is", path.display()))

@@ -147,8 +147,8 @@ fn path(ui: &mut Ui, current: &str) -> Option<String> {
     let id = ui.id().with("draft");
     let mut draft = ui.data(|data| data.get_temp(id)).unwrap_or_else(|| current.to_owned());
     let field = ui.text_edit_singleline(&mut draft);
-    ui.data_mut(
-        |data| if field.has_focus() { _ = data.insert_temp(id, draft.clone()) } else { data.remove::<String>(id) },
-    );
+    // Asking within `data_mut` would lock egui twice.
+    let has_focus = field.has_focus();
+    ui.data_mut(|data| if has_focus { _ = data.insert_temp(id, draft.clone()) } else { data.remove::<String>(id) });
     (field.lost_focus() && draft != current).then(|| format!("{draft:?}"))
 }
