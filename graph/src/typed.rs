@@ -9,7 +9,7 @@ use ronder_source::{Diagnostic, Span};
 
 use crate::expand::Triggers;
 use crate::link::LinkedProgram;
-use crate::node::{Aspects, Changes, Column, Commands, Handle, StaleTile, TaskContext, TextureDesc, Tile};
+use crate::node::{Aspects, Changes, Column, Commands, Handle, Node, StaleTile, TaskContext, TextureDesc, Tile};
 
 macro_rules! ids {
     ($($id:ident indexes $list:ident: $item:ty;)*) => {$(
@@ -257,9 +257,11 @@ pub(crate) struct Step {
 }
 
 impl Step {
-    pub fn new(node: NodeId, label: String, work: Work) -> Self {
+    /// It depends on what its node has looked at so far, and so outlives a change of what only later steps use.
+    pub fn new(node: &Node, label: String, work: Work) -> Self {
+        let (node, fingerprint) = (node.id, node.fingerprint);
         let (reads, writes, sources) = Default::default();
-        Self { node, label, key: 0, fingerprint: 0, reads, writes, sources, progress: None, atlas: None, work }
+        Self { node, label, key: 0, fingerprint, reads, writes, sources, progress: None, atlas: None, work }
     }
 
     pub fn is_task(&self) -> bool {

@@ -134,6 +134,14 @@ impl Run {
         self.read(&output)
     }
 
+    /// Runs frames until progressive nodes have converged, and returns the default output.
+    pub fn converge(&mut self) -> Picture {
+        let most = self.renderer.plan().unwrap().frames_to_converge();
+        (0..most).find(|_| self.step().is_empty() || self.renderer.progress() == 1.0);
+        assert_eq!(self.renderer.progress(), 1.0);
+        self.frame()
+    }
+
     /// Runs a frame whose pixels are all the same.
     pub fn color(&mut self) -> [f32; 4] {
         let picture = self.frame();

@@ -104,6 +104,36 @@ pub fn rays<'a>(camera: &'a Camera, picture: &'a Picture) -> impl Iterator<Item 
     })
 }
 
+pub fn colors(picture: &Picture) -> impl Iterator<Item = DVec3> {
+    picture.pixels.iter().map(|pixel| Vec3::from_slice(pixel).as_dvec3())
+}
+
+pub fn mean(picture: &Picture) -> DVec3 {
+    colors(picture).sum::<DVec3>() / picture.pixels.len() as f64
+}
+
+/// The sum of the differences, as a share of the sum of `truth`.
+pub fn mean_error(picture: &Picture, truth: &Picture) -> f64 {
+    let differences = colors(picture).zip(colors(truth)).map(|(own, true_one)| (own - true_one).abs().element_sum());
+    differences.sum::<f64>() / colors(truth).map(DVec3::element_sum).sum::<f64>()
+}
+
+/// The inside of a cube from −0.5 to 0.5, with the given material on the walls that face +X, −X, +Y, −Y, +Z and −Z.
+pub fn room(materials: [&str; 6]) -> String {
+    let walls = [
+        ("(0, 0, -90)", "(-0.5, 0, 0)"),
+        ("(0, 0, 90)", "(0.5, 0, 0)"),
+        ("(0, 0, 0)", "(0, -0.5, 0)"),
+        ("(180, 0, 0)", "(0, 0.5, 0)"),
+        ("(90, 0, 0)", "(0, 0, -0.5)"),
+        ("(-90, 0, 0)", "(0, 0, 0.5)"),
+    ];
+    let wall = |((turn, place), material)| {
+        format!("(shape: Plane(), rotate: {turn}, translate: {place}, material: {material}),")
+    };
+    walls.into_iter().zip(materials).map(wall).collect()
+}
+
 #[track_caller]
 pub fn assert_near(actual: DVec3, expected: DVec3, share: f64) {
     assert!((actual - expected).abs().cmple(expected.abs() * share + 1e-3).all(), "{actual} is not {expected}");

@@ -86,7 +86,7 @@ fn copy_of(compiler: &Compiler, name: &str) -> Result<Start, Diagnostics> {
     let mut edits: Vec<(Range<usize>, String)> = Vec::new();
     let mut scene = include_str!("../templates/scene.ron").to_owned();
     if let Some(demo) = entries("nodes").iter().find_map(|(_, node)| scene_file(node)) {
-        scene = compiler.files().read_text(&demo.read::<PathBuf>()?)?.text().to_owned();
+        scene = with_embedded_paths(compiler, &demo.read::<PathBuf>()?)?;
         edits.push((demo.span.bytes(), "\"scene.ron\"".into()));
     }
     if let (Some((_, last)), Some((_, result))) = (entries("nodes").last(), entries("outputs").first()) {
@@ -100,6 +100,15 @@ fn copy_of(compiler: &Compiler, name: &str) -> Result<Start, Diagnostics> {
     edits.sort_by_key(|(bytes, _)| std::cmp::Reverse(bytes.start));
     edits.into_iter().for_each(|(bytes, text)| pipeline.replace_range(bytes, &text));
     Ok(Start { pipeline, scene })
+}
+
+/// The text of a demo scene, which still finds the files beside it when it is saved elsewhere.
+fn with_embedded_paths(compiler: &Compiler, scene: &Path) -> Result<String, Diagnostic> {
+    let (text, paths) = (compiler.files().read_text(scene)?, compiler.files().embedded_paths());
+    Ok(paths.iter().filter(|path| path.parent() == scene.parent()).fold(text.text().to_owned(), |text, path| {
+        let name = path.file_name().unwrap_or_default().display();
+        text.replace(&format!("\"{name}\""), &format!("\"{}\"", path.to_string_lossy().replace('\\', "/")))
+    }))
 }
 
 fn scene_file(node: &Expr) -> Option<&Expr> {

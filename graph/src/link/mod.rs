@@ -80,7 +80,7 @@ pub(crate) fn add_pass(node: &mut Node, mut spec: PassSpec, job: Job) -> Vec<Val
         sources,
         progress: node.progress,
         atlas: spec.atlas,
-        ..Step::new(node.id, spec.label, work)
+        ..Step::new(node, spec.label, work)
     });
     results
 }

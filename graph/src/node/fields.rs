@@ -58,7 +58,7 @@ impl Node<'_> {
         self.read_size(&self.get(field)?)
     }
 
-    /// The size of the frame, in pixels. The node runs again when it changes.
+    /// The size of the frame, in pixels. What the node declares from here on runs again when it changes.
     pub fn frame_size(&mut self) -> [u32; 2] {
         self.depend_on(self.session.options.size);
         self.session.options.size

@@ -129,7 +129,7 @@ impl Task<'_, '_> {
         };
         let Self { node, label, reads, writes, sources } = self;
         let work = Work::Task { run: Arc::new(run), data };
-        node.graph.steps.push(Step { reads, writes, sources, ..Step::new(node.id, label, work) });
+        node.graph.steps.push(Step { reads, writes, sources, ..Step::new(node, label, work) });
         Data(data, PhantomData)
     }
 

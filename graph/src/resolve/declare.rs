@@ -131,7 +131,7 @@ impl<'a> Declarer<'a> {
         }
         self.report.extend(report.into_iter().map(|diagnostic| place(diagnostic, flat)));
 
-        identity::name_node(&mut self.graph, NodeId(index), start, fingerprint);
+        identity::name_node(&mut self.graph, NodeId(index), start);
         for (info, value) in self.graph.nodes[index].ports.iter_mut().zip(&outputs) {
             info.handle = value.as_ref().and_then(Handle::of_port);
         }

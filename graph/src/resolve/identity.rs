@@ -17,14 +17,13 @@ impl Start {
     }
 }
 
-pub(super) fn name_node(graph: &mut Graph, node: NodeId, start: Start, node_fingerprint: u64) {
+pub(super) fn name_node(graph: &mut Graph, node: NodeId, start: Start) {
     let identity = fingerprint((&graph[node].name, &graph[node].kind));
     for (index, value) in graph.values[start.values..].iter_mut().enumerate() {
         value.key = fingerprint((identity, index, &value.label));
     }
     for (index, step) in graph.steps[start.steps..].iter_mut().enumerate() {
         step.key = fingerprint((identity, index, &step.label));
-        step.fingerprint = node_fingerprint;
     }
 }
 

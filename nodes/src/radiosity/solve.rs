@@ -26,12 +26,14 @@ struct Work {
     unshot_share: f32,
 }
 
-/// Declares the tasks that make the patches, and returns them with the buffers that every pass is offered.
+/// The buffers that every pass is offered, by name.
+type Shared = [(&'static str, Buffer); 4];
+
 fn declare_patches(
     node: &mut Node,
     scene: ScenePort,
     final_rounds: u32,
-) -> Result<(Data<Patches>, [(&'static str, Buffer); 4]), Diagnostic> {
+) -> Result<(Data<Patches>, Shared), Diagnostic> {
     let (size, unshot_share, whole) =
         (node.get_optional::<f32>("patch_size")?, node.get("unshot")?, scene.traceable.soup);
     let most = node.limits().max_storage_buffer_binding_size.min(1 << 28) / STATE_BYTES;

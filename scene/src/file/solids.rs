@@ -111,7 +111,7 @@ impl Reader<'_> {
         let smooth = fields.get("smooth", self.report).map_or(0.0, |Amount(width)| width.into());
         let items = self.items(fields, "of")?;
         let parts: Vec<_> =
-            items.iter().filter_map(|item| (self.parts <= PART_LIMIT).then(|| self.solid(item, depth + 1))).collect();
+            items.iter().map_while(|item| (self.parts <= PART_LIMIT).then(|| self.solid(item, depth + 1))).collect();
         Some(SolidKind::Combined { by, smooth, parts: parts.into_iter().collect::<Option<_>>()? })
     }
 

@@ -30,7 +30,7 @@ pub enum Values {
     /// Stored for each voxel.
     Scan(Scan),
     /// How deep inside a solid each voxel lies.
-    Solid(Solid),
+    Solid(Box<Solid>),
 }
 
 impl Volume {
@@ -53,7 +53,7 @@ impl Volume {
         let cells = (2.0 * bounds.half_size() / spacing - 1e-6).ceil().max(DVec3::ONE);
         let transform = DAffine3::from_translation(bounds.center() - cells * spacing / 2.0)
             * DAffine3::from_scale(DVec3::splat(spacing));
-        Self { size: cells.as_uvec3() + 1, transform, values: Values::Solid(solid), iso: None }
+        Self { size: cells.as_uvec3() + 1, transform, values: Values::Solid(solid.into()), iso: None }
     }
 
     /// A box around the centres of the voxels.

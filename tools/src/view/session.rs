@@ -140,6 +140,12 @@ impl Session {
         if self.build_errors.is_empty() { &self.frame_errors } else { &self.build_errors }
     }
 
+    /// Those of the plan, and those that its nodes found while they ran.
+    pub fn warnings(&self) -> Diagnostics {
+        let compiled = self.current.iter().flat_map(|current| current.warnings.iter());
+        compiled.chain(self.renderer.warnings().iter()).cloned().collect()
+    }
+
     /// Asks for a plan that follows the choices as they are now.
     pub fn rebuild(&self) {
         self.reloader.set_recipe(recipe(&self.gpu, &self.choices));

@@ -154,19 +154,19 @@ impl Panels {
     }
 
     fn plan(&mut self, ui: &mut Ui, session: &mut Session) {
-        let warnings = session.current.as_ref().map_or(0, |current| current.warnings.len());
-        if warnings == 0 && self.tab == Tab::Warnings {
+        let warnings = session.warnings();
+        if warnings.is_empty() && self.tab == Tab::Warnings {
             self.tab = Tab::Graph;
         }
         ui.add_space(3.0);
         ui.horizontal(|ui| {
             ui.selectable_value(&mut self.tab, Tab::Graph, "Graph");
             ui.selectable_value(&mut self.tab, Tab::Lifetimes, "Lifetimes");
-            if warnings > 0 {
+            if !warnings.is_empty() {
                 ui.selectable_value(
                     &mut self.tab,
                     Tab::Warnings,
-                    RichText::new(crate::console::count(warnings, "warning")).color(theme::ACCENT),
+                    RichText::new(crate::console::count(warnings.len(), "warning")).color(theme::ACCENT),
                 );
             }
             ui.with_layout(Layout::right_to_left(Align::Center), graph::legend);
@@ -178,7 +178,7 @@ impl Panels {
                 .for_each(|port| texture::select(session, Some(port))),
             Tab::Lifetimes => lifetimes::show(ui, &current.report),
             Tab::Warnings => {
-                egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| errors::list(ui, &current.warnings)).inner
+                egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| errors::list(ui, &warnings)).inner
             }
         }
     }
