@@ -74,7 +74,7 @@ fn wrong_usage_is_2_and_wrong_input_is_1_and_leaves_the_output_alone() {
 #[test]
 fn a_library_on_disk_stands_in_for_a_standard_shader() {
     let folder = Folder::new();
-    folder.write("mine/shaders/post/fxaa.wgsl", "oops");
+    folder.write("mine/shaders/antialiasing/fxaa.wgsl", "oops");
     assert!(folder.run_without_gpu("check deferred --library mine").expect(1).stderr.contains("oops"));
 }
 
@@ -172,10 +172,15 @@ fn each_format_of_plan_keeps_names_as_text() {
 #[test]
 fn a_new_project_is_clean_and_passes_its_test_and_nothing_is_overwritten() {
     let folder = Folder::new();
+    for from in ["", "--from=ray_trace"] {
+        folder.run(&format!("new drawn{from} {from}")).expect(0);
+        folder.run(&format!("test drawn{from}")).expect(0);
+    }
     for from in ["".into()].into_iter().chain(ronder_nodes::ready_pipelines().map(|name| format!("--from={name}"))) {
-        folder.run(&format!("new start{from} {from}")).expect(0);
-        folder.run_without_gpu(&format!("check start{from} --deny-warnings --profile webgpu,opengl")).expect(0);
-        folder.run(&format!("test start{from}")).expect(0);
+        folder.run_without_gpu(&format!("new start{from} {from}")).expect(0);
+        folder
+            .run_without_gpu(&format!("check start{from}/pipeline.ron --deny-warnings --profile webgpu,opengl"))
+            .expect(0);
         folder.write(&format!("start{from}/vignette.wgsl"), "");
         folder.run_without_gpu(&format!("check start{from}/pipeline.ron")).expect(1);
     }

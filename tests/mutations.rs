@@ -16,7 +16,7 @@ const PIPELINE: &str = r#"Pipeline(version: 1,
     nodes: {
         "scene": Scene(file: "scene.ron"),
         "visible": Cull(scene: "scene"),
-        "drawn": Draw(shader: "draw.wgsl", draws: "visible", format: Rgba16Float, size: Scale(1), depth_mode: Write),
+        "drawn": Draw(shader: "draw.wgsl", draws: "visible", format: Rgba16Float, depth_mode: Write),
         "again": Draw(shader: "draw.wgsl", draws: "visible", over: "drawn", depth: "drawn.depth", blend: Add, depth_mode: Test),
         "count": Compute(shader: "count.wgsl", inputs: {"source": "again"}, params: {"size": 4}, dispatch: Over("result"), outputs: {
             "result": Texture(format: Rgba8Unorm, size: Like("drawn"), layers: 1),

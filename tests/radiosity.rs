@@ -86,9 +86,8 @@ fn no_light_leaks_under_a_wall_that_is_sunk_into_a_doubled_floor() {
 
 #[test]
 fn every_kind_of_light_bounces_once_and_is_tinted_as_in_a_path_tracer() {
-    let mut red = Vec::new();
-    let picture = image::RgbImage::from_pixel(2, 2, image::Rgb([240, 40, 40]));
-    picture.write_to(&mut std::io::Cursor::new(&mut red), image::ImageFormat::Png).unwrap();
+    let red =
+        crate::support::encoded(image::RgbImage::from_pixel(2, 2, image::Rgb([240, 40, 40])), image::ImageFormat::Png);
     for (light, solver) in [
         ("lights: [Sun(direction: (-1, -1, -0.3), intensity: 3)]", "Gathering"),
         ("lights: [Point(position: (0.1, 0.2, 0))]", "Shooting"),

@@ -23,7 +23,7 @@ fn ray_trace(fields: &str, body: &str) -> (Camera, Picture) {
 }
 
 /// For unpolarised light, from the angles on both sides.
-fn fresnel(cosine: f64, ratio: f64) -> f64 {
+pub fn fresnel(cosine: f64, ratio: f64) -> f64 {
     let (before, after) = (cosine.acos(), (cosine.acos().sin() / ratio).asin());
     let (difference, sum) = (before - after, before + after);
     if after.is_nan() {

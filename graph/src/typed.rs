@@ -46,6 +46,8 @@ pub(crate) struct Graph {
     pub values: Vec<Value>,
     pub steps: Vec<Step>,
     pub progress: Vec<Progress>,
+    /// The frames that histories need to fill.
+    pub warm_up: u32,
     pub carries: Vec<Carry>,
     pub outputs: Vec<Output>,
     pub published: Vec<Arc<dyn Any + Send + Sync>>,
@@ -117,13 +119,23 @@ pub(crate) struct Value {
     pub shape: Shape,
     pub origin: Origin,
     pub keep_requested: bool,
+    /// What stands for a multisampled texture where one sample a pixel is wanted.
+    pub resolved: Option<ValueId>,
     /// What the first words of a buffer count.
     pub counts: &'static [&'static str],
 }
 
 impl Value {
     pub fn new(label: String, shape: Shape, origin: Origin) -> Self {
-        Self { key: crate::hash::fingerprint(&label), label, shape, origin, keep_requested: false, counts: &[] }
+        Self {
+            key: crate::hash::fingerprint(&label),
+            label,
+            shape,
+            origin,
+            keep_requested: false,
+            resolved: None,
+            counts: &[],
+        }
     }
 }
 
@@ -259,9 +271,12 @@ pub(crate) struct Step {
 impl Step {
     /// It depends on what its node has looked at so far, and so outlives a change of what only later steps use.
     pub fn new(node: &Node, label: String, work: Work) -> Self {
-        let (node, fingerprint) = (node.id, node.fingerprint);
+        Self { fingerprint: node.fingerprint, ..Self::of(node.id, label, work) }
+    }
+
+    pub fn of(node: NodeId, label: String, work: Work) -> Self {
         let (reads, writes, sources) = Default::default();
-        Self { node, label, key: 0, fingerprint, reads, writes, sources, progress: None, atlas: None, work }
+        Self { node, label, key: 0, fingerprint: 0, reads, writes, sources, progress: None, atlas: None, work }
     }
 
     pub fn is_task(&self) -> bool {
@@ -306,6 +321,8 @@ pub(crate) struct Attachment {
     pub handle: Handle,
     pub is_depth: bool,
     pub written: Aspects,
+    /// It is not drawn to, but gets the mean of the samples of this colour target.
+    pub resolves: Option<ValueId>,
 }
 
 #[derive(Clone, Copy)]

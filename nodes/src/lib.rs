@@ -11,7 +11,9 @@ mod lighting;
 mod radiosity;
 mod scene;
 mod shadows;
+mod sky;
 mod tracing;
+mod views;
 mod volumes;
 
 pub use culling::CullingCamera;
@@ -26,6 +28,11 @@ pub fn compiler() -> Compiler {
     let compiler = Compiler::new()
         .with_files(embedded::files())
         .register(scene::SceneNode)
+        .register(views::ViewNode)
+        .register(views::EyeView)
+        .register(views::FaceView)
+        .register(views::MirrorView)
+        .register(views::Motion)
         .register(culling::Cull)
         .register(geometry::DepthPrepass)
         .register(geometry::GBufferNode)

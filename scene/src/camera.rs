@@ -1,6 +1,6 @@
 //! Cameras.
 
-use glam::{DAffine3, DMat3, DVec3};
+use glam::{DAffine3, DMat3, DVec2, DVec3};
 
 use crate::spatial::Aabb;
 
@@ -32,6 +32,45 @@ pub enum Projection {
         /// The length that the picture's height covers.
         height: f64,
     },
+    /// Rays meet in the eye, and pass through any rectangle one unit ahead of it, whatever the picture's shape.
+    Frustum {
+        /// The rectangle's left and bottom.
+        low: DVec2,
+        /// Its right and top.
+        high: DVec2,
+    },
+    /// Orthographic, along the diagonal of the axes that is nearest to the camera's own direction.
+    Isometric {
+        /// The length that the picture's height covers.
+        height: f64,
+    },
+    /// Faces the nearest of the X and Z axes. What lies across that is true to shape, and that axis recedes at a slant.
+    Cavalier {
+        /// The length that the picture's height covers.
+        height: f64,
+        /// The direction in the picture in which things recede, in degrees from the right.
+        angle: f64,
+        /// The length in the picture of a unit that recedes. 0.5 is the cabinet projection.
+        depth: f64,
+    },
+    /// The ground plan is true to shape, and heights rise from it at their true length.
+    Military {
+        /// The length that the picture's height covers.
+        height: f64,
+    },
+}
+
+impl Projection {
+    /// The length that the picture's height covers, if the rays are parallel.
+    pub fn height_mut(&mut self) -> Option<&mut f64> {
+        match self {
+            Self::Perspective { .. } | Self::Frustum { .. } => None,
+            Self::Orthographic { height }
+            | Self::Isometric { height }
+            | Self::Cavalier { height, .. }
+            | Self::Military { height } => Some(height),
+        }
+    }
 }
 
 impl Camera {
@@ -73,12 +112,8 @@ impl Camera {
 
     pub(crate) fn transformed(self, transform: &DAffine3) -> Self {
         let up = transform.transform_vector3(self.up);
-        let projection = match self.projection {
-            Projection::Orthographic { height } => {
-                Projection::Orthographic { height: height * up.length() / self.up.length() }
-            }
-            perspective => perspective,
-        };
+        let mut projection = self.projection;
+        projection.height_mut().into_iter().for_each(|height| *height *= up.length() / self.up.length());
         Self {
             eye: transform.transform_point3(self.eye),
             target: transform.transform_point3(self.target),

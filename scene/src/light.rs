@@ -1,4 +1,4 @@
-//! Lights and environments.
+//! Lights.
 
 use glam::{DAffine3, DVec3, Vec3};
 
@@ -21,6 +21,8 @@ pub struct Light {
     pub intensity: f32,
     /// The distance at which a point or a spot has faded out smoothly. `None` reaches everywhere.
     pub range: Option<f64>,
+    /// What a point or a spot is divided by at distance d: x + y d + z d². Real light has (0, 0, 1).
+    pub falloff: Vec3,
     /// For soft shadows: the diameter of a point or a spot, or the angle that a sun's disc spans.
     pub size: f64,
     /// Whether it casts shadows.
@@ -57,6 +59,7 @@ impl Light {
             color: Vec3::ONE,
             intensity: 1.0,
             range: None,
+            falloff: Vec3::Z,
             size: 0.53,
             shadows: true,
         }
@@ -89,28 +92,4 @@ impl Light {
             ..self
         }
     }
-}
-
-/// Light from far away in every direction, which is also the background.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Environment {
-    /// Radiance that runs from `ground` below, through `horizon`, to `zenith` above.
-    Gradient {
-        /// Straight up.
-        zenith: Vec3,
-        /// Level with the eye.
-        horizon: Vec3,
-        /// Straight down.
-        ground: Vec3,
-    },
-}
-
-impl Environment {
-    /// A pale blue sky over grey ground.
-    pub const DAYLIGHT: Self = Self::Gradient {
-        zenith: Vec3::new(0.24, 0.38, 0.66),
-        horizon: Vec3::new(0.62, 0.66, 0.72),
-        ground: Vec3::new(0.13, 0.14, 0.16),
-    };
 }

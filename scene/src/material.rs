@@ -14,6 +14,8 @@ pub struct Material {
     pub metallic: f32,
     /// 0 for a mirror, 1 for matt.
     pub roughness: f32,
+    /// How far highlights are stretched along the direction of growing u, from 0 to 1.
+    pub anisotropy: f32,
     /// Radiance that leaves the front face.
     pub emission: Vec3,
     /// The share of the light that is not reflected which passes straight through, tinted by the base colour.
@@ -44,6 +46,26 @@ pub struct Material {
     pub emission_map: Option<TextureMap>,
     /// Transmission, in red.
     pub transmission_map: Option<TextureMap>,
+    /// Heights, in red. White lies in the surface, and black [`height`](Self::height) below it.
+    pub height_map: Option<TextureMap>,
+    /// The distance from black to white in `height_map`, in the scene's units.
+    pub height: f32,
+    /// How `height_map` shows.
+    pub relief: Relief,
+    /// Baked light: what a white surface would reflect.
+    pub light_map: Option<TextureMap>,
+    /// What `light_map` is multiplied by.
+    pub light_map_intensity: f32,
+}
+
+/// How heights show on a surface that stays where it is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Relief {
+    /// They tilt the normal.
+    Bump,
+    /// They also shift all maps, so that high parts hide low ones.
+    Parallax,
 }
 
 /// What a material's alpha means.
@@ -80,6 +102,12 @@ impl Default for Material {
             transmission: 0.0,
             transmission_map: None,
             ior: 1.5,
+            anisotropy: 0.0,
+            height_map: None,
+            height: 0.02,
+            relief: Relief::Bump,
+            light_map: None,
+            light_map_intensity: 1.0,
         }
     }
 }

@@ -43,7 +43,7 @@ struct Levels {
     bounds: Aabb,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Part {
     pub mesh: Arc<Mesh>,
     pub material: Arc<Material>,
@@ -128,6 +128,16 @@ impl Model {
             camera,
             ..Self::default()
         }
+    }
+
+    /// `None` unless it is nothing but meshes that hold still.
+    pub(crate) fn fixed_parts(&self) -> Option<Vec<Part>> {
+        let has_volume = self.parts.iter().any(|part| part.mesh.volume().is_some());
+        (self.children.is_empty() && self.rig.is_none() && !has_volume).then(|| self.parts.clone())
+    }
+
+    pub(crate) fn with_parts(&self, parts: Vec<Part>) -> Arc<Self> {
+        Arc::new(Self { facing: self.facing, ..Self::of_parts(parts, self.lights.clone(), self.camera) })
     }
 
     pub(crate) fn of_rig(rig: Rig) -> Self {

@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3, Vec2};
 
 use crate::spatial::Aabb;
-use crate::{Alpha, Camera, ClipPlane, Instance, MeshData, ObjectId, Projection, Scene, Topology};
+use crate::{Alpha, Camera, ClipPlane, Instance, Lens, MeshData, ObjectId, Scene, Topology};
 
 /// The nearest surface along a ray.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,17 +32,9 @@ impl Scene {
     /// It passes through cut-outs, clipped parts and hidden back faces, and uses the finest level of detail. For a
     /// moving scene, call [`at`](Self::at) first. It looks at the bounds of every instance, and needs no GPU.
     pub fn pick(&self, camera: &Camera, aspect: f64, uv: DVec2) -> Option<Hit> {
-        let (orientation, screen) = (camera.orientation(), (2.0 * uv - 1.0) * DVec2::new(aspect, -1.0));
-        let ray = match camera.projection {
-            Projection::Orthographic { height } => Ray {
-                origin: camera.eye + orientation * (screen * height / 2.0).extend(0.0),
-                direction: -orientation.z_axis,
-            },
-            Projection::Perspective { fov_y } => Ray {
-                origin: camera.eye,
-                direction: (orientation * (screen * (fov_y / 2.0).to_radians().tan()).extend(-1.0)).normalize(),
-            },
-        };
+        let lens = Lens::new(camera, aspect, self.bounds());
+        let (orientation, origin) = (lens.orientation, lens.point_at(uv, 0.0));
+        let ray = Ray { origin, direction: (lens.point_at(uv, lens.focus) - origin).normalize() };
         let mut nearest: Option<Hit> = None;
         self.for_each_instance(|instance| {
             let reach = nearest.map_or(f64::INFINITY, |hit| hit.distance);

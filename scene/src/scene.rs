@@ -107,7 +107,7 @@ impl Scene {
         let mut scene = Self { warnings: model.warnings.clone(), ..Self::new() };
         scene.add(Object::new(model));
         if scene.model_lights().is_empty() {
-            scene.environment = Some(Environment::DAYLIGHT);
+            scene.environment = Some(Environment::daylight());
             scene.lights.push(Light::sun(DVec3::new(0.4, -0.7, -0.6)).color(Vec3::new(1.0, 0.96, 0.9)).intensity(3.0));
         }
         scene

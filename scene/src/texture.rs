@@ -52,6 +52,18 @@ impl TextureMap {
 }
 
 impl TextureMap {
+    /// Red from 0 to 1, blended between the texels of a picture that repeats.
+    pub(crate) fn smooth_red_at(&self, uv: glam::Vec2) -> f32 {
+        let size = glam::UVec2::from(self.image.size).as_vec2();
+        let at = self.transform.transform_point2(uv) * size - 0.5;
+        let red = |step: [f32; 2]| {
+            let texel = (at.floor() + glam::Vec2::from(step)).rem_euclid(size).min(size - 1.0).as_uvec2();
+            f32::from(self.image.levels[4 * (texel.y as usize * size.x as usize + texel.x as usize)]) / 255.0
+        };
+        let (share, mix) = (at - at.floor(), |[low, high]: [f32; 2], share: f32| low + (high - low) * share);
+        mix([0.0, 1.0].map(|down| mix([0.0, 1.0].map(|across| red([across, down])), share.x)), share.y)
+    }
+
     /// The alpha of the nearest texel.
     pub(crate) fn alpha_at(&self, uv: glam::Vec2) -> f32 {
         let (uv, size) = (self.transform.transform_point2(uv), self.image.size);
@@ -93,18 +105,9 @@ impl Image {
     }
 
     pub(crate) fn decode(bytes: &[u8], path: &Path, is_srgb: bool) -> Result<Self, Diagnostic> {
-        let error = |cause: &dyn std::fmt::Display| {
-            Diagnostic::error(Code::BadFile, format!("cannot decode a picture in `{}`: {cause}", path.display()))
-                .in_file(path)
-                .with_help("save it again as PNG or JPEG")
-        };
-        let format = image::guess_format(bytes)
-            .or_else(|_| image::ImageFormat::from_path(path))
-            .map_err(|cause| error(&cause))?;
-        let picture =
-            image::ImageReader::with_format(Cursor::new(bytes), format).decode().map_err(|cause| error(&cause))?;
+        let picture = decode_picture(bytes, path)?;
         Self::new([picture.width(), picture.height()], picture.into_rgba8().into_raw(), is_srgb)
-            .ok_or_else(|| error(&"it is empty"))
+            .ok_or_else(|| undecodable(path, "it is empty"))
     }
 
     /// Width and height of the largest level.
@@ -126,6 +129,22 @@ impl Image {
     pub fn levels(&self) -> &Arc<[u8]> {
         &self.levels
     }
+}
+
+/// It has at least one texel.
+pub(crate) fn decode_picture(bytes: &[u8], path: &Path) -> Result<image::DynamicImage, Diagnostic> {
+    let format = image::guess_format(bytes).or_else(|_| image::ImageFormat::from_path(path));
+    let picture = format.and_then(|format| image::ImageReader::with_format(Cursor::new(bytes), format).decode());
+    let picture = picture.map_err(|cause| undecodable(path, cause))?;
+    Some(picture)
+        .filter(|picture| picture.width().min(picture.height()) > 0)
+        .ok_or_else(|| undecodable(path, "it is empty"))
+}
+
+fn undecodable(path: &Path, cause: impl std::fmt::Display) -> Diagnostic {
+    Diagnostic::error(Code::BadFile, format!("cannot decode a picture in `{}`: {cause}", path.display()))
+        .in_file(path)
+        .with_help("save it again as PNG or JPEG, or as HDR or EXR for a sky")
 }
 
 /// Equal when they share their bytes.

@@ -29,3 +29,15 @@ fn pixel_noise(pixel: vec2f) -> f32 {
 fn luminance(color: vec3f) -> f32 {
     return dot(color, vec3f(0.2126, 0.7152, 0.0722));
 }
+
+// Its z is the normal (Duff and others, "Building an Orthonormal Basis, Revisited").
+fn basis_around(normal: vec3f) -> mat3x3f {
+    let side = select(-1.0, 1.0, normal.z >= 0.0);
+    let scale = -1.0 / (side + normal.z);
+    let mixed = normal.x * normal.y * scale;
+    return mat3x3f(
+        vec3f(1.0 + side * normal.x * normal.x * scale, side * mixed, -side * normal.x),
+        vec3f(mixed, side + normal.y * normal.y * scale, -normal.y),
+        normal,
+    );
+}

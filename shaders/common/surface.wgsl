@@ -1,3 +1,8 @@
+import ronder::common::math::normalize_or;
+
+// Off where no surface has any anisotropy.
+override is_anisotropic = false;
+
 // All that lighting needs to know of one point of a surface.
 struct Surface {
     color: vec3f,
@@ -16,4 +21,12 @@ struct Surface {
     ior: f32,
     // The share of the diffuse light that passes through instead.
     transmission: f32,
+    // How far highlights are stretched along `grain`, which lies across the normal.
+    anisotropy: f32,
+    grain: vec3f,
+}
+
+// Along the tangent, or where that is zero, around the Y axis.
+fn usual_grain(normal: vec3f, tangent: vec3f) -> vec3f {
+    return normalize_or(tangent - normal * dot(normal, tangent), normalize_or(vec3f(normal.z, 0.0, -normal.x), vec3f(1.0, 0.0, 0.0)));
 }

@@ -8,11 +8,16 @@ struct View {
     eye: vec3f,
     near: f32,
     forward: vec3f,
-    is_orthographic: u32,
+    is_parallel: u32,
     // Each column is a plane, and what lies below any of them is cut away.
     clip_planes: mat4x4f,
-    // The frame's, in pixels.
+    // The picture's, in pixels.
     size: vec2f,
+    // The distance ahead to the camera's target.
+    focus: f32,
+    scene_radius: f32,
+    // Through the middle of the picture. It differs from `forward` in an oblique or off-axis view.
+    middle_ray: vec3f,
 }
 
 var<uniform> view: View;
@@ -29,11 +34,11 @@ fn uv_of(position: vec3f) -> vec2f {
 }
 
 fn direction_to_eye(position: vec3f) -> vec3f {
-    return -select(normalize(position), view.forward, view.is_orthographic != 0u);
+    return -select(normalize(position), view.middle_ray, view.is_parallel != 0u);
 }
 
 // How far a position from `position_at` may lie from the surface. OpenGL rounds reversed depth to 24 bits.
 fn position_error(position: vec3f) -> f32 {
     let distance = dot(position, view.forward);
-    return 2e-7 * distance * select(distance / view.near, 4.0, view.is_orthographic != 0u);
+    return 2e-7 * distance * select(distance / view.near, 4.0, view.is_parallel != 0u);
 }

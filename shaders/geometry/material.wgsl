@@ -1,8 +1,9 @@
 // The material of what is being drawn. Each switch is set for each draw, so a material pays only for what it has.
 
 import ronder::common::math::normalize_or;
-import ronder::common::surface::Surface;
+import ronder::common::surface::{Surface, is_anisotropic, usual_grain};
 import ronder::common::view::{direction_to_eye, view};
+import ronder::geometry::relief::{height_level, height_slopes, parallax_depth, uv_gradients};
 import ronder::geometry::vertex::Fragment;
 
 override has_color_map = false;
@@ -11,6 +12,9 @@ override has_normal_map = false;
 override has_occlusion_map = false;
 override has_emission_map = false;
 override has_transmission_map = false;
+override has_height_map = false;
+override has_light_map = false;
+override has_parallax = false;
 override has_moved_uvs = false;
 override has_vertex_colors = false;
 override is_cut_out = false;
@@ -33,10 +37,13 @@ struct Material {
     roughness: f32,
     normal_scale: f32,
     occlusion_strength: f32,
-    // In the order of the maps below.
-    uv_transforms: array<UvTransform, 6>,
+    // In the order of the switches above.
+    uv_transforms: array<UvTransform, 8>,
     ior: f32,
     transmission: f32,
+    anisotropy: f32,
+    height: f32,
+    light_map_intensity: f32,
 }
 
 var<uniform> material: Material;
@@ -52,6 +59,8 @@ var emission_map: texture_2d<f32>;
 var emission_sampler: sampler;
 var transmission_map: texture_2d<f32>;
 var transmission_sampler: sampler;
+var light_map: texture_2d<f32>;
+var light_sampler: sampler;
 
 fn map_uv(uvs: vec4f, transform: UvTransform) -> vec2f {
     if !has_moved_uvs {
@@ -99,18 +108,41 @@ fn shading_normal(fragment: Fragment, face_normal: vec3f) -> vec3f {
     return normalize_or(tilt + texel.z * smooth_normal, smooth_normal) * side;
 }
 
+// The coordinates at which the eye's ray meets the heights.
+fn shifted_uvs(fragment: Fragment, face_normal: vec3f, to_eye: vec3f) -> vec4f {
+    let to_bottom = -to_eye * (material.height / max(dot(face_normal, to_eye), 0.1));
+    let first = to_bottom * uv_gradients(fragment.position, fragment.uvs.xy, face_normal);
+    let travel = vec4f(first, to_bottom * uv_gradients(fragment.position, fragment.uvs.zw, face_normal));
+    let start = map_uv(fragment.uvs, material.uv_transforms[6]);
+    let end = map_uv(fragment.uvs + travel, material.uv_transforms[6]);
+    return fragment.uvs + travel * parallax_depth(start, end - start, height_level(start));
+}
+
 // Evaluates the material, and discards the fragment if it is cut out.
-fn surface_at(fragment: Fragment, is_front: bool) -> Surface {
+fn surface_at(interpolated: Fragment, is_front: bool) -> Surface {
     var surface: Surface;
+    var fragment = interpolated;
+    let to_eye = direction_to_eye(fragment.position);
+    let across = cross(normalize_or(dpdx(fragment.position), vec3f(0.0)), normalize_or(dpdy(fragment.position), vec3f(0.0)));
+    surface.face_normal = normalize_or(select(across, -across, dot(across, to_eye) < 0.0), to_eye);
+    if has_parallax {
+        fragment.uvs = shifted_uvs(interpolated, surface.face_normal, to_eye);
+    }
+
     let color = base_color(fragment.uvs, fragment.color);
     surface.color = color.rgb;
     surface.alpha = color.a;
     surface.is_lit = !is_unlit;
-
-    let to_eye = direction_to_eye(fragment.position);
-    let across = cross(normalize_or(dpdx(fragment.position), vec3f(0.0)), normalize_or(dpdy(fragment.position), vec3f(0.0)));
-    surface.face_normal = normalize_or(select(across, -across, dot(across, to_eye) < 0.0), to_eye);
     surface.normal = shading_normal(fragment, surface.face_normal);
+    if has_height_map {
+        let level_uv = map_uv(interpolated.uvs, material.uv_transforms[6]);
+        let slopes = height_slopes(map_uv(fragment.uvs, material.uv_transforms[6]), height_level(level_uv));
+        surface.normal = normalize(surface.normal - uv_gradients(fragment.position, level_uv, surface.face_normal) * slopes * material.height);
+    }
+    if is_anisotropic {
+        surface.anisotropy = material.anisotropy;
+        surface.grain = usual_grain(surface.normal, fragment.tangent.xyz);
+    }
 
     surface.metallic = material.metallic;
     surface.roughness = material.roughness;
@@ -127,6 +159,10 @@ fn surface_at(fragment: Fragment, is_front: bool) -> Surface {
     surface.emission = material.emission * f32(is_front);
     if has_emission_map {
         surface.emission *= textureSample(emission_map, emission_sampler, map_uv(fragment.uvs, material.uv_transforms[4])).rgb;
+    }
+    if has_light_map {
+        let light = textureSample(light_map, light_sampler, map_uv(fragment.uvs, material.uv_transforms[7])).rgb;
+        surface.emission += surface.color * light * (material.light_map_intensity * (1.0 - surface.metallic));
     }
     surface.ior = material.ior;
     if is_transmissive {

@@ -1,11 +1,21 @@
-// Light from a node such as `Radiosity`, in place of the unshadowed sky.
+// What other nodes have found out about the light that reaches each pixel from all around.
 
 import ronder::common::view::uv_of;
 
 override has_indirect = false;
+override has_ambient_occlusion = false;
 
 // What a white surface would reflect at each pixel. Alpha is 0 where it is not known.
 var indirect: texture_2d<f32>;
+var ambient_occlusion: texture_2d<f32>;
+
+fn openness_at(position: vec3f) -> f32 {
+    if !has_ambient_occlusion {
+        return 1.0;
+    }
+    let size = textureDimensions(ambient_occlusion);
+    return textureLoad(ambient_occlusion, min(vec2u(saturate(uv_of(position)) * vec2f(size)), size - 1u), 0).r;
+}
 
 fn indirect_light(position: vec3f) -> vec4f {
     let last = vec2i(textureDimensions(indirect)) - 1;

@@ -1,15 +1,10 @@
-// The scene's lights and sky.
+// The scene's lights.
 
 struct Lights {
     // The first sun that casts shadows, or else the first sun.
     to_sun: vec3f,
     other_count: u32,
     sun_color: vec4f,
-    zenith: vec4f,
-    horizon: vec4f,
-    ground: vec4f,
-    // The radiance of a white, matt surface under the sky and the ambient light: a polynomial in the normal's y.
-    diffuse: array<vec4f, 3>,
     ambient: vec4f,
     // The cells of `light_grid.wgsl`: across, down and in depth.
     grid_cells: vec3u,
@@ -29,6 +24,8 @@ struct Light {
     // Scaled and offset so that the cone runs from 0 at its outer edge to 1 at its inner edge.
     axis: vec3f,
     cone_offset: f32,
+    // The light is divided by this polynomial in the distance.
+    falloff: vec3f,
 }
 
 var<uniform> lights: Lights;
@@ -43,21 +40,10 @@ struct Arriving {
 fn arriving(light: Light, position: vec3f) -> Arriving {
     let offset = select(light.position - position, light.position, light.is_sun != 0u);
     let distance_squared = max(dot(offset, offset), 1e-30);
-    let to_light = offset * inverseSqrt(distance_squared);
+    let nearness = inverseSqrt(distance_squared);
+    let to_light = offset * nearness;
+    let dimming = dot(light.falloff, vec3f(1.0, distance_squared * nearness, distance_squared));
     let cone = saturate(light.cone_offset - dot(light.axis, to_light));
     let reach = distance_squared * light.inverse_range_squared;
-    return Arriving(to_light, light.color * (cone * cone * saturate(1.0 - reach * reach) / distance_squared));
-}
-
-// The radiance that comes from a direction. `lights.rs` integrates the same curve.
-fn sky(direction: vec3f) -> vec3f {
-    let rise = 1.0 - abs(direction.y);
-    let rise_cubed = rise * rise * rise;
-    let is_up = direction.y > 0.0;
-    let haze = select(rise_cubed * rise_cubed * rise_cubed, rise_cubed, is_up);
-    return mix(select(lights.ground.rgb, lights.zenith.rgb, is_up), lights.horizon.rgb, haze);
-}
-
-fn diffuse_ambient(normal: vec3f) -> vec3f {
-    return max(lights.diffuse[0].rgb + normal.y * (lights.diffuse[1].rgb + normal.y * lights.diffuse[2].rgb), vec3f(0.0));
+    return Arriving(to_light, light.color * (cone * cone * saturate(1.0 - reach * reach) / dimming));
 }

@@ -1,73 +1,130 @@
-// Reflection models.
+// Reflection models, for the deferred, forward and ray nodes alike.
 
 import ronder::common::math::PI;
+import ronder::common::samplers::linear_clamp;
 import ronder::common::surface::Surface;
+import ronder::lighting::facets::{facet_density, facet_reflectance, facet_spread, sideways, unmasked};
 
 const LAMBERT = 0u;
-const COOK_TORRANCE = 1u;
+const OREN_NAYAR = 1u;
+const COOK_TORRANCE = 2u;
+const PHONG = 3u;
+const BLINN_PHONG = 4u;
+const MIXED = 0u;
+const COATED = 1u;
 
 override model = COOK_TORRANCE;
+override layers = MIXED;
 
-// A point light's highlight on a perfect mirror would be infinitely small and bright.
-const LEAST_ROUGHNESS = 0.045;
-// `schlick` is 0 head on, and 1 at a grazing angle.
-fn dielectric_reflectance(surface: Surface, schlick: f32) -> f32 {
+// By the cosine of the view and the roughness: what the reflectance head on is multiplied by, and what is added.
+var reflectance_table: texture_2d<f32>;
+
+fn is_matt() -> bool {
+    return model <= OREN_NAYAR;
+}
+
+fn dielectric_head_on(surface: Surface) -> f32 {
     let ratio = (surface.ior - 1.0) / (surface.ior + 1.0);
-    return mix(ratio * ratio, 1.0, schlick);
+    return ratio * ratio;
+}
+
+fn dielectric_reflectance(surface: Surface, cosine: f32) -> f32 {
+    return facet_reflectance(vec3f(dielectric_head_on(surface)), cosine).x;
 }
 
 fn diffuse_color(surface: Surface) -> vec3f {
     return surface.color * (1.0 - surface.transmission);
 }
 
-// Fresnel's weight at the normal. Rough surfaces brighten less towards their edges.
-fn ambient_schlick(surface: Surface, to_eye: vec3f) -> f32 {
-    let grazing = 1.0 - saturate(dot(surface.normal, to_eye));
-    let smoothness = 1.0 - surface.roughness;
-    return grazing * grazing * grazing * grazing * grazing * smoothness * smoothness;
+// Oren and Nayar, "Generalization of Lambert's Reflectance Model". The roughness is the facets' deviation, in radians.
+fn oren_nayar_terms(surface: Surface) -> vec2f {
+    let variance = surface.roughness * surface.roughness;
+    return vec2f(1.0 - 0.5 * variance / (variance + 0.33), 0.45 * variance / (variance + 0.09));
 }
 
-// The share of the light from behind a surface that reaches the eye.
-fn transmitted(surface: Surface, to_eye: vec3f) -> vec3f {
-    let reflectance = select(dielectric_reflectance(surface, ambient_schlick(surface, to_eye)), 0.0, model == LAMBERT);
-    return surface.color * (surface.transmission * (1.0 - surface.metallic) * (1.0 - reflectance));
+// The exponents of Blinn's lobe that match Beckmann's, along the grain and across it.
+fn shininess(surface: Surface) -> vec2f {
+    return max(2.0 / (facet_spread(surface) * facet_spread(surface)) - 2.0, vec2f(1e-3));
+}
+
+// Normalised as by Lafortune and Willems. It has the width of Blinn's lobe, and no anisotropy.
+fn phong_lobe(surface: Surface, to_light: vec3f, to_eye: vec3f) -> f32 {
+    let exponent = shininess(surface).y / 4.0;
+    let cosine = dot(reflect(-to_light, surface.normal), to_eye);
+    return (exponent + 2.0) / (2.0 * PI) * pow(clamp(cosine, 1e-9, 1.0), exponent) * f32(cosine > 0.0);
+}
+
+// With the exponent that Ashikhmin and Shirley give each direction, in "An Anisotropic Phong BRDF Model".
+fn blinn_density(surface: Surface, facet: vec3f) -> f32 {
+    let exponents = shininess(surface);
+    let exponent = sideways(surface, facet, exponents) / max(sideways(surface, facet, vec2f(1.0)), 1e-12);
+    return sqrt((exponents.x + 2.0) * (exponents.y + 2.0)) / (2.0 * PI) * pow(clamp(dot(surface.normal, facet), 1e-9, 1.0), exponent);
 }
 
 // The BRDF times the cosine: the radiance towards the eye for unit irradiance from the light.
 fn reflected(surface: Surface, to_light: vec3f, to_eye: vec3f) -> vec3f {
-    let n_dot_l = max(dot(surface.normal, to_light), 0.0);
+    let cosines = vec2f(max(dot(surface.normal, to_light), 0.0), max(abs(dot(surface.normal, to_eye)), 1e-4));
+    let diffuse = diffuse_color(surface) / PI;
     if model == LAMBERT {
-        return diffuse_color(surface) * (n_dot_l / PI);
+        return diffuse * cosines.x;
+    } else if model == OREN_NAYAR {
+        let backward = max(dot(to_light, to_eye) - cosines.x * cosines.y, 0.0) / max(cosines.x, cosines.y);
+        return diffuse * dot(oren_nayar_terms(surface), vec2f(1.0, backward)) * cosines.x;
     }
-    // The metallic-roughness BRDF of glTF 2.0, appendix B.
-    let halfway = (to_light + to_eye) * inverseSqrt(max(2.0 + 2.0 * dot(to_light, to_eye), 1e-8));
-    let n_dot_v = max(abs(dot(surface.normal, to_eye)), 1e-4);
-    let n_dot_h = saturate(dot(surface.normal, halfway));
-    let roughness = max(surface.roughness, LEAST_ROUGHNESS);
-    let alpha_squared = roughness * roughness * roughness * roughness;
+    let facet = (to_light + to_eye) * inverseSqrt(max(2.0 + 2.0 * dot(to_light, to_eye), 1e-8));
+    var lobe: f32;
+    var reflectance = dielectric_head_on(surface);
+    var metal = surface.color;
+    var passed = 1.0 - reflectance;
+    if model == PHONG {
+        lobe = phong_lobe(surface, to_light, to_eye);
+    } else if model == BLINN_PHONG {
+        lobe = blinn_density(surface, facet) / 4.0;
+    } else {
+        let facing = saturate(dot(to_eye, facet));
+        lobe = facet_density(surface, facet) * unmasked(surface, to_light, to_eye, facet, cosines);
+        reflectance = dielectric_reflectance(surface, facing);
+        metal = facet_reflectance(surface.color, facing);
+        passed = 1.0 - reflectance;
+        if layers == COATED {
+            passed = (1.0 - dielectric_reflectance(surface, cosines.x)) * (1.0 - dielectric_reflectance(surface, cosines.y));
+        }
+    }
+    return mix(diffuse * passed + reflectance * lobe, metal * lobe, surface.metallic) * cosines.x;
+}
 
-    let spread = (1.0 - n_dot_h * n_dot_h) + n_dot_h * n_dot_h * alpha_squared;
-    let distribution = alpha_squared / (PI * spread * spread);
-    let masking = n_dot_l * sqrt(mix(n_dot_v * n_dot_v, 1.0, alpha_squared));
-    let shadowing = n_dot_v * sqrt(mix(n_dot_l * n_dot_l, 1.0, alpha_squared));
-    let specular = distribution * 0.5 / (masking + shadowing);
+// Of an even light. The table is that of the default model, and stands for all.
+fn specular_shares(surface: Surface, to_eye: vec3f) -> vec2f {
+    let side = vec2f(textureDimensions(reflectance_table));
+    let place = vec2f(abs(dot(surface.normal, to_eye)), surface.roughness);
+    let shares = textureSampleLevel(reflectance_table, linear_clamp, (place * (side - 1.0) + 0.5) / side, 0.0).xy;
+    return select(vec2f(shares.x + shares.y, 0.0), shares, model == COOK_TORRANCE);
+}
 
-    let grazing = 1.0 - saturate(dot(to_eye, halfway));
-    let schlick = grazing * grazing * grazing * grazing * grazing;
-    let dielectric = mix(diffuse_color(surface) / PI, vec3f(specular), dielectric_reflectance(surface, schlick));
-    let metal = mix(surface.color, vec3f(1.0), schlick) * specular;
-    return mix(dielectric, metal, surface.metallic) * n_dot_l;
+// The share of the light from behind a surface that reaches the eye.
+fn transmitted(surface: Surface, to_eye: vec3f) -> vec3f {
+    let reflectance = dot(specular_shares(surface, to_eye), vec2f(dielectric_head_on(surface), 1.0)) * f32(!is_matt());
+    return surface.color * (surface.transmission * (1.0 - surface.metallic) * (1.0 - reflectance));
 }
 
 // The radiance towards the eye from light that arrives from all around. `diffuse` is that light averaged about the
-// normal, and `mirrored` about the reflected ray.
+// normal, and `mirrored` over the specular lobe.
 fn reflected_ambient(surface: Surface, to_eye: vec3f, diffuse: vec3f, mirrored: vec3f) -> vec3f {
+    let cosine = clamp(abs(dot(surface.normal, to_eye)), 1e-3, 1.0);
     if model == LAMBERT {
         return diffuse_color(surface) * diffuse;
+    } else if model == OREN_NAYAR {
+        let sine = sqrt(1.0 - cosine * cosine);
+        let backward = sine * (acos(cosine) - sine * cosine + 2.0 / 3.0 * (1.0 - sine * sine * sine) / cosine) / PI;
+        return diffuse_color(surface) * diffuse * dot(oren_nayar_terms(surface), vec2f(1.0, backward));
     }
-    let schlick = ambient_schlick(surface, to_eye);
-    // Rough surfaces lose light between their facets.
-    let kept = 1.0 - 0.55 * surface.roughness * surface.roughness;
-    let dielectric = mix(diffuse_color(surface) * diffuse, mirrored * kept, dielectric_reflectance(surface, schlick));
-    return mix(dielectric, mix(surface.color, vec3f(1.0), schlick) * mirrored * kept, surface.metallic);
+    let shares = specular_shares(surface, to_eye);
+    let head_on = dielectric_head_on(surface);
+    var passed = 1.0 - head_on;
+    if model == COOK_TORRANCE && layers == COATED {
+        // Over a cosine lobe, Schlick's fifth power has a mean of 1 / 21.
+        passed *= 20.0 / 21.0 * (1.0 - dielectric_reflectance(surface, cosine));
+    }
+    let specular = mix(vec3f(head_on), surface.color, surface.metallic) * shares.x + shares.y;
+    return diffuse_color(surface) * diffuse * (passed * (1.0 - surface.metallic)) + specular * mirrored;
 }

@@ -4,58 +4,71 @@ import linked::shadows::visibility;
 import ronder::common::math::{LARGEST_HALF, luminance};
 import ronder::common::surface::Surface;
 import ronder::common::view::direction_to_eye;
-import ronder::lighting::indirect::{has_indirect, indirect_light};
+import ronder::lighting::indirect::{has_indirect, indirect_light, openness_at};
 import ronder::lighting::light_grid::{nearby_light, nearby_lights};
-import ronder::lighting::lights::{arriving, diffuse_ambient, lights, other_lights, sky};
+import ronder::lighting::lights::{arriving, lights, other_lights};
 import ronder::lighting::reflection::{reflected, reflected_ambient};
+import ronder::sky::sky::{diffuse_sky, mirrored_sky, sky};
 
 override has_sun = false;
 override has_other_lights = false;
-override has_sky = false;
 override has_other_shadows = false;
 
-fn shade(surface: Surface, position: vec3f) -> vec3f {
+// With what the surface gives off.
+fn from_all_around(surface: Surface, position: vec3f) -> vec3f {
     let to_eye = direction_to_eye(position);
-    var diffuse = lights.ambient.rgb;
-    var mirrored = diffuse;
-    if has_sky {
-        let ray = reflect(-to_eye, surface.normal);
-        diffuse = diffuse_ambient(surface.normal);
-        mirrored = mix(mirrored + sky(ray), diffuse_ambient(ray), surface.roughness);
-    }
+    var diffuse = diffuse_sky(surface.normal);
+    var mirrored = mirrored_sky(surface, to_eye);
     if has_indirect {
         // The sky is mirrored only as far as the surface is open to it.
         let light = indirect_light(position);
-        let openness = saturate(luminance(light.rgb) / max(luminance(diffuse - lights.ambient.rgb), 1e-20)) * f32(has_sky);
-        let bounced = lights.ambient.rgb + light.rgb;
-        mirrored = select(mirrored, mix(bounced, mirrored, openness * openness), light.a > 0.0);
-        diffuse = select(diffuse, bounced, light.a > 0.0);
+        let openness = saturate(luminance(light.rgb) / max(luminance(diffuse), 1e-20)) * f32(luminance(diffuse) > 0.0);
+        mirrored = select(mirrored, mix(light.rgb, mirrored, openness * openness), light.a > 0.0);
+        diffuse = select(diffuse, light.rgb, light.a > 0.0);
     }
-    var radiance = surface.emission + reflected_ambient(surface, to_eye, diffuse, mirrored) * surface.occlusion;
+    let light = reflected_ambient(surface, to_eye, lights.ambient.rgb + diffuse, lights.ambient.rgb + mirrored);
+    return surface.emission + light * min(surface.occlusion, openness_at(position));
+}
+
+// As if nothing stood in its way.
+fn from_sun(surface: Surface, position: vec3f) -> vec3f {
+    return reflected(surface, lights.to_sun, direction_to_eye(position)) * lights.sun_color.rgb;
+}
+
+fn sun_visibility(surface: Surface, position: vec3f) -> f32 {
+    return visibility(0u, true, position, surface.face_normal);
+}
+
+fn from_other_light(index: u32, surface: Surface, position: vec3f) -> vec3f {
+    let light = other_lights[index];
+    let incoming = arriving(light, position);
+    var added = reflected(surface, incoming.to_light, direction_to_eye(position)) * incoming.irradiance;
+    if has_other_shadows {
+        if index < lights.shadowed_count && any(added > vec3f(0.0)) {
+            added *= visibility(index + 1u, light.is_sun != 0u, position, surface.face_normal);
+        }
+    }
+    return added;
+}
+
+fn finished(surface: Surface, radiance: vec3f) -> vec3f {
+    return select(surface.color, min(radiance, vec3f(LARGEST_HALF)), surface.is_lit);
+}
+
+fn shade(surface: Surface, position: vec3f) -> vec3f {
+    var radiance = from_all_around(surface, position);
     if has_sun {
-        radiance += reflected(surface, lights.to_sun, to_eye) * lights.sun_color.rgb * visibility(0u, true, position, surface.face_normal);
+        radiance += from_sun(surface, position) * sun_visibility(surface, position);
     }
     if has_other_lights {
         let nearby = nearby_lights(position);
         for (var number = 0u; number < nearby.count; number++) {
-            let index = nearby_light(nearby, number);
-            let light = other_lights[index];
-            let incoming = arriving(light, position);
-            var added = reflected(surface, incoming.to_light, to_eye) * incoming.irradiance;
-            if has_other_shadows {
-                if index < lights.shadowed_count && any(added > vec3f(0.0)) {
-                    added *= visibility(index + 1u, light.is_sun != 0u, position, surface.face_normal);
-                }
-            }
-            radiance += added;
+            radiance += from_other_light(nearby_light(nearby, number), surface, position);
         }
     }
-    return select(surface.color, min(radiance, vec3f(LARGEST_HALF)), surface.is_lit);
+    return finished(surface, radiance);
 }
 
 fn background(position: vec3f) -> vec3f {
-    if has_sky {
-        return sky(-direction_to_eye(position));
-    }
-    return vec3f(0.0);
+    return sky(-direction_to_eye(position));
 }

@@ -1,15 +1,16 @@
 // The one pass of a round that casts rays.
 
-import ronder::common::math::PI;
-import ronder::lighting::lights::{lights, sky};
+import ronder::common::color::highest;
+import ronder::common::math::{PI, basis_around};
+import ronder::lighting::lights::lights;
 import ronder::radiosity::patches::{
-    DONE, EXCHANGE, FINAL, GROUP_SIZE, MOST_RAYS, SHOOTING, SOURCES, WHOLE_POWER, arrival_word, brightest, control,
+    DONE, EXCHANGE, FINAL, GROUP_SIZE, MOST_RAYS, SHOOTING, SOURCES, WHOLE_POWER, arrival_word, control,
     corners, is_shooter, owners, patches, solver, states, work,
 };
-import ronder::tracing::random::{
-    basis_around, cosine_direction, random_pair, sampling_weight, start_sample, triangle_shares,
-};
-import ronder::tracing::sources::{LightSample, emission_at, emitter_density, sample_emitters, sample_light};
+import ronder::sky::choices::{has_uneven_sky, sky_density};
+import ronder::sky::sky::sky;
+import ronder::tracing::random::{cosine_direction, random_pair, sampling_weight, start_sample, triangle_shares};
+import ronder::tracing::sources::{LightSample, emission_at, emitter_density, sample_emitters, sample_light, sample_sky};
 import ronder::tracing::texels::{attributes_at, base_color, front_normal, has_emitters, has_lights, sections, triangle_at};
 import ronder::tracing::triangles::{FAR, NOTHING, Hit, Ray, hit_triangles};
 
@@ -74,7 +75,7 @@ fn patches_at(hit: Hit, is_front: bool) -> vec3u {
 fn sent_by(index: u32) -> vec3f {
     if control.stage == FINAL {
         let light = states[index].direct + states[index].light;
-        return states[index].albedo * (light + control.ambient * f32(brightest(light) > 0.0));
+        return states[index].albedo * (light + control.ambient * f32(highest(light) > 0.0));
     }
     return states[index].unshot;
 }
@@ -100,12 +101,12 @@ fn exchange_along_ray(point: Point, power: vec3f) -> vec3f {
     let hit = hit_triangles(Ray(point.origin, direction, FAR, 0u, choices.x, false));
     let has_sources = control.stage != EXCHANGE;
     if hit.triangle == NOTHING {
-        return sky(direction) * local.w * f32(has_sources);
+        return sky(direction) * sampling_weight(local.z / PI, sky_density(direction)) * local.w * f32(has_sources);
     }
     let triangle = triangle_at(hit.triangle);
     let cosine = -dot(front_normal(triangle), direction);
     let around = patches_at(hit, cosine > 0.0);
-    if solver == SHOOTING && brightest(power) > 0.0 {
+    if solver == SHOOTING && highest(power) > 0.0 {
         deposit(select(select(around.x, around.z, choices.y < hit.shares.x + hit.shares.y), around.y, choices.y < hit.shares.x), power * local.w);
         return vec3f(0.0);
     }
@@ -119,7 +120,7 @@ fn exchange_along_ray(point: Point, power: vec3f) -> vec3f {
 
 fn unless_blocked(light: LightSample, normal: vec3f) -> vec3f {
     let cosine = dot(light.ray.direction, normal);
-    if cosine <= 0.0 || brightest(light.irradiance) <= 0.0 || hit_triangles(light.ray).triangle != NOTHING {
+    if cosine <= 0.0 || highest(light.irradiance) <= 0.0 || hit_triangles(light.ray).triangle != NOTHING {
         return vec3f(0.0);
     }
     return light.irradiance * cosine / PI * select(sampling_weight(light.density, cosine / PI), 1.0, light.density == 0.0);
@@ -128,14 +129,14 @@ fn unless_blocked(light: LightSample, normal: vec3f) -> vec3f {
 fn ray_count(index: u32, power: vec3f) -> u32 {
     let rays = patches[index].rays;
     if control.stage == EXCHANGE && solver == SHOOTING {
-        let wanted = u32(ceil(16.0 * f32(work.patch_count) * brightest(power) / control.first_power));
+        let wanted = u32(ceil(16.0 * f32(work.patch_count) * highest(power) / control.first_power));
         return min(wanted, 2u * MOST_RAYS);
     } else if control.stage == EXCHANGE {
         // Later bounces carry less, and so need fewer.
         return u32(ceil(0.5 * f32(rays) * min(control.unshot_power / control.first_power + 0.1, 1.0)));
     }
     // A patch that has seen no light at all is shut in.
-    let is_shut_in = control.stage == FINAL && control.round * rays >= 16u && brightest(states[index].gathered + states[index].light) == 0.0;
+    let is_shut_in = control.stage == FINAL && control.round * rays >= 16u && highest(states[index].gathered + states[index].light) == 0.0;
     return select(rays, 0u, is_shut_in || control.stage == DONE);
 }
 
@@ -160,6 +161,9 @@ fn exchange(@builtin(global_invocation_id) id: vec3u) {
         let pair = random_pair();
         if has_emitters && control.stage != EXCHANGE {
             sums[0] += unless_blocked(sample_emitters(point.origin, pair), point.normal);
+        }
+        if has_uneven_sky && control.stage != EXCHANGE {
+            sums[0] += unless_blocked(sample_sky(point.origin), point.normal);
         }
         if control.stage == SOURCES {
             if has_lights {

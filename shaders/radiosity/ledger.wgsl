@@ -1,8 +1,9 @@
 // The passes of a round that keep the books: what has arrived, what is left, what comes next, and what is shown.
 
+import ronder::common::color::highest;
 import ronder::radiosity::patches::{
     CHUNK, DONE, EXCHANGE, FINAL, GROUP_SIZE, MOST_EXCHANGES, MOST_RAYS, SHOOTING, SOURCES, WHOLE_POWER, Control, State,
-    arrival_word, brightest, control, corners, is_shooter, owners, patches, solver, states, work,
+    arrival_word, control, corners, is_shooter, owners, patches, solver, states, work,
 };
 
 // Only patches that have some light count towards the area, since most backs never get any.
@@ -60,9 +61,9 @@ fn add(a: Sum, b: Sum) -> Sum {
 fn sum(@builtin(global_invocation_id) id: vec3u) {
     var all: Sum;
     for (var index = id.x * CHUNK; index < min((id.x + 1u) * CHUNK, work.patch_count); index++) {
-        let area = patches[index].area * f32(brightest(states[index].light + states[index].direct) > 0.0);
+        let area = patches[index].area * f32(highest(states[index].light + states[index].direct) > 0.0);
         let unshot = states[index].unshot * area;
-        all = add(all, Sum(unshot, brightest(unshot), states[index].albedo * area, area, brightest(unshot)));
+        all = add(all, Sum(unshot, highest(unshot), states[index].albedo * area, area, highest(unshot)));
     }
     if id.x * CHUNK < work.patch_count {
         sums[id.x] = all;

@@ -3,6 +3,8 @@
 // The first round finds the light that comes straight from the sources. Rounds of exchange then pass on what is unshot,
 // until little is left. Last, each patch gathers from that solution with many rays, which takes its noise away.
 
+import ronder::common::color::highest;
+
 const SOURCES = 0u;
 const EXCHANGE = 1u;
 const FINAL = 2u;
@@ -79,12 +81,8 @@ var<storage> corners: array<Corner>;
 var<storage> owners: array<u32>;
 var<storage> states: array<State>;
 
-fn brightest(color: vec3f) -> f32 {
-    return max(color.r, max(color.g, color.b));
-}
-
 fn is_shooter(index: u32, unshot: vec3f) -> bool {
-    return brightest(unshot) * patches[index].area >= control.greatest_power / 8.0;
+    return highest(unshot) * patches[index].area >= control.greatest_power / 8.0;
 }
 
 // An arrival is four colours, each in four words: the light, and in the first round the direct light, albedo and emission.

@@ -25,14 +25,21 @@ struct Map {
     tiles: array<vec4f, 6>,
 }
 
+// Cascades are then spheres around the eye, for any view to use.
+override is_shared = false;
+
 var<uniform> maps: array<Map, 32>;
+// From the eye that the maps were made for to that of this view.
+var<uniform> shadow_offset: vec3f;
 
 const UNSTRETCHED = mat2x2f(1.0, 0.0, 0.0, 1.0);
+// Towards a sun. At the foot of a lit wall the filter reaches the floor before it, which no lift along the wall's normal clears.
+const CREASE_TEXELS = 2.0;
 // Texels are counted downward.
 const FLIP = vec2f(1.0, -1.0);
 
 fn cascade_visibility(slot: u32, tile: vec4f, point: vec3f, normal: vec3f, noise: f32) -> f32 {
-    let lifted = point + normal * tile.z * lift_in_texels(normal.xy);
+    let lifted = point + tile.z * (normal * lift_in_texels(normal.xy) + vec3f(0.0, 0.0, CREASE_TEXELS));
     let depth_per_texel = tile.z * maps[slot].depth_scale;
     return filtered(Lookup(
         tile.xy + lifted.xy * FLIP / tile.z,
@@ -102,10 +109,10 @@ fn lamp_visibility(slot: u32, lamp_point: vec3f, lamp_normal: vec3f, noise: f32)
 
 fn visibility(slot: u32, is_sun: bool, position: vec3f, face_normal: vec3f) -> f32 {
     let normal = maps[slot].light_from_world * face_normal;
-    let point = maps[slot].light_from_world * (position - maps[slot].origin) + normal * position_error(position);
+    let point = maps[slot].light_from_world * (position + shadow_offset - maps[slot].origin) + normal * position_error(position);
     let noise = pixel_noise(uv_of(position) * view.size);
     if is_sun {
-        return sun_visibility(slot, point, normal, dot(position, view.forward), noise);
+        return sun_visibility(slot, point, normal, select(dot(position, view.forward), length(position + shadow_offset), is_shared), noise);
     }
     return lamp_visibility(slot, point, normal, noise);
 }

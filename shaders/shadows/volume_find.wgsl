@@ -87,7 +87,7 @@ fn extrude(@builtin(global_invocation_id) id: vec3u) {
     let facing = facing_of(places[place]);
     let triangle = place - caster.first_place;
     // At infinity a sun's rays meet in one point, which leaves a triangle for each side and nothing for the far cap.
-    let is_blunt = i32(caster.light.w != 0.0 || view.is_orthographic != 0u);
+    let is_blunt = i32(caster.light.w != 0.0 || view.is_parallel != 0u);
     var copies: array<i32, 8>;
     copies[NEAR_CAP] = facing * i32(caster.caps > 0u);
     copies[FAR_CAP] = facing * i32(caster.caps > 1u) * is_blunt;

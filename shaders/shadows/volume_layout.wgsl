@@ -69,7 +69,7 @@ fn corner_position(caster: Caster, triangle: u32, corner: u32) -> vec3f {
 fn clip_position(caster: Caster, position: vec3f, is_extruded: bool) -> vec4f {
     let away = position * caster.light.w - caster.light.xyz;
     var extruded = vec4f(away, 0.0);
-    if view.is_orthographic != 0u {
+    if view.is_parallel != 0u {
         // A lamp's rays end on a plane that faces the camera, or at infinity if they never meet it.
         let from_lamp = extruded + caster.light * dot(away, view.forward) / work.far;
         extruded = select(vec4f(position + away * work.far, 1.0), from_lamp, caster.light.w != 0.0);

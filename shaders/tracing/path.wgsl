@@ -1,15 +1,18 @@
 // Path tracing, with lights sampled at each bounce and weighed against the bounce's own ray.
 
-import ronder::common::math::PI;
-import ronder::common::surface::Surface;
-import ronder::lighting::lights::{lights, sky};
-import ronder::lighting::reflection::{LAMBERT, LEAST_ROUGHNESS, model, reflected, reflected_ambient};
-import ronder::tracing::random::{basis_around, cosine_direction, random_pair, sampling_weight, start_sample};
+import ronder::common::math::{PI, basis_around};
+import ronder::common::surface::{Surface, is_anisotropic};
+import ronder::lighting::facets::{facet_spread, ggx_density, sideways};
+import ronder::lighting::lights::lights;
+import ronder::lighting::reflection::{is_matt, reflected, reflected_ambient};
+import ronder::sky::choices::{has_uneven_sky, sky_density};
+import ronder::sky::sky::sky;
+import ronder::tracing::random::{ cosine_direction, random_pair, sampling_weight, start_sample};
 import ronder::tracing::scene::{
     Found, add_samples, camera_ray, end_sample, find, first_sample, is_blocked, most_bounces, origin_towards, radiance,
     refraction,
 };
-import ronder::tracing::sources::{LightSample, emitter_density, sample_emitters, sample_light};
+import ronder::tracing::sources::{LightSample, emitter_density, sample_emitters, sample_light, sample_sky};
 import ronder::tracing::texels::{has_emitters, has_lights};
 import ronder::tracing::triangles::{FAR, NOTHING, Ray};
 
@@ -22,18 +25,17 @@ struct Path {
 }
 
 fn glossy_chance(surface: Surface) -> f32 {
-    return select(mix(0.25, 1.0, surface.metallic), 0.0, model == LAMBERT);
+    return select(mix(0.25, 1.0, surface.metallic), 0.0, is_matt());
 }
 
-fn facet_spread(surface: Surface) -> f32 {
-    let roughness = max(surface.roughness, LEAST_ROUGHNESS);
-    return roughness * roughness;
-}
-
+// Every glossy model is sampled as if it were GGX, whose tails are the widest.
 // Dupuy and Benyoub, "Sampling Visible GGX Normals with Spherical Caps".
 fn scattered(surface: Surface, to_eye: vec3f, pair: vec2f, choice: f32) -> vec3f {
-    let basis = basis_around(surface.normal);
-    let stretch = vec3f(vec2f(facet_spread(surface)), 1.0);
+    var basis = basis_around(surface.normal);
+    if is_anisotropic {
+        basis = mat3x3f(surface.grain, cross(surface.normal, surface.grain), surface.normal);
+    }
+    let stretch = vec3f(facet_spread(surface), 1.0);
     let stretched = normalize(to_eye * basis * stretch);
     let z = mix(1.0, -stretched.z, pair.x);
     let cap = vec3f(vec2f(cos(2.0 * PI * pair.y), sin(2.0 * PI * pair.y)) * sqrt(max(1.0 - z * z, 0.0)), z);
@@ -42,26 +44,28 @@ fn scattered(surface: Surface, to_eye: vec3f, pair: vec2f, choice: f32) -> vec3f
 }
 
 fn scatter_density(surface: Surface, to_eye: vec3f, to_light: vec3f) -> f32 {
-    let spread_squared = facet_spread(surface) * facet_spread(surface);
-    let n_dot_h = saturate(dot(surface.normal, normalize(to_eye + to_light)));
-    let n_dot_v = max(dot(surface.normal, to_eye), 1e-4);
-    let width = (1.0 - n_dot_h * n_dot_h) + n_dot_h * n_dot_h * spread_squared;
-    let glossy = spread_squared / (PI * width * width) / (2.0 * (n_dot_v + sqrt(mix(n_dot_v * n_dot_v, 1.0, spread_squared))));
+    let cosine = max(dot(surface.normal, to_eye), 1e-4);
+    let seen_area = cosine + sqrt(cosine * cosine + sideways(surface, to_eye, facet_spread(surface) * facet_spread(surface)));
+    let glossy = ggx_density(surface, normalize(to_eye + to_light)) / (2.0 * seen_area);
     return mix(max(dot(surface.normal, to_light), 0.0) / PI, glossy, glossy_chance(surface));
 }
 
-// One of the lights, and one point of the emitters.
+// One of the lights, one point of the emitters, and one direction of the sky.
 fn direct_light(found: Found, to_eye: vec3f, choice: f32) -> vec3f {
     let origin = origin_towards(found, found.surface.face_normal);
     let pair = random_pair();
     var sum = vec3f(0.0);
-    for (var kind = u32(!has_lights); kind < 1u + u32(has_emitters); kind++) {
+    for (var kind = u32(!has_lights); kind < 1u + u32(has_emitters) + u32(has_uneven_sky); kind++) {
         var light: LightSample;
-        if select(has_lights, kind == 0u, has_lights && has_emitters) {
+        if has_lights && kind == 0u {
             light = sample_light(u32(choice * f32(lights.other_count)), origin);
             light.irradiance *= f32(lights.other_count);
-        } else {
-            light = sample_emitters(origin, pair);
+        } else if has_emitters || has_uneven_sky {
+            if has_emitters && (kind == 1u || !has_uneven_sky) {
+                light = sample_emitters(origin, pair);
+            } else {
+                light = sample_sky(origin);
+            }
             light.irradiance *= sampling_weight(light.density, scatter_density(found.surface, to_eye, light.ray.direction));
         }
         let added = reflected(found.surface, light.ray.direction, to_eye) * light.irradiance;
@@ -81,7 +85,8 @@ fn extend(path: ptr<function, Path>) -> vec3f {
     var found = find(path.ray);
     path.weight = vec3f(0.0);
     if !found.is_hit || !found.surface.is_lit {
-        return weight * select(sky(direction), found.surface.color, found.is_hit);
+        let share = select(1.0, sampling_weight(path.density, sky_density(direction)), path.density > 0.0);
+        return weight * select(sky(direction) * share, found.surface.color, found.is_hit);
     }
     var gathered = found.surface.emission;
     if path.density > 0.0 && found.material != NOTHING {

@@ -42,18 +42,6 @@ fn random_pair() -> vec2f {
     return vec2f(bits >> vec2u(8u)) / 16777216.0;
 }
 
-// Its z is the normal (Duff and others, "Building an Orthonormal Basis, Revisited").
-fn basis_around(normal: vec3f) -> mat3x3f {
-    let side = select(-1.0, 1.0, normal.z >= 0.0);
-    let scale = -1.0 / (side + normal.z);
-    let mixed = normal.x * normal.y * scale;
-    return mat3x3f(
-        vec3f(1.0 + side * normal.x * normal.x * scale, side * mixed, -side * normal.x),
-        vec3f(mixed, side + normal.y * normal.y * scale, -normal.y),
-        normal,
-    );
-}
-
 // About +Z, with a density of z / π.
 fn cosine_direction(pair: vec2f) -> vec3f {
     return vec3f(vec2f(cos(2.0 * PI * pair.y), sin(2.0 * PI * pair.y)) * sqrt(pair.x), sqrt(1.0 - pair.x));

@@ -1,11 +1,11 @@
 // What the two tracers share: the camera's rays, what a ray meets, glass, and the mean of the samples.
 
 import ronder::common::math::LARGEST_HALF;
-import ronder::common::surface::Surface;
+import ronder::common::surface::{Surface, is_anisotropic};
 import ronder::common::view::{direction_to_eye, position_at, view};
 import ronder::tracing::fields::hit_fields;
 import ronder::tracing::texels::{
-    IS_ONE_SIDED, Attributes, attributes_at, front_normal, material_texel, sections, surface_of, triangle_at,
+    IS_ONE_SIDED, Attributes, attributes_at, front_normal, material_texel, sections, surface_of, tangent_of, triangle_at,
 };
 import ronder::tracing::triangles::{FAR, NOTHING, Ray, hit_triangles};
 
@@ -53,6 +53,7 @@ fn find(ray: Ray) -> Found {
     var material = on_field.material;
     var front = on_field.normal;
     var attributes = Attributes(vec2f(0.0), front, vec4f(1.0));
+    var tangent = vec3f(0.0);
     found.distance = on_field.distance;
     found.position = ray.origin + ray.direction * found.distance;
     found.triangle = NOTHING;
@@ -66,8 +67,11 @@ fn find(ray: Ray) -> Found {
         found.triangle = on_triangle.triangle;
         found.material = material;
         found.shares = on_triangle.shares;
+        if is_anisotropic {
+            tangent = tangent_of(on_triangle.triangle);
+        }
     }
-    found.surface = surface_of(material, attributes, front, ray.direction);
+    found.surface = surface_of(material, attributes, front, tangent, ray.direction);
     found.is_front = dot(front, ray.direction) < 0.0;
     return found;
 }

@@ -1,7 +1,9 @@
-// Samples the lights and the triangles that give off light.
+// Samples the lights, the sky and the triangles that give off light.
 
 import ronder::lighting::lights::{arriving, lights, other_lights};
-import ronder::tracing::random::triangle_shares;
+import ronder::sky::choices::{choose_sky_direction, sky_density};
+import ronder::sky::sky::sky;
+import ronder::tracing::random::{random_pair, triangle_shares};
 import ronder::tracing::texels::{
     IS_CLEAR, attributes_at, floats_at, front_normal, map_texel, material_texel, sections, triangle_at, words_at,
 };
@@ -21,6 +23,12 @@ fn sample_light(index: u32, origin: vec3f) -> LightSample {
     let incoming = arriving(light, origin);
     let reach = select(distance(light.position, origin), FAR, light.is_sun != 0u) * f32(index < lights.shadowed_count);
     return LightSample(Ray(origin, incoming.to_light, reach, IS_CLEAR, 0.499, true), incoming.irradiance, 0.0);
+}
+
+fn sample_sky(origin: vec3f) -> LightSample {
+    let direction = choose_sky_direction(random_pair(), mix(vec2f(0.01), vec2f(0.99), random_pair()));
+    let density = max(sky_density(direction), 1e-20);
+    return LightSample(Ray(origin, direction, FAR, 0u, 0.499, true), sky(direction) / density, density);
 }
 
 // How likely `sample_emitters` is to pick the direction to a point of an emitter.

@@ -1,10 +1,12 @@
 // The scene's triangles and materials. Positions are relative to the middle of the scene.
 //
 // A fork of the tree takes 4 texels. A triangle takes 6: a corner and its flags, an edge and its material, the other
-// edge, and for each corner its uv, normal and colour. A material takes 8, and an emitter 1.
+// edge, and for each corner its uv, normal and colour. A material takes 9, and an emitter 1.
 
-import ronder::common::math::unpack_direction;
-import ronder::common::surface::Surface;
+import ronder::common::color::decode_srgb;
+import ronder::common::math::{normalize_or, unpack_direction};
+import ronder::common::samplers::linear_clamp;
+import ronder::common::surface::{Surface, is_anisotropic, usual_grain};
 
 // Each is set from the scene. A software driver runs both sides of any branch that is left in.
 override has_holes = false;
@@ -30,7 +32,6 @@ struct Sections {
 var<uniform> sections: Sections;
 var texels: texture_2d<u32>;
 var material_maps: texture_2d<f32>;
-var linear_clamp: sampler;
 
 fn words_at(index: u32) -> vec4u {
     return textureLoad(texels, vec2u(index % 8192u, index / 8192u), 0);
@@ -75,8 +76,15 @@ fn attributes_at(number: u32, shares: vec2f) -> Attributes {
     return sum;
 }
 
+// The direction of growing u, or zero.
+fn tangent_of(number: u32) -> vec3f {
+    let at = sections.first_triangle + 6u * number + 3u;
+    let rises = vec2f(floats_at(at + 1u).y, floats_at(at + 2u).y) - floats_at(at).y;
+    return normalize_or(triangle_at(number).edges * vec2f(rises.y, -rises.x), vec3f(0.0));
+}
+
 fn material_texel(material: u32, index: u32) -> vec4f {
-    return floats_at(sections.first_material + 8u * material + index);
+    return floats_at(sections.first_material + 9u * material + index);
 }
 
 // All maps of a material share the transform of its first.
@@ -95,8 +103,7 @@ fn map_texel(material: u32, map: u32, uv: vec2f, is_srgb: bool) -> vec4f {
     let wrapped = select(select(fract(moved), moved, wraps == vec2f(1.0)), 1.0 - abs(2.0 * fract(moved / 2.0) - 1.0), wraps == vec2f(2.0));
     let texel = place.xy + clamp(wrapped * place.zw, vec2f(0.5), place.zw - 0.5);
     let stored = textureSampleLevel(material_maps, linear_clamp, texel / vec2f(textureDimensions(material_maps)), 0.0);
-    let linear = select(pow((stored.rgb + 0.055) / 1.055, vec3f(2.4)), stored.rgb / 12.92, stored.rgb <= vec3f(0.04045));
-    return vec4f(select(stored.rgb, linear, is_srgb), stored.a);
+    return vec4f(select(stored.rgb, decode_srgb(stored.rgb), is_srgb), stored.a);
 }
 
 fn base_color(material: u32, attributes: Attributes) -> vec4f {
@@ -111,7 +118,7 @@ fn coverage(number: u32, material: u32, shares: vec2f) -> f32 {
 }
 
 // The normals are those of the side that `direction` arrives at.
-fn surface_of(material: u32, attributes: Attributes, front: vec3f, direction: vec3f) -> Surface {
+fn surface_of(material: u32, attributes: Attributes, front: vec3f, tangent: vec3f, direction: vec3f) -> Surface {
     let is_front = dot(front, direction) < 0.0;
     let factors = material_texel(material, 2u);
     let metallic_roughness = factors.xy * map_texel(material, 1u, attributes.uv, false).bg;
@@ -128,5 +135,9 @@ fn surface_of(material: u32, attributes: Attributes, front: vec3f, direction: ve
     surface.is_lit = factors.w > 0.0;
     surface.ior = abs(factors.w);
     surface.transmission = factors.z;
+    if is_anisotropic {
+        surface.anisotropy = material_texel(material, 8u).x;
+        surface.grain = usual_grain(surface.normal, tangent);
+    }
     return surface;
 }

@@ -2,8 +2,9 @@
 
 import ronder::common::view::position_at;
 import ronder::geometry::gbuffer_layout::{Texels, unpack_surface};
-import ronder::lighting::lights::{diffuse_ambient, lights, sky};
-import ronder::lighting::reflection::{LAMBERT, model, reflected, reflected_ambient};
+import ronder::lighting::lights::lights;
+import ronder::lighting::reflection::{is_matt, reflected, reflected_ambient};
+import ronder::sky::sky::{diffuse_sky, mirrored_sky, sky};
 import ronder::tracing::random::{random_pair, start_sample};
 import ronder::tracing::scene::{
     Found, add_samples, camera_ray, eye, find, first_sample, is_blocked, most_bounces, origin_towards, radiance,
@@ -64,9 +65,9 @@ fn meet(found: Found, branch: Branch) -> vec3f {
     // What is too rough for a mirror reflects the sky, as it does in `Lighting`.
     let mirror = reflect(direction, surface.normal);
     let glass = surface.transmission * (1.0 - surface.metallic);
-    let sharpness = f32(model != LAMBERT) * (1.0 - smoothstep(0.1, 0.35, surface.roughness));
-    let blurred = mix(lights.ambient.rgb + sky(mirror), diffuse_ambient(mirror), surface.roughness);
-    sum += reflected_ambient(surface, -direction, diffuse_ambient(surface.normal), blurred * (1.0 - sharpness) * (1.0 - glass)) * surface.occlusion;
+    let sharpness = f32(!is_matt()) * (1.0 - smoothstep(0.1, 0.35, surface.roughness));
+    let blurred = lights.ambient.rgb + mirrored_sky(surface, -direction);
+    sum += reflected_ambient(surface, -direction, lights.ambient.rgb + diffuse_sky(surface.normal), blurred * (1.0 - sharpness) * (1.0 - glass)) * surface.occlusion;
     let bent = refraction(found, direction);
     let mirrored = mix(reflected_ambient(surface, -direction, vec3f(0.0), vec3f(sharpness)), vec3f(bent.reflectance), glass);
     add_branch(found, mirror, weight * mirrored, branch.bounces + 1u);

@@ -1,6 +1,7 @@
 // Casts a ray through one volume, and returns premultiplied radiance.
 
 import ronder::common::math::{normalize_or, pixel_noise};
+import ronder::common::samplers::linear_clamp;
 import ronder::common::surface::Surface;
 import ronder::common::view::{direction_to_eye, position_at, view};
 import ronder::lighting::shade::shade;
@@ -40,7 +41,6 @@ var values: texture_3d<f32>;
 var bricks: texture_3d<f32>;
 var transfer: texture_2d<f32>;
 var depth: texture_2d<f32>;
-var linear_clamp: sampler;
 
 // The two sets of coordinates share one distance, which is the world's.
 struct Ray {

@@ -44,6 +44,13 @@ pub fn gpu() -> MutexGuard<'static, Gpu> {
     GPU.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// The bytes of a picture file.
+pub fn encoded(picture: impl Into<image::DynamicImage>, format: image::ImageFormat) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    picture.into().write_to(std::io::Cursor::new(&mut bytes), format).unwrap();
+    bytes
+}
+
 pub fn seeded(cases: u32) -> Config {
     let cases = std::env::var("PROPTEST_CASES").ok().and_then(|cases| cases.parse().ok()).unwrap_or(cases);
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 300, ..Config::default() }
@@ -130,6 +137,10 @@ impl Run {
     /// Runs a frame, and returns its default output.
     pub fn frame(&mut self) -> Picture {
         self.step();
+        self.read_first()
+    }
+
+    fn read_first(&mut self) -> Picture {
         let output = self.renderer.plan().unwrap().outputs().next().unwrap().to_owned();
         self.read(&output)
     }
@@ -139,7 +150,7 @@ impl Run {
         let most = self.renderer.plan().unwrap().frames_to_converge();
         (0..most).find(|_| self.step().is_empty() || self.renderer.progress() == 1.0);
         assert_eq!(self.renderer.progress(), 1.0);
-        self.frame()
+        self.read_first()
     }
 
     /// Runs a frame whose pixels are all the same.

@@ -242,9 +242,10 @@ impl Renderer {
         !self.context.counter.is_unsettled()
     }
 
-    /// How far the progressive nodes are, from 0 to 1. It is 1 when there are none.
+    /// How far the progressive nodes and any [warm-up](crate::node::Node::warm_up) are, from 0 to 1. It is 1 when there are none.
     pub fn progress(&self) -> f32 {
-        self.loaded.as_ref().map_or(1.0, Loaded::progress)
+        let warmth = |loaded: &Loaded| self.host.frame_number as f32 / loaded.plan.graph.warm_up as f32;
+        self.loaded.as_ref().map_or(1.0, |loaded| loaded.progress().min(warmth(loaded)))
     }
 
     /// What the last frame did.

@@ -142,11 +142,15 @@ impl Recorder<'_> {
             |handle: Handle| loaded.resource(handle.value).view(self.context, handle.region, TextureViewDimension::D2);
         let views: Vec<_> = pass.attachments.iter().map(|attachment| view(attachment.handle)).collect();
         let attachments = || pass.attachments.iter().zip(&views);
-        let colors = attachments().filter(|(attachment, _)| !attachment.is_depth).map(|(attachment, view)| {
+        let storage = |value: ValueId| loaded.plan.schedule.storage_of[value.0];
+        let drawn = attachments().filter(|(attachment, _)| !attachment.is_depth && attachment.resolves.is_none());
+        let colors = drawn.map(|(attachment, view)| {
+            let resolved =
+                attachments().find(|(other, _)| other.resolves.map(storage) == Some(storage(attachment.handle.value)));
             Some(wgpu::RenderPassColorAttachment {
                 view,
                 depth_slice: None,
-                resolve_target: None,
+                resolve_target: resolved.map(|(_, view)| view),
                 ops: operations(attachment.main, clears_tiles)?,
             })
         });

@@ -148,6 +148,11 @@ impl TaskContext<'_> {
         self.require(Source::Time, "a time", "reads_time").map(|()| self.host.time())
     }
 
+    /// The frame's number, from zero.
+    pub fn frame_number(&self) -> Result<u64, Diagnostic> {
+        self.require(Source::FrameNumber, "a frame number", "reads_frame_number").map(|()| self.host.frame_number)
+    }
+
     /// The frame's size in pixels.
     pub fn frame_size(&self) -> Result<[u32; 2], Diagnostic> {
         self.require(Source::FrameSize, "a frame size", "reads_frame_size").map(|()| self.loaded.plan.size())

@@ -130,7 +130,7 @@ impl Expander<'_> {
     }
 
     fn link_size(&mut self, scope: &mut Scope, size: &Expr, given: &mut Given) {
-        if let (Some("Like"), Ok([other])) = (size.name(), size.arguments("Like(\"node\")")) {
+        if let (Some("Like"), Ok((other, _))) = (size.name(), crate::node::like_arguments(size)) {
             given.links.push(self.link(scope, LinkRole::Nested("size"), other, Some(&"Texture".into()), false));
         }
     }

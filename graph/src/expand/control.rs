@@ -14,7 +14,7 @@ pub(crate) fn select_signature() -> Signature {
         .required_field(
             "cases",
             form("{Value: \"node\"}"),
-            "A wire for each value. `None` leaves an optional input unwired.",
+            "A wire for each value, or for `_`, which stands for the rest. `None` leaves an optional input unwired.",
         )
 }
 
@@ -49,7 +49,8 @@ impl Expander<'_> {
         let fields = Fields::new(expr, &["on", "cases"], &mut scope.report);
         let (on, map) =
             (fields.require_expr("on", &mut scope.report), fields.require_expr("cases", &mut scope.report)?);
-        let cases = self.read_cases(scope, map)?;
+        let mut cases = self.read_cases(scope, map)?;
+        let otherwise = cases.iter().position(|case| case.value == "_").map(|index| cases.remove(index));
         let on = on?;
         let decider = substitute(scope, on)?;
         let Some(value) = case_name(&decider.value) else {
@@ -64,14 +65,20 @@ impl Expander<'_> {
             Some(_) => vec!["false".into(), "true".into()],
             None => cases.iter().map(|case| case.value.clone()).chain([value.clone()]).collect(),
         };
-        let strays: Vec<_> = cases.iter().filter(|case| !possible.contains(&case.value)).collect();
-        for stray in &strays {
+        let is_stray = |case: &&Case| !possible.contains(&case.value);
+        let has_strays = cases.iter().any(|case| is_stray(&case));
+        for stray in cases.iter().filter(is_stray) {
             let message = format!("{} is never `{}`", on.span.text(), stray.value);
             let help = suggest(&stray.value, "values", &possible);
             scope.report.push(Diagnostic::error(Code::BadValue, message).at(&stray.span).with_help(help));
         }
+        for (value, otherwise) in possible.iter().zip(otherwise.iter().cycle()) {
+            if cases.iter().all(|case| case.value != *value) {
+                cases.push(Case { value: value.clone(), span: otherwise.span.clone(), wire: otherwise.wire });
+            }
+        }
         let missing: Vec<_> = possible.iter().filter(|&value| cases.iter().all(|case| case.value != *value)).collect();
-        if let (Some(first), true) = (missing.first(), strays.is_empty()) {
+        if let (Some(first), false) = (missing.first(), has_strays) {
             scope.report.push(
                 Diagnostic::error(
                     Code::MissingCase,

@@ -6,6 +6,7 @@ mod bindings;
 mod dispatch;
 mod interface;
 mod limits;
+mod multisample;
 mod program;
 mod targets;
 mod textures;
@@ -20,6 +21,7 @@ use crate::node::{Aspects, Changes, Dispatch, Handle, Node, PassSpec};
 use crate::typed::{
     Access, BufferSize, DrawFn, Graph, Groups, Origin, Read, Shape, Source, Step, StepId, Value, ValueId, Work, Write,
 };
+pub(crate) use multisample::resolved_color;
 pub(crate) use program::{Clock, LinkedProgram, NamedSampler, Slot, SlotSource};
 pub(crate) use textures::check_texture;
 
@@ -30,6 +32,7 @@ pub(crate) enum Job {
 
 /// Returns the value after the pass for each storage write, each colour target and the depth target, in that order.
 pub(crate) fn add_pass(node: &mut Node, mut spec: PassSpec, job: Job) -> Vec<ValueId> {
+    multisample::resolve_inputs(node, &mut spec);
     let options = node.session.options;
     let mut linker = Linker {
         graph: node.graph,

@@ -18,6 +18,7 @@ impl Linker<'_> {
                 handle: self.write(color, Access::Attachment),
                 is_depth: false,
                 written: Aspects::MAIN,
+                resolves: None,
             });
         }
         if let Some(depth) = spec.depth {
@@ -34,7 +35,7 @@ impl Linker<'_> {
                 self.read(depth, Access::Attachment);
                 depth
             };
-            attachments.push(Attachment { handle, is_depth: true, written });
+            attachments.push(Attachment { handle, is_depth: true, written, resolves: None });
         }
         if attachments.iter().all(|attachment| !self.is_unknown(attachment.handle)) {
             let checked = self.check_attachments(&attachments);

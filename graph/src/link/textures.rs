@@ -66,6 +66,10 @@ impl Linker<'_> {
                         format!("declare it as `{wanted}`"),
                     ));
                 }
+                if is_multisampled && self.profile.is_opengl() {
+                    return Err(Diagnostic::error(Code::Unsupported, format!("on OpenGL, wgpu cannot read the samples of {desc}"))
+                        .with_help("read a colour as `texture_2d<f32>`, which resolves it, and take depth from a pass with one sample"));
+                }
                 let sample_type = self
                     .sample_type(desc.format, kind, usage.is_filtered)
                     .map_err(|(problem, help)| mismatch(problem, help))?;

@@ -11,6 +11,12 @@ pub(crate) fn is_none(value: &Expr) -> bool {
     matches!(&value.kind, ronder_source::ron::ExprKind::Name(name) if &**name == "None")
 }
 
+/// The wire of a `Like`, and its factor if it has one.
+pub(crate) fn like_arguments(size: &Expr) -> Result<(&Expr, Option<&Expr>), Diagnostic> {
+    let scaled = size.arguments("").map(|[other, factor]| (other, Some(factor)));
+    scaled.or_else(|_| size.arguments("Like(\"node\")").map(|[other]| (other, None)))
+}
+
 impl Node<'_> {
     /// A field's value or default, with `"$name"` already replaced.
     pub fn get<T: FromRon>(&self, field: &str) -> Result<T, Diagnostic> {
@@ -58,6 +64,11 @@ impl Node<'_> {
         self.read_size(&self.get(field)?)
     }
 
+    /// The value of a `Size` field that may be left out.
+    pub fn optional_size(&mut self, field: &str) -> Result<Option<[u32; 2]>, Diagnostic> {
+        self.get_optional(field)?.map(|expr| self.read_size(&expr)).transpose()
+    }
+
     /// The size of the frame, in pixels. What the node declares from here on runs again when it changes.
     pub fn frame_size(&mut self) -> [u32; 2] {
         self.depend_on(self.session.options.size);
@@ -70,12 +81,19 @@ impl Node<'_> {
                 .at(&value.span)
                 .with_help("use a larger number")
         };
+        let scaled = |size: [u32; 2], factors: [&Expr; 2]| {
+            let side = |axis: usize| {
+                let scale = Some(factors[axis].read::<f64>()?)
+                    .filter(|&scale| scale > 0.0)
+                    .ok_or_else(|| too_small(factors[axis]))?;
+                Ok((f64::from(size[axis]) * scale).round().max(1.0) as u32)
+            };
+            Ok([side(0)?, side(1)?])
+        };
         match expr.choose(&["Scale", "Fixed", "Like"])? {
             "Scale" => {
-                let [factor] = expr.arguments("Scale(factor)")?;
-                let scale =
-                    Some(factor.read::<f64>()?).filter(|&scale| scale > 0.0).ok_or_else(|| too_small(factor))?;
-                Ok(self.frame_size().map(|side| (f64::from(side) * scale).round().max(1.0) as u32))
+                let each = expr.arguments("").map(|[across, down]| [across, down]);
+                scaled(self.frame_size(), each.or_else(|_| expr.arguments("Scale(factor)").map(|[both]| [both; 2]))?)
             }
             "Fixed" => {
                 let side =
@@ -84,9 +102,10 @@ impl Node<'_> {
                 Ok([side(width)?, side(height)?])
             }
             _ => {
-                let [other] = expr.arguments("Like(\"node\")")?;
+                let (other, factor) = like_arguments(expr)?;
                 let handle = self.wired_at(other).ok_or_else(|| other.mismatch("the name of a node"))?;
-                Ok(self.desc(super::Texture(handle)).size)
+                let size = self.desc(super::Texture(handle)).size;
+                factor.map_or(Ok(size), |factor| scaled(size, [factor; 2]))
             }
         }
     }

@@ -44,6 +44,7 @@ mod texture;
 
 pub use atlas::{Atlas, StaleTile, Tile};
 pub use declare::Node;
+pub(crate) use fields::like_arguments;
 pub use handle::{Buffer, Data, Export, Port, Resource, Table};
 pub use pass::{Compute, Dispatch, Pass, Render};
 pub use pixels::Pixels;

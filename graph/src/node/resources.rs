@@ -91,6 +91,11 @@ impl Node<'_> {
         self.progress = None;
     }
 
+    /// Says that the picture is not finished before this many frames have run, as when a history has to fill.
+    pub fn warm_up(&mut self, frames: u32) {
+        self.graph.warm_up = self.graph.warm_up.max(frames);
+    }
+
     /// Turns a new texture or buffer into state of the progressive passes: zero in the first round, and after that
     /// what the round before gave to [`carry`](Self::carry).
     pub fn state<R: Resource>(&mut self, mut blank: R) -> R {

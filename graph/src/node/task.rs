@@ -84,6 +84,12 @@ impl Task<'_, '_> {
         self
     }
 
+    /// Lets the task read the frame's number, and so makes it run in every frame.
+    pub fn reads_frame_number(mut self) -> Self {
+        self.sources.push((Source::FrameNumber, Changes::Often));
+        self
+    }
+
     /// Lets the task read the frame's size. Unlike with [`Node::frame_size`], the node's other work outlives a resize.
     pub fn reads_frame_size(mut self) -> Self {
         self.sources.push((Source::FrameSize, Changes::Rarely));

@@ -84,7 +84,8 @@ impl Plan {
 
     /// The number of frames after which every progressive node has converged, if nothing changes meanwhile.
     pub fn frames_to_converge(&self) -> u64 {
-        1 + self.graph.progress.iter().map(|progress| u64::from(progress.rounds) - 1).sum::<u64>()
+        u64::from(self.graph.warm_up.max(1))
+            + self.graph.progress.iter().map(|progress| u64::from(progress.rounds) - 1).sum::<u64>()
     }
 
     /// The passes and resources, each decision with its reason.

@@ -21,6 +21,13 @@ pub(crate) fn covering_settings(flat: &FlatGraph, fixed: impl Fn(&str) -> bool) 
     for end in ends.chain(flat.outputs.iter().map(|(.., wire)| *wire)) {
         collect_routes(flat, end, &mut followed, &mut needs);
     }
+    // An import may know more choices than the top file offers.
+    let is_offered = |(name, value): (&Arc<str>, &String)| {
+        let mut params = flat.documents[0].params();
+        !params
+            .any(|param| param.name == *name && matches!(&param.ty, FieldType::Choice(names) if !names.contains(value)))
+    };
+    needs.retain(|need: &Setting| need.iter().all(is_offered));
     // A choice can also pick a format or a code path with no `Select`.
     for param in flat.documents[0].params() {
         let values = match &param.ty {

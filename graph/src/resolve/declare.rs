@@ -40,6 +40,8 @@ pub(super) fn declare_all(
         for Wanted { name, traced } in wanted {
             if let Some(Wired::Value(value)) = declarer.arriving(traced) {
                 let first = Handle::of_port(&value).or(value.export.as_ref().map(|export| export.first));
+                let first = first
+                    .map(|handle| crate::link::resolved_color(&mut declarer.graph, &session.options.profile, handle));
                 let parts = value.export.iter().flat_map(|export| &export.parts);
                 let parts =
                     parts.map(|&(part, handle)| Output { name: format!("{name}#{part}"), handle, is_part: true });

@@ -4,12 +4,12 @@ use std::collections::HashSet;
 
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{DfsPostOrder, NodeFiltered};
-use ronder_source::{Code, Diagnostic, Diagnostics};
+use ronder_source::{Code, Diagnostic, Diagnostics, EMBEDDED_ROOT};
 
 use super::Reach;
 use super::wanted::Wanted;
 use super::wiring::{Feed, Wiring};
-use crate::expand::{FlatGraph, LinkRole};
+use crate::expand::{FlatGraph, FlatNode, LinkRole};
 
 /// An edge runs from a node to one that it reads, and holds the index of the link.
 type Dependencies = DiGraph<(), usize>;
@@ -40,7 +40,13 @@ pub(super) fn order(
 
     let mut roots: Vec<usize> = wanted.iter().filter_map(|wanted| Some(wanted.traced.port()?.node)).collect();
     if reach == Reach::All {
-        let mut by_name: Vec<_> = (0..flat.nodes.len()).collect();
+        // The cases that a standard kind does not take need not suit what it is given.
+        let is_inside_standard =
+            |node: &FlatNode| node.name.contains('/') && node.span.file().path().starts_with(EMBEDDED_ROOT);
+        let ends = flat.names.iter().filter(|(name, _)| !name.contains('/')).flat_map(|(_, ports)| ports.iter());
+        let mut by_name: Vec<_> =
+            (0..flat.nodes.len()).filter(|&node| !is_inside_standard(&flat.nodes[node])).collect();
+        by_name.extend(ends.filter_map(|(_, wire)| Some(wiring[*wire].port()?.node)));
         by_name.sort_by_key(|&node| &flat.nodes[node].name);
         roots.extend(by_name);
     }

@@ -49,11 +49,10 @@ impl Loads<'_> {
                 .iter()
                 .filter(|write| write.access == Access::Storage)
                 .for_each(|write| self.require(write.handle));
-            if position == 0 {
-                let attachments =
-                    step.attachments().iter().filter_map(|attachment| self.attach(step, attachment)).collect();
-                self.schedule.passes[pass].attachments = attachments;
-            }
+            // The later steps of a pass have the attachments of the first, apart from what they resolve to.
+            let new = step.attachments().iter().filter(|attachment| position == 0 || attachment.resolves.is_some());
+            let attachments: Vec<_> = new.filter_map(|attachment| self.attach(step, attachment)).collect();
+            self.schedule.passes[pass].attachments.extend(attachments);
         }
     }
 
@@ -82,7 +81,7 @@ impl Loads<'_> {
         };
         let (main, stencil) =
             (ops(Aspects::MAIN, attachment.written.main), ops(Aspects::STENCIL, attachment.written.stencil));
-        Some(AttachmentOps { handle, is_depth: attachment.is_depth, main, stencil })
+        Some(AttachmentOps { handle, is_depth: attachment.is_depth, resolves: attachment.resolves, main, stencil })
     }
 
     fn touch(&mut self, value: ValueId, pass: usize) {

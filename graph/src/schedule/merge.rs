@@ -32,8 +32,11 @@ fn break_reason(schedule: &Schedule, before: &Step, step: &Step) -> Option<Break
         let storage = schedule.storage_of[read.handle.value.0];
         read.access != Access::Attachment && step.attachments().iter().any(|attachment| place(attachment).0 == storage)
     });
+    let resolved = step.attachments().iter().find_map(|attachment| attachment.resolves);
     if both.iter().any(|step| matches!(step.work, Work::Compute { .. })) {
         Some(BreakReason::Compute)
+    } else if before.progress.is_none() && before.attachments().iter().any(|own| Some(own.handle.value) == resolved) {
+        None
     } else if !before.attachments().iter().map(place).eq(step.attachments().iter().map(place)) {
         Some(BreakReason::OtherAttachments)
     } else if let Some(read) = sampled_attachment {

@@ -74,6 +74,7 @@ pub(crate) struct CopyFirst {
 pub(crate) struct AttachmentOps {
     pub handle: Handle,
     pub is_depth: bool,
+    pub resolves: Option<ValueId>,
     /// Colour or depth. `None` if the format lacks it.
     pub main: Option<Ops>,
     pub stencil: Option<Ops>,

@@ -59,7 +59,7 @@ pub(super) fn infer(graph: &Graph, schedule: &mut Schedule, profile: &Profile, r
             schedule.allocations[index].buffer_usage |= buffer;
         }
     }
-    widen_kept(graph, schedule);
+    widen_kept(graph, schedule, profile);
     raise_least_bytes(graph, schedule);
 }
 
@@ -84,7 +84,7 @@ fn buffer_usage(access: Access) -> BufferUsages {
 }
 
 /// What is kept can be shown, read back and carried into a later plan, whatever this plan does with it.
-fn widen_kept(graph: &Graph, schedule: &mut Schedule) {
+fn widen_kept(graph: &Graph, schedule: &mut Schedule, profile: &Profile) {
     for storage in &schedule.storages {
         let allocation = &mut schedule.allocations[storage.allocation];
         if storage.kept.is_some() && !matches!(graph[storage.values[0]].origin, Origin::Host(_)) {
@@ -93,7 +93,9 @@ fn widen_kept(graph: &Graph, schedule: &mut Schedule) {
             allocation.buffer_usage |= BufferUsages::COPY_SRC | BufferUsages::COPY_DST;
         }
         if storage.shape.texture().is_some_and(|desc| desc.samples > 1) {
-            allocation.texture_usage |= TextureUsages::RENDER_ATTACHMENT;
+            // OpenGL multisamples only what is nothing but an attachment.
+            let others = if profile.is_opengl() { TextureUsages::empty() } else { allocation.texture_usage };
+            allocation.texture_usage = others | TextureUsages::RENDER_ATTACHMENT;
         }
     }
     // A value and its history trade places.

@@ -85,12 +85,20 @@ impl Shader {
     }
 
     pub(crate) fn fullscreen_vertex() -> &'static Self {
-        static SHADER: LazyLock<Shader> = LazyLock::new(|| {
-            let files = Files::new().embed("fullscreen.wgsl", include_bytes!("fullscreen.wgsl"));
-            Shader::load(&files, Path::new("ronder:/fullscreen.wgsl"), &[], Capabilities::empty())
-                .expect("the built-in vertex shader is valid")
-        });
+        static SHADER: LazyLock<Shader> =
+            LazyLock::new(|| Shader::built_in("fullscreen.wgsl", include_bytes!("fullscreen.wgsl")));
         &SHADER
+    }
+
+    pub(crate) fn first_depth_sample() -> &'static Self {
+        static SHADER: LazyLock<Shader> =
+            LazyLock::new(|| Shader::built_in("first_depth_sample.wgsl", include_bytes!("first_depth_sample.wgsl")));
+        &SHADER
+    }
+
+    fn built_in(name: &str, text: &'static [u8]) -> Self {
+        let (files, path) = (Files::new().embed(name, text), format!("ronder:/{name}"));
+        Self::load(&files, Path::new(&path), &[], Capabilities::empty()).expect("the built-in shaders are valid")
     }
 }
 

@@ -39,8 +39,7 @@ impl NodeKind for Cull {
             .input::<ScenePort>("scene", "The scene.")
             .field("frustum", FieldType::Bool, "true", "Whether to leave out what lies outside the view.")
             .field("portals", FieldType::Bool, "true", "Whether to leave out the `cells` that no portal shows. It does nothing with an orthographic camera or clipping planes.")
-            .field("occlusion", FieldType::Bool, "false", "Whether the GPU leaves out opaque objects that others hide. It costs up to two depth passes.")
-            .field("size", FieldType::Size, "Scale(1)", "The size at which occlusion is tested. Use that of the picture, so that no gap is missed.");
+            .field("occlusion", FieldType::Bool, "false", "Whether the GPU leaves out opaque objects that others hide. It costs up to two depth passes, and does nothing in a multisampled view.");
         Lod::add_fields(signature).output::<Draws>("draws", "What is left to draw.")
     }
 
@@ -48,7 +47,9 @@ impl NodeKind for Cull {
         let scene = node.input::<ScenePort>("scene")?;
         let tests =
             Tests { frustum: node.get("frustum")?, portals: node.get("portals")?, occlusion: node.get("occlusion")? };
-        let lod = Lod::declare(node, scene)?;
+        // Occlusion is tested at the middle of each pixel, and would miss what only other samples see.
+        let (tests, lod) =
+            (Tests { occlusion: tests.occlusion && scene.samples == 1, ..tests }, Lod::declare(node, scene)?);
         let mut task = lod
             .read_by(node.task(""))
             .reads(scene.content)

@@ -40,7 +40,7 @@ struct Candidates {
 }
 
 pub(super) fn declare(node: &mut Node, all: Draws, clip_from_world: Buffer) -> Result<Draws, Diagnostics> {
-    let (candidates, size) = (declare_candidates(node, all), node.size("size")?);
+    let (candidates, size) = (declare_candidates(node, all), all.scene.size(node));
     let (mut depth, mut draws) = (node.texture("depth", TextureDesc::new(DEPTH_FORMAT, size)), all);
     let shader = node.shader("ronder:/shaders/culling/occlusion.wgsl")?;
     for (round, draws_occluders) in [("first", true), ("second", false)] {

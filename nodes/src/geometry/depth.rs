@@ -2,9 +2,7 @@
 //!
 //! A prepass draws the geometry once more, so that a costly shader runs once for each pixel.
 
-use ronder_graph::node::{
-    Buffer, Commands, FieldType, Node, NodeKind, Program, Signature, Table, Texture, TextureDesc, Variant,
-};
+use ronder_graph::node::{Buffer, Commands, Node, NodeKind, Program, Signature, Table, Texture, Variant};
 use ronder_graph::wgpu::CompareFunction;
 use ronder_graph::{Diagnostic, Diagnostics};
 
@@ -21,13 +19,12 @@ impl NodeKind for DepthPrepass {
             "Draws the depth of the opaque surfaces, so that a later node shades only what is seen.",
         )
         .input::<Draws>("draws", "What to draw.")
-        .field("size", FieldType::Size, "Scale(1)", "The size of the texture.")
         .output::<Texture>("depth", "1 at the near plane, falling to 0 where there is nothing.")
     }
 
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
-        let (draws, size) = (node.input::<Draws>("draws")?, node.size("size")?);
-        let mut depth = node.texture("depth", TextureDesc::new(DEPTH_FORMAT, size));
+        let draws = node.input::<Draws>("draws")?;
+        let mut depth = draws.scene.target(node, "depth", DEPTH_FORMAT);
         // The view starts with its `clip_from_world`.
         draw_depth(node, "", draws, draws.scene.view_uniform, &mut depth, |_| true)?;
         node.output("depth", depth);

@@ -35,7 +35,6 @@ impl NodeKind for Draw {
         .optional_input::<Texture>("over", "A picture to draw over, whose format and size the result then has.")
         .optional_input::<Texture>("depth", "Depth to test against, such as `\"gbuffer.depth\"`.")
         .field("format", FieldType::Format, "Rgba16Float", "The format of the result when there is no `over`.")
-        .field("size", FieldType::Size, "Scale(1)", "The size of the result when there is neither `over` nor `depth`.")
         .field("blend", FieldType::blend(), "Replace", "How the shader's colour is combined with what is there.")
         .field(
             "depth_mode",
@@ -51,10 +50,9 @@ impl NodeKind for Draw {
         let (draws, fragment) = (node.input::<Draws>("draws")?, node.shader_field("shader")?);
         let vertex = if fragment.has_vertex_stage() { fragment.clone() } else { node.shader(STANDARD_VERTEX)? };
         let (over, depth) = (node.optional_input::<Texture>("over"), node.optional_input::<Texture>("depth"));
-        let size = match over.or(depth) {
-            Some(given) => node.desc(given).size,
-            None => node.size("size")?,
-        };
+        let given = over.or(depth).map(|given| node.desc(given));
+        let (size, samples) =
+            given.map_or_else(|| (draws.scene.size(node), draws.scene.samples), |desc| (desc.size, desc.samples));
         let (format, mode) = (node.format("format")?, node.choice("depth_mode")?);
         match depth {
             Some(depth) if !node.desc(depth).format.has_depth_aspect() => {
@@ -67,8 +65,9 @@ impl NodeKind for Draw {
             ),
             _ => {}
         }
-        let mut color = over.unwrap_or_else(|| node.texture("color", TextureDesc::new(format, size)));
-        let mut depth = depth.unwrap_or_else(|| node.texture("depth", TextureDesc::new(DEPTH_FORMAT, size)));
+        let mut color = over.unwrap_or_else(|| node.texture("color", TextureDesc::new(format, size).samples(samples)));
+        let mut depth =
+            depth.unwrap_or_else(|| node.texture("depth", TextureDesc::new(DEPTH_FORMAT, size).samples(samples)));
 
         // Equal depth passes, so that a surface can be drawn again over its own.
         let (blend, surfaces) = (node.blend("blend")?, node.choice("surfaces")?);
@@ -82,7 +81,7 @@ impl NodeKind for Draw {
         };
         let lights = draws.scene.lights;
         let pass = node.render("").bind_fields().bind("lights", lights.uniform).bind("other_lights", lights.others);
-        let pass = draws.read_by(pass).color(&mut color).depth(&mut depth);
+        let pass = draws.read_by(draws.scene.sky.bind(pass)).color(&mut color).depth(&mut depth);
         pass.program(draws.feed_opaque(program(OPAQUE))).program(draws.feed_transparent(program(TRANSPARENT))).draw(
             move |commands| {
                 if surfaces != "Transparent" {

@@ -2,9 +2,9 @@
 //!
 //! It costs 28 bytes a pixel. One pixel holds one surface, so transparent ones are left to `Transparent`.
 
-use ronder_graph::Diagnostics;
-use ronder_graph::node::{FieldType, Node, NodeKind, Pass, Port, Program, Signature, Texture, TextureDesc};
+use ronder_graph::node::{Node, NodeKind, Pass, Port, Program, Signature, Texture};
 use ronder_graph::wgpu::{CompareFunction, TextureFormat};
+use ronder_graph::{Code, Diagnostic, Diagnostics};
 
 use super::{DEPTH_FORMAT, OPAQUE, STANDARD_VERTEX, record_opaque};
 use crate::culling::Draws;
@@ -42,10 +42,9 @@ impl NodeKind for GBufferNode {
     fn signature(&self) -> Signature {
         Signature::new("GBuffer", "Draws the opaque surface that each pixel shows, for `Lighting` to light.")
             .input::<Draws>("draws", "What to draw.")
-            .field("size", FieldType::Size, "Scale(1)", "The size of the textures. The camera keeps the frame's shape.")
             .output::<GBuffer>("gbuffer", "All of the textures below.")
-            .output::<Texture>("albedo", "The base colour. Alpha is 1 where the surface is lit.")
-            .output::<Texture>("normal", "The shading normal in the scene's axes, and roughness in alpha.")
+            .output::<Texture>("albedo", "The base colour. Alpha is 0 where the surface is unlit, and else 1 less half its anisotropy.")
+            .output::<Texture>("normal", "The shading normal in the scene's axes, and roughness in alpha. Only an anisotropic one is longer than 1.")
             .output::<Texture>(
                 "material",
                 "Metallic in red, occlusion in green, and the triangle's own normal packed in the rest.",
@@ -58,9 +57,19 @@ impl NodeKind for GBufferNode {
     }
 
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
-        let (draws, size) = (node.input::<Draws>("draws")?, node.size("size")?);
+        let draws = node.input::<Draws>("draws")?;
+        if draws.scene.samples > 1 {
+            let error = Diagnostic::error(
+                Code::Target,
+                "a G-buffer holds one surface for each pixel, and this view is multisampled",
+            );
+            return Err(error
+                .at(node.span("draws"))
+                .with_help("use `Forward`, or another kind of anti-aliasing")
+                .into());
+        }
         let (vertex, fragment) = (node.shader(STANDARD_VERTEX)?, node.shader("ronder:/shaders/geometry/gbuffer.wgsl")?);
-        let mut texture = |label, format| node.texture(label, TextureDesc::new(format, size));
+        let mut texture = |label, format| draws.scene.target(node, label, format);
         let mut albedo = texture("albedo", TextureFormat::Rgba8UnormSrgb);
         let mut normal = texture("normal", TextureFormat::Rgba16Float);
         let mut material = texture("material", TextureFormat::Rgba8Unorm);

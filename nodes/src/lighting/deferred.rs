@@ -1,11 +1,15 @@
 //! `Lighting`: the radiance of each pixel of a G-buffer, in one pass.
 
+use std::sync::LazyLock;
+
 use ronder_graph::Diagnostics;
 use ronder_graph::node::{Node, NodeKind, Program, Signature, Texture, TextureDesc, Variant};
 
 use super::RADIANCE_FORMAT;
-use super::shading::{HAS_EMISSION, LIGHT_SWITCHES, Shading, light_switches};
+use super::shading::{LIGHT_SWITCHES, Shading, light_switches};
 use crate::geometry::GBuffer;
+
+static SWITCHES: LazyLock<Vec<&str>> = LazyLock::new(|| [&["has_emission", "is_anisotropic"], LIGHT_SWITCHES].concat());
 
 pub(crate) struct Lighting;
 
@@ -30,10 +34,12 @@ impl NodeKind for Lighting {
             .bind("view", scene.view_uniform)
             .reads(scene.content)
             .color(&mut radiance)
-            .program(Program::fullscreen("light", &shader).switches(LIGHT_SWITCHES))
+            .program(Program::fullscreen("light", &shader).switches(&SWITCHES))
             .draw(move |commands| {
-                let emission = if commands.data(scene.content)?.has_emission_or_ior { HAS_EMISSION } else { 0 };
-                commands.set_program("light", Variant::new().switches(light_switches(commands, scene)? | emission))?;
+                let content = commands.data(scene.content)?;
+                let materials = u32::from(content.has_emission_or_ior) | u32::from(content.has_anisotropy) << 1;
+                commands
+                    .set_program("light", Variant::new().switches(materials | light_switches(commands, scene)? << 2))?;
                 commands.draw(0..3, 0..1);
                 Ok(())
             });

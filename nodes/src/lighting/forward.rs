@@ -21,7 +21,12 @@ impl NodeKind for Forward {
         )
         .input::<Draws>("draws", "What to draw.")
         .optional_input::<Texture>("depth", "The `DepthPrepass` of the same draws.")
-        .field("size", FieldType::Size, "Scale(1)", "The size of the result when there is no `depth`.");
+        .field(
+            "shading",
+            FieldType::choice(&["Pixel", "Gouraud", "Flat"]),
+            "Pixel",
+            "Whether suns, points and spots are evaluated for each pixel, each vertex or each triangle.",
+        );
         Shading::add_opaque_fields(signature)
             .output::<Texture>("radiance", "Linear radiance, with the sky as its background.")
             .output::<Texture>("depth", "The depth of the surfaces.")
@@ -30,21 +35,25 @@ impl NodeKind for Forward {
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
         let (draws, prepass) = (node.input::<Draws>("draws")?, node.optional_input::<Texture>("depth"));
         let shading = Shading::new(node, draws.scene)?;
-        let (vertex, shader) =
-            (node.shader(STANDARD_VERTEX)?, shading.shader(node, "ronder:/shaders/lighting/forward.wgsl")?);
-        let surfaces = Program::new(OPAQUE)
-            .vertex(&vertex)
-            .fragment(&shader.entry_point("opaque"))
-            .switches(&MATERIAL_AND_LIGHT_SWITCHES);
-        let (size, surfaces) = match prepass {
-            Some(depth) => (node.desc(depth).size, surfaces.depth_test(CompareFunction::GreaterEqual)),
-            None => (node.size("size")?, surfaces.depth_write(CompareFunction::Greater)),
+        let shader = shading.shader(node, "ronder:/shaders/lighting/forward.wgsl")?;
+        let (vertex, fragment) = match node.choice("shading")?.to_lowercase().as_str() {
+            "pixel" => (node.shader(STANDARD_VERTEX)?, shader.entry_point("opaque")),
+            coarse => {
+                let shader = shading.shader(node, "ronder:/shaders/lighting/coarse.wgsl")?;
+                (shader.entry_point(&format!("place_{coarse}")), shader.entry_point(&format!("shade_{coarse}")))
+            }
+        };
+        let surfaces = Program::new(OPAQUE).vertex(&vertex).fragment(&fragment).switches(&MATERIAL_AND_LIGHT_SWITCHES);
+        let surfaces = match prepass {
+            Some(_) => surfaces.depth_test(CompareFunction::GreaterEqual),
+            None => surfaces.depth_write(CompareFunction::Greater),
         };
         let sky = Program::fullscreen("sky", &shader.entry_point("behind"))
             .switches(LIGHT_SWITCHES)
             .depth_test(CompareFunction::GreaterEqual);
-        let mut radiance = node.texture("radiance", TextureDesc::new(RADIANCE_FORMAT, size));
-        let mut depth = prepass.unwrap_or_else(|| node.texture("depth", TextureDesc::new(DEPTH_FORMAT, size)));
+        let mut depth = prepass.unwrap_or_else(|| draws.scene.target(node, "depth", DEPTH_FORMAT));
+        let TextureDesc { size, samples, .. } = node.desc(depth);
+        let mut radiance = node.texture("radiance", TextureDesc::new(RADIANCE_FORMAT, size).samples(samples));
         let pass = draws.read_by(shading.bind(node.render(""))).color(&mut radiance).depth(&mut depth);
         pass.program(draws.feed_opaque(surfaces)).program(sky).draw(move |commands| {
             let lights = light_switches(commands, draws.scene)?;

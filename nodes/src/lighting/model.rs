@@ -3,25 +3,46 @@
 use ronder_graph::Diagnostic;
 use ronder_graph::node::{FieldType, Node, Pass, Signature};
 
+struct Choice {
+    /// Of the field, and of the shader's constant.
+    name: &'static str,
+    /// The first is the default.
+    of: &'static [&'static str],
+    description: &'static str,
+}
+
+const CHOICES: [Choice; 5] = [
+    Choice {
+        name: "model",
+        of: &["CookTorrance", "Lambert", "OrenNayar", "Phong", "BlinnPhong"],
+        description: "How surfaces reflect. With the defaults below, `CookTorrance` is glTF 2.0's metallic-roughness BRDF.",
+    },
+    Choice { name: "distribution", of: &["Ggx", "Beckmann"], description: "How Cook–Torrance's facets are tilted." },
+    Choice { name: "masking", of: &["Smith", "VGroove"], description: "How they hide each other." },
+    Choice { name: "fresnel", of: &["Schlick", "Exact"], description: "How much each of them reflects." },
+    Choice {
+        name: "layers",
+        of: &["Mixed", "Coated"],
+        description: "`Mixed` is glTF's, and too bright at a grazing angle. In `Coated`, diffuse light passes the surface twice, and no energy is gained.",
+    },
+];
+
 pub(crate) struct Model {
-    name: String,
+    chosen: Vec<String>,
 }
 
 impl Model {
     pub fn add_fields(signature: Signature) -> Signature {
-        signature.field(
-            "model",
-            FieldType::choice(&["CookTorrance", "Lambert"]),
-            "CookTorrance",
-            "`CookTorrance` is glTF 2.0's metallic-roughness BRDF. `Lambert` is colour / π alone.",
-        )
+        CHOICES.iter().fold(signature, |signature, choice| {
+            signature.field(choice.name, FieldType::choice(choice.of), choice.of[0], choice.description)
+        })
     }
 
     pub fn new(node: &Node) -> Result<Self, Diagnostic> {
-        Ok(Self { name: node.choice("model")? })
+        Ok(Self { chosen: CHOICES.iter().map(|choice| node.choice(choice.name)).collect::<Result<_, _>>()? })
     }
 
     pub fn bind<'n, 'a, Kind>(&self, pass: Pass<'n, 'a, Kind>) -> Pass<'n, 'a, Kind> {
-        pass.param("model", self.name.as_str())
+        CHOICES.iter().zip(&self.chosen).fold(pass, |pass, (choice, chosen)| pass.param(choice.name, chosen.as_str()))
     }
 }

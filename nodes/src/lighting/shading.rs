@@ -9,8 +9,7 @@ use super::Model;
 use crate::scene::{ScenePort, Switches};
 use crate::shadows::Shadows;
 
-pub(crate) const LIGHT_SWITCHES: &[&str] =
-    &["has_sun", "has_other_lights", "has_sky", "has_other_shadows", "has_emission"];
+pub(crate) const LIGHT_SWITCHES: &[&str] = &["has_sun", "has_other_lights", "has_sky", "has_other_shadows"];
 pub(super) static MATERIAL_AND_LIGHT_SWITCHES: LazyLock<Vec<&str>> =
     LazyLock::new(|| [Switches::NAMES, LIGHT_SWITCHES].concat());
 
@@ -18,8 +17,10 @@ pub(crate) struct Shading {
     scene: ScenePort,
     shadows: Shadows,
     model: Model,
-    /// The texture is blank if the flag is off.
-    indirect: (bool, Texture),
+    indirect: Option<Texture>,
+    occlusion: Option<Texture>,
+    /// Stands in for either.
+    blank: Texture,
 }
 
 impl Shading {
@@ -33,10 +34,14 @@ impl Shading {
     pub fn add_opaque_fields(signature: Signature) -> Signature {
         Self::add_fields(signature)
             .optional_input::<Texture>("indirect", "Light from `Radiosity`, which takes the place of the sky's.")
+            .optional_input::<Texture>(
+                "occlusion",
+                "The share of the sky and the ambient light that reaches each pixel, from `AmbientOcclusion`.",
+            )
     }
 
     pub fn new(node: &mut Node, scene: ScenePort) -> Result<Self, Diagnostic> {
-        let shadows = node.optional_input("shadows").unwrap_or_else(Shadows::none);
+        let shadows = node.optional_input("shadows").unwrap_or_else(Shadows::none).seen_from(node, scene)?;
         if shadows.lacks_surfaces && scene.meshes.generated.is_some() {
             let warning = Diagnostic::warning(Code::Unused, "these shadows leave out the surfaces of `MarchingCubes`");
             node.report(
@@ -49,10 +54,9 @@ impl Shading {
             scene,
             shadows,
             model: Model::new(node)?,
-            indirect: match node.optional_input("indirect") {
-                Some(indirect) => (true, indirect),
-                None => (false, node.texture("no_indirect", TextureDesc::new(super::RADIANCE_FORMAT, [1, 1]))),
-            },
+            indirect: node.optional_input("indirect"),
+            occlusion: node.optional_input("occlusion"),
+            blank: node.texture("unwired", TextureDesc::new(super::RADIANCE_FORMAT, [1, 1])),
         })
     }
 
@@ -63,12 +67,14 @@ impl Shading {
     pub fn bind<'n, 'a>(&self, pass: Pass<'n, 'a, Render>) -> Pass<'n, 'a, Render> {
         let lights = self.scene.lights;
         self.shadows
-            .bind(self.model.bind(pass))
+            .bind(self.model.bind(self.scene.sky.bind(pass)))
             .bind("lights", lights.uniform)
             .bind("other_lights", lights.others)
             .bind("light_lists", lights.lists)
-            .bind("indirect", self.indirect.1)
-            .param("has_indirect", self.indirect.0)
+            .bind("indirect", self.indirect.unwrap_or(self.blank))
+            .param("has_indirect", self.indirect.is_some())
+            .bind("ambient_occlusion", self.occlusion.unwrap_or(self.blank))
+            .param("has_ambient_occlusion", self.occlusion.is_some())
             .reads(lights.summary)
     }
 }
@@ -82,5 +88,3 @@ pub(crate) fn light_switches(commands: &Commands, scene: ScenePort) -> Result<u3
         .map(|(is_on, bit)| u32::from(is_on) << bit)
         .sum())
 }
-
-pub(super) const HAS_EMISSION: u32 = 1 << 4;

@@ -52,7 +52,8 @@ pub(super) fn signature(context: &TaskContext, scene: ScenePort) -> Result<u64, 
             hash(&[corner.position.to_array(), corner.color.truncate().to_array()].concat()).wrapping_mul(material)
         })
     });
-    Ok(corners.chain(lights.iter().map(|numbers| hash(numbers))).fold(0, u64::wrapping_add))
+    let sky = context.data(scene.sky.environment)?.as_ref().map(ronder_scene::Environment::signature);
+    Ok(corners.chain(lights.iter().map(|numbers| hash(numbers))).chain(sky).fold(0, u64::wrapping_add))
 }
 
 struct Baked {
@@ -99,7 +100,11 @@ pub(super) fn declare(node: &mut Node, scene: ScenePort, path: &Path) -> Result<
         format!("`{}` is stale: it was baked for other objects, materials or lights", path.display()),
     );
     let stale = stale.at(&place).with_help(REMEDY);
-    let mut task = node.task("baked").reads(scene.traceable.soup).reads(scene.traceable.lights.described);
+    let mut task = node
+        .task("baked")
+        .reads(scene.traceable.soup)
+        .reads(scene.traceable.lights.described)
+        .reads(scene.sky.environment);
     let [positions, indices, light, radiance] =
         ["positions", "indices", "light", "radiance"].map(|label| task.buffer(label, 0));
     let mesh = task.run(move |context, mesh: &mut PatchMesh| {

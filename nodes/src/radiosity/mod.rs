@@ -39,7 +39,7 @@ struct PatchMesh {
     signature: u64,
 }
 
-/// The light at each patch. It can only be exported.
+/// The light at each patch.
 #[derive(Clone, Copy)]
 struct Solution {
     mesh: Data<PatchMesh>,
@@ -73,21 +73,20 @@ impl NodeKind for Radiosity {
             .field("samples", FieldType::int(32..=65536), "512", "The rays with which a large patch gathers its final light. Small ones pool theirs.")
             .optional_field("patch_size", FieldType::float(1e-30..=f64::INFINITY), "The longest side of a patch, which is up to seven times shorter where the light changes. Without it, a sixth of the scene's radius.")
             .optional_field("baked", FieldType::Path, "A `.light` file to show in place of solving.")
+            .optional_input::<Solution>("solution", "Another `Radiosity` node's, to show from this view in place of solving.")
             .output::<Texture>("indirect", "For the nodes that light surfaces: what a white surface would reflect at each pixel.")
             .output::<Solution>("solution", "The patches, for export as a `.light` file or as a mesh with vertex colours.")
     }
 
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
         let (scene, mut depth) = (node.input::<ScenePort>("scene")?, node.input::<Texture>("depth")?);
-        let solution = match node.get_optional::<PathBuf>("baked")? {
-            Some(path) => baked::declare(node, scene, &path)?,
-            None => solve::declare(node, scene)?,
+        let solution = match (node.optional_input("solution"), node.get_optional::<PathBuf>("baked")?) {
+            (Some(solution), _) => solution,
+            (None, Some(path)) => baked::declare(node, scene, &path)?,
+            (None, None) => solve::declare(node, scene)?,
         };
-        let (shader, size, eye) = (
-            node.shader("ronder:/shaders/radiosity/show.wgsl")?,
-            node.desc(depth).size,
-            declare_eye_from_center(node, scene),
-        );
+        let (shader, eye) = (node.shader("ronder:/shaders/radiosity/show.wgsl")?, declare_eye_from_center(node, scene));
+        let TextureDesc { size, samples, .. } = node.desc(depth);
         let program = Program::new("patches")
             .vertex(&shader)
             .fragment(&shader)
@@ -95,7 +94,7 @@ impl NodeKind for Radiosity {
             .vertices(solution.light, LIGHTS)
             .indices(solution.indices)
             .depth_test(CompareFunction::GreaterEqual);
-        let mut indirect = node.texture("indirect", TextureDesc::new(RADIANCE_FORMAT, size));
+        let mut indirect = node.texture("indirect", TextureDesc::new(RADIANCE_FORMAT, size).samples(samples));
         let pass = node.render("show").bind("view", scene.view_uniform).bind("eye", eye).reads(solution.mesh);
         pass.color(&mut indirect).depth(&mut depth).program(program).draw(move |commands| {
             commands.set_program("patches", Variant::new().cull(Some(Face::Back)))?;

@@ -67,7 +67,12 @@ fn declare_patches(
 }
 
 fn declare_mesh(node: &mut Node, scene: ScenePort, patches: Data<Patches>) -> (Data<PatchMesh>, [Buffer; 2]) {
-    let mut task = node.task("mesh").reads(patches).reads(scene.traceable.soup).reads(scene.traceable.lights.described);
+    let mut task = node
+        .task("mesh")
+        .reads(patches)
+        .reads(scene.traceable.soup)
+        .reads(scene.traceable.lights.described)
+        .reads(scene.sky.environment);
     let buffers @ [positions, indices] = ["positions", "indices"].map(|label| task.buffer(label, 0));
     let mesh = task.run(move |context, mesh: &mut PatchMesh| {
         let (patches, signature) = (context.data(patches)?, baked::signature(context, scene)?);

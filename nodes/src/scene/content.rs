@@ -29,6 +29,9 @@ pub(crate) struct Content {
     pub volumes: Vec<PlacedVolume>,
     /// Whether any material needs the G-buffer's `emission` texture.
     pub has_emission_or_ior: bool,
+    pub has_anisotropy: bool,
+    /// Counts the times that it was made.
+    pub revision: u64,
     /// What this was made from.
     source: Option<Scene>,
     mesh_serials: Serials<Mesh>,
@@ -140,9 +143,13 @@ pub(super) fn declare(
                 .into_iter()
                 .for_each(|volume| content.volumes[volume].instances.push(index));
         }
-        content.has_emission_or_ior = materials
-            .iter()
-            .any(|material| material.emission != glam::Vec3::ZERO || material.ior != Material::default().ior);
+        content.has_emission_or_ior = materials.iter().any(|material| {
+            material.emission != glam::Vec3::ZERO
+                || material.light_map.is_some()
+                || material.ior != Material::default().ior
+        });
+        content.has_anisotropy = materials.iter().any(|material| material.anisotropy > 0.0);
+        content.revision += 1;
         content.materials = materials.into_iter().cloned().collect();
         content.cells = scene.cells.clone();
         content.tree = Bvh::new(content.instances.iter().map(|instance| instance.bounds));

@@ -84,13 +84,13 @@ impl LightGrid {
             |slice: u32| if slice == 0 { 0.0 } else { self.start * (f64::from(slice) / self.slices_per_octave).exp2() };
         for z in first.z..=last.z {
             let faces = [boundary(z), boundary(z + 1)]
-                .map(|distance| (view.half_extent(distance) * DVec2::new(1.0, -1.0), distance));
+                .map(|distance| (view.half_extent(distance) * DVec2::new(1.0, -1.0), view.lean.extend(1.0) * distance));
             for (x, y) in (first.y..=last.y).flat_map(|y| (first.x..=last.x).map(move |x| (x, y))) {
                 let corners = [0.0, 1.0].map(|side| 2.0 * (DVec2::new(x.into(), y.into()) + side) / tiles - 1.0);
                 let cell = Aabb::around(
                     faces
                         .iter()
-                        .flat_map(|&(extent, distance)| corners.map(|corner| (corner * extent).extend(distance))),
+                        .flat_map(|&(extent, middle)| corners.map(|corner| middle + (corner * extent).extend(0.0))),
                 );
                 if cell.distance_to(local.center) < local.radius {
                     visit((x + self.cells.x * (y + self.cells.y * z)) as usize);

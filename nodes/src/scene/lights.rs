@@ -1,9 +1,9 @@
-//! Lights and sky, as `lighting/lights.wgsl` reads them.
+//! Lights, as `lighting/lights.wgsl` reads them.
 
 use bytemuck::Zeroable;
 use glam::{DVec3, UVec3, Vec3, Vec4};
 use ronder_graph::node::{Buffer, Data, Node};
-use ronder_scene::{Environment, Light, LightKind, Scene};
+use ronder_scene::{Light, LightKind};
 
 use super::light_grid::LightGrid;
 use super::{Content, Source, View};
@@ -40,9 +40,6 @@ struct Uniform {
     to_sun: Vec3,
     other_count: u32,
     sun_color: Vec4,
-    /// Zenith, horizon and ground.
-    sky: [Vec4; 3],
-    diffuse: [Vec4; 3],
     ambient: Vec4,
     grid_cells: UVec3,
     grid_start: f32,
@@ -60,50 +57,56 @@ struct Packed {
     inverse_range_squared: f32,
     axis: Vec3,
     cone_offset: f32,
+    falloff: Vec4,
 }
 
-pub(super) fn declare(node: &mut Node, source: Data<Source>, content: Data<Content>, view: Data<View>) -> LightsOnGpu {
-    let mut task = node.task("lights").reads(source).reads(content).reads(view);
-    let lists = task.buffer("light_lists", 0);
-    let (uniform, others) =
-        (task.buffer("lights", size_of::<Uniform>() as u64), task.buffer("other_lights", size_of::<Packed>() as u64));
-    let summary = task.run(move |context, summary: &mut Lights| {
-        let (scene, eye) = (&context.data(source)?.scene, context.data(view)?.eye);
-        let suns = scene.lights.iter().enumerate().filter(|(_, light)| light.kind == LightKind::Sun);
-        let (sun_index, sun) = suns.min_by_key(|(_, sun)| !sun.shadows).unzip();
-        let rest = scene.lights.iter().enumerate().filter(|&(index, _)| Some(index) != sun_index);
-        let mut rest: Vec<_> = rest.map(|(_, light)| *light).collect();
-        rest.sort_by_key(|light| !light.shadows);
-        let shadowed_others: Vec<_> =
-            rest.iter().copied().take_while(|light| light.shadows).take(Light::SHADOW_LIMIT - 1).collect();
-        let packed: Vec<_> = rest.iter().map(|light| pack(light, eye)).collect();
-        let grid = LightGrid::new(&rest, context.data(view)?, context.data(content)?.steady_bounds);
-        let packed_sun = sun.map_or(Packed::zeroed(), |sun| pack(sun, eye));
-        let values = Uniform {
-            to_sun: packed_sun.position,
-            other_count: packed.len() as u32,
-            sun_color: packed_sun.color.extend(0.0),
+impl LightsOnGpu {
+    pub fn declare(node: &mut Node, source: Data<Source>, content: Data<Content>, view: Data<View>) -> Self {
+        let mut task = node.task("lights").reads(source).reads(content).reads(view);
+        let lists = task.buffer("light_lists", 0);
+        let (uniform, others) = (
+            task.buffer("lights", size_of::<Uniform>() as u64),
+            task.buffer("other_lights", size_of::<Packed>() as u64),
+        );
+        let summary = task.run(move |context, summary: &mut Lights| {
+            let (scene, eye) = (&context.data(source)?.scene, context.data(view)?.eye);
+            let suns = scene.lights.iter().enumerate().filter(|(_, light)| light.kind == LightKind::Sun);
+            let (sun_index, sun) = suns.min_by_key(|(_, sun)| !sun.shadows).unzip();
+            let rest = scene.lights.iter().enumerate().filter(|&(index, _)| Some(index) != sun_index);
+            let mut rest: Vec<_> = rest.map(|(_, light)| *light).collect();
+            rest.sort_by_key(|light| !light.shadows);
+            let shadowed_others: Vec<_> =
+                rest.iter().copied().take_while(|light| light.shadows).take(Light::SHADOW_LIMIT - 1).collect();
+            let packed: Vec<_> = rest.iter().map(|light| pack(light, eye)).collect();
+            let grid = LightGrid::new(&rest, context.data(view)?, context.data(content)?.steady_bounds);
+            let packed_sun = sun.map_or(Packed::zeroed(), |sun| pack(sun, eye));
+            let values = Uniform {
+                to_sun: packed_sun.position,
+                other_count: packed.len() as u32,
+                sun_color: packed_sun.color.extend(0.0),
 
-            grid_cells: grid.cells,
-            grid_start: grid.start as f32,
-            slices_per_octave: grid.slices_per_octave as f32,
-            shadowed_count: shadowed_others.len() as u32,
-            ..Uniform::of_sky(scene)
-        };
-        let now = Lights {
-            sun: sun.copied(),
-            shadowed_others,
-            has_others: !packed.is_empty(),
-            has_sky: scene.environment.is_some(),
-        };
-        if std::mem::replace(summary, now) == *summary {
-            context.unchanged();
-        }
-        context.write_buffer(uniform, bytemuck::bytes_of(&values))?;
-        context.write_buffer(lists, bytemuck::cast_slice(&grid.lists))?;
-        context.write_buffer(others, bytemuck::cast_slice(&packed))
-    });
-    LightsOnGpu { summary, uniform, others, lists }
+                ambient: scene.ambient.extend(0.0),
+                grid_cells: grid.cells,
+                grid_start: grid.start as f32,
+                slices_per_octave: grid.slices_per_octave as f32,
+                shadowed_count: shadowed_others.len() as u32,
+                padding: [0; 2],
+            };
+            let now = Lights {
+                sun: sun.copied(),
+                shadowed_others,
+                has_others: !packed.is_empty(),
+                has_sky: scene.environment.is_some(),
+            };
+            if std::mem::replace(summary, now) == *summary {
+                context.unchanged();
+            }
+            context.write_buffer(uniform, bytemuck::bytes_of(&values))?;
+            context.write_buffer(lists, bytemuck::cast_slice(&grid.lists))?;
+            context.write_buffer(others, bytemuck::cast_slice(&packed))
+        });
+        Self { summary, uniform, others, lists }
+    }
 }
 
 /// All lights as one list around the middle of the scene, which does not change as the camera moves.
@@ -111,7 +114,7 @@ pub(super) fn declare(node: &mut Node, source: Data<Source>, content: Data<Conte
 pub(crate) struct FixedLights {
     pub uniform: Buffer,
     pub all: Buffer,
-    /// The numbers that describe each light, and the sky.
+    /// The numbers that describe each light.
     pub described: Data<Vec<Vec<f32>>>,
 }
 
@@ -128,8 +131,13 @@ impl FixedLights {
             lights.sort_by_key(|light| !light.shadows);
             let packed: Vec<_> = lights.iter().map(|light| pack(light, center)).collect();
             let shadowed_count = lights.iter().filter(|light| light.shadows).count() as u32;
-            let values = Uniform { other_count: packed.len() as u32, shadowed_count, ..Uniform::of_sky(scene) };
-            let now = lights.iter().map(describe).chain([bytemuck::cast_slice(&values.sky).to_vec()]).collect();
+            let values = Uniform {
+                other_count: packed.len() as u32,
+                shadowed_count,
+                ambient: scene.ambient.extend(0.0),
+                ..Uniform::zeroed()
+            };
+            let now = lights.iter().map(describe).collect();
             if std::mem::replace(described, now) == *described {
                 context.unchanged();
             }
@@ -147,30 +155,13 @@ fn describe(light: &Light) -> Vec<f32> {
     } else {
         [f32::from(light.kind == LightKind::Sun); 2]
     };
-    let vectors = [light.position.as_vec3(), light.direction.as_vec3(), light.color * light.intensity];
+    let vectors = [light.position.as_vec3(), light.direction.as_vec3(), light.color * light.intensity, light.falloff];
     vectors
         .iter()
         .flat_map(Vec3::to_array)
         .chain(cone)
         .chain([light.range.unwrap_or(0.0) as f32, light.shadows.into()])
         .collect()
-}
-
-impl Uniform {
-    /// With no lights.
-    fn of_sky(scene: &Scene) -> Self {
-        let sky = match scene.environment {
-            Some(Environment::Gradient { zenith, horizon, ground }) => [zenith, horizon, ground],
-            _ => [Vec3::ZERO; 3],
-        };
-        let [constant, linear, square] = diffuse_polynomial(sky);
-        Self {
-            sky: sky.map(|color| color.extend(0.0)),
-            diffuse: [constant + scene.ambient, linear, square].map(|term| term.extend(0.0)),
-            ambient: scene.ambient.extend(0.0),
-            ..Self::zeroed()
-        }
-    }
 }
 
 fn pack(light: &Light, eye: DVec3) -> Packed {
@@ -189,22 +180,6 @@ fn pack(light: &Light, eye: DVec3) -> Packed {
         inverse_range_squared: light.range.filter(|_| !is_sun).map_or(0.0, |range| range.powi(-2) as f32),
         axis: direction.as_vec3() * cone_scale,
         cone_offset,
+        falloff: if is_sun { Vec3::X } else { light.falloff }.extend(0.0),
     }
-}
-
-/// The radiance of a white, matt surface under a gradient sky, as a polynomial in the normal's y.
-///
-/// It is the sky's first three Legendre terms, each scaled by the cosine lobe's (Ramamoorthi and Hanrahan, "An
-/// Efficient Representation for Irradiance Environment Maps").
-fn diffuse_polynomial([zenith, horizon, ground]: [Vec3; 3]) -> [Vec3; 3] {
-    const STEPS: u16 = 128;
-    let mut terms = [Vec3::ZERO; 3];
-    for y in (0..STEPS).map(|step| (f32::from(step) + 0.5) / f32::from(STEPS) * 2.0 - 1.0) {
-        let radiance =
-            if y > 0.0 { zenith.lerp(horizon, (1.0 - y).powi(3)) } else { ground.lerp(horizon, (1.0 + y).powi(9)) };
-        for (term, weight) in terms.iter_mut().zip([1.0, 2.0 * y, 1.25 * (1.5 * y * y - 0.5)]) {
-            *term += radiance * weight / f32::from(STEPS);
-        }
-    }
-    [terms[0] - 0.5 * terms[2], terms[1], 1.5 * terms[2]]
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 use glam::{Affine2, Vec4};
 use ronder_graph::node::{Column, Entry, Pixels, TextureDesc};
 use ronder_graph::{Diagnostic, wgpu};
-use ronder_scene::{Alpha, Image, Material, Mesh, TextureMap, Topology, Wrap};
+use ronder_scene::{Alpha, Image, Material, Mesh, Relief, TextureMap, Topology, Wrap};
 
 use super::View;
 
@@ -23,6 +23,10 @@ pub(super) const COLUMNS: &[(&str, Column)] = &[
     ("emission_sampler", Column::Sampler),
     ("transmission_map", Column::Texture),
     ("transmission_sampler", Column::Sampler),
+    ("height_map", Column::Texture),
+    ("height_sampler", Column::Sampler),
+    ("light_map", Column::Texture),
+    ("light_sampler", Column::Sampler),
 ];
 
 #[repr(C)]
@@ -34,13 +38,15 @@ struct Uniform {
     roughness: f32,
     normal_scale: f32,
     occlusion_strength: f32,
-    uv_transforms: [[Vec4; 2]; 6],
+    uv_transforms: [[Vec4; 2]; 8],
     ior: f32,
     transmission: f32,
-    padding: [f32; 2],
+    anisotropy: f32,
+    height: f32,
+    light_map_intensity: Vec4,
 }
 
-fn maps(material: &Material) -> [Option<&TextureMap>; 6] {
+fn maps(material: &Material) -> [Option<&TextureMap>; 8] {
     [
         &material.color_map,
         &material.metallic_roughness_map,
@@ -48,6 +54,8 @@ fn maps(material: &Material) -> [Option<&TextureMap>; 6] {
         &material.occlusion_map,
         &material.emission_map,
         &material.transmission_map,
+        &material.height_map,
+        &material.light_map,
     ]
     .map(Option::as_ref)
 }
@@ -76,6 +84,8 @@ impl Switches {
         "has_occlusion_map",
         "has_emission_map",
         "has_transmission_map",
+        "has_height_map",
+        "has_light_map",
         "has_moved_uvs",
         "has_vertex_colors",
         "is_cut_out",
@@ -83,15 +93,19 @@ impl Switches {
         "is_blended",
         "is_transmissive",
         "is_clipped",
+        "has_parallax",
+        "is_anisotropic",
     ];
     const COLOR_MAP: u32 = 1;
-    const MOVED_UVS: u32 = 1 << 6;
-    const VERTEX_COLORS: u32 = 1 << 7;
-    const CUT_OUT: u32 = 1 << 8;
-    const UNLIT: u32 = 1 << 9;
-    const BLENDED: u32 = 1 << 10;
-    const TRANSMISSIVE: u32 = 1 << 11;
-    const CLIPPED: u32 = 1 << 12;
+    const MOVED_UVS: u32 = 1 << 8;
+    const VERTEX_COLORS: u32 = 1 << 9;
+    const CUT_OUT: u32 = 1 << 10;
+    const UNLIT: u32 = 1 << 11;
+    const BLENDED: u32 = 1 << 12;
+    const TRANSMISSIVE: u32 = 1 << 13;
+    const CLIPPED: u32 = 1 << 14;
+    const PARALLAX: u32 = 1 << 15;
+    const ANISOTROPIC: u32 = 1 << 16;
 
     pub(super) fn of(material: &Material, mesh: &Mesh) -> Self {
         let (data, maps) = (mesh.data(), maps(material));
@@ -101,6 +115,8 @@ impl Switches {
             (Self::CUT_OUT, matches!(material.alpha, Alpha::Mask(_))),
             (Self::BLENDED, material.alpha == Alpha::Blend),
             (Self::TRANSMISSIVE, material.transmission > 0.0),
+            (Self::PARALLAX, material.height_map.is_some() && material.relief == Relief::Parallax),
+            (Self::ANISOTROPIC, material.anisotropy > 0.0),
             // A line or a point has no face to take a normal from.
             (Self::UNLIT, material.unlit || data.topology != Topology::Triangles && data.normals.is_empty()),
         ];
@@ -162,7 +178,9 @@ impl Settings {
             }),
             ior: material.ior,
             transmission: material.transmission,
-            padding: [0.0; 2],
+            anisotropy: material.anisotropy,
+            height: material.height,
+            light_map_intensity: Vec4::splat(material.light_map_intensity),
             metallic: material.metallic,
             roughness: material.roughness,
             normal_scale: material.normal_scale,

@@ -172,7 +172,7 @@ fn attributes(data: &MeshData) -> impl Iterator<Item = Attributes> {
                 data.normals.get(vertex).map_or(Vec4::ZERO, |normal| normal.normalize_or_zero().extend(0.0)),
             ),
             tangent: signed(tangent.unwrap_or_default()),
-            uvs: [0, 1].map(|set| data.uvs[set].get(vertex).copied().unwrap_or_default()),
+            uvs: [0, 1].map(|set| data.uvs[set].get(vertex).or(data.uvs[0].get(vertex)).copied().unwrap_or_default()),
             color: data
                 .colors
                 .get(vertex)

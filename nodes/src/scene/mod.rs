@@ -16,30 +16,56 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use ronder_graph::Diagnostics;
-use ronder_graph::node::{Buffer, Data, Export, FieldType, Node, NodeKind, Port, Signature, Table};
+use ronder_graph::node::{
+    Buffer, Data, Export, FieldType, Node, NodeKind, Port, Signature, Table, Texture, TextureDesc,
+};
+use ronder_graph::wgpu::TextureFormat;
 use ronder_scene::Scene;
 
+use crate::sky::SkyOnGpu;
 use crate::tracing::Traceable;
+use crate::views::{add_scene_outputs, set_scene_outputs};
 use crate::volumes::VolumesOnGpu;
 pub(crate) use content::{Batch, Content, Placed};
 pub(crate) use lights::{FixedLights, LightsOnGpu};
 pub(crate) use materials::{Switches, is_clear};
 pub(crate) use meshes::{ATTRIBUTES, Generated, MeshBuffers, POSITIONS};
 pub(crate) use source::Source;
-pub(crate) use view::{View, declare_eye_from_center};
+pub(crate) use view::{View, declare_eye_from_center, declare_view};
 
 /// A scene as later nodes use it.
 #[derive(Clone, Copy)]
 pub(crate) struct ScenePort {
+    pub source: Data<Source>,
     pub content: Data<Content>,
     pub meshes: MeshBuffers,
     pub materials: Table,
     pub view: Data<View>,
     /// `View` in `common/view.wgsl`.
     pub view_uniform: Buffer,
+    /// The same for views that differ only in their pixels.
+    pub camera: Buffer,
+    /// That of the view's pictures, unless it is the frame's.
+    pub own_size: Option<[u32; 2]>,
+    /// In each pixel.
+    pub samples: u32,
     pub lights: LightsOnGpu,
+    pub sky: SkyOnGpu,
     pub volumes: VolumesOnGpu,
     pub traceable: Traceable,
+}
+
+impl ScenePort {
+    /// That of the view's pictures.
+    pub fn size(&self, node: &mut Node) -> [u32; 2] {
+        self.own_size.unwrap_or_else(|| node.frame_size())
+    }
+
+    /// A texture for the view to be drawn into.
+    pub fn target(&self, node: &mut Node, label: &str, format: TextureFormat) -> Texture {
+        let desc = TextureDesc::new(format, self.size(node)).samples(self.samples);
+        node.texture(label, desc)
+    }
 }
 
 impl Port for ScenePort {
@@ -55,26 +81,22 @@ pub(crate) struct SceneNode;
 
 impl NodeKind for SceneNode {
     fn signature(&self) -> Signature {
-        Signature::new(
-            "Scene",
-            "The scene that `--scene` or the host program supplies: its objects, lights and camera.",
-        )
-        .optional_field(
-            "file",
-            FieldType::Path,
-            "A scene file or model to show when none is supplied. Without it, that is the demo scene.",
-        )
-        .field(
-            "anisotropy",
-            FieldType::int(1..=16),
-            "1",
-            "The most samples for a texture that is seen at a slant. 1 is plain trilinear filtering.",
-        )
-        .output::<ScenePort>("scene", "The scene.")
-        .output::<Buffer>("view", "The camera, for a shader that imports `ronder::common::view::view`.")
-        .output::<Buffer>(
-            "lights",
-            "The sun and the sky, for a shader that imports `ronder::lighting::lights::lights`.",
+        add_scene_outputs(
+            Signature::new(
+                "Scene",
+                "The scene that `--scene` or the host program supplies: its objects, lights and camera.",
+            )
+            .optional_field(
+                "file",
+                FieldType::Path,
+                "A scene file or model to show when none is supplied. Without it, that is the demo scene.",
+            )
+            .field(
+                "anisotropy",
+                FieldType::int(1..=16),
+                "1",
+                "The most samples for a texture that is seen at a slant. 1 is plain trilinear filtering.",
+            ),
         )
     }
 
@@ -83,11 +105,26 @@ impl NodeKind for SceneNode {
         let source = source::declare(node, fallback);
         let (content, meshes, materials) = content::declare(node, source)?;
         let (view, view_uniform) = view::declare(node, source, content);
-        let lights = lights::declare(node, source, content, view);
-        let (volumes, traceable) = (VolumesOnGpu::declare(node, content), Traceable::declare(node, source, content));
-        node.output("scene", ScenePort { content, meshes, materials, view, view_uniform, lights, volumes, traceable });
-        node.output("view", view_uniform);
-        node.output("lights", lights.uniform);
+        let (lights, sky) = (LightsOnGpu::declare(node, source, content, view), SkyOnGpu::declare(node, source)?);
+        let (volumes, traceable) =
+            (VolumesOnGpu::declare(node, content), Traceable::declare(node, source, content, sky));
+        let (camera, own_size, samples) = (view_uniform, None, 1);
+        let scene = ScenePort {
+            source,
+            content,
+            meshes,
+            materials,
+            view,
+            view_uniform,
+            camera,
+            own_size,
+            samples,
+            lights,
+            sky,
+            volumes,
+            traceable,
+        };
+        set_scene_outputs(node, scene);
         Ok(())
     }
 }

@@ -7,8 +7,9 @@ mod volume;
 use std::path::Path;
 
 use glam::DVec4;
-use ronder_graph::node::{Buffer, Pass, Port, Render, Texture, UniformValue};
+use ronder_graph::node::{Buffer, Data, Node, Pass, Port, Render, Texture, UniformValue};
 use ronder_graph::wgpu::{BlendComponent, BlendFactor, BlendOperation, BlendState, TextureFormat};
+use ronder_graph::{Code, Diagnostic};
 use ronder_scene::Light;
 use ronder_scene::spatial::{Aabb, ConvexVolume};
 
@@ -30,9 +31,22 @@ pub(crate) struct Shadows {
     module: &'static str,
     /// Its casters leave out the surfaces that `MarchingCubes` makes.
     pub lacks_surfaces: bool,
+    /// Where they can be looked up from.
+    validity: Validity,
     textures: Vec<(&'static str, Texture)>,
     buffers: Vec<(&'static str, Buffer)>,
     params: Vec<(&'static str, UniformValue)>,
+}
+
+#[derive(Clone, Copy)]
+enum Validity {
+    Everywhere,
+    /// Any view, by its offset from this one.
+    Around(Data<View>),
+    /// The views of this [`ScenePort::camera`].
+    Camera(Buffer),
+    /// Only the view with this uniform.
+    Pixels(Buffer),
 }
 
 impl Port for Shadows {
@@ -44,6 +58,7 @@ impl Shadows {
         Self {
             module,
             lacks_surfaces: scene.is_some_and(|scene| scene.meshes.generated.is_none()),
+            validity: scene.map_or(Validity::Everywhere, |scene| Validity::Pixels(scene.view_uniform)),
             textures: Vec::new(),
             buffers: Vec::new(),
             params: Vec::new(),
@@ -52,6 +67,31 @@ impl Shadows {
 
     pub fn none() -> Self {
         Self::new("ronder:/shaders/shadows/none.wgsl", None)
+    }
+
+    /// Readies them for the view of a node that has them as its input `shadows`.
+    pub fn seen_from(mut self, node: &mut Node, scene: ScenePort) -> Result<Self, Diagnostic> {
+        let offset = match self.validity {
+            Validity::Around(own) => {
+                let mut task = node.task("shadow_offset").reads(own).reads(scene.view);
+                let offset = task.buffer("shadow_offset", 0);
+                task.run(move |context, (): &mut ()| {
+                    let apart = context.data(scene.view)?.eye - context.data(own)?.eye;
+                    context.write_buffer(offset, bytemuck::bytes_of(&apart.as_vec3()))
+                });
+                offset
+            }
+            Validity::Camera(camera) if camera == scene.camera => node.buffer("shadow_offset", 16),
+            Validity::Pixels(view) if view == scene.view_uniform => return Ok(self),
+            Validity::Everywhere => return Ok(self),
+            _ => {
+                return Err(Diagnostic::error(Code::Binding, "these shadows were made for another view")
+                    .at(node.span("shadows"))
+                    .with_help("wire the shadow node's `scene` to the same view, or use `ShadowMap(shared: true)`"));
+            }
+        };
+        self.buffers.push(("shadow_offset", offset));
+        Ok(self)
     }
 
     pub fn module(&self) -> (&str, &Path) {

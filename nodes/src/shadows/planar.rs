@@ -33,15 +33,15 @@ impl NodeKind for PlanarShadow {
             FieldType::Vec3,
             "A point of the floor. Without it, the floor is the top of the widest flat object.",
         )
-        .field("normal", FieldType::Vec3, "(0, 1, 0)", "The floor's normal.")
-        .field("size", FieldType::Size, "Scale(1)", "The size of the mask. Use that of the picture.");
+        .field("normal", FieldType::Vec3, "(0, 1, 0)", "The floor's normal.");
         Lod::add_fields(signature)
             .output::<Shadows>("shadows", "The shadows, for the nodes that light surfaces.")
             .output::<Texture>("mask", "A bit for each light that does not reach the floor in a pixel.")
     }
 
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
-        let (scene, size) = (node.input::<ScenePort>("scene")?, node.size("size")?);
+        let scene = node.input::<ScenePort>("scene")?;
+        let size = scene.size(node);
         let normal = DVec3::from_array(node.get("normal")?).try_normalize().ok_or_else(|| {
             Diagnostic::error(Code::BadValue, "the floor's normal has no direction")
                 .at(node.span("normal"))

@@ -1,7 +1,7 @@
 //! Nodes that trace rays in compute shaders, and the scene in the form that they need.
 //!
-//! Instances are flattened into triangles, in one tree that is built again whenever an object moves. Normal maps,
-//! billboards, clipping planes and the surfaces of scans are left out.
+//! Instances are flattened into triangles, in one tree that is built again whenever an object moves. Normal, height and light
+//! maps, billboards, clipping planes and the surfaces of scans are left out.
 
 mod fields;
 mod maps;
@@ -16,6 +16,7 @@ use ronder_graph::node::{Buffer, Compute, Data, Node, Pass};
 use ronder_scene::{Alpha, Material};
 
 use crate::scene::{Content, FixedLights, Source};
+use crate::sky::SkyOnGpu;
 pub(crate) use nodes::{PathTrace, RayTrace};
 use soup::Soup;
 pub(crate) use texels::TrianglesOnGpu;
@@ -25,20 +26,22 @@ pub(crate) use texels::TrianglesOnGpu;
 pub(crate) struct Traceable {
     pub soup: Data<Arc<Soup>>,
     pub lights: FixedLights,
+    sky: SkyOnGpu,
     switches: Data<u32>,
     triangles: TrianglesOnGpu,
     fields: fields::Fields,
 }
 
 impl Traceable {
-    pub fn declare(node: &mut Node, source: Data<Source>, content: Data<Content>) -> Self {
+    pub fn declare(node: &mut Node, source: Data<Source>, content: Data<Content>, sky: SkyOnGpu) -> Self {
         let soup = node.task("soup").reads(content).run(move |context, soup: &mut Arc<Soup>| {
             *soup = Arc::new(Soup::of(context.data(content)?)?);
             Ok(())
         });
         let triangles = TrianglesOnGpu::declare(node, soup, |soup| soup);
         let (lights, fields) = (FixedLights::declare(node, source, content), fields::declare(node, content));
-        let task = node.task("ray_switches").reads(content).reads(lights.described).reads(fields.kinds);
+        let task =
+            node.task("ray_switches").reads(content).reads(lights.described).reads(fields.kinds).reads(sky.environment);
         let switches = task.run(move |context, bits: &mut u32| {
             let (materials, kinds) = (&context.data(content)?.materials, context.data(fields.kinds)?);
             let any = |has: fn(&Material) -> bool| materials.iter().any(|material| has(material));
@@ -46,8 +49,10 @@ impl Traceable {
                 any(|material| material.alpha != Alpha::Opaque),
                 any(|material| texels::maps_of(material).iter().any(Option::is_some)),
                 any(|material| material.emission != glam::Vec3::ZERO),
-                // The sky is always described.
-                context.data(lights.described)?.len() > 1,
+                any(|material| material.anisotropy > 0.0),
+                !context.data(lights.described)?.is_empty(),
+                context.data(sky.environment)?.is_some(),
+                context.data(sky.environment)?.as_ref().is_some_and(|sky| sky.size()[0] > 1),
                 kinds.has_exact,
                 kinds.has_marched,
             ];
@@ -56,14 +61,27 @@ impl Traceable {
             }
             Ok(())
         });
-        Self { soup, lights, switches, triangles, fields }
+        Self { soup, lights, sky, switches, triangles, fields }
     }
 
     /// Gives a pass the lights, and has its shader leave out what the scene does not have.
     pub fn bind<'n, 'a>(self, pass: Pass<'n, 'a, Compute>) -> Pass<'n, 'a, Compute> {
-        const SWITCHES: &[&str] =
-            &["has_holes", "has_maps", "has_emitters", "has_lights", "has_exact_fields", "has_marched_fields"];
-        pass.bind("lights", self.lights.uniform).bind("other_lights", self.lights.all).switches(SWITCHES, self.switches)
+        const SWITCHES: &[&str] = &[
+            "has_holes",
+            "has_maps",
+            "has_emitters",
+            "is_anisotropic",
+            "has_lights",
+            "has_sky",
+            "has_uneven_sky",
+            "has_exact_fields",
+            "has_marched_fields",
+        ];
+        self.sky
+            .bind(pass)
+            .bind("lights", self.lights.uniform)
+            .bind("other_lights", self.lights.all)
+            .switches(SWITCHES, self.switches)
     }
 }
 

@@ -35,7 +35,7 @@ impl NodeKind for RayTrace {
         let (gbuffer, depth) = (node.optional_input::<GBuffer>("gbuffer"), node.get::<u32>("depth")?);
         let (size, samples) = match gbuffer {
             Some(gbuffer) => (node.desc(gbuffer.depth).size, 1),
-            None => (node.size("size")?, node.get("samples")?),
+            None => (node.input::<ScenePort>("scene")?.size(node), node.get("samples")?),
         };
         let entry = if gbuffer.is_some() { "from_gbuffer" } else { "from_camera" };
         declare_samples(node, Sampling { shader: "whitted", entry, size, samples, in_a_frame: 1 }, |pass| {
@@ -69,7 +69,8 @@ impl NodeKind for PathTrace {
     }
 
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
-        let (size, samples, bounces) = (node.size("size")?, node.get("samples")?, node.get::<u32>("bounces")?);
+        let (size, samples, bounces) =
+            (node.input::<ScenePort>("scene")?.size(node), node.get("samples")?, node.get::<u32>("bounces")?);
         let sampling =
             Sampling { shader: "path", entry: "add_paths", size, samples, in_a_frame: MOST_SAMPLES_IN_A_FRAME };
         declare_samples(node, sampling, |pass| pass.param("most_bounces", bounces))
@@ -78,7 +79,6 @@ impl NodeKind for PathTrace {
 
 fn add_common_fields(signature: Signature) -> Signature {
     add_function_fields(Model::add_fields(signature))
-        .field("size", FieldType::Size, "Scale(1)", "The size of the picture.")
         .output::<Texture>("radiance", "Linear radiance: the mean of the samples so far.")
 }
 

@@ -124,7 +124,7 @@ fn pack_direction(direction: Vec3) -> u32 {
     packed.x | packed.y << 16
 }
 
-fn pack_material(material: &Material, maps: &Maps) -> [Vec4; 8] {
+fn pack_material(material: &Material, maps: &Maps) -> [Vec4; 9] {
     // Below zero it blends, and at zero it is opaque.
     let cutoff = match material.alpha {
         Alpha::Mask(cutoff) => cutoff,
@@ -143,5 +143,6 @@ fn pack_material(material: &Material, maps: &Maps) -> [Vec4; 8] {
         color,
         metallic_roughness,
         emission,
+        Vec4::X * material.anisotropy,
     ]
 }

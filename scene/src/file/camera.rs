@@ -1,10 +1,11 @@
 //! `camera`.
 
+use glam::DVec2;
 use ronder_source::ron::{Expr, Fields};
 use ronder_source::{Code, Diagnostic, Diagnostics};
 
 use super::keys;
-use super::values::{Direction, Length, number_in};
+use super::values::{Direction, Length, number_in, out_of_range};
 use crate::animation::CameraMotion;
 use crate::{Camera, Projection};
 
@@ -25,11 +26,39 @@ pub(super) fn read(expr: &Expr, report: &mut Diagnostics) -> (Camera, CameraMoti
 }
 
 fn read_projection(expr: &Expr, report: &mut Diagnostics) -> Option<Projection> {
-    if report.keep(expr.choose(&["Perspective", "Orthographic"]))? == "Orthographic" {
-        let Length(height) = Fields::new(expr, &["height"], report).require("height", report)?;
-        return Some(Projection::Orthographic { height });
+    let kind =
+        report.keep(expr.choose(&["Perspective", "Frustum", "Orthographic", "Isometric", "Cavalier", "Military"]))?;
+    if kind == "Perspective" {
+        let fields = Fields::new(expr, &["fov_y"], report);
+        let fov_y = report.keep(number_in(fields.expr("fov_y")?, 0.01..=179.0, "an angle from 0.01 to 179 degrees"))?;
+        return Some(Projection::Perspective { fov_y });
+    } else if kind == "Frustum" {
+        return read_frustum(expr, report);
     }
-    let fields = Fields::new(expr, &["fov_y"], report);
-    let fov_y = report.keep(number_in(fields.expr("fov_y")?, 0.01..=179.0, "an angle from 0.01 to 179 degrees"))?;
-    Some(Projection::Perspective { fov_y })
+    let fields = Fields::new(expr, &["height", "angle", "depth"][..if kind == "Cavalier" { 3 } else { 1 }], report);
+    let Length(height) = fields.require("height", report)?;
+    Some(match kind {
+        "Orthographic" => Projection::Orthographic { height },
+        "Isometric" => Projection::Isometric { height },
+        "Military" => Projection::Military { height },
+        _ => {
+            let depth =
+                fields.expr("depth").map_or(Ok(1.0), |depth| number_in(depth, 0.0..=4.0, "a number from 0 to 4"));
+            Projection::Cavalier {
+                height,
+                angle: fields.get("angle", report).unwrap_or(45.0),
+                depth: report.keep(depth)?,
+            }
+        }
+    })
+}
+
+fn read_frustum(expr: &Expr, report: &mut Diagnostics) -> Option<Projection> {
+    let fields = Fields::new(expr, &["left", "bottom", "right", "top", "distance"], report);
+    let distance = fields.get("distance", report).map_or(1.0, |Length(distance)| distance);
+    let [left, bottom, right, top] = ["left", "bottom", "right", "top"].map(|side| fields.require(side, report));
+    let (low, high) = (DVec2::new(left?, bottom?) / distance, DVec2::new(right?, top?) / distance);
+    let is_sound = (high - low).min_element() > 1e-4 && low.abs().max(high.abs()).max_element() < 200.0;
+    let allowed = "`left` below `right`, and `bottom` below `top`, each within 200 times the `distance`";
+    report.keep(is_sound.then_some(Projection::Frustum { low, high }).ok_or_else(|| out_of_range(expr, allowed)))
 }

@@ -1,20 +1,20 @@
-//! `lights` and `environment`.
+//! `lights`.
 
-use glam::DVec3;
+use glam::{DVec3, Vec3};
 use ronder_source::Diagnostics;
 use ronder_source::ron::{Expr, Fields};
 
 use super::keys;
-use super::values::{Amount, Color, Direction, Length, number_in};
+use super::values::{Amount, Color, Direction, Length, number_in, out_of_range};
 use crate::animation::LightMotion;
-use crate::{Environment, Light, LightKind};
+use crate::{Light, LightKind};
 
 pub(super) fn read_light(expr: &Expr, report: &mut Diagnostics) -> Option<(Light, LightMotion)> {
     let name = report.keep(expr.choose(&["Sun", "Point", "Spot"]))?;
     let own: &[&str] = match name {
         "Sun" => &["direction"],
-        "Point" => &["position", "range"],
-        _ => &["position", "direction", "inner", "outer", "range"],
+        "Point" => &["position", "range", "falloff"],
+        _ => &["position", "direction", "inner", "outer", "range", "falloff"],
     };
     let fields = Fields::new(expr, &[own, &["color", "intensity", "size", "shadows"]].concat(), report);
     let mut light = Light::sun(DVec3::NEG_Y);
@@ -38,6 +38,7 @@ pub(super) fn read_light(expr: &Expr, report: &mut Diagnostics) -> Option<(Light
     };
     motion.apply(&mut light, 0.0);
     light.range = fields.get("range", report).map(|Length(range)| range);
+    light.falloff = fields.expr("falloff").and_then(|expr| read_falloff(expr, report)).unwrap_or(light.falloff);
     let size = match (name, fields.expr("size")) {
         ("Sun", size) => {
             size.map_or(Ok(light.size), |size| number_in(size, 0.0..=90.0, "an angle from 0 to 90 degrees"))
@@ -54,6 +55,14 @@ pub(super) fn read_light(expr: &Expr, report: &mut Diagnostics) -> Option<(Light
     Some((light, motion))
 }
 
+fn read_falloff(expr: &Expr, report: &mut Diagnostics) -> Option<Vec3> {
+    const TERMS: [&str; 3] = ["constant", "linear", "quadratic"];
+    let fields = Fields::new(expr, &TERMS, report);
+    let terms = Vec3::from(TERMS.map(|term| fields.get(term, report).map_or(0.0, |Amount(amount)| amount)));
+    let allowed = "at least one term above zero, as in `(constant: 1, linear: 0.1, quadratic: 0.01)`";
+    report.keep(Some(terms).filter(|&terms| terms != Vec3::ZERO).ok_or_else(|| out_of_range(expr, allowed)))
+}
+
 fn read_cone(fields: &Fields, report: &mut Diagnostics) -> Option<LightKind> {
     let outer = fields
         .expr("outer")
@@ -63,16 +72,4 @@ fn read_cone(fields: &Fields, report: &mut Diagnostics) -> Option<LightKind> {
     let inner =
         report.keep(fields.expr("inner").map_or(Ok(0.8 * outer), |inner| number_in(inner, 0.0..=outer, &allowed)))?;
     Some(LightKind::Spot { inner: inner as f32, outer: outer as f32 })
-}
-
-pub(super) fn read_environment(expr: &Expr, report: &mut Diagnostics) -> Option<Environment> {
-    report.keep(expr.choose(&["Gradient"]))?;
-    let fields = Fields::new(expr, &["zenith", "horizon", "ground"], report);
-    let Environment::Gradient { zenith, horizon, ground } = Environment::DAYLIGHT;
-    let mut color = |name, default| fields.get(name, report).map_or(default, |Color(color)| color);
-    Some(Environment::Gradient {
-        zenith: color("zenith", zenith),
-        horizon: color("horizon", horizon),
-        ground: color("ground", ground),
-    })
 }

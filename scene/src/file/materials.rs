@@ -6,11 +6,17 @@ use glam::{Affine2, Vec2, Vec3};
 use ronder_source::ron::{Expr, Fields};
 use ronder_source::{Diagnostics, Files};
 
-use super::values::{Color, Fraction, number_in};
+use super::values::{Amount, Color, Fraction, number_in};
 use crate::import::texture_warning;
-use crate::{Alpha, Image, Material, TextureMap};
+use crate::{Alpha, Image, Material, Relief, TextureMap, Wrap};
 
-const FIELDS: [&str; 16] = [
+const FIELDS: [&str; 22] = [
+    "anisotropy",
+    "height_map",
+    "height",
+    "relief",
+    "light_map",
+    "light_map_intensity",
     "opacity",
     "transmission",
     "ior",
@@ -41,6 +47,14 @@ pub(super) fn read(files: &Files, expr: &Expr, report: &mut Diagnostics) -> Mate
     let (color_map, emission_map) = (map("color_map", true), map("emission_map", true));
     let (metallic_roughness_map, normal_map, occlusion_map) =
         (map("metallic_roughness_map", false), map("normal_map", false), map("occlusion_map", false));
+
+    let height_map = map("height_map", false);
+    let light_map = map("light_map", true).map(|map| TextureMap {
+        uv_set: 1,
+        wrap: [Wrap::Clamp; 2],
+        ..TextureMap::new(map.image)
+    });
+    let relief = fields.expr("relief").and_then(|relief| report.keep(relief.choose(&["Bump", "Parallax"])));
 
     // A value that is left out lets its map through unchanged.
     let mut color = |name, map: &Option<_>, default| {
@@ -76,6 +90,12 @@ pub(super) fn read(files: &Files, expr: &Expr, report: &mut Diagnostics) -> Mate
         normal_map,
         occlusion_map,
         emission_map,
+        anisotropy: fields.get("anisotropy", report).map_or(0.0, |Fraction(anisotropy)| anisotropy),
+        height_map,
+        height: fields.get("height", report).map_or(plain.height, |Amount(height)| height),
+        relief: if relief == Some("Parallax") { Relief::Parallax } else { Relief::Bump },
+        light_map,
+        light_map_intensity: fields.get("light_map_intensity", report).map_or(1.0, |Amount(intensity)| intensity),
         ..plain
     }
 }

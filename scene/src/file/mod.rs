@@ -1,9 +1,11 @@
 //! Scene files. Reading goes on after a mistake, so that one run reports them all.
 
 mod camera;
+mod environment;
 mod keys;
 mod lights;
 mod materials;
+mod modifiers;
 mod objects;
 mod regions;
 mod solids;
@@ -47,12 +49,14 @@ pub(crate) fn read(files: &Files, path: &Path) -> Result<Scene, Diagnostics> {
     scene.clip = top.expr("clip").map(|list| regions::read_clip(list, &mut report)).unwrap_or_default();
     scene.cells = regions::read_cells(&top, &mut report).into();
     scene.ambient = top.get("ambient", &mut report).map_or(glam::Vec3::ZERO, |Color(color)| color);
-    scene.environment = top.expr("environment").and_then(|expr| lights::read_environment(expr, &mut report));
     let lights = top.expr("lights").and_then(|list| report.keep(list.list())).unwrap_or_default();
     for (light, motion) in lights.iter().filter_map(|expr| lights::read_light(expr, &mut report)) {
         scene.light_motions.extend(motion.end().map(|_| (scene.lights.len(), motion)));
         scene.lights.push(light);
     }
+
+    scene.environment =
+        top.expr("environment").and_then(|expr| environment::read(files, expr, &scene.lights, &mut report));
 
     if let Some(list) = top.require_expr("objects", &mut report) {
         let objects = objects::read_all(files, &top, list, &mut report);

@@ -8,8 +8,8 @@ use glam::{Vec2, Vec3};
 use ronder_source::ron::{Expr, ExprKind, Field, Fields};
 use ronder_source::{Code, Diagnostic, Diagnostics, Files, suggest};
 
-use super::values::{Length, number_in, read_sides};
-use super::{materials, transform};
+use super::values::{Length, number_in, read_sides, whole_number_in};
+use super::{materials, modifiers, transform};
 use crate::import::{Pick, Playing, Selection};
 use crate::{Facing, Material, Mesh, Model, Object, Shape};
 
@@ -58,8 +58,8 @@ impl<'a> Reader<'a> {
     }
 
     fn object(&mut self, expr: &'a Expr, other_fields: &[&str]) -> Option<(Object, usize)> {
-        let fields =
-            Fields::new(expr, &[&["shape", "material"], &transform::FIELDS[..], other_fields].concat(), self.report);
+        let known = ["shape", "material"].into_iter().chain(transform::FIELDS).chain(modifiers::fields());
+        let fields = Fields::new(expr, &known.chain(other_fields.iter().copied()).collect::<Vec<_>>(), self.report);
         let motion = transform::read(&fields, self.report);
         let material = fields.expr("material").and_then(|material| self.material(material));
         let shape = fields.require_expr("shape", self.report)?;
@@ -86,6 +86,7 @@ impl<'a> Reader<'a> {
             "Levels" => self.levels(shape)?,
             kind => (self.model(kind, shape)?, 0),
         };
+        let model = modifiers::apply(self.files, &fields, model, self.report)?;
         Some((
             Object { model, transform: motion.at(0.0), material, motion: motion.end().map(|_| Arc::new(motion)) },
             depth,
@@ -226,12 +227,8 @@ fn read_shape(kind: &str, expr: &Expr, report: &mut Diagnostics) -> Option<Shape
         _ => &["radius", "height", "segments"],
     };
     let fields = Fields::new(expr, known, report);
-    let (least, most) = Shape::SEGMENTS.into_inner();
-    let allowed = format!("a whole number from {least} to {most}");
-    let segments = fields.expr("segments").map_or(Ok(64), |count| {
-        number_in(count, f64::from(least)..=f64::from(most), &allowed).and_then(|_| count.read())
-    });
-    let segments = report.keep(segments)?;
+    let segments =
+        report.keep(fields.expr("segments").map_or(Ok(64), |count| whole_number_in(count, Shape::SEGMENTS)))?;
     let mut length = |name, default| fields.get(name, report).map_or(default, |Length(length)| length as f32);
     let (radius, height) = (length("radius", 0.5), length("height", 1.0));
     Some(match kind {

@@ -11,6 +11,12 @@ pub(super) fn number_in(expr: &Expr, range: impl RangeBounds<f64>, allowed: &str
     Some(expr.read()?).filter(|number| range.contains(number)).ok_or_else(|| out_of_range(expr, allowed))
 }
 
+pub(super) fn whole_number_in(expr: &Expr, range: std::ops::RangeInclusive<u32>) -> Result<u32, Diagnostic> {
+    let (least, most) = range.into_inner();
+    number_in(expr, f64::from(least)..=f64::from(most), &format!("a whole number from {least} to {most}"))?;
+    expr.read()
+}
+
 pub(super) fn out_of_range(expr: &Expr, allowed: &str) -> Diagnostic {
     Diagnostic::error(Code::OutOfRange, format!("{} is out of range", expr.span.text()))
         .at(&expr.span)

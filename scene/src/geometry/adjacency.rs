@@ -36,6 +36,11 @@ impl Adjacency {
         adjacency
     }
 
+    /// The first vertex that has the same position.
+    pub(crate) fn first_at(&self, vertex: u32) -> u32 {
+        self.welded[vertex as usize]
+    }
+
     /// The welded vertices that a half-edge runs from and to.
     pub fn ends(&self, half_edge: u32) -> [u32; 2] {
         [half_edge, half_edge - half_edge % 3 + (half_edge + 1) % 3].map(|corner| self.origins[corner as usize])

@@ -9,6 +9,17 @@ use super::{Cluster, Simplified, clusters, simplify};
 use crate::spatial::Aabb;
 use crate::volume::Volume;
 
+/// The most triangles that one shape of a scene file may make.
+const TRIANGLE_LIMIT: f64 = 4e6;
+
+pub(crate) fn check_triangle_count(count: f64, remedy: &str) -> Result<(), Diagnostic> {
+    if count <= TRIANGLE_LIMIT {
+        return Ok(());
+    }
+    let message = format!("this would make {count:.0} triangles, past the limit of {TRIANGLE_LIMIT} for a shape");
+    Err(Diagnostic::error(Code::Limit, message).with_help(remedy))
+}
+
 /// What a mesh's indices describe.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[non_exhaustive]

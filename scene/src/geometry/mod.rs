@@ -2,6 +2,8 @@
 
 mod adjacency;
 mod clusters;
+mod displace;
+mod mapping;
 mod mesh;
 mod normals;
 mod polygon;
@@ -11,6 +13,9 @@ mod tangents;
 
 pub use adjacency::Adjacency;
 pub use clusters::Cluster;
+pub(crate) use displace::displace;
+pub(crate) use mapping::{Mapping, Wrapping};
+pub(crate) use mesh::check_triangle_count;
 pub use mesh::{Mesh, MeshData, Topology};
 pub(crate) use normals::{Smoothing, smooth_normals};
 pub(crate) use polygon::triangulate;

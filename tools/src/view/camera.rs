@@ -2,7 +2,8 @@
 
 use egui::{Key, PointerButton, Response};
 use glam::{DQuat, DVec2, DVec3};
-use ronder_scene::{Camera, Projection};
+use ronder_scene::spatial::Aabb;
+use ronder_scene::{Camera, Lens};
 
 const RADIANS_A_POINT: f64 = 0.006;
 /// Keeps the view from tipping over the pole.
@@ -71,21 +72,16 @@ fn shift(mut camera: Camera, offset: DVec3) -> Camera {
 
 fn zoom(mut camera: Camera, factor: f64, scene_radius: f64) -> Camera {
     let limited = |length: f64| (length * factor).clamp(1e-5 * scene_radius, 1e4 * scene_radius);
-    match &mut camera.projection {
-        Projection::Orthographic { height } => *height = limited(*height),
+    match camera.projection.height_mut() {
+        Some(height) => *height = limited(*height),
         _ => camera.eye = camera.target + camera.orientation().z_axis * limited(camera.eye.distance(camera.target)),
     }
     camera
 }
 
 fn height_at_target(camera: &Camera) -> f64 {
-    match camera.projection {
-        Projection::Orthographic { height } => height,
-        Projection::Perspective { fov_y } => {
-            2.0 * camera.eye.distance(camera.target) * (fov_y / 2.0).to_radians().tan()
-        }
-        _ => camera.eye.distance(camera.target),
-    }
+    let lens = Lens::new(camera, 1.0, Aabb::EMPTY);
+    2.0 * lens.half_extent(lens.focus).y
 }
 
 #[cfg(test)]

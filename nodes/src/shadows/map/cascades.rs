@@ -48,7 +48,7 @@ impl Fit {
         let (ends, is_cut_short) = splits(view, bounds, settings);
         let (last_end, mut start, mut previous_end) = (ends[ends.len() - 1], view.near, 0.0);
         for end in ends {
-            let (distance, radius) = bounding_sphere(view, start, end);
+            let (distance, radius) = if settings.is_shared { (0.0, end) } else { bounding_sphere(view, start, end) };
             // Once one cascade holds the whole scene, further ones would add nothing.
             let (center, radius, end) = match radius < whole_scene {
                 true => ((light_from_world * (view.eye + view.forward() * distance)).xy(), radius, end),
@@ -58,8 +58,14 @@ impl Fit {
             let texel = 2.0 * (radius + widest_penumbra) / (size - 2.0 * (MARGIN_TEXELS + 1.0));
             let fades = end < last_end || is_cut_short;
             let fade = end - (end - previous_end) * if fades { FADE } else { 1e-3 };
+            let receivers = match settings.is_shared {
+                true => Aabb::around([-end, end].map(|reach| (view.eye + reach).clamp(bounds.min, bounds.max)))
+                    .corners()
+                    .into(),
+                false => view.corners_within(start, end, bounds),
+            };
             let casters = ConvexVolume::around(
-                &view.corners_within(start, end, bounds),
+                &receivers,
                 Some(-sun_direction.extend(0.0)),
                 MARGIN_TEXELS * texel + widest_penumbra,
             );
@@ -104,7 +110,7 @@ fn splits(view: &View, bounds: Aabb, settings: Settings) -> (Vec<f64>, bool) {
 
 /// The smallest sphere around a slice of the view: how far along the view its centre is, and its radius.
 fn bounding_sphere(view: &View, start: f64, end: f64) -> (f64, f64) {
-    let (near_corner, far_corner) = (view.half_extent(start).length_squared(), view.half_extent(end).length_squared());
+    let (near_corner, far_corner) = (view.reach_across(start).powi(2), view.reach_across(end).powi(2));
     let center = ((start + end) / 2.0 + (far_corner - near_corner) / (2.0 * (end - start))).min(end);
     (center, (far_corner + (end - center).powi(2)).sqrt())
 }
@@ -114,12 +120,13 @@ mod tests {
     use super::*;
 
     const SETTINGS: Settings =
-        Settings { size: 1024, cascades: 4, distance: None, largest_atlas: 8192, is_soft: false };
+        Settings { size: 1024, cascades: 4, distance: None, largest_atlas: 8192, is_soft: false, is_shared: false };
     const BOUNDS: Aabb = Aabb { min: DVec3::new(-200.0, 0.0, -200.0), max: DVec3::new(200.0, 20.0, 200.0) };
     const SUN: DVec3 = DVec3::new(0.3, -1.0, 0.5);
 
     fn fit(eye: DVec3, facing: DVec3) -> (View, Fit) {
-        let view = View::new(&Camera::new(eye, eye + 10.0 * facing.normalize()), BOUNDS, 1.5);
+        let view = View::of_size(DVec2::new(300.0, 200.0))
+            .with_camera(&Camera::new(eye, eye + 10.0 * facing.normalize()), BOUNDS);
         (view, Fit::new(&view, BOUNDS, SUN, 0.0, SETTINGS))
     }
 

@@ -13,7 +13,7 @@ use ronder_graph::node::{FieldType, Node, NodeKind, Program, Signature, Texture,
 use ronder_graph::wgpu::CompareFunction;
 use ronder_graph::{Code, Diagnostic, Diagnostics};
 
-use super::{COVER_SHADER, Shadows};
+use super::{COVER_SHADER, Shadows, Validity};
 use crate::culling::{INSTANCES, Lod};
 use crate::geometry::{DEPTH_FORMAT, depth_programs, set_depth_program};
 use crate::scene::ScenePort;
@@ -29,6 +29,7 @@ struct Settings {
     distance: Option<f64>,
     largest_atlas: u32,
     is_soft: bool,
+    is_shared: bool,
 }
 
 pub(crate) struct ShadowMap;
@@ -41,6 +42,7 @@ impl NodeKind for ShadowMap {
             .field("cascades", FieldType::int(1..=4), "4", "The most maps that a sun divides the view between.")
             .field("filter", FieldType::choice(&["Pcf", "Hard", "Soft"]), "Pcf", "`Pcf` smooths edges over 4 × 4 texels, and `Hard` over 2 × 2. `Soft` widens them with the light's `size` and the distance to the blocker.")
             .optional_field("distance", FieldType::float(0.0..=f64::INFINITY), "How far from the camera a sun's shadows reach. Without it, they cover the whole scene.")
+            .field("shared", FieldType::Bool, "false", "Whether the maps cover all directions around the camera, so that mirrors, eyes and panoramas can use them too. Cascades are then coarser.")
             .field("largest_atlas", FieldType::int(2048..=32768), "8192", "The side up to which the atlas grows as lights are added, but at least twice `size`. Then the maps shrink.");
         Lod::add_fields(signature)
             .output::<Shadows>("shadows", "The shadows, for the nodes that light surfaces.")
@@ -62,6 +64,7 @@ impl NodeKind for ShadowMap {
             distance: node.get_optional("distance")?,
             largest_atlas: node.get::<u32>("largest_atlas")?.clamp(2 * size, limit),
             is_soft: filter == "Soft",
+            is_shared: node.get("shared")?,
         };
         let lod = Lod::declare(node, scene)?;
         let tiling = tiles::declare(node, scene, settings, lod);
@@ -69,7 +72,8 @@ impl NodeKind for ShadowMap {
         let shadows = Shadows {
             textures: vec![("shadow_map", map), ("shadow_depths", map)],
             buffers: vec![("maps", tiling.uniform)],
-            params: vec![("filtering", filter.as_str().into())],
+            params: vec![("filtering", filter.as_str().into()), ("is_shared", settings.is_shared.into())],
+            validity: if settings.is_shared { Validity::Around(scene.view) } else { Validity::Camera(scene.camera) },
             ..Shadows::new("ronder:/shaders/shadows/map.wgsl", Some(scene))
         };
         node.output("shadows", shadows);

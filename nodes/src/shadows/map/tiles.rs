@@ -170,7 +170,8 @@ impl<'a> Planner<'a> {
     }
 
     fn add_lamp(&mut self, lamp: &Light, squares: &[Square]) -> Map {
-        let (distance, in_view) = (reach::distance(lamp, self.content.steady_bounds), self.view.volume());
+        let distance = reach::distance(lamp, self.content.steady_bounds);
+        let in_view = if self.settings.is_shared { ConvexVolume::everything() } else { self.view.volume() };
         let mut map = Map {
             origin: (lamp.position - self.view.eye).as_vec3(),
             count: squares.len() as u32,

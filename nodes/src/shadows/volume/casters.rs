@@ -46,7 +46,7 @@ pub(super) struct CastersOnGpu {
 #[derive(Default)]
 pub(super) struct Plan {
     pub lights: Vec<LightPlan>,
-    pub is_orthographic: bool,
+    pub is_parallel: bool,
     /// More than any light needs to cross the scene.
     far: f64,
     casters: Vec<Caster>,
@@ -110,7 +110,7 @@ pub(super) fn declare(
         let (content, view) = (context.data(scene.content)?, context.data(scene.view)?);
         let planner =
             Planner { content, view, levels: &lod.levels(context, view)?, edges: context.data(edges)?, settings };
-        *plan = Plan { is_orthographic: view.is_orthographic(), ..Plan::default() };
+        *plan = Plan { is_parallel: view.is_parallel(), ..Plan::default() };
         context.data(scene.lights.summary)?.shadowed().for_each(|(slot, light)| planner.add_light(plan, slot, light));
         if 4 * plan.faces > settings.most_bytes.min(1 << 30) {
             let message = format!(
@@ -220,7 +220,7 @@ impl Planner<'_> {
             casting_side: if is_seen_from_outside && is_lit_from_outside { front } else { 0 },
             ..bytemuck::Zeroable::zeroed()
         };
-        let faces_each = if source.w != 0.0 || plan.is_orthographic { 6 + caster.caps } else { 3 + caster.caps.min(1) };
+        let faces_each = if source.w != 0.0 || plan.is_parallel { 6 + caster.caps } else { 3 + caster.caps.min(1) };
         plan.places += u64::from(level.triangles);
         plan.faces += u64::from(level.triangles) * u64::from(faces_each);
         Some(caster)

@@ -170,7 +170,7 @@ fn declare_mask(node: &mut Node, faces: Faces, depth: Texture) -> Result<Texture
                 for &(method, draw) in &light.draws {
                     let program = match method {
                         Method::DepthPass => "pass",
-                        Method::DepthFail if plan.is_orthographic => "fail_clamped",
+                        Method::DepthFail if plan.is_parallel => "fail_clamped",
                         Method::DepthFail => "fail",
                     };
                     commands.set_program(program, Variant::new())?;

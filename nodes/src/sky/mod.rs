@@ -1,0 +1,85 @@
+//! The scene's environment as `sky/sky.wgsl` reads it. It is filtered on the CPU, once for each environment.
+
+mod choices;
+mod cube;
+mod harmonics;
+mod reflectance;
+
+use glam::{Vec2, Vec3, Vec4};
+use half::f16;
+use ronder_graph::Diagnostic;
+use ronder_graph::node::{Buffer, Data, Node, Pass, Pixels, Texture, TextureDesc};
+use ronder_graph::wgpu::TextureFormat;
+use ronder_scene::Environment;
+
+use crate::scene::Source;
+
+#[derive(Clone, Copy)]
+pub(crate) struct SkyOnGpu {
+    pub environment: Data<Option<Environment>>,
+    panorama: Texture,
+    harmonics: Buffer,
+    cube: Texture,
+    reflectance: Texture,
+    choices: Texture,
+}
+
+impl SkyOnGpu {
+    pub fn declare(node: &mut Node, source: Data<Source>) -> Result<Self, Diagnostic> {
+        let flat = |size| TextureDesc::new(TextureFormat::Rgba16Float, size);
+        let mut task = node.task("sky").reads(source);
+        let panorama = task.texture("sky", flat([1, 1]));
+        let environment = task.run(move |context, known: &mut Option<Environment>| {
+            let given = context.data(source)?.scene.environment.clone();
+            if std::mem::replace(known, given) == *known {
+                context.unchanged();
+                return Ok(());
+            }
+            known
+                .iter()
+                .try_for_each(|sky| context.write_texture(panorama, &pixels(flat(sky.size()), sky.texels().iter())?))
+        });
+
+        let mut task = node.task("filter_sky").reads(environment);
+        let (harmonics, cube) = (
+            task.buffer("sky_harmonics", size_of::<[Vec4; 9]>() as u64),
+            task.texture("sky_cube", cube::desc(cube::LEAST_SIDE)),
+        );
+        task.run(move |context, (): &mut ()| {
+            let Some(sky) = context.data(environment)? else { return Ok(()) };
+            let sharp = cube::Cube::of(sky);
+            context.write_buffer(harmonics, bytemuck::bytes_of(&harmonics::diffuse(&sharp)))?;
+            context.write_texture(cube, &sharp.prefiltered()?)
+        });
+
+        let mut task = node.task("sky_choices").reads(environment);
+        let choices = task.texture("sky_choices", choices::desc());
+        task.run(move |context, (): &mut ()| {
+            let table = context.data(environment)?.as_ref().map(choices::table).transpose()?;
+            table.iter().try_for_each(|table| context.write_texture(choices, table))
+        });
+        let reflectance = node.upload("reflectance", reflectance::table()?);
+        Ok(Self { environment, panorama, harmonics, cube, reflectance, choices })
+    }
+
+    pub fn bind<'n, 'a, Kind>(self, pass: Pass<'n, 'a, Kind>) -> Pass<'n, 'a, Kind> {
+        pass.bind("sky_panorama", self.panorama)
+            .bind("sky_harmonics", self.harmonics)
+            .bind("sky_cube", self.cube)
+            .bind("sky_choices", self.choices)
+            .bind("reflectance_table", self.reflectance)
+    }
+}
+
+fn pixels<'a>(desc: TextureDesc, texels: impl Iterator<Item = &'a Vec3>) -> Result<Pixels, Diagnostic> {
+    let halves: Vec<_> = texels.map(|texel| texel.extend(1.0).to_array().map(f16::from_f32)).collect();
+    Pixels::new(desc, bytemuck::cast_slice(&halves).into())
+}
+
+/// The normals of `count` facets about +Z, spread as GGX spreads their projected area.
+fn facets(roughness: f32, count: u32) -> impl Iterator<Item = Vec3> {
+    (0..count).map(move |index| {
+        let (share, turn) = ((index as f32 + 0.5) / count as f32, index as f32 * 2.399_963);
+        (Vec2::from_angle(turn) * roughness * roughness * (share / (1.0 - share)).sqrt()).extend(1.0).normalize()
+    })
+}

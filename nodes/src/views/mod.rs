@@ -1,0 +1,51 @@
+//! Nodes that give a scene another view. Meshes, materials, the sky and the tree for rays stay shared, and only the
+//! camera and the lists of lights are made again.
+
+mod kinds;
+mod motion;
+
+use ronder_graph::Diagnostic;
+use ronder_graph::node::{Buffer, Node, Signature, TaskContext};
+use ronder_scene::spatial::Aabb;
+
+use crate::scene::{LightsOnGpu, ScenePort, View, declare_view};
+pub(crate) use kinds::{EyeView, FaceView, MirrorView, ViewNode};
+pub(crate) use motion::Motion;
+
+fn signature(name: &str, description: &str) -> Signature {
+    add_scene_outputs(
+        Signature::new(name, description).input::<ScenePort>("scene", "The scene, with the view to start from."),
+    )
+}
+
+pub(crate) fn add_scene_outputs(signature: Signature) -> Signature {
+    signature
+        .output::<ScenePort>("scene", "The scene.")
+        .output::<Buffer>("view", "The camera, for a shader that imports `ronder::common::view::view`.")
+        .output::<Buffer>(
+            "lights",
+            "The sun and the ambient light, for a shader that imports `ronder::lighting::lights::lights`.",
+        )
+}
+
+pub(crate) fn set_scene_outputs(node: &mut Node, scene: ScenePort) {
+    node.output("scene", scene);
+    node.output("view", scene.view_uniform);
+    node.output("lights", scene.lights.uniform);
+}
+
+/// `change` gets the old view and the scene's bounds.
+fn derive(
+    node: &mut Node,
+    scene: ScenePort,
+    follows_frames: bool,
+    change: impl Fn(View, Aabb, &TaskContext) -> Result<View, Diagnostic> + Send + Sync + 'static,
+) -> ScenePort {
+    let task = node.task("view").reads(scene.view).reads(scene.content);
+    let (view, view_uniform) =
+        declare_view(if follows_frames { task.reads_frame_number() } else { task }, move |context| {
+            change(*context.data(scene.view)?, context.data(scene.content)?.tree.bounds().or_unit(), context)
+        });
+    let lights = LightsOnGpu::declare(node, scene.source, scene.content, view);
+    ScenePort { view, view_uniform, camera: view_uniform, lights, ..scene }
+}

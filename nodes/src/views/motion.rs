@@ -1,0 +1,157 @@
+//! `Motion`: how far each pixel's surface has moved in the picture since the frame before.
+//!
+//! The camera's share follows from depth. Only what has moved or changed its shape is drawn again.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use glam::{DAffine3, DVec2, Vec3, Vec4};
+use ronder_graph::Diagnostics;
+use ronder_graph::node::{Node, NodeKind, Program, Signature, Texture, TextureDesc, Variant, VertexLayout};
+use ronder_graph::wgpu::{TextureFormat, VertexFormat};
+use ronder_scene::spatial::Containment;
+use ronder_scene::{Mesh, Topology};
+
+use crate::culling::{INSTANCES, instance_rows};
+use crate::scene::{Content, POSITIONS, ScenePort, View};
+
+const EARLIER_POSITIONS: VertexLayout = VertexLayout::per_vertex(&[("earlier_position", VertexFormat::Float32x3)]);
+const EARLIER_INSTANCES: VertexLayout = VertexLayout::per_instance(&[
+    ("earlier_x", VertexFormat::Float32x4),
+    ("earlier_y", VertexFormat::Float32x4),
+    ("earlier_z", VertexFormat::Float32x4),
+]);
+
+pub(crate) struct Motion;
+
+/// The frame before, and what differs from it.
+#[derive(Default)]
+struct Tracker {
+    view: Option<View>,
+    instances: Vec<(DAffine3, Arc<Mesh>)>,
+    revision: u64,
+    moved: Vec<Moved>,
+}
+
+struct Moved {
+    indices: Range<u32>,
+    first_vertex: u64,
+    /// Where its vertices of the frame before start, if it has changed its shape.
+    first_earlier_vertex: Option<u64>,
+}
+
+#[derive(Default)]
+struct Uploads {
+    now: Vec<[Vec4; 3]>,
+    before: Vec<[Vec4; 3]>,
+    positions: Vec<Vec3>,
+}
+
+impl Tracker {
+    /// Instances are known by their place in the list, so none is followed in a frame in which their number changes.
+    fn follow(&mut self, content: &Content, view: &View) -> Uploads {
+        let (mut uploads, volume) = (Uploads::default(), view.volume());
+        self.moved.clear();
+        if std::mem::replace(&mut self.revision, content.revision) == content.revision {
+            return uploads;
+        }
+        let pairs =
+            content.instances.iter().zip(&self.instances).filter(|_| content.instances.len() == self.instances.len());
+        for (placed, (transform, mesh)) in pairs {
+            let batch = &content.batches[placed.batch as usize];
+            let (data, is_rigid) = (batch.mesh.data(), Arc::ptr_eq(mesh, &batch.mesh));
+            let can_follow =
+                data.topology == Topology::Triangles && data.positions.len() == mesh.data().positions.len();
+            if can_follow
+                && (!is_rigid || *transform != placed.transform)
+                && volume.classify(placed.bounds) != Containment::Outside
+            {
+                self.moved.push(Moved {
+                    indices: batch.placement.first_index..batch.placement.first_index + data.indices.len() as u32,
+                    first_vertex: batch.placement.base_vertex as u64,
+                    first_earlier_vertex: (!is_rigid).then_some(uploads.positions.len() as u64),
+                });
+                uploads.positions.extend(if is_rigid { &[][..] } else { &mesh.data().positions });
+                uploads.now.push(instance_rows(placed.transform, view.eye));
+                uploads.before.push(instance_rows(*transform, view.eye));
+            }
+        }
+        let meshes = content
+            .instances
+            .iter()
+            .map(|placed| (placed.transform, content.batches[placed.batch as usize].mesh.clone()));
+        self.instances = meshes.collect();
+        uploads
+    }
+}
+
+impl NodeKind for Motion {
+    fn signature(&self) -> Signature {
+        Signature::new(
+            "Motion",
+            "Finds how far each pixel's surface has moved in the picture, with the camera or by itself.",
+        )
+        .input::<ScenePort>("scene", "The scene.")
+        .input::<Texture>("depth", "The depth of the surfaces.")
+        .output::<Texture>("motion", "The surface's `uv` now, less that of the frame before, without jitter.")
+    }
+
+    fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
+        let (scene, depth) = (node.input::<ScenePort>("scene")?, node.input::<Texture>("depth")?);
+        let mut task = node.task("follow").reads(scene.content).reads(scene.view).reads_frame_number();
+        let [cameras, now, before, positions] =
+            ["cameras", "now", "before", "positions"].map(|label| task.buffer(label, 128));
+        let tracker = task.run(move |context, tracker: &mut Tracker| {
+            if context.frame_number()? == 0 {
+                *tracker = Tracker::default();
+            }
+            let mut view = *context.data(scene.view)?;
+            view.jitter = DVec2::ZERO;
+            let matrices = [view, tracker.view.replace(view).unwrap_or(view)]
+                .map(|seen| seen.clip_from_origin(view.eye).as_mat4());
+            let uploads = tracker.follow(context.data(scene.content)?, &view);
+            context.write_buffer(cameras, bytemuck::bytes_of(&matrices))?;
+            context.write_buffer(now, bytemuck::cast_slice(&uploads.now))?;
+            context.write_buffer(before, bytemuck::cast_slice(&uploads.before))?;
+            context.write_buffer(positions, bytemuck::cast_slice(&uploads.positions))
+        });
+
+        let (shader, size) = (node.shader("ronder:/shaders/views/motion.wgsl")?, node.desc(depth).size);
+        let objects = |name| {
+            let program =
+                Program::new(name).vertex(&shader.entry_point(name)).fragment(&shader.entry_point("of_object"));
+            scene
+                .meshes
+                .feed(program)
+                .vertices(now, INSTANCES)
+                .vertices(before, EARLIER_INSTANCES)
+                .vertices(positions, EARLIER_POSITIONS)
+        };
+        let mut motion = node.texture("motion", TextureDesc::new(TextureFormat::Rg16Float, size));
+        let pass = node
+            .render("")
+            .bind("view", scene.view_uniform)
+            .bind("cameras", cameras)
+            .bind("depth", depth)
+            .reads(tracker);
+        let camera = Program::fullscreen("camera", &shader.entry_point("of_camera"));
+        pass.color(&mut motion).program(camera).program(objects("rigid")).program(objects("deformed")).draw(
+            move |commands| {
+                commands.set_program("camera", Variant::new())?;
+                commands.draw(0..3, 0..1);
+                for (moved, instance) in commands.data(tracker)?.moved.iter().zip(0..) {
+                    commands.set_program(
+                        if moved.first_earlier_vertex.is_some() { "deformed" } else { "rigid" },
+                        Variant::new(),
+                    )?;
+                    commands.set_vertex_offset(scene.meshes.positions, moved.first_vertex * POSITIONS.stride());
+                    commands.set_vertex_offset(positions, moved.first_earlier_vertex.unwrap_or(0) * POSITIONS.stride());
+                    commands.draw_indexed(moved.indices.clone(), 0, instance..instance + 1);
+                }
+                Ok(())
+            },
+        );
+        node.output("motion", motion);
+        Ok(())
+    }
+}

@@ -1,0 +1,63 @@
+// Adds a jittered frame to the mean of those before it. Alpha counts the frames in that mean.
+
+const MOST_FRAMES = 15.0;
+// Each resampling blurs the history a little, so less of it is kept in motion.
+const MOST_MOVING_FRAMES = 7.0;
+const YCOCG_FROM_RGB = mat3x3f(0.25, 0.5, -0.25, 0.5, 0.0, 0.5, 0.25, -0.5, -0.25);
+const RGB_FROM_YCOCG = mat3x3f(1.0, 1.0, 1.0, 1.0, 0.0, -1.0, -1.0, 1.0, -1.0);
+
+var color: texture_2d<f32>;
+var motion: texture_2d<f32>;
+var history: texture_2d<f32>;
+var earlier_motion: texture_2d<f32>;
+var linear_clamp: sampler;
+
+// A Catmull–Rom spline over 4 × 4 texels, from five bilinear taps that leave out the corners.
+fn history_at(uv: vec2f, size: vec2f) -> vec3f {
+    let base = floor(uv * size - 0.5) + 0.5;
+    let t = uv * size - base;
+    let low = t * (t * (1.0 - 0.5 * t) - 0.5);
+    let high = t * t * (0.5 * t - 0.5);
+    let inner = 1.0 - low - high;
+    let middle = base + t * (0.5 + t * (2.0 - 1.5 * t)) / inner;
+    var taps = array(
+        vec3f(middle, inner.x * inner.y),
+        vec3f(base.x - 1.0, middle.y, low.x * inner.y),
+        vec3f(base.x + 2.0, middle.y, high.x * inner.y),
+        vec3f(middle.x, base.y - 1.0, inner.x * low.y),
+        vec3f(middle.x, base.y + 2.0, inner.x * high.y),
+    );
+    var sum = vec4f(0.0);
+    for (var tap = 0; tap < 5; tap++) {
+        sum += vec4f(textureSampleLevel(history, linear_clamp, taps[tap].xy / size, 0.0).rgb, 1.0) * taps[tap].z;
+    }
+    return sum.rgb / sum.a;
+}
+
+fn neighbour(pixel: vec2f, index: i32) -> vec2i {
+    return clamp(vec2i(pixel) + vec2i(index % 3, index / 3) - 1, vec2i(0), vec2i(textureDimensions(color)) - 1);
+}
+
+@fragment
+fn accumulate(@builtin(position) at: vec4f) -> @location(0) vec4f {
+    let size = vec2f(textureDimensions(color));
+    let own = textureLoad(color, vec2i(at.xy), 0).rgb;
+    var low = YCOCG_FROM_RGB * own;
+    var high = low;
+    for (var index = 0; index < 9; index++) {
+        let other = YCOCG_FROM_RGB * textureLoad(color, neighbour(at.xy, index), 0).rgb;
+        low = min(low, other);
+        high = max(high, other);
+    }
+    let moved = textureLoad(motion, vec2i(at.xy), 0).xy;
+    let uv = at.xy / size - moved;
+    let moved_before = textureLoad(earlier_motion, neighbour(uv * size, 4), 0).xy;
+
+    // Where something else was, with a motion of its own, the history would be its ghost.
+    let speed = length(moved * size);
+    let is_known = all(uv == saturate(uv)) && length((moved - moved_before) * size) < 0.5 + 0.5 * speed;
+    let most = mix(MOST_FRAMES, MOST_MOVING_FRAMES, saturate(4.0 * speed));
+    let count = min(textureSampleLevel(history, linear_clamp, uv, 0.0).a, most) * f32(is_known);
+    let earlier = RGB_FROM_YCOCG * clamp(YCOCG_FROM_RGB * history_at(uv, size), low, high);
+    return vec4f(mix(max(earlier, vec3f(0.0)), own, 1.0 / (count + 1.0)), count + 1.0);
+}

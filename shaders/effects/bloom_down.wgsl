@@ -1,0 +1,14 @@
+// Halves a picture (Bjørge, "Bandwidth-Efficient Rendering").
+
+var finer: texture_2d<f32>;
+var linear_clamp: sampler;
+
+@fragment
+fn halve(@location(0) uv: vec2f) -> @location(0) vec4f {
+    let step = 1.0 / vec2f(textureDimensions(finer));
+    var sum = 4.0 * textureSample(finer, linear_clamp, uv);
+    for (var corner = 0; corner < 4; corner++) {
+        sum += textureSample(finer, linear_clamp, uv + step * vec2f(vec2i(corner % 2, corner / 2) * 2 - 1));
+    }
+    return sum / 8.0;
+}

@@ -1,0 +1,55 @@
+// Light from the scene's environment.
+
+import ronder::common::math::{PI, normalize_or};
+import ronder::common::samplers::{linear_clamp, linear_repeat};
+import ronder::common::surface::{Surface, is_anisotropic};
+
+override has_sky = true;
+
+const ROUGHEST_LEVEL = 5.0;
+
+var sky_panorama: texture_2d<f32>;
+var sky_cube: texture_cube<f32>;
+var<uniform> sky_harmonics: array<vec4f, 9>;
+
+fn panorama_uv(direction: vec3f) -> vec2f {
+    return vec2f(atan2(direction.z, direction.x + 1e-20) / (2.0 * PI) + 0.5, atan2(length(direction.xz), direction.y) / PI);
+}
+
+// The radiance that comes from a direction.
+fn sky(direction: vec3f) -> vec3f {
+    if !has_sky {
+        return vec3f(0.0);
+    }
+    let uv = panorama_uv(direction);
+    let margin = 0.5 / f32(textureDimensions(sky_panorama).y);
+    return textureSampleLevel(sky_panorama, linear_repeat, vec2f(uv.x, clamp(uv.y, margin, 1.0 - margin)), 0.0).rgb;
+}
+
+// What a white, matt surface reflects of it.
+fn diffuse_sky(n: vec3f) -> vec3f {
+    if !has_sky {
+        return vec3f(0.0);
+    }
+    let linear = sky_harmonics[1] * n.x + sky_harmonics[2] * n.y + sky_harmonics[3] * n.z;
+    let products = sky_harmonics[4] * (n.x * n.y) + sky_harmonics[5] * (n.y * n.z) + sky_harmonics[6] * (n.z * n.x);
+    let squares = sky_harmonics[7] * (3.0 * n.y * n.y - 1.0) + sky_harmonics[8] * (n.x * n.x - n.z * n.z);
+    return max((sky_harmonics[0] + linear + products + squares).rgb, vec3f(0.0));
+}
+
+// Its mean over a surface's specular lobe.
+fn mirrored_sky(surface: Surface, to_eye: vec3f) -> vec3f {
+    if !has_sky {
+        return vec3f(0.0);
+    }
+    var normal = surface.normal;
+    if is_anisotropic {
+        // The cube has only round lobes. Turning the normal towards the eye, along the grain, stretches what they show.
+        let across = cross(normal, surface.grain);
+        normal = normalize(mix(normal, normalize_or(to_eye - across * dot(across, to_eye), normal), 0.7 * surface.anisotropy));
+    }
+    // A rough lobe leans from the mirrored ray towards the normal (Lagarde and de Rousiers, "Moving Frostbite to PBR").
+    let spread = surface.roughness * surface.roughness;
+    let direction = mix(normal, reflect(-to_eye, normal), (1.0 - spread) * (sqrt(saturate(1.0 - spread)) + spread));
+    return textureSampleLevel(sky_cube, linear_clamp, direction, surface.roughness * ROUGHEST_LEVEL).rgb;
+}
