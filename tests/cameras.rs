@@ -47,7 +47,8 @@ const ASKEW: &str = "eye: (3, 2.5, 4), target: (0, 0, 0)";
 
 #[test]
 fn each_projection_puts_points_on_the_pixels_of_its_formula() {
-    let cameras: [(_, _, fn(DVec3) -> DVec2); 7] = [
+    type Formula = fn(DVec3) -> DVec2;
+    let cameras: [(_, _, Formula); 7] = [
         (FRONT, "Perspective(fov_y: 30)", |p| p.xy() / (6.0 - p.z) * 48.0 / 15f64.to_radians().tan()),
         (FRONT, "Frustum(left: -0.6, right: 1.4, bottom: -0.3, top: 0.6, distance: 2)", |p| {
             (p.xy() * 2.0 / (6.0 - p.z) - DVec2::new(0.4, 0.15)) / DVec2::new(2.0, 0.9) * SIZE

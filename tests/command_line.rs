@@ -1,6 +1,6 @@
 //! The `ronder` command: exit statuses, files and formats.
 
-use crate::support::folder::Folder;
+use crate::support::folder::{Done, Folder};
 
 const RAMP: &str = "
 struct Frame { number: u32 }
@@ -202,4 +202,35 @@ fn nodes_lists_the_kinds_and_describes_one() {
             .contains("threshold: Float, 0 to 1 (default 0.125)\n        The contrast")
     );
     assert!(folder.run_without_gpu("nodes Fxa").expect(1).stderr.contains("did you mean `Fxaa`"));
+}
+
+#[test]
+fn each_command_has_examples_and_is_completed() {
+    let folder = Folder::new();
+    let script = folder.run_without_gpu("completions bash").expect(0).stdout;
+    for command in ["render", "check", "plan", "test", "bench", "inspect", "nodes", "new", "completions"] {
+        let help = folder.run_without_gpu(&format!("{command} --help")).expect(0).stdout;
+        assert!(
+            help.contains(&format!("Examples:\n  ronder {command}")) && script.contains(&format!("ronder,{command})"))
+        );
+    }
+    assert!(folder.run_without_gpu("--version").expect(0).stdout.contains(env!("CARGO_PKG_VERSION")));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_write_that_fails_half_way_leaves_the_old_file_and_no_other() {
+    let folder = Folder::new();
+    folder.write("out/a.pfm", "earlier work");
+    // The limit on a file's size acts as a full disk does.
+    let line = format!(
+        "trap '' XFSZ; ulimit -f 64; exec '{}' render --size 128x128 -o out/a.pfm",
+        env!("CARGO_BIN_EXE_ronder")
+    );
+    let mut command = std::process::Command::new("sh");
+    command.args(["-c", &line]).current_dir(folder.path(""));
+    assert!(Done::of(&mut command).expect(1).stderr.contains("cannot write `out/a.pfm`"));
+    assert_eq!(folder.read("out/a.pfm"), "earlier work");
+    assert_eq!(std::fs::read_dir(folder.path("out")).unwrap().count(), 1);
+    assert!(folder.run("render --size 8x8 -o out/a.pfm/b.png").expect(1).stderr.contains("cannot write"));
 }

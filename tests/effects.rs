@@ -88,7 +88,7 @@ fn bloom_spreads_its_share_of_the_light_evenly_around_and_adds_none() {
             .map(|at| picture.pixel(at.x, at.y)[0])
             .collect::<Vec<_>>()
     };
-    let [right, up] = [DVec2::X, DVec2::NEG_Y].map(along.clone());
+    let [right, up] = [DVec2::X, DVec2::NEG_Y].map(along);
     assert!(
         right.is_sorted_by(|near, far| near >= far)
             && right[47] > 0.0

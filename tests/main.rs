@@ -16,6 +16,8 @@ mod golden;
 mod isosurface;
 mod language;
 mod lighting;
+mod lines;
+mod modeling;
 mod mutations;
 mod node_api;
 mod profiles;

@@ -88,7 +88,8 @@ fn nine_harmonics_give_the_exact_light_of_a_hemisphere_and_of_a_quadratic_sky() 
         1.5 + DVec3::Y / 3.0 + n * 2.0 / 3.0 + DVec3::new(n.x * n.y, n.z * n.z - 1.0 / 3.0, n.y * n.z + n.z * n.x) / 4.0
     };
     let of_hemisphere = |n: DVec3| DVec3::new(0.2, 0.1, 0.0).lerp(DVec3::new(1.0, 2.0, 3.0), 0.5 + n.y / 2.0);
-    let skies: [(_, fn(DVec3) -> DVec3); 2] =
+    type Radiance = fn(DVec3) -> DVec3;
+    let skies: [(_, Radiance); 2] =
         [(r#"Image("sky.exr")"#, of_quadratic), ("Hemisphere(above: (1, 2, 3), below: (0.2, 0.1, 0))", of_hemisphere)];
     for (environment, expected) in skies {
         let scene = project.scene(&format!(

@@ -76,7 +76,8 @@ fn a_light_map_lights_the_surface_s_own_colour() {
 
 #[test]
 fn each_projection_gives_each_vertex_its_formula_and_no_triangle_spans_the_seam() {
-    let formulas: [(_, fn(DVec3) -> DVec2); 4] = [
+    type Formula = fn(DVec3) -> DVec2;
+    let formulas: [(_, Formula); 4] = [
         ("Planar", |p| DVec2::new(p.x, -p.y) + 0.5),
         ("Planar(axis: Y)", |p| DVec2::new(p.x, p.z) + 0.5),
         ("Cylindrical", |p| DVec2::new(p.x.atan2(p.z) / TAU, 0.5 - p.y)),

@@ -8,6 +8,7 @@ mod embedded;
 mod export;
 mod geometry;
 mod lighting;
+mod lines;
 mod radiosity;
 mod scene;
 mod shadows;
@@ -19,6 +20,7 @@ mod volumes;
 pub use culling::CullingCamera;
 pub use embedded::{ready_pipeline, ready_pipelines};
 pub use export::read_geometry;
+pub use lines::read_svg;
 pub use radiosity::read_baked_light;
 use ronder_graph::Compiler;
 pub use {ronder_graph, ronder_scene};
@@ -43,6 +45,9 @@ pub fn compiler() -> Compiler {
         .register(lighting::Lighting)
         .register(lighting::Forward)
         .register(lighting::Transparent)
+        .register(lines::Lines)
+        .register(lines::HiddenLine)
+        .register(lines::Overlay)
         .register(radiosity::Radiosity)
         .register(tracing::RayTrace)
         .register(tracing::PathTrace)

@@ -5,6 +5,7 @@
 
 mod animation;
 mod camera;
+pub mod drawing;
 mod export;
 mod file;
 mod geometry;
@@ -14,6 +15,7 @@ mod lens;
 mod light;
 mod material;
 mod model;
+mod modeling;
 mod pick;
 mod scene;
 mod sky;
@@ -23,13 +25,14 @@ pub mod volume;
 
 pub use camera::{Camera, Projection};
 pub use export::MeshFormat;
-pub use geometry::{Adjacency, Cluster, Mesh, MeshData, Shape, Simplified, Topology};
+pub use geometry::{Adjacency, Cluster, Mesh, MeshData, Shape, Simplified, Survey, Topology};
 pub use glam;
 pub use instance::{Detail, Facing, Instance};
 pub use lens::Lens;
 pub use light::{Light, LightKind};
 pub use material::{Alpha, Material, Relief};
 pub use model::{Model, Object};
+pub use modeling::Curve;
 pub use pick::Hit;
 pub use scene::{ClipPlane, ObjectId, Scene};
 pub use sky::Environment;

@@ -12,5 +12,6 @@ var<uniform> shadow_floor: Floor;
 
 fn visibility(slot: u32, is_sun: bool, position: vec3f, face_normal: vec3f) -> f32 {
     let height = dot(shadow_floor.plane, vec4f(position, 1.0));
-    return f32(abs(height) > shadow_floor.thickness + position_error(position) || !is_masked(slot, position));
+    // With `||`, which is a branch, Mesa 22.3's lavapipe crashes while it looks for uniforms to inline.
+    return f32((abs(height) > shadow_floor.thickness + position_error(position)) | !is_masked(slot, position));
 }

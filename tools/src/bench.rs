@@ -16,6 +16,10 @@ const WARM_UP_FRAMES: usize = 2;
 
 /// Measures the time of a frame. The camera and any sun turn a little each frame, so that nothing can be kept
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  ronder bench
+  ronder bench forward --scene city.glb --set aa=Msaa --format json")]
 pub struct Args {
     #[command(flatten)]
     job: Job,

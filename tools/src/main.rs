@@ -2,10 +2,12 @@
 
 mod bench;
 mod check;
+mod completions;
 mod console;
 mod discover;
 mod escape;
 mod golden;
+mod inspect;
 mod job;
 mod layout;
 mod mismatch;
@@ -50,8 +52,10 @@ enum Command {
     Plan(plan::Args),
     Test(golden::Args),
     Bench(bench::Args),
+    Inspect(inspect::Args),
     Nodes(nodes::Args),
     New(new::Args),
+    Completions(completions::Args),
 }
 
 /// Why a command ends with status 1.
@@ -79,7 +83,9 @@ fn main() -> ExitCode {
         Command::Plan(args) => plan::run(&compiler, &args),
         Command::Test(args) => golden::run(&compiler, &args),
         Command::Bench(args) => bench::run(&compiler, &args, started),
+        Command::Inspect(args) => inspect::run(&compiler, &args),
         Command::Nodes(args) => nodes::run(&compiler, &args),
+        Command::Completions(args) => completions::run(&args),
     });
     if let Err(Failure::Mistakes(mistakes)) = &result {
         console::diagnostics(mistakes);

@@ -13,6 +13,10 @@ const GOLDEN: &str = "goldens/picture.png";
 
 /// Starts a project: a pipeline with a shader of its own, a scene and a golden test. It overwrites nothing
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  ronder new mine
+  ronder new mine --from forward")]
 pub struct Args {
     /// Where to put the files. It is made if it is not there
     folder: PathBuf,

@@ -9,6 +9,10 @@ use crate::{Failure, console};
 
 /// Lists the node kinds, or describes one
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  ronder nodes ShadowMap
+  ronder nodes deferred")]
 pub struct Args {
     /// A kind, a pipeline file, or the name of a ready pipeline
     kind: Option<String>,

@@ -7,8 +7,8 @@ use ronder_graph::headless::Gpu;
 use ronder_graph::{Compiler, Diagnostics, Options, Reload, Reloader, Renderer};
 use ronder_scene::MeshFormat;
 
-use crate::job::{Built, Job};
-use crate::{Failure, console, picture};
+use crate::job::{Built, Job, find_pipeline};
+use crate::{Failure, console, output, picture};
 
 const FRAME_PLACEHOLDER: &str = "{frame}";
 
@@ -20,17 +20,18 @@ Examples:
   ronder render --scene helmet.glb --size 1920x1080 -o helmet.png
   ronder render trails.ron --frames 120 -o 'frames/{frame}.png'
   ronder render --show gbuffer.normal -o normals.exr
-  ronder render isosurface --scene head.nrrd --set capped=true --show surface -o head.stl")]
+  ronder render isosurface --scene head.nrrd --set capped=true -o head.stl
+  ronder render technical --scene part.stl -o part.svg")]
 pub struct Args {
     #[command(flatten)]
     job: Job,
-    /// An output of the pipeline, or any `node.port` [default: its first output]
+    /// An output of the pipeline, or any `node.port` [default: its first output that suits the file]
     #[arg(long, value_name = "OUTPUT")]
     show: Option<String>,
     /// How many frames to run [default: until progressive nodes have converged]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     frames: Option<u64>,
-    /// A .png, .exr or .pfm file, or for geometry .obj, .ply, .stl or .glb, or .light to bake. With `{frame}` in its name, every frame is written
+    /// A .png, .exr or .pfm file; for geometry .obj, .ply, .stl or .glb; .svg for a drawing; or .light to bake. With `{frame}` in its name, every frame is written
     #[arg(short, long, value_name = "FILE", default_value = "ronder.png", value_parser = parse_output)]
     output: PathBuf,
     /// Renders again whenever a file changes. After a mistake, the output stays as it is
@@ -38,44 +39,59 @@ pub struct Args {
     watch: bool,
 }
 
-fn parse_output(text: &str) -> Result<PathBuf, String> {
-    let is_known = picture::Format::of(Path::new(text)).is_ok()
-        || mesh_format(Path::new(text)).is_some()
-        || is_baked_light(Path::new(text));
-    is_known.then(|| text.into()).ok_or_else(|| {
-        "the ending picks the format: use .png, .exr or .pfm, or for geometry .obj, .ply, .stl or .glb, or .light to bake".into()
-    })
+/// What a file's ending asks for.
+#[derive(Clone, Copy)]
+enum Content {
+    Picture,
+    Mesh(MeshFormat),
+    Drawing,
+    BakedLight,
 }
 
-fn is_baked_light(path: &Path) -> bool {
-    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("light"))
-}
-
-fn mesh_format(path: &Path) -> Option<MeshFormat> {
-    match path.extension()?.to_string_lossy().to_lowercase().as_str() {
-        "obj" => Some(MeshFormat::Obj),
-        "ply" => Some(MeshFormat::Ply),
-        "stl" => Some(MeshFormat::Stl),
-        "glb" => Some(MeshFormat::Glb),
-        _ => None,
+impl Content {
+    fn of(path: &Path) -> Option<Self> {
+        Some(match path.extension()?.to_string_lossy().to_lowercase().as_str() {
+            "obj" => Self::Mesh(MeshFormat::Obj),
+            "ply" => Self::Mesh(MeshFormat::Ply),
+            "stl" => Self::Mesh(MeshFormat::Stl),
+            "glb" => Self::Mesh(MeshFormat::Glb),
+            "svg" => Self::Drawing,
+            "light" => Self::BakedLight,
+            _ => picture::Format::of(path).ok().map(|_| Self::Picture)?,
+        })
     }
+
+    fn port_types(self) -> &'static [&'static str] {
+        match self {
+            Self::Picture => &[],
+            Self::Mesh(_) => &["Scene", "Surface", "Solution"],
+            Self::Drawing => &["Drawing"],
+            Self::BakedLight => &["Solution"],
+        }
+    }
+}
+
+fn parse_output(text: &str) -> Result<PathBuf, String> {
+    Content::of(Path::new(text)).map(|_| text.into()).ok_or_else(|| {
+        "the ending picks the format: use .png, .exr or .pfm; for geometry .obj, .ply, .stl or .glb; .svg for a drawing; or .light to bake".into()
+    })
 }
 
 pub fn run(compiler: &Compiler, args: &Args) -> Result<(), Failure> {
     if args.watch {
         return watch(compiler, args);
     }
-    let (gpu, built) = args.job.build_on_new_gpu(compiler, |options| args.wanting(options))?;
+    let (gpu, built) = args.job.build_on_new_gpu(compiler, |options| args.wanting(compiler, options))?;
     console::diagnostics(&built.warnings());
     Ok(args.write_frames(&gpu, &mut built.start(&gpu)?, &built)?)
 }
 
 fn watch(compiler: &Compiler, args: &Args) -> Result<(), Failure> {
     let gpu = Gpu::new()?;
-    let (mut renderer, job, options) =
-        (gpu.renderer(), args.job.clone(), args.wanting(args.job.options(gpu.profile())));
-    let recipe =
-        move |compiler: &Compiler| job.build(compiler, || Ok(options.clone())).map(|built| (built.plan.clone(), built));
+    let (mut renderer, own, options) = (gpu.renderer(), args.clone(), args.job.options(gpu.profile()));
+    let recipe = move |compiler: &Compiler| {
+        own.job.build(compiler, || Ok(own.wanting(compiler, options.clone()))).map(|built| (built.plan.clone(), built))
+    };
     let mut reloader = Reloader::with_recipe(&renderer, compiler.clone(), recipe);
     loop {
         let Some(Reload { swapped, mut errors, .. }) = reloader.wait(&mut renderer, Duration::from_secs(3600)) else {
@@ -114,21 +130,28 @@ pub fn run_frames(
 }
 
 impl Args {
-    fn wanting(&self, options: Options) -> Options {
-        self.show.iter().fold(options, Options::want)
+    fn wanting(&self, compiler: &Compiler, options: Options) -> Options {
+        let first_that_fits = || {
+            let types = Content::of(&self.output).map(Content::port_types).filter(|types| !types.is_empty())?;
+            let signature = compiler.file_signature(find_pipeline(&self.job.pipeline, compiler).ok()?).ok()?;
+            signature.outputs().iter().find(|port| types.contains(&port.ty())).map(|port| port.name().to_owned())
+        };
+        self.show.clone().or_else(first_that_fits).iter().fold(options, Options::want)
     }
 
     fn write_frames(&self, gpu: &Gpu, renderer: &mut Renderer, built: &Built) -> Result<(), Diagnostics> {
         let save = |renderer: &mut Renderer, path: &Path| {
-            match mesh_format(path) {
-                Some(format) => crate::output::write(
-                    path,
-                    &ronder_nodes::read_geometry(gpu, renderer, built.output())?.export(format)?,
-                )?,
-                None if is_baked_light(path) => {
-                    crate::output::write(path, &ronder_nodes::read_baked_light(gpu, renderer, built.output())?)?
+            match Content::of(path) {
+                Some(Content::Mesh(format)) => {
+                    output::write(path, &ronder_nodes::read_geometry(gpu, renderer, built.output())?.export(format)?)?
                 }
-                None => picture::save(&gpu.read_picture(renderer, built.output())?, path)?,
+                Some(Content::Drawing) => {
+                    output::write(path, ronder_nodes::read_svg(renderer, built.output())?.as_bytes())?
+                }
+                Some(Content::BakedLight) => {
+                    output::write(path, &ronder_nodes::read_baked_light(gpu, renderer, built.output())?)?
+                }
+                _ => picture::save(&gpu.read_picture(renderer, built.output())?, path)?,
             }
             console::message(format_args!("wrote {}", path.display()));
             Ok(())

@@ -36,7 +36,7 @@ impl NodeKind for ViewNode {
                 "projection",
                 FieldType::choice(&projections),
                 "Same",
-                "Another projection, which shows the camera's target at the same size.",
+                "Another projection. It shows the camera's target at the same size, or smaller if a scene that was whole would be cut.",
             )
     }
 
@@ -75,7 +75,23 @@ fn resized(mut view: View, size: [u32; 2]) -> View {
 }
 
 fn reprojected(view: View, name: &str, bounds: Aabb) -> View {
+    const FILLED: f64 = 0.92;
+    let reach = |view: &View| {
+        let of = |corner| (2.0 * view.uv_of(corner) - 1.0).abs().max_element();
+        bounds
+            .corners()
+            .map(|corner| if view.distance_to(corner) > 0.0 { of(corner) } else { f64::MAX })
+            .into_iter()
+            .fold(FILLED, f64::max)
+    };
     let height = view.height_at(view.focus);
+    let (before, after) = (reach(&view), reach(&with_projection(view, name, height, bounds)));
+    // It fades out as the scene leaves the picture, so that zooming in does not jump.
+    let share = (3.0 - 2.0 * before).clamp(0.0, 1.0);
+    with_projection(view, name, height * (after / before).clamp(1.0, 4.0).powf(share), bounds)
+}
+
+fn with_projection(view: View, name: &str, height: f64, bounds: Aabb) -> View {
     let projection = match name {
         "Perspective" => Projection::Perspective { fov_y: 2.0 * (height / 2.0 / view.focus).atan().to_degrees() },
         "Orthographic" => Projection::Orthographic { height },

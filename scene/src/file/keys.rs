@@ -1,9 +1,10 @@
-//! `Keys(…)`, which can stand for a value that changes with time.
+//! `Keys(…)` and `Along(…)`, which can stand for a value that changes with time.
 
 use ronder_source::ron::{Expr, Fields};
 use ronder_source::{Code, Diagnostic, Diagnostics};
 
-use super::values::number_in;
+use super::curves;
+use super::values::{Length, number_in};
 use crate::animation::{Interpolation, Keyed, Track};
 
 /// Reads one value, and checks its range.
@@ -18,9 +19,25 @@ pub(super) fn field<const N: usize>(
 ) -> Keyed<N> {
     let read = |expr: &Expr| match expr.name() {
         Some("Keys") => read_keys(expr, value, report),
+        Some("Along") if N == 3 => read_path(expr, report),
         _ => report.keep(value(expr)).map(Keyed::Fixed),
     };
     expr.and_then(read).unwrap_or(Keyed::Fixed(default))
+}
+
+/// At an even speed.
+fn read_path<const N: usize>(expr: &Expr, report: &mut Diagnostics) -> Option<Keyed<N>> {
+    let fields = Fields::new(expr, &["path", "seconds", "repeat"], report);
+    let (path, seconds) = (
+        fields.require_expr("path", report).and_then(|path| curves::read(path, report)),
+        fields.require("seconds", report),
+    );
+    let (path, Length(seconds)) = (path?, seconds?);
+    let (points, mut lengths) = (path.flatten(1e-5 * path.bounds().radius()), vec![0.0]);
+    points.windows(2).for_each(|ends| lengths.push(lengths[lengths.len() - 1] + ends[0].distance(ends[1])));
+    let times = lengths.iter().map(|length| length / lengths[lengths.len() - 1] * seconds).collect();
+    let track = Track::new(times, points.iter().flat_map(|point| point.to_array()).collect(), Interpolation::Linear)?;
+    Some(Keyed::Keys { track: Box::new(track), repeats: fields.get("repeat", report).unwrap_or(true) })
 }
 
 fn read_keys<const N: usize>(expr: &Expr, value: ReadValue<N>, report: &mut Diagnostics) -> Option<Keyed<N>> {

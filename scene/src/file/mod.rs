@@ -1,14 +1,17 @@
 //! Scene files. Reading goes on after a mistake, so that one run reports them all.
 
 mod camera;
+mod curves;
 mod environment;
 mod keys;
 mod lights;
 mod materials;
+mod modeled;
 mod modifiers;
 mod objects;
 mod regions;
 mod solids;
+mod surfaces;
 mod transform;
 mod values;
 mod volumes;

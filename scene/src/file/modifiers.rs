@@ -8,16 +8,18 @@ use glam::{Affine2, DAffine3, Vec2};
 use ronder_source::ron::{Expr, Fields};
 use ronder_source::{Code, Diagnostic, Diagnostics, Files};
 
-use super::values::whole_number_in;
-use crate::geometry::{Mapping, Wrapping, check_triangle_count, displace};
+use super::values::{number_in, whole_number_in};
+use crate::geometry::{Mapping, Smoothing, Wrapping, add_tangents, check_triangle_count, displace, smooth_normals};
 use crate::model::Part;
+use crate::modeling::Scheme;
 use crate::spatial::Aabb;
 use crate::{Image, Mesh, MeshData, Model, TextureMap, Topology};
 
 type Modifier = fn(&Files, &Expr, Vec<Part>, &mut Diagnostics) -> Option<Vec<Part>>;
 
 /// In the order that they apply.
-const MODIFIERS: [(&str, Modifier); 2] = [("uvs", map_uvs), ("displace", displace_parts)];
+const MODIFIERS: [(&str, Modifier); 4] =
+    [("subdivide", subdivide), ("uvs", map_uvs), ("displace", displace_parts), ("crease_angle", smooth)];
 
 pub(super) fn fields<'a>() -> impl Iterator<Item = &'a str> {
     MODIFIERS.iter().map(|&(name, _)| name)
@@ -41,14 +43,14 @@ pub(super) fn apply(
     Some(model)
 }
 
-/// Remakes each mesh, unless it was remade in the same way before.
+/// Remakes each mesh of triangles, unless it was remade in the same way before.
 fn remake(files: &Files, parts: Vec<Part>, key: impl Hash, change: impl Fn(&mut MeshData, DAffine3)) -> Vec<Part> {
     let remade = |part: Part| {
         let key = (&key, Arc::as_ptr(&part.mesh), part.transform.to_cols_array().map(f64::to_bits));
         // The entry holds the old mesh, so that no other can take its address.
         let entry = files.cached(key, |_| {
             let mut data = part.mesh.data().clone();
-            change(&mut data, part.transform);
+            (data.topology == Topology::Triangles).then(|| change(&mut data, part.transform));
             (part.mesh.clone(), Arc::new(Mesh::of_checked(data)))
         });
         Part { mesh: entry.value.1.clone(), ..part }
@@ -58,6 +60,35 @@ fn remake(files: &Files, parts: Vec<Part>, key: impl Hash, change: impl Fn(&mut 
 
 fn triangle_count(parts: &[Part]) -> f64 {
     parts.iter().map(|part| part.mesh.data().indices.len() as f64 / 3.0).sum()
+}
+
+fn subdivide(files: &Files, expr: &Expr, parts: Vec<Part>, report: &mut Diagnostics) -> Option<Vec<Part>> {
+    let scheme = match report.keep(expr.choose(&["CatmullClark", "DooSabin", "Loop"]))? {
+        "CatmullClark" => Scheme::CatmullClark,
+        "DooSabin" => Scheme::DooSabin,
+        _ => Scheme::Loop,
+    };
+    let given = Fields::new(expr, &["levels"], report).expr("levels");
+    let levels = report.keep(given.map_or(Ok(2), |levels| whole_number_in(levels, 0..=100)))?;
+    // In all but Loop's scheme, a triangle first becomes three quadrilaterals.
+    let corners: usize = parts.iter().map(|part| part.mesh.data().faces().corners.len()).sum();
+    let count =
+        if scheme == Scheme::Loop { triangle_count(&parts) } else { corners as f64 / 2.0 } * 4f64.powi(levels as i32);
+    report.keep(
+        check_triangle_count(count, "use fewer `levels`").map_err(|error| error.at(&given.unwrap_or(expr).span)),
+    )?;
+    Some(remake(files, parts, ("subdivide", scheme, levels), |data, _| {
+        scheme.apply(data, levels);
+        add_tangents(data, 0);
+    }))
+}
+
+fn smooth(files: &Files, expr: &Expr, parts: Vec<Part>, report: &mut Diagnostics) -> Option<Vec<Part>> {
+    let degrees = report.keep(number_in(expr, 0.0..=180.0, "an angle from 0 to 180 degrees"))? as f32;
+    Some(remake(files, parts, ("smooth", degrees.to_bits()), |data, _| {
+        data.normals.clear();
+        smooth_normals(data, |_| Smoothing::Within(degrees));
+    }))
 }
 
 fn map_uvs(files: &Files, expr: &Expr, parts: Vec<Part>, report: &mut Diagnostics) -> Option<Vec<Part>> {
@@ -95,7 +126,7 @@ fn displace_parts(files: &Files, expr: &Expr, parts: Vec<Part>, report: &mut Dia
         check_triangle_count(triangle_count(&parts) * 4f64.powi(levels as i32), "use fewer `levels`")
             .map_err(|error| error.at(&expr.span)),
     )?;
-    let is_unfit = |data: &MeshData| data.topology != Topology::Triangles || data.uvs[0].is_empty();
+    let is_unfit = |data: &MeshData| data.topology == Topology::Triangles && data.uvs[0].is_empty();
     if parts.iter().any(|part| is_unfit(part.mesh.data())) {
         let error =
             Diagnostic::error(Code::BadValue, "`displace` needs triangles with texture coordinates").at(&expr.span);

@@ -9,11 +9,13 @@ use ronder_source::ron::{Expr, ExprKind, Field, Fields};
 use ronder_source::{Code, Diagnostic, Diagnostics, Files, suggest};
 
 use super::values::{Length, number_in, read_sides, whole_number_in};
-use super::{materials, modifiers, transform};
+use super::{materials, modeled, modifiers, transform};
 use crate::import::{Pick, Playing, Selection};
 use crate::{Facing, Material, Mesh, Model, Object, Shape};
 
 const GROUP_DEPTH_LIMIT: usize = 128;
+const KINDS: [&str; 12] =
+    ["Model", "Group", "Sphere", "Box", "Plane", "Cylinder", "Cone", "Torus", "Billboard", "Levels", "Volume", "Field"];
 
 pub(super) fn read_all(files: &Files, top: &Fields, list: &Expr, report: &mut Diagnostics) -> Vec<Object> {
     let named = top.entries("materials", report);
@@ -63,20 +65,7 @@ impl<'a> Reader<'a> {
         let motion = transform::read(&fields, self.report);
         let material = fields.expr("material").and_then(|material| self.material(material));
         let shape = fields.require_expr("shape", self.report)?;
-        let kind = shape.choose(&[
-            "Model",
-            "Group",
-            "Sphere",
-            "Box",
-            "Plane",
-            "Cylinder",
-            "Cone",
-            "Torus",
-            "Billboard",
-            "Levels",
-            "Volume",
-            "Field",
-        ]);
+        let kind = shape.choose(&KINDS.into_iter().chain(modeled::kinds()).collect::<Vec<_>>());
         let (model, depth) = match self.report.keep(kind)? {
             "Group" => {
                 let [name] = self.report.keep(shape.arguments("Group(\"name\")"))?;
@@ -142,6 +131,7 @@ impl<'a> Reader<'a> {
             "Field" => super::solids::read_field(shape, self.report)
                 .map(|volume| Model::of_mesh(Mesh::of_volume(volume), Material::default())),
             "Billboard" => read_billboard(shape, self.report),
+            _ if !KINDS.contains(&kind) => modeled::read(self.files, kind, shape, self.report),
             _ => read_shape(kind, shape, self.report).map(|shape| {
                 let mesh = self.files.cached(format!("{shape:?}"), |_| shape.mesh()).value;
                 Model::of_mesh(mesh, Material::default())

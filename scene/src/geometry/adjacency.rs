@@ -1,19 +1,23 @@
-//! Which triangles meet at each edge, for any soup of triangles.
+//! Which faces meet at each edge, for any soup of triangles or polygons.
 
 use std::collections::HashMap;
 
 use glam::Vec3;
 
-/// The half-edges of a list of triangles, with vertices welded by position.
+use super::Faces;
+
+/// The half-edges of a list of faces, with vertices welded by position.
 ///
-/// Half-edge `3t + k` runs from corner `k` of triangle `t` to its next corner. Any number of them may share an edge, in
-/// either direction.
+/// Half-edge `n` runs from corner `n`, counted through all faces, to the next corner of its face. Any number of them may
+/// share an edge, in either direction.
 #[derive(Clone, Debug)]
 pub struct Adjacency {
     /// For each vertex, the first that has its position.
     welded: Vec<u32>,
-    /// For each half-edge, its welded vertex.
-    origins: Vec<u32>,
+    /// With welded vertices. Triangles need no ends.
+    faces: Faces,
+    /// The face of each half-edge, unless all are triangles.
+    owners: Vec<u32>,
     /// The half-edges, with those of one edge together.
     by_edge: Vec<u32>,
 }
@@ -27,13 +31,22 @@ impl Adjacency {
             *firsts.entry((position + 0.0).to_array().map(f32::to_bits)).or_insert(vertex)
         };
         let welded: Vec<_> = positions.iter().zip(0..).map(weld).collect();
-        let origins = indices.iter().map(|&vertex| welded[vertex as usize]).collect();
-        let mut adjacency = Self { welded, origins, by_edge: Vec::new() };
+        let faces =
+            Faces { corners: indices.iter().map(|&vertex| welded[vertex as usize]).collect(), ends: Vec::new() };
+        Self { welded, faces, owners: Vec::new(), by_edge: Vec::new() }.sorted()
+    }
+
+    /// Of faces whose vertices are welded already.
+    pub(crate) fn of_faces(faces: &Faces) -> Self {
+        let owners = faces.ranges().zip(0..).flat_map(|(range, face)| range.map(move |_| face)).collect();
+        Self { welded: Vec::new(), faces: faces.clone(), owners, by_edge: Vec::new() }.sorted()
+    }
+
+    fn sorted(self) -> Self {
         let mut keyed: Vec<_> =
-            (0..indices.len() as u32).map(|half_edge| (adjacency.edge_key(half_edge), half_edge)).collect();
+            (0..self.faces.corners.len() as u32).map(|half_edge| (self.edge_key(half_edge), half_edge)).collect();
         keyed.sort_unstable();
-        adjacency.by_edge = keyed.into_iter().map(|(_, half_edge)| half_edge).collect();
-        adjacency
+        Self { by_edge: keyed.into_iter().map(|(_, half_edge)| half_edge).collect(), ..self }
     }
 
     /// The first vertex that has the same position.
@@ -41,9 +54,31 @@ impl Adjacency {
         self.welded[vertex as usize]
     }
 
+    pub(crate) fn face(&self, half_edge: u32) -> usize {
+        self.owners.get(half_edge as usize).copied().unwrap_or(half_edge / 3) as usize
+    }
+
+    fn around(&self, half_edge: u32) -> std::ops::Range<u32> {
+        if self.owners.is_empty() {
+            half_edge / 3 * 3..half_edge / 3 * 3 + 3
+        } else {
+            self.faces.range(self.face(half_edge))
+        }
+    }
+
+    pub(crate) fn next(&self, half_edge: u32) -> u32 {
+        let face = self.around(half_edge);
+        if half_edge + 1 == face.end { face.start } else { half_edge + 1 }
+    }
+
+    pub(crate) fn previous(&self, half_edge: u32) -> u32 {
+        let face = self.around(half_edge);
+        (if half_edge == face.start { face.end } else { half_edge }) - 1
+    }
+
     /// The welded vertices that a half-edge runs from and to.
     pub fn ends(&self, half_edge: u32) -> [u32; 2] {
-        [half_edge, half_edge - half_edge % 3 + (half_edge + 1) % 3].map(|corner| self.origins[corner as usize])
+        [half_edge, self.next(half_edge)].map(|corner| self.faces.corners[corner as usize])
     }
 
     /// For each edge, its half-edges in rising order.
@@ -51,7 +86,53 @@ impl Adjacency {
         self.by_edge.chunk_by(|&a, &b| self.edge_key(a) == self.edge_key(b))
     }
 
-    /// Whether each edge is run along as often one way as the other, so that the triangles enclose a volume.
+    /// For each half-edge, the one that runs against it, if their edge has no other.
+    pub(crate) fn twins(&self) -> Vec<Option<u32>> {
+        let mut twins = vec![None; self.by_edge.len()];
+        for edge in self.edges() {
+            if let &[a, b] = edge
+                && self.ends(a) != self.ends(b)
+            {
+                (twins[a as usize], twins[b as usize]) = (Some(b), Some(a));
+            }
+        }
+        twins
+    }
+
+    /// The half-edges that leave each vertex, counter-clockwise. A vertex has one fan for each sheet that touches it.
+    pub(crate) fn fans(&self, twins: &[Option<u32>]) -> Vec<Vec<u32>> {
+        let (all, mut is_taken) = (0..twins.len() as u32, vec![false; twins.len()]);
+        let starts = all.clone().filter(|&half_edge| twins[half_edge as usize].is_none()).chain(all);
+        let fans = starts.map(|start| {
+            let around = std::iter::successors(Some(start), |&half_edge| twins[self.previous(half_edge) as usize]);
+            around
+                .take_while(|&half_edge| !std::mem::replace(&mut is_taken[half_edge as usize], true))
+                .collect::<Vec<_>>()
+        });
+        fans.filter(|fan| !fan.is_empty()).collect()
+    }
+
+    /// The vertices of each chain of edges that have one face, in the direction of those faces.
+    pub(crate) fn boundaries(&self) -> Vec<Vec<u32>> {
+        let mut onward = std::collections::BTreeMap::<u32, Vec<u32>>::new();
+        for [from, to] in self.edges().filter(|edge| edge.len() == 1).map(|edge| self.ends(edge[0])) {
+            onward.entry(from).or_default().push(to);
+        }
+        let mut chains = Vec::new();
+        while let Some(&start) = onward.keys().next() {
+            let mut chain = vec![start];
+            while let Some(to) = onward.get_mut(&chain[chain.len() - 1]).and_then(Vec::pop).filter(|&to| to != start) {
+                chain.push(to);
+            }
+            chain
+                .iter()
+                .for_each(|vertex| _ = onward.get(vertex).is_some_and(Vec::is_empty).then(|| onward.remove(vertex)));
+            chains.push(chain);
+        }
+        chains
+    }
+
+    /// Whether each edge is run along as often one way as the other, so that the faces enclose a volume.
     pub fn is_closed(&self) -> bool {
         let direction = |&half_edge: &u32| {
             let [from, to] = self.ends(half_edge);

@@ -4,13 +4,14 @@ use std::collections::HashMap;
 
 use glam::{Vec2, Vec3};
 
-use super::{Adjacency, MeshData, Smoothing, add_tangents, smooth_normals};
+use super::{Adjacency, Faces, MeshData, Smoothing, add_tangents, smooth_normals};
 
 /// Splits each triangle into four, `halvings` times, and raises each vertex by `height` at its coordinates.
 ///
 /// Vertices at one place move together, so a seam or a hard edge does not tear open.
 pub(crate) fn displace(data: &mut MeshData, halvings: u32, height: impl Fn(Vec2) -> f32) {
-    smooth_normals(data, |_| Smoothing::ByAngle);
+    smooth_normals(data, |_| Smoothing::USUAL);
+    data.polygons = Faces::default();
     (0..halvings).for_each(|_| quarter(data));
     let welded = Adjacency::new(&data.positions, &data.indices);
     let mut sums = vec![(Vec3::ZERO, 0.0, 0.0); data.positions.len()];
@@ -24,7 +25,7 @@ pub(crate) fn displace(data: &mut MeshData, halvings: u32, height: impl Fn(Vec2)
     }
     data.normals.clear();
     data.tangents.clear();
-    smooth_normals(data, |_| Smoothing::ByAngle);
+    smooth_normals(data, |_| Smoothing::USUAL);
     add_tangents(data, 0);
 }
 

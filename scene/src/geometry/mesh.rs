@@ -1,11 +1,12 @@
 //! Indexed meshes.
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use glam::{Vec2, Vec3, Vec4};
 use ronder_source::{Code, Diagnostic};
 
-use super::{Cluster, Simplified, clusters, simplify};
+use super::{Cluster, Faces, Simplified, clusters, simplify, triangulate};
 use crate::spatial::Aabb;
 use crate::volume::Volume;
 
@@ -63,12 +64,54 @@ pub struct MeshData {
     pub colors: Vec<Vec4>,
     /// If an importer fills this, it tells afterwards which vertex each was split from.
     pub(crate) sources: Vec<u32>,
+    /// What the triangles were made from. It is empty if they are all that is known.
+    pub(crate) polygons: Faces,
+    /// In a line drawing it hides, and has no lines of its own.
+    pub(crate) is_unlined: bool,
 }
 
 impl MeshData {
     /// Triangles with no other attribute.
     pub fn triangles(positions: Vec<Vec3>, indices: Vec<u32>) -> Self {
         Self { positions, indices, ..Self::default() }
+    }
+
+    pub(crate) fn faces(&self) -> Cow<'_, Faces> {
+        if self.polygons.ends.is_empty() {
+            Cow::Owned(Faces::of_triangles(&self.indices))
+        } else {
+            Cow::Borrowed(&self.polygons)
+        }
+    }
+
+    /// Adds a polygon and its triangles, without any corner that lies on the next.
+    pub(crate) fn add_face(&mut self, corners: &[u32]) {
+        let position = |vertex: &u32| self.positions[*vertex as usize];
+        let apart =
+            corners.iter().zip(corners.iter().cycle().skip(1)).filter(|(own, next)| position(own) != position(next));
+        let (corners, positions): (Vec<u32>, Vec<_>) = apart.map(|(own, _)| (*own, position(own))).unzip();
+        if corners.len() >= 3 {
+            self.indices.extend(triangulate(&positions).into_iter().map(|corner| corners[corner]));
+            self.polygons.push(corners);
+        }
+    }
+
+    /// What closed triangles enclose. It is negative if their fronts face inward.
+    pub(crate) fn volume(&self) -> f64 {
+        let middle = Aabb::around(self.positions.iter().map(|position| position.as_dvec3())).center();
+        let cone = |triangle: &[u32; 3]| {
+            let [a, b, c] = triangle.map(|vertex| self.positions[vertex as usize].as_dvec3() - middle);
+            a.dot(b.cross(c)) / 6.0
+        };
+        self.indices.as_chunks().0.iter().map(cone).sum()
+    }
+
+    /// Swaps fronts and backs.
+    pub(crate) fn turn_over(&mut self) {
+        self.indices.chunks_mut(3).for_each(<[u32]>::reverse);
+        self.normals.iter_mut().for_each(|normal| *normal = -*normal);
+        let ranges: Vec<_> = self.polygons.ranges().collect();
+        ranges.into_iter().for_each(|face| self.polygons.corners[face.start as usize..face.end as usize].reverse());
     }
 
     pub(crate) fn check(&self) -> Result<(), Diagnostic> {
@@ -160,6 +203,7 @@ impl Mesh {
     }
 
     pub(crate) fn of_checked(mut data: MeshData) -> Self {
+        data.polygons.drop_if_triangles();
         let clusters = clusters::sort_into_clusters(&mut data);
         Self::of_clusters(data, clusters, OnceLock::new())
     }

@@ -6,19 +6,21 @@ use glam::Vec3;
 
 use super::MeshData;
 
-/// Faces that meet at a sharper angle than this, in degrees, keep their edge.
-const CREASE_ANGLE: f32 = 40.0;
 /// Bounds the work at a vertex that thousands of faces share.
 const MOST_NEIGHBOURS: usize = 256;
 
 /// Which neighbours a triangle's normals are averaged with.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Smoothing {
     Flat,
     /// Those of the same group.
     Group(u32),
-    /// Those within the crease angle.
-    ByAngle,
+    /// Those that meet it at no more than this angle, in degrees.
+    Within(f32),
+}
+
+impl Smoothing {
+    pub const USUAL: Self = Self::Within(40.0);
 }
 
 /// Fills in each normal that is missing or zero. Triangles are neighbours where they have a position in common, and
@@ -48,13 +50,13 @@ pub(crate) fn smooth_normals(data: &mut MeshData, smoothing: impl Fn(usize) -> S
     let mut around: HashMap<[u32; 3], Vec<usize>> = HashMap::with_capacity(data.positions.len());
     corners.clone().for_each(|corner| around.entry(place(corner)).or_default().push(corner));
 
-    let least_cosine = CREASE_ANGLE.to_radians().cos();
     let averaged = |corner: usize| {
         let (own, neighbours) = (smoothing(corner / 3), &around[&place(corner)]);
+        let least_cosine = if let Smoothing::Within(degrees) = own { degrees.to_radians().cos() - 1e-6 } else { 0.0 };
         let joins = |&&other: &&usize| match own {
             Smoothing::Flat => false,
             Smoothing::Group(_) => smoothing(other / 3) == own,
-            Smoothing::ByAngle => faces[other / 3].dot(faces[corner / 3]) >= least_cosine,
+            Smoothing::Within(_) => faces[other / 3].dot(faces[corner / 3]) >= least_cosine,
         };
         let sample = neighbours.iter().step_by(neighbours.len().div_ceil(MOST_NEIGHBOURS));
         sample.filter(joins).map(|&other| weighted[other]).sum::<Vec3>().normalize_or_zero()

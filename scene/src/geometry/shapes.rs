@@ -103,6 +103,13 @@ fn revolve(data: &mut MeshData, profile: &[Ring], segments: u32) {
     for (rings, row) in profile.windows(2).zip(0..) {
         for column in 0..segments {
             let (above, below) = (first + row * (segments + 1) + column, first + (row + 1) * (segments + 1) + column);
+            let corners = [
+                Some(above),
+                Some(below),
+                (rings[1].at.x != 0.0).then_some(below + 1),
+                (rings[0].at.x != 0.0).then_some(above + 1),
+            ];
+            data.polygons.push(corners.into_iter().flatten());
             let triangles = [(rings[0], [above, below, above + 1]), (rings[1], [above + 1, below, below + 1])];
             data.indices
                 .extend(triangles.into_iter().filter(|(ring, _)| ring.at.x != 0.0).flat_map(|(_, corners)| corners));
@@ -112,6 +119,7 @@ fn revolve(data: &mut MeshData, profile: &[Ring], segments: u32) {
 
 fn face(data: &mut MeshData, normal: Vec3, right: Vec3, size: Vec3) {
     data.indices.extend([0, 2, 1, 1, 2, 3].map(|corner| data.positions.len() as u32 + corner));
+    data.polygons.push([0, 2, 3, 1].map(|corner| data.positions.len() as u32 + corner));
     for uv in [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE] {
         data.positions.push((normal / 2.0 + right * (uv.x - 0.5) + normal.cross(right) * (0.5 - uv.y)) * size);
         data.normals.push(normal);

@@ -1,5 +1,6 @@
 //! Model files.
 
+pub(crate) mod bpt;
 mod gltf;
 mod mtl;
 mod number;
@@ -80,12 +81,16 @@ pub(crate) fn model(files: &Files, path: &Path, selection: &Selection) -> Result
         "obj" => obj::read(files, path, &read_filled(files, path)?, progress),
         "ply" => ply::read(files, path, &read_filled(files, path)?, progress),
         "stl" => stl::read(path, &read_filled(files, path)?, progress),
+        "bpt" => {
+            let data = crate::modeling::tessellate(&bpt::read(path, &read_filled(files, path)?)?, None).map_err(|error| error.in_file(path))?;
+            Ok(Model::of_one_part(Arc::new(Mesh::new(data)?), Arc::default(), DAffine3::IDENTITY))
+        }
         _ => Err(Diagnostic::error(
             Code::BadFile,
             format!("cannot tell the format of `{}` from its ending", path.display()),
         )
         .in_file(path)
-        .with_help("a model ends in .gltf, .glb, .obj, .ply or .stl, a volume in .nrrd, .nhdr, .nii, .nii.gz, .mhd or .mha, and a scene file in .ron")),
+        .with_help("a model ends in .gltf, .glb, .obj, .ply, .stl or .bpt, a volume in .nrrd, .nhdr, .nii, .nii.gz, .mhd or .mha, and a scene file in .ron")),
     }
 }
 
@@ -110,7 +115,7 @@ fn plain_model(
     data.positions = positions.iter().map(|position| (position - origin).as_vec3()).collect();
     data.check().map_err(|error| corrupt(path, error.message()))?;
     if data.topology == Topology::Triangles {
-        smooth_normals(&mut data, |_| Smoothing::ByAngle);
+        smooth_normals(&mut data, |_| Smoothing::USUAL);
     }
     let plain = Material::default();
     let material = Material {

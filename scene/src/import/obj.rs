@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use ronder_source::{Code, Diagnostic, Diagnostics, Files, Progress, SourceFile, decode_lossy};
 
 use super::mtl::{self, Statement, statements_with_progress};
-use crate::geometry::{Smoothing, add_tangents, smooth_normals, triangulate};
+use crate::geometry::{Faces, Smoothing, add_tangents, smooth_normals, triangulate};
 use crate::model::Part;
 use crate::texture::srgb_to_linear;
 use crate::{Material, Mesh, MeshData, Model, Topology};
@@ -62,6 +62,8 @@ struct Group<'a> {
     material: Option<Statement<'a>>,
     topology: Topology,
     corners: Vec<Corner>,
+    /// As places in `corners`.
+    polygons: Faces,
     /// For each triangle. `None` until the file has said anything on smoothing.
     smoothing: Vec<Option<Smoothing>>,
 }
@@ -141,6 +143,12 @@ impl<'a> Parser<'a> {
             self.groups.len() - 1
         });
         let group = &mut self.groups[index];
+        if topology == Topology::Triangles {
+            // A corner that no triangle uses lies on a straight side.
+            let mut places = vec![None; corners.len()];
+            order.iter().zip(group.corners.len() as u32..).for_each(|(&corner, place)| places[corner] = Some(place));
+            (!order.is_empty()).then(|| group.polygons.push(places.into_iter().flatten()));
+        }
         group.corners.extend(order.into_iter().map(|corner| corners[corner]));
         group.smoothing.resize(group.corners.len() / 3, self.smoothing);
         Ok(())
@@ -190,7 +198,9 @@ impl<'a> Parser<'a> {
             }));
         }
         if group.topology == Topology::Triangles {
-            smooth_normals(&mut data, |triangle| group.smoothing[triangle].unwrap_or(Smoothing::ByAngle));
+            data.polygons = group.polygons.clone();
+            data.polygons.corners.iter_mut().for_each(|corner| *corner = data.indices[*corner as usize]);
+            smooth_normals(&mut data, |triangle| group.smoothing[triangle].unwrap_or(Smoothing::USUAL));
         }
         if material.normal_map.is_some() {
             add_tangents(&mut data, 0);

@@ -258,6 +258,9 @@ impl Builder {
                 uvs.extend(face.uvs.get(corner));
                 colors.extend(face.color);
             }
+            if face.corners.len() >= 3 {
+                data.polygons.push(face.corners.iter().copied());
+            }
         }
         // Attributes of faces split the vertices that the faces share.
         (data.positions, data.sources) = (vec![Vec3::ZERO; positions.len()], (0..positions.len() as u32).collect());

@@ -36,7 +36,10 @@ pub(super) fn read(path: &Path, bytes: &[u8], progress: &Progress) -> Result<Mod
 
     progress.begin(super::MESHING, 0);
     let (mut positions, mut vertices) = (Vec::new(), HashMap::new());
+    // CAD programs write zero as 1e-17 in one triangle and as −3e-16 in the next, which would open the mesh there.
+    let noise = 1e-12 * corners.iter().map(|corner| corner.abs().max_element()).fold(0.0, f64::max);
     let weld = |corner: DVec3| {
+        let corner = corner.map(|value| if value.abs() < noise { 0.0 } else { value });
         *vertices.entry(corner.to_array().map(f64::to_bits)).or_insert_with(|| {
             positions.push(corner);
             positions.len() as u32 - 1

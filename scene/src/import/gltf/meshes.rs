@@ -50,6 +50,7 @@ fn read(document: &Document, primitive: &json::mesh::Primitive) -> Result<Option
         tangents: floats!(Semantic::Tangents, [1.0; 4]),
         uvs: [floats!(Semantic::TexCoords(0), [0.0; 2]), floats!(Semantic::TexCoords(1), [0.0; 2])],
         colors: floats!(Semantic::Colors(0), [1.0; 4]),
+        ..MeshData::default()
     };
     data.check().map_err(|error| document.corrupt(error.message()))?;
     if let Some(map) = primitive

@@ -1,0 +1,119 @@
+//! The counts, topology and defects of a mesh.
+
+use std::collections::{HashMap, HashSet};
+
+use glam::DVec3;
+use petgraph::unionfind::UnionFind;
+
+use super::{Adjacency, Faces, MeshData, Topology};
+use crate::Object;
+
+/// What an object's faces make up, with vertices welded by position. Polygons count as the file has them.
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Survey {
+    /// The vertices that faces use.
+    pub vertices: usize,
+    /// The edges.
+    pub edges: usize,
+    /// The polygons.
+    pub faces: usize,
+    /// The triangles that they are drawn as.
+    pub triangles: usize,
+    /// The pieces that share no vertex.
+    pub components: usize,
+    /// The chains of edges that have one face.
+    pub boundaries: usize,
+    /// The handles of all pieces together. `None` unless the faces make a consistently wound surface.
+    pub genus: Option<usize>,
+    /// Edges with more than two faces.
+    pub non_manifold_edges: usize,
+    /// Vertices where sheets touch, apart from the ends of defective edges.
+    pub non_manifold_vertices: usize,
+    /// Edges whose two faces are wound opposite ways.
+    pub flipped_edges: usize,
+    /// Faces with no area.
+    pub degenerate_faces: usize,
+    /// Faces with the vertices of an earlier one.
+    pub duplicate_faces: usize,
+    /// Of all faces.
+    pub area: f64,
+    /// What they enclose, which is negative if they face inward. `None` unless they are closed.
+    pub volume: Option<f64>,
+}
+
+impl Object {
+    /// Looks at all of its faces as one mesh, at the finest level of detail.
+    pub fn survey(&self) -> Survey {
+        let (mut whole, mut origin) = (MeshData::default(), None);
+        self.visit_instances(crate::ObjectId::NONE, &mut |instance| {
+            let (data, first) = (instance.mesh.data(), whole.positions.len() as u32);
+            if data.topology == Topology::Triangles && instance.detail.is_none_or(|detail| detail.is_finest()) {
+                let origin = *origin.get_or_insert(instance.transform.translation);
+                let is_mirrored = instance.transform.matrix3.determinant() < 0.0;
+                let wound = |face: &[u32]| {
+                    (0..face.len())
+                        .map(|at| first + face[if is_mirrored { face.len() - 1 - at } else { at }])
+                        .collect::<Vec<_>>()
+                };
+                whole.positions.extend(
+                    data.positions
+                        .iter()
+                        .map(|position| (instance.transform.transform_point3(position.as_dvec3()) - origin).as_vec3()),
+                );
+                whole.indices.extend(data.indices.chunks(3).flat_map(wound));
+                data.faces().iter().for_each(|face| whole.polygons.push(wound(face)));
+            }
+        });
+        Survey::of(&whole)
+    }
+}
+
+impl Survey {
+    fn of(data: &MeshData) -> Self {
+        let position = |vertex: u32| data.positions[vertex as usize].as_dvec3();
+        let area = |face: &[u32]| {
+            let spoke = |corner: usize| position(face[corner]) - position(face[0]);
+            (2..face.len()).map(|corner| spoke(corner - 1).cross(spoke(corner))).sum::<DVec3>().length() / 2.0
+        };
+        let (welded, mut faces, mut seen) = (Adjacency::new(&data.positions, &[]), Faces::default(), HashSet::new());
+        let mut survey =
+            Self { triangles: data.indices.len() / 3, area: data.indices.chunks(3).map(area).sum(), ..Self::default() };
+        for face in data.polygons.iter() {
+            let mut own: Vec<_> = face.iter().map(|&vertex| welded.first_at(vertex)).collect();
+            own.dedup();
+            own.truncate(own.len() - usize::from(own.first() == own.last()));
+            survey.degenerate_faces += usize::from(area(face) == 0.0);
+            if own.len() >= 3 {
+                faces.push(own.iter().copied());
+                own.sort_unstable();
+                survey.duplicate_faces += usize::from(!seen.insert(own));
+            }
+        }
+
+        let (links, mut pieces, mut at_defects) =
+            (Adjacency::of_faces(&faces), UnionFind::new(data.positions.len()), HashSet::new());
+        for edge in links.edges() {
+            let ends @ [from, to] = links.ends(edge[0]);
+            let is_flipped = edge.len() == 2 && ends == links.ends(edge[1]);
+            pieces.union(from, to);
+            survey.edges += 1;
+            survey.non_manifold_edges += usize::from(edge.len() > 2);
+            survey.flipped_edges += usize::from(is_flipped);
+            at_defects.extend(ends.into_iter().filter(|_| is_flipped || edge.len() > 2));
+        }
+        let mut fan_counts = HashMap::<u32, usize>::new();
+        links.fans(&links.twins()).iter().for_each(|fan| *fan_counts.entry(links.ends(fan[0])[0]).or_default() += 1);
+        (survey.vertices, survey.faces, survey.boundaries) =
+            (fan_counts.len(), faces.ends.len(), links.boundaries().len());
+        survey.components = fan_counts.keys().filter(|&&vertex| pieces.find(vertex) == vertex).count();
+        survey.non_manifold_vertices =
+            fan_counts.iter().filter(|&(vertex, &count)| count > 1 && !at_defects.contains(vertex)).count();
+        let twice_genus =
+            (2 * survey.components + survey.edges).checked_sub(survey.vertices + survey.faces + survey.boundaries);
+        survey.genus =
+            twice_genus.filter(|_| at_defects.is_empty() && survey.non_manifold_vertices == 0).map(|twice| twice / 2);
+        survey.volume = (survey.faces > 0 && links.is_closed()).then(|| data.volume());
+        survey
+    }
+}
