@@ -13,8 +13,8 @@ fn every_kind() -> (Project, [&'static str; 5]) {
         ("none", "frustum: false, portals: false"),
         ("frustum", "portals: false"),
         ("portals", "frustum: false"),
-        ("occlusion", "frustum: false, portals: false, occlusion: true"),
-        ("all", "occlusion: true"),
+        ("occlusion", "frustum: false, portals: false, occlusion: On"),
+        ("all", "occlusion: On"),
     ];
     let nodes = kinds.map(|(name, fields)| {
         format!(
@@ -104,7 +104,7 @@ fn counts_follow_the_frozen_camera_and_the_picture_follows_the_other() {
         "camera: (eye: (0, 0, 9), target: (0, 0, 0)), objects: [(shape: Box(size: (5, 5, 0.1))), {balls}]"
     ));
     let front = scene.camera.unwrap();
-    let mut run = project.show(scene, |options| options.set("occlusion", true).want("albedo"));
+    let mut run = project.show(scene, |options| options.set("occlusion", "On").want("albedo"));
     run.renderer.set_counting(true);
     let counts = |run: &Run| ["instances", "outside_view", "kept", "occluded"].map(|name| run.count("visible", name));
     run.frame();
@@ -147,5 +147,40 @@ fn a_simplified_mesh_strays_no_farther_than_it_may() {
     for (x, y) in (0..256).flat_map(|y| (0..256).map(move |x| (x, y))) {
         let outside = (f64::from(x) - 127.5).hypot(f64::from(y) - 127.5) / 256.0 - 0.45;
         assert!(outside.abs() < 0.008 || (picture.pixel(x, y)[3] == 1.0) == (outside < 0.0), "{x}, {y}");
+    }
+}
+
+#[test]
+fn automatic_occlusion_runs_only_among_many_and_changes_no_pixel() {
+    let project = Project::deferred();
+    let block = |n: i32| {
+        format!(
+            "(shape: Box(size: 0.1), translate: ({}, {}, -3)),",
+            f64::from(n % 40 - 20) / 6.0,
+            f64::from(n / 40 - 15) / 6.0
+        )
+    };
+    let scene = project.scene(&format!(
+        "ambient: (1, 1, 1), objects: [(shape: Box(size: (3, 3, 0.1))), {}]",
+        (0..1200).map(block).collect::<String>()
+    ));
+    let [plain, culled] = ["Off", "Auto"].map(|mode| {
+        let mut run = project.show(scene.clone(), |options| options.set("occlusion", mode).want("radiance"));
+        run.renderer.set_counting(true);
+        [9.0, -1.0, 8.0, -2.0].map(|distance| {
+            run.renderer.set_data(Camera::new(DVec3::Z * distance, DVec3::Z * -3.0));
+            let picture = run.frame();
+            (
+                picture,
+                run.renderer.stats().passes.len(),
+                if mode == "Auto" { run.count("visible", "occluded") } else { 0 },
+            )
+        })
+    });
+    for (((expected, fewer, _), (picture, more, occluded)), is_crowded) in
+        plain.into_iter().zip(culled).zip([true, false, true, false])
+    {
+        assert!(picture == expected && picture.pixels.iter().any(|pixel| pixel[0] > 0.0));
+        assert_eq!((occluded > 100, more > fewer + 1), (is_crowded, is_crowded));
     }
 }

@@ -42,6 +42,8 @@ fn the_generated_pages_are_current() {
 #[test]
 fn every_ron_and_wgsl_example_passes_check() {
     let (folder, mut count) = (Folder::new(), 0);
+    // The tutorial starts from a new project.
+    folder.run("new .").expect(0);
     for page in pages() {
         let text = std::fs::read_to_string(page).unwrap();
         for (language, code) in text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {

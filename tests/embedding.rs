@@ -57,3 +57,32 @@ fn nothing_reaches_the_hosts_target_until_the_host_submits() {
     run.gpu.queue.submit([encoder.finish()]);
     assert_eq!(run.gpu.read_picture(&mut reader, "color").unwrap().pixels[0], [0.0, 1.0, 0.0, 1.0]);
 }
+
+#[test]
+fn a_chain_of_effects_follows_its_clock_and_a_ring_of_inputs_in_every_frame() {
+    let clock = "struct Frame { number: u32 } var<uniform> frame: Frame; var color: texture_2d<f32>;
+        @fragment fn main() -> @location(0) vec4f { return textureLoad(color, vec2i(0), 0) + f32(frame.number); }";
+    let chain = Project::new(
+        r#"inputs: {"photo": Texture}, outputs: {"color": "twice"}, nodes: {
+            "twice": Repeat(count: 2, carry: "color", node: Fullscreen(shader: "clock.wgsl", inputs: {"color": "photo"})),
+        }"#,
+    );
+    let mut run = Project::of_nodes(r#""out": Fullscreen(shader: "fill.wgsl", params: {"color": (0, 0, 0)})"#).run();
+    let ring = [100, 200, 300].map(|red| {
+        let mut painter = run.gpu.renderer();
+        let fill = Project::of_nodes(&format!(
+            r#""out": Fullscreen(shader: "fill.wgsl", params: {{"color": ({red}, 0, 0)}})"#
+        ));
+        painter.load(fill.plan(&run.options)).unwrap();
+        run.gpu.run_frame(&mut painter).unwrap();
+        painter
+    });
+    run.renderer.load(chain.file("clock.wgsl", clock).plan(&run.options)).unwrap();
+    for number in 0..10 {
+        run.renderer.set_input("photo", ring[number % 3].output_texture("color").unwrap());
+        run.gpu.run_frame(&mut run.renderer).unwrap();
+        assert_eq!((run.renderer.stats().passes.len(), run.renderer.stats().draws), (2, 2));
+        let red = run.gpu.read_picture(&mut run.renderer, "color").unwrap().pixels[0][0];
+        assert_eq!(red, (100 * (number % 3 + 1) + 2 * number) as f32);
+    }
+}

@@ -216,7 +216,7 @@ fn a_surface_is_culled_drawn_and_shadowed_as_its_own_export_is() {
         r#"PlanarShadow(scene: "cubes")"#,
     ] {
         let project = Project::of_nodes(&format!(
-            r#""scene": Scene(), "cubes": MarchingCubes(scene: "scene"), "visible": Cull(scene: "cubes", occlusion: true), "shadows": {shadows},
+            r#""scene": Scene(), "cubes": MarchingCubes(scene: "scene"), "visible": Cull(scene: "cubes", occlusion: On), "shadows": {shadows},
             "gbuffer": GBuffer(draws: "visible"), "out": Lighting(gbuffer: "gbuffer", shadows: "shadows", model: Lambert)"#
         ))
         .file("torus.glb", &torus)
@@ -245,8 +245,11 @@ fn each_format_of_export_opens_again_with_the_same_surface() {
             );
         }
     }
+    folder.run("render isosurface --scene a.ron -o chosen.stl").expect(0);
+    folder.run("render isosurface --scene a.ron --show surface -o named.stl").expect(0);
+    assert!(std::fs::read(folder.path("chosen.stl")).unwrap() == std::fs::read(folder.path("named.stl")).unwrap());
     for (arguments, words) in [
-        ("-o a.stl", "is not geometry"),
+        ("--show color -o a.stl", "is not geometry"),
         ("--show surface -o a.png", "is not a picture"),
         ("--show surface --set iso=9 -o a.stl", "another `iso`"),
     ] {

@@ -56,7 +56,8 @@ impl Gpu {
             label: Some("ronder"),
             required_features: adapter.features() & (Profile::OPTIONAL_FEATURES | wgpu::Features::TIMESTAMP_QUERY),
             required_limits: adapter.limits(),
-            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            // The allocator keeps its last block even when it is empty, as those for staging soon are.
+            memory_hints: wgpu::MemoryHints::Manual { suballocated_device_memory_block_size: 4 << 20..8 << 20 },
             ..Default::default()
         };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).map_err(|error| {
@@ -85,7 +86,15 @@ impl Gpu {
     pub fn run_frame(&self, renderer: &mut Renderer) -> Result<(), Diagnostics> {
         /// A node that still wants more room after this many tries is chasing its own result.
         const MOST_TRIES: usize = 16;
-        self.submit(|encoder| renderer.record(encoder))??;
+        self.submit(|encoder| {
+            renderer.record(encoder)?;
+            if renderer.stats().objects_created > 0 {
+                // Finishing the uploads first frees their staging memory before the passes need any.
+                self.queue.submit([]);
+                self.wait()?;
+            }
+            Ok::<_, Diagnostics>(())
+        })??;
         for _ in 0..MOST_TRIES {
             if renderer.is_settled() || !self.submit(|encoder| renderer.record_again(encoder))?? {
                 break;
@@ -177,8 +186,11 @@ impl Gpu {
             self.queue.submit([encoder.finish()]);
             result
         })?;
-        self.device.poll(wgpu::PollType::wait_indefinitely()).map_err(|error| device_failed(&error))?;
-        Ok(result)
+        self.wait().map(|()| result)
+    }
+
+    fn wait(&self) -> Result<(), Diagnostic> {
+        self.device.poll(wgpu::PollType::wait_indefinitely()).map(drop).map_err(|error| device_failed(&error))
     }
 }
 

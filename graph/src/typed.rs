@@ -265,6 +265,8 @@ pub(crate) struct Step {
     pub progress: Option<ProgressId>,
     /// The list of tiles, if it draws an atlas.
     pub atlas: Option<ValueId>,
+    /// A `bool` that tells whether its result is needed.
+    pub condition: Option<ValueId>,
     pub work: Work,
 }
 
@@ -276,7 +278,19 @@ impl Step {
 
     pub fn of(node: NodeId, label: String, work: Work) -> Self {
         let (reads, writes, sources) = Default::default();
-        Self { node, label, key: 0, fingerprint: 0, reads, writes, sources, progress: None, atlas: None, work }
+        Self {
+            node,
+            label,
+            key: 0,
+            fingerprint: 0,
+            reads,
+            writes,
+            sources,
+            progress: None,
+            atlas: None,
+            condition: None,
+            work,
+        }
     }
 
     pub fn is_task(&self) -> bool {
@@ -309,9 +323,22 @@ pub(crate) type TaskFn = dyn Fn(&mut TaskContext, &mut TaskState) -> Result<(), 
 pub(crate) type DrawFn = dyn Fn(&mut Commands, &[(StaleTile, Tile)]) -> Result<(), Diagnostic> + Send + Sync;
 
 pub(crate) enum Work {
-    Task { run: Arc<TaskFn>, data: ValueId },
-    Render { attachments: Vec<Attachment>, programs: Vec<LinkedProgram>, record: Arc<DrawFn> },
-    Compute { program: Box<LinkedProgram>, groups: Groups, switches: Option<ValueId> },
+    Task {
+        run: Arc<TaskFn>,
+        data: ValueId,
+    },
+    /// A cover draws one triangle with its one program.
+    Render {
+        attachments: Vec<Attachment>,
+        programs: Vec<LinkedProgram>,
+        record: Arc<DrawFn>,
+        is_cover: bool,
+    },
+    Compute {
+        program: Box<LinkedProgram>,
+        groups: Groups,
+        switches: Option<ValueId>,
+    },
 }
 
 /// A colour target, or the depth and stencil target, which comes last.

@@ -6,8 +6,8 @@ use glam::{Vec3, Vec4};
 use ronder_source::{Code, Diagnostic};
 use serde_json::json;
 
+use crate::mips::linear_to_srgb;
 use crate::spatial::Aabb;
-use crate::texture::linear_to_srgb;
 use crate::{MeshData, Scene, Topology};
 
 /// A format that geometry can be written in.

@@ -14,6 +14,7 @@ mod instance;
 mod lens;
 mod light;
 mod material;
+mod mips;
 mod model;
 mod modeling;
 mod pick;

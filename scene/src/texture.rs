@@ -2,18 +2,32 @@
 
 use std::io::Cursor;
 use std::path::Path;
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use glam::Affine2;
 use ronder_source::{Code, Diagnostic, Files};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-/// A picture as 8-bit RGBA, with every mip level down to one texel.
+use crate::mips::with_mips;
+
+/// A picture as 8-bit RGBA, with every mip level down to one texel. Clones share it.
 #[derive(Clone)]
 pub struct Image {
     size: [u32; 2],
     is_srgb: bool,
     has_holes: bool,
-    levels: Arc<[u8]>,
+    fingerprint: u64,
+    texels: Arc<Texels>,
+}
+
+enum Texels {
+    Given(Arc<[u8]>),
+    /// A file that is much smaller than its levels, which can therefore be let go.
+    Decoded {
+        file: Box<[u8]>,
+        format: image::ImageFormat,
+        levels: Mutex<Option<Arc<[u8]>>>,
+    },
 }
 
 /// What happens outside the unit square.
@@ -58,7 +72,7 @@ impl TextureMap {
         let at = self.transform.transform_point2(uv) * size - 0.5;
         let red = |step: [f32; 2]| {
             let texel = (at.floor() + glam::Vec2::from(step)).rem_euclid(size).min(size - 1.0).as_uvec2();
-            f32::from(self.image.levels[4 * (texel.y as usize * size.x as usize + texel.x as usize)]) / 255.0
+            f32::from(self.image.levels()[4 * (texel.y as usize * size.x as usize + texel.x as usize)]) / 255.0
         };
         let (share, mix) = (at - at.floor(), |[low, high]: [f32; 2], share: f32| low + (high - low) * share);
         mix([0.0, 1.0].map(|down| mix([0.0, 1.0].map(|across| red([across, down])), share.x)), share.y)
@@ -75,7 +89,7 @@ impl TextureMap {
             };
             ((wrapped * size[axis] as f32) as usize).min(size[axis] as usize - 1)
         });
-        f32::from(self.image.levels[4 * (y * size[0] as usize + x) + 3]) / 255.0
+        f32::from(self.image.levels()[4 * (y * size[0] as usize + x) + 3]) / 255.0
     }
 }
 
@@ -83,19 +97,14 @@ impl Image {
     /// Makes the mip levels. `is_srgb` is true for colours, and false for normals and other data.
     ///
     /// Returns `None` unless `rgba` has four bytes for each of at least one texel.
-    pub fn new(size: [u32; 2], mut rgba: Vec<u8>, is_srgb: bool) -> Option<Self> {
-        let [mut width, mut height] = size.map(|side| side as usize);
-        if rgba.is_empty() || rgba.len() != 4 * width * height {
-            return None;
-        }
-        let has_holes = rgba.chunks_exact(4).any(|texel| texel[3] < u8::MAX);
-        let mut start = 0;
-        while width > 1 || height > 1 {
-            let smaller = halve(&rgba[start..], width, height, is_srgb);
-            (start, width, height) = (rgba.len(), (width / 2).max(1), (height / 2).max(1));
-            rgba.extend(smaller);
-        }
-        Some(Self { size, is_srgb, has_holes, levels: rgba.into() })
+    pub fn new(size: [u32; 2], rgba: Vec<u8>, is_srgb: bool) -> Option<Self> {
+        (!rgba.is_empty() && rgba.len() == 4 * size[0] as usize * size[1] as usize).then(|| Self {
+            size,
+            is_srgb,
+            has_holes: rgba.chunks_exact(4).any(|texel| texel[3] < u8::MAX),
+            fingerprint: xxh3_64_with_seed(&rgba, u64::from(size[0]) << 1 | u64::from(is_srgb)),
+            texels: Arc::new(Texels::Given(with_mips(size, rgba, is_srgb))),
+        })
     }
 
     /// Loads a PNG, JPEG, WebP, TGA or BMP file, unless `files` has it cached.
@@ -106,8 +115,13 @@ impl Image {
 
     pub(crate) fn decode(bytes: &[u8], path: &Path, is_srgb: bool) -> Result<Self, Diagnostic> {
         let picture = decode_picture(bytes, path)?;
-        Self::new([picture.width(), picture.height()], picture.into_rgba8().into_raw(), is_srgb)
-            .ok_or_else(|| undecodable(path, "it is empty"))
+        let mut image = Self::new([picture.width(), picture.height()], picture.into_rgba8().into_raw(), is_srgb)
+            .ok_or_else(|| undecodable(path, "it is empty"))?;
+        if let (Ok(format), true) = (image::guess_format(bytes), 2 * bytes.len() < image.levels().len()) {
+            let levels = Mutex::new(Some(image.levels()));
+            image.texels = Arc::new(Texels::Decoded { file: bytes.into(), format, levels });
+        }
+        Ok(image)
     }
 
     /// Width and height of the largest level.
@@ -126,8 +140,34 @@ impl Image {
     }
 
     /// All levels, largest first. Each side is half the last, rounded down.
-    pub fn levels(&self) -> &Arc<[u8]> {
-        &self.levels
+    pub fn levels(&self) -> Arc<[u8]> {
+        self.fetch_levels(true)
+    }
+
+    /// The [`levels`](Self::levels), for a caller that keeps a copy of its own, as on a GPU. A picture from a file then
+    /// frees them, and decodes the file again if it is asked for them.
+    pub fn take_levels(&self) -> Arc<[u8]> {
+        self.fetch_levels(false)
+    }
+
+    /// A hash of the content, which may differ between versions of Ronder.
+    pub fn fingerprint(&self) -> u64 {
+        self.fingerprint
+    }
+
+    fn fetch_levels(&self, keeps: bool) -> Arc<[u8]> {
+        match &*self.texels {
+            Texels::Given(levels) => levels.clone(),
+            Texels::Decoded { file, format, levels } => {
+                let mut held = levels.lock().unwrap_or_else(PoisonError::into_inner);
+                let levels = held.take().unwrap_or_else(|| {
+                    let picture = image::load_from_memory_with_format(file, *format).expect("it was decoded before");
+                    with_mips(self.size, picture.into_rgba8().into_raw(), self.is_srgb)
+                });
+                *held = keeps.then(|| levels.clone());
+                levels
+            }
+        }
     }
 }
 
@@ -150,7 +190,7 @@ fn undecodable(path: &Path, cause: impl std::fmt::Display) -> Diagnostic {
 /// Equal when they share their bytes.
 impl PartialEq for Image {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.levels, &other.levels)
+        Arc::ptr_eq(&self.texels, &other.texels)
     }
 }
 
@@ -158,57 +198,6 @@ impl std::fmt::Debug for Image {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "Image({}x{})", self.size[0], self.size[1])
     }
-}
-
-pub(crate) fn linear_to_srgb(linear: f32) -> f32 {
-    if linear <= 0.003_130_8 { 12.92 * linear } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 }
-}
-
-pub(crate) fn srgb_to_linear(encoded: f32) -> f32 {
-    if encoded <= 0.04045 { encoded / 12.92 } else { ((encoded + 0.055) / 1.055).powf(2.4) }
-}
-
-/// Linear values in 16 bits are fine enough that every 8-bit value survives the round trip.
-struct SrgbTables {
-    to_linear: [u16; 256],
-    to_srgb: Vec<u8>,
-}
-
-static SRGB: LazyLock<SrgbTables> = LazyLock::new(|| {
-    let to_linear: [u16; 256] =
-        std::array::from_fn(|byte| (srgb_to_linear(byte as f32 / 255.0) * 65535.0).round() as u16);
-    let thresholds: Vec<u32> = to_linear.windows(2).map(|pair| (u32::from(pair[0]) + u32::from(pair[1])) / 2).collect();
-    SrgbTables {
-        to_linear,
-        to_srgb: (0..=65535).map(|linear| thresholds.partition_point(|&threshold| threshold < linear) as u8).collect(),
-    }
-});
-
-/// Averages in linear light, or distant textures would darken.
-fn halve(level: &[u8], width: usize, height: usize, is_srgb: bool) -> Vec<u8> {
-    let (half_width, half_height, tables) = ((width / 2).max(1), (height / 2).max(1), &*SRGB);
-    // With an odd side, spreading the pairs evenly keeps the picture from sliding towards one edge.
-    let pair = |index: usize, side: usize, half: usize| {
-        let first = ((2 * index + 1) * side / half).saturating_sub(1) / 2;
-        [first, (first + 1).min(side - 1)]
-    };
-    let columns: Vec<_> = (0..half_width).map(|x| pair(x, width, half_width)).collect();
-    let (texels, _) = level.as_chunks::<4>();
-    let mut smaller = Vec::with_capacity(4 * half_width * half_height);
-    for [top, bottom] in
-        (0..half_height).map(|y| pair(y, height, half_height).map(|row| &texels[row * width..][..width]))
-    {
-        for &[left, right] in &columns {
-            let block = [top[left], top[right], bottom[left], bottom[right]];
-            smaller.extend((0..4).map(|channel| match is_srgb && channel < 3 {
-                true => tables.to_srgb
-                    [block.iter().map(|texel| usize::from(tables.to_linear[usize::from(texel[channel])])).sum::<usize>()
-                        / 4],
-                false => ((block.iter().map(|texel| u32::from(texel[channel])).sum::<u32>() + 2) / 4) as u8,
-            }));
-        }
-    }
-    smaller
 }
 
 #[cfg(test)]
@@ -226,7 +215,18 @@ mod tests {
     fn a_plain_picture_of_odd_size_keeps_its_value_in_every_level() {
         for value in 0..=255 {
             let image = Image::new([7, 3], vec![value; 4 * 21], true).unwrap();
-            assert_eq!(**image.levels(), [value; 4 * (21 + 3 + 1)]);
+            assert_eq!(*image.levels(), [value; 4 * (21 + 3 + 1)]);
         }
+    }
+
+    #[test]
+    fn levels_that_were_taken_are_freed_and_come_back_the_same() {
+        let mut file = std::io::Cursor::new(Vec::new());
+        let picture = image::RgbImage::from_fn(64, 48, |x, y| image::Rgb([4 * x as u8, 5 * y as u8, 7]));
+        picture.write_to(&mut file, image::ImageFormat::Png).unwrap();
+        let image = Image::decode(file.get_ref(), "a.png".as_ref(), true).unwrap();
+        let taken = image.take_levels();
+        assert_eq!(std::sync::Arc::strong_count(&taken), 1);
+        assert_eq!(taken, image.levels());
     }
 }

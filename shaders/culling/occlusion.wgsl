@@ -35,10 +35,16 @@ struct Verdicts {
     arguments: array<Arguments>,
 }
 
+struct Work {
+    groups: vec3u,
+    candidate_count: u32,
+    // Without it, all survive.
+    has_pyramid: u32,
+}
+
 var<uniform> params: Params;
 var<uniform> clip_from_world: mat4x4f;
-// The dispatch's size, and the number of candidates in w.
-var<uniform> groups: vec4u;
+var<uniform> work: Work;
 var pyramid: texture_2d<u32>;
 var<storage> candidates: array<Candidate>;
 var<storage> instances: array<mat3x4f>;
@@ -83,14 +89,14 @@ fn is_hidden(candidate: Candidate, transform: mat3x4f) -> bool {
 
 @compute @workgroup_size(GROUP_SIZE)
 fn test(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) own: u32) {
-    let index = group.y * groups.x + group.x;
-    if index >= groups.w {
+    let index = group.y * work.groups.x + group.x;
+    if index >= work.candidate_count {
         return;
     }
     let candidate = candidates[index];
     let is_used = own < candidate.instance_count;
     let transform = instances[candidate.first_instance + min(own, candidate.instance_count - 1u)];
-    survives[own] = u32(is_used && !is_hidden(candidate, transform));
+    survives[own] = u32(is_used && (work.has_pyramid == 0u || !is_hidden(candidate, transform)));
     workgroupBarrier();
     if !is_used {
         return;

@@ -1,5 +1,6 @@
 //! The `ronder` command.
 
+mod allocator;
 mod bench;
 mod check;
 mod completions;
@@ -73,6 +74,7 @@ impl<T: Into<Diagnostics>> From<T> for Failure {
 
 fn main() -> ExitCode {
     let started = Instant::now();
+    allocator::share_one_heap();
     let Cli { command, library } = Cli::parse();
     let result = compiler(library).and_then(|compiler| match command {
         Command::Render(args) => render::run(&compiler, &args),

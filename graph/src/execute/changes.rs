@@ -84,6 +84,9 @@ impl Loaded {
             );
         }
 
+        let is_needless = |&step: &StepId| graph[step].condition.is_some_and(|value| self.data(value) == Some(&false));
+        runs.iter_mut().zip(&schedule.passes).for_each(|(runs, pass)| *runs &= !pass.steps.iter().all(is_needless));
+
         let mut handovers: Vec<_> = due.into_iter().map(|carry| self.hand_over_history(carry, &has_changed)).collect();
         handovers.extend(schedule.carries.iter().filter_map(|&carry| self.hand_over_state(carry, &advancing)));
         Agenda { handovers, runs, advancing, has_changed }

@@ -10,6 +10,7 @@ use super::counts::Reported;
 use super::prepare::Prepared;
 use super::resource::Resource;
 use super::table::GpuTable;
+use super::tape::{self, Tape};
 use crate::Plan;
 use crate::schedule::KeepReason;
 use crate::typed::{Origin, Shape, Source, StepId, TaskState, ValueId, Work};
@@ -40,6 +41,10 @@ pub(super) struct Loaded {
     pub inputs: Vec<ValueId>,
     /// The live steps that read each source.
     pub listeners: HashMap<Source, Vec<StepId>>,
+    /// The steps that draw tiles.
+    pub atlases: Vec<StepId>,
+    /// `None` if the plan's frames cannot be taped.
+    pub tapes: Option<Vec<Tape>>,
 }
 
 #[derive(Default)]
@@ -117,6 +122,13 @@ impl Loaded {
             inputs: inputs.map(|storage| storage.values[0]).collect(),
             labels: schedule.passes.iter().map(|pass| graph.step_name(pass.steps[0])).collect(),
             listeners,
+            atlases: schedule
+                .passes
+                .iter()
+                .map(|pass| pass.steps[0])
+                .filter(|&step| graph[step].atlas.is_some())
+                .collect(),
+            tapes: tape::suits(&plan).then(Vec::new),
             plan,
         };
         if let Some(old) = old {

@@ -8,6 +8,7 @@ use super::changes::Handover;
 use super::context::Context;
 use super::load::Loaded;
 use super::prepare::Pipeline;
+use super::tape::Tape;
 use super::timing::Timer;
 use super::{Blitter, Commands, FrameStats, Host, transfer};
 use crate::link::Clock;
@@ -26,6 +27,28 @@ pub(super) struct Recorder<'a> {
 
 impl Recorder<'_> {
     pub fn frame(&mut self, loaded: &mut Loaded, uploaded: &[ValueId]) -> Result<(), Diagnostic> {
+        let is_usual = self.timer.is_none() && !loaded.is_lost.contains(&true);
+        let Some(mut tapes) = loaded.tapes.take_if(|_| is_usual) else { return self.walk_plan(loaded, uploaded) };
+        let mut result = Ok(());
+        if let Some(tape) = tapes.iter().find(|tape| tape.fits(loaded)) {
+            tape.clocked.iter().for_each(|&step| self.update_bindings(loaded, step));
+            tape.play(&loaded.labels, self.encoder, self.stats);
+            loaded.is_pending.fill(false);
+            loaded.is_rewound = false;
+        } else {
+            let (was_pending, first) = (loaded.is_pending.clone(), self.stats.passes.len());
+            result = self.walk_plan(loaded, uploaded);
+            if result.is_ok()
+                && let Some(tape) = Tape::new(self.context, loaded, was_pending, &self.stats.passes[first..])
+            {
+                tape.keep_in(&mut tapes);
+            }
+        }
+        loaded.tapes = Some(tapes);
+        result
+    }
+
+    fn walk_plan(&mut self, loaded: &mut Loaded, uploaded: &[ValueId]) -> Result<(), Diagnostic> {
         let (agenda, schedule) = (loaded.agenda(uploaded), loaded.plan.schedule.clone());
         for handover in &agenda.handovers {
             match *handover {
@@ -197,7 +220,7 @@ impl Recorder<'_> {
     }
 }
 
-fn operations<T: Default>(ops: Option<Ops>, clears_tiles: bool) -> Option<wgpu::Operations<T>> {
+pub(super) fn operations<T: Default>(ops: Option<Ops>, clears_tiles: bool) -> Option<wgpu::Operations<T>> {
     let ops = ops?;
     let load = match ops.load {
         Load::Clear => wgpu::LoadOp::Clear(T::default()),

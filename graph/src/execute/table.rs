@@ -12,7 +12,7 @@ use super::resource::create_texture;
 use super::{api_error, transfer};
 use crate::Profile;
 use crate::link::{LinkedProgram, SlotSource, check_texture};
-use crate::node::{Column, Entry, Pixels, TextureDesc};
+use crate::node::{Column, Entry};
 
 #[derive(Default)]
 pub(super) struct GpuTable {
@@ -47,11 +47,6 @@ impl Cell {
     }
 }
 
-/// Tells pixels apart for as long as something holds them.
-fn identity(pixels: &Pixels) -> (usize, TextureDesc) {
-    (pixels.bytes.as_ptr().addr(), pixels.desc)
-}
-
 impl GpuTable {
     pub fn len(&self) -> usize {
         self.rows.len()
@@ -69,21 +64,30 @@ impl GpuTable {
             return Ok(false);
         }
         rows.iter().try_for_each(|row| check_row(row, columns, profile))?;
-        let old_rows = std::mem::take(&mut self.rows);
-        let old_cells = old_rows.iter().flat_map(|row| row.entries.iter().zip(&row.cells));
+        let old_cells = self.rows.iter().flat_map(|row| row.entries.iter().zip(&row.cells));
         let uploaded = old_cells.filter_map(|(entry, cell)| match entry {
-            Entry::Texture(pixels) => Some((identity(pixels), cell.clone())),
+            Entry::Texture(pixels) => Some((pixels.identity(), cell.clone())),
             _ => None,
         });
         let mut uploaded: HashMap<_, _> = uploaded.collect();
+        let mut new = Vec::new();
+        for (entry, (label, _)) in rows.iter().flat_map(|row| row.iter().zip(columns)) {
+            let Entry::Texture(pixels) = entry else { continue };
+            uploaded.entry(pixels.identity()).or_insert_with(|| {
+                let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
+                let texture = create_texture(context, label, &pixels.desc, usage);
+                new.push((texture.clone(), pixels));
+                Cell::View(texture.create_view(&Default::default()))
+            });
+        }
+        // Where staging shares blocks of memory with textures, making both in turn would leave each block half empty.
+        new.iter().try_for_each(|(texture, pixels)| transfer::upload(context, texture, pixels))?;
+        let old_rows = std::mem::take(&mut self.rows);
         for (index, entries) in rows.into_iter().enumerate() {
             let old = old_rows.get(index);
             let cell = |(column, entry): (usize, &Entry)| match entry {
                 _ if let Some(old) = old.filter(|old| old.entries[column] == *entry) => old.cells[column].clone(),
-                Entry::Texture(pixels) => uploaded
-                    .entry(identity(pixels))
-                    .or_insert_with(|| upload(context, columns[column].0, pixels))
-                    .clone(),
+                Entry::Texture(pixels) => uploaded[&pixels.identity()].clone(),
                 Entry::Sampler(descriptor) => Cell::Sampler(context.sampler(descriptor)),
                 Entry::Uniform(bytes) => {
                     let buffer = match old.map(|old| &old.cells[column]) {
@@ -136,13 +140,6 @@ impl GpuTable {
     pub fn retain_bind_groups(&mut self, programs: &HashSet<u64>) {
         self.rows.iter().for_each(|row| lock(&row.bind_groups).retain(|(key, _)| programs.contains(key)));
     }
-}
-
-fn upload(context: &Context, label: &str, pixels: &Pixels) -> Cell {
-    let texture =
-        create_texture(context, label, &pixels.desc, TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST);
-    transfer::upload(context, &texture, pixels);
-    Cell::View(texture.create_view(&Default::default()))
 }
 
 fn check_row(row: &[Entry], columns: &[(&str, Column)], profile: &Profile) -> Result<(), Diagnostic> {

@@ -78,7 +78,7 @@ impl Loaded {
                 self.grow(context, index, bytes).map_err(|error| error.in_file(self.plan.path()))?;
             }
         }
-        for step in schedule.passes.iter().map(|pass| pass.steps[0]) {
+        for step in self.atlases.clone() {
             self.grow_atlas(context, step).map_err(|error| error.or_at(&graph[graph[step].node].span))?;
         }
         Ok(changed)
@@ -239,7 +239,7 @@ impl TaskContext<'_> {
             self.loaded.resources[index] = Resource::of_texture(target.clone());
             self.loaded.drop_stale_bind_groups();
         }
-        transfer::upload(self.context, &target, pixels);
+        transfer::upload(self.context, &target, pixels)?;
         self.changed.push(texture.0.value);
         Ok(())
     }

@@ -30,8 +30,9 @@ fn layout(desc: &TextureDesc, extent: Extent3d, alignment: u32) -> (wgpu::TexelC
     )
 }
 
-pub(super) fn upload(context: &Context, texture: &wgpu::Texture, pixels: &Pixels) {
-    let mut rest = &pixels.bytes[..];
+pub(super) fn upload(context: &Context, texture: &wgpu::Texture, pixels: &Pixels) -> Result<(), Diagnostic> {
+    let bytes = pixels.bytes()?;
+    let mut rest = &bytes[..];
     for mip in 0..pixels.desc.mips {
         let extent = pixels.desc.extent(mip);
         let (layout, slice_bytes) = layout(&pixels.desc, extent, 1);
@@ -39,6 +40,7 @@ pub(super) fn upload(context: &Context, texture: &wgpu::Texture, pixels: &Pixels
         context.queue.write_texture(at(texture, mip, 0), level, layout, extent.physical_size(pixels.desc.format));
         rest = later;
     }
+    Ok(())
 }
 
 pub(super) fn copy(

@@ -26,7 +26,11 @@ pub(crate) use program::{Clock, LinkedProgram, NamedSampler, Slot, SlotSource};
 pub(crate) use textures::check_texture;
 
 pub(crate) enum Job {
-    Draw(Arc<DrawFn>),
+    /// A cover is one triangle with the pass's one program.
+    Draw {
+        record: Arc<DrawFn>,
+        is_cover: bool,
+    },
     Dispatch(Dispatch),
 }
 
@@ -53,14 +57,14 @@ pub(crate) fn add_pass(node: &mut Node, mut spec: PassSpec, job: Job) -> Vec<Val
         }
     }
     let work = match job {
-        Job::Draw(record) => {
+        Job::Draw { record, is_cover } => {
             let attachments = linker.attachments(&spec);
             results.extend(attachments.iter().map(|attachment| attachment.handle.value));
             let programs = linker.programs(&spec, &attachments);
             spec.data.iter().for_each(|&data| linker.read(Handle::whole(data), Access::Cpu));
             spec.indirect.iter().for_each(|arguments| linker.read(arguments.0, Access::Indirect));
             spec.indices.iter().for_each(|indices| linker.read(indices.0, Access::Index));
-            Some(Work::Render { attachments, programs, record })
+            Some(Work::Render { attachments, programs, record, is_cover })
         }
         Job::Dispatch(dispatch) => linker.programs(&spec, &[]).pop().map(|program| {
             let groups = linker.groups(&dispatch, &program, &spec).unwrap_or(Groups::Direct([0; 3]));
@@ -73,6 +77,7 @@ pub(crate) fn add_pass(node: &mut Node, mut spec: PassSpec, job: Job) -> Vec<Val
     let Linker { reads, writes, sources, .. } = linker;
     // A pass whose shader is a mistake still needs its place, since its results name it as their origin.
     let work = work.unwrap_or_else(|| Work::Render {
+        is_cover: false,
         attachments: Vec::new(),
         programs: Vec::new(),
         record: Arc::new(|_, _| Ok(())),
@@ -83,6 +88,7 @@ pub(crate) fn add_pass(node: &mut Node, mut spec: PassSpec, job: Job) -> Vec<Val
         sources,
         progress: node.progress,
         atlas: spec.atlas,
+        condition: spec.condition,
         ..Step::new(node, spec.label, work)
     });
     results

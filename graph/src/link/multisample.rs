@@ -53,8 +53,12 @@ pub(crate) fn resolved_color(graph: &mut Graph, profile: &Profile, handle: Handl
         Attachment { handle, is_depth: false, written: Aspects { main: false, stencil: false }, resolves: None };
     let target =
         Attachment { handle: Handle::whole(value), written: Aspects::MAIN, resolves: Some(handle.value), ..source };
-    let work =
-        Work::Render { attachments: vec![source, target], programs: Vec::new(), record: Arc::new(|_, _| Ok(())) };
+    let work = Work::Render {
+        attachments: vec![source, target],
+        programs: Vec::new(),
+        record: Arc::new(|_, _| Ok(())),
+        is_cover: false,
+    };
     graph.steps.push(Step {
         key,
         reads: vec![Read { handle, access: Access::Attachment }],

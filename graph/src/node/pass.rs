@@ -59,6 +59,7 @@ pub(crate) struct PassSpec {
     pub tables: Vec<Table>,
     pub data: Vec<ValueId>,
     pub atlas: Option<ValueId>,
+    pub condition: Option<ValueId>,
     /// For a dispatch: the names of its switches, and the task that sets them.
     pub switches: Option<(&'static [&'static str], ValueId)>,
     pub indirect: Vec<Buffer>,
@@ -198,6 +199,13 @@ impl<'n> Pass<'n, '_, Render> {
         self
     }
 
+    /// Lets the graph leave the pass out while a task's result is `false`. What it draws is then undefined, so its
+    /// readers must heed the same result.
+    pub fn only_if(mut self, condition: Data<bool>) -> Self {
+        self.spec.condition = Some(condition.0);
+        self.reads(condition)
+    }
+
     /// Lets the draws [take their indices](Commands::set_indices) from a buffer other than their program's.
     pub fn indices(mut self, indices: Buffer) -> Self {
         self.spec.indices.push(indices);
@@ -218,16 +226,17 @@ impl<'n> Pass<'n, '_, Render> {
     /// Finishes the pass by drawing a [`Program::fullscreen`], which may blend or test.
     pub fn cover(self, program: Program) {
         let name = program.name;
-        self.program(program).draw(move |commands| {
+        let record = move |commands: &mut Commands, _: &[_]| {
             commands.set_program(name, Variant::new())?;
             commands.draw(0..3, 0..1);
             Ok(())
-        });
+        };
+        self.program(program).finish(Job::Draw { record: Arc::new(record), is_cover: true });
     }
 
     /// Finishes the pass with a function that records its draws each time that it runs.
     pub fn draw(self, record: impl Fn(&mut Commands) -> Result<(), Diagnostic> + Send + Sync + 'static) {
-        self.finish(Job::Draw(Arc::new(move |commands, _| record(commands))));
+        self.finish(Job::Draw { record: Arc::new(move |commands, _| record(commands)), is_cover: false });
     }
 
     /// Finishes a pass whose one target is a new texture, and makes that an atlas: it is kept between frames, and grows
@@ -239,12 +248,15 @@ impl<'n> Pass<'n, '_, Render> {
         record: impl Fn(&mut Commands, StaleTile) -> Result<(), Diagnostic> + Send + Sync + 'static,
     ) {
         self.spec.atlas = Some(atlas.0);
-        self.reads(atlas).finish(Job::Draw(Arc::new(move |commands, stale| {
-            stale.iter().try_for_each(|&(stale, tile)| {
-                commands.set_viewport(tile.corner, tile.size);
-                record(commands, stale)
-            })
-        })));
+        self.reads(atlas).finish(Job::Draw {
+            is_cover: false,
+            record: Arc::new(move |commands, stale| {
+                stale.iter().try_for_each(|&(stale, tile)| {
+                    commands.set_viewport(tile.corner, tile.size);
+                    record(commands, stale)
+                })
+            }),
+        });
     }
 }
 

@@ -29,6 +29,7 @@ pub(crate) struct Visible {
     /// These come first in the list.
     pub opaque: Range<usize>,
     pub transparent: Range<usize>,
+    pub(super) is_occlusion_tested: bool,
 }
 
 /// The opaque instances that the GPU did not find hidden.
@@ -75,9 +76,10 @@ impl Draws {
 
     /// Records one of the opaque draws with the program that is set.
     pub fn record_opaque(&self, commands: &mut Commands, index: usize) -> Result<(), Diagnostic> {
-        let draw = &commands.data(self.visible)?.list.draws[index];
+        let visible = commands.data(self.visible)?;
+        let draw = &visible.list.draws[index];
         // A surface has its own arguments. The places of its hidden instances are zero, and draw nothing.
-        let Some(survivors) = self.survivors.filter(|_| draw.volume.is_none()) else {
+        let Some(survivors) = self.survivors.filter(|_| visible.is_occlusion_tested && draw.volume.is_none()) else {
             return draw.record(
                 commands,
                 self.meshes,

@@ -18,6 +18,7 @@ use crate::scene::{ScenePort, View};
 pub(crate) use draw_list::{Draw, DrawList, INSTANCES, instance_rows};
 pub(crate) use draws::{Draws, Visible};
 pub(crate) use lod::{Levels, Lod};
+use occlusion::Occlusion;
 pub(crate) use search::{Found, Search};
 
 /// Host data that makes `Cull` decide for this camera while the picture follows another, to show what is culled.
@@ -30,7 +31,7 @@ pub(crate) struct Cull;
 struct Tests {
     frustum: bool,
     portals: bool,
-    occlusion: bool,
+    occlusion: Occlusion,
 }
 
 impl NodeKind for Cull {
@@ -39,24 +40,29 @@ impl NodeKind for Cull {
             .input::<ScenePort>("scene", "The scene.")
             .field("frustum", FieldType::Bool, "true", "Whether to leave out what lies outside the view.")
             .field("portals", FieldType::Bool, "true", "Whether to leave out the `cells` that no portal shows. It does nothing with an orthographic camera or clipping planes.")
-            .field("occlusion", FieldType::Bool, "false", "Whether the GPU leaves out opaque objects that others hide. It costs up to two depth passes, and does nothing in a multisampled view.");
+            .field("occlusion", FieldType::choice(&["Off", "On", "Auto"]), "Off", "Whether the GPU leaves out opaque objects that others hide. `On` costs up to two depth passes. `Auto` tests only against large objects, and only with 1,000 or more in view. Neither acts in a multisampled view.");
         Lod::add_fields(signature).output::<Draws>("draws", "What is left to draw.")
     }
 
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
         let scene = node.input::<ScenePort>("scene")?;
-        let tests =
-            Tests { frustum: node.get("frustum")?, portals: node.get("portals")?, occlusion: node.get("occlusion")? };
-        // Occlusion is tested at the middle of each pixel, and would miss what only other samples see.
-        let (tests, lod) =
-            (Tests { occlusion: tests.occlusion && scene.samples == 1, ..tests }, Lod::declare(node, scene)?);
+        let occlusion = match node.choice("occlusion")?.as_str() {
+            // It is tested at the middle of each pixel, and would miss what only other samples see.
+            _ if scene.samples > 1 => Occlusion::Off,
+            "On" => Occlusion::On,
+            "Auto" => Occlusion::Auto,
+            _ => Occlusion::Off,
+        };
+        let tests = Tests { frustum: node.get("frustum")?, portals: node.get("portals")?, occlusion };
+        let lod = Lod::declare(node, scene)?;
         let mut task = lod
             .read_by(node.task(""))
             .reads(scene.content)
             .reads(scene.view)
             .reads_host::<CullingCamera>(Changes::Rarely);
         let instances = task.buffer("instances", INSTANCES.stride());
-        let matrix = tests.occlusion.then(|| task.buffer("clip_from_world", size_of::<glam::Mat4>() as u64));
+        let matrix =
+            (occlusion != Occlusion::Off).then(|| task.buffer("clip_from_world", size_of::<glam::Mat4>() as u64));
         let visible = task.run(move |context, visible: &mut Visible| {
             let (content, view) = (context.data(scene.content)?, context.data(scene.view)?);
             let culling = context
@@ -74,7 +80,7 @@ impl NodeKind for Cull {
             context.write_buffer(instances, visible.list.instance_bytes())
         });
         let draws = Draws { scene, visible, meshes: lod.meshes, instances, survivors: None };
-        let draws = matrix.map_or(Ok(draws), |matrix| occlusion::declare(node, draws, matrix))?;
+        let draws = matrix.map_or(Ok(draws), |matrix| occlusion::declare(node, occlusion, draws, matrix))?;
         node.output("draws", draws);
         Ok(())
     }
@@ -90,7 +96,8 @@ impl Visible {
         }
         let (kept, simplified) = (found.len(), found.iter().filter(|found| found.level > 0).count());
         let transparent = found.extract_if(.., |found| found.batch.is_transparent).collect();
-        for found in found.iter_mut().filter(|_| tests.occlusion) {
+        self.is_occlusion_tested = tests.occlusion.is_tested_among(found.len());
+        for found in found.iter_mut().filter(|_| self.is_occlusion_tested) {
             found.is_occluder = 2.0 * found.placed.bounds.radius()
                 >= occlusion::LEAST_OCCLUDER_SIZE * culling.height_at(found.distance);
         }
@@ -98,7 +105,7 @@ impl Visible {
         self.opaque = self.list.add_nearest_first(
             search,
             found,
-            if tests.occlusion { occlusion::LONGEST_RUN } else { usize::MAX },
+            if tests.occlusion == Occlusion::Off { usize::MAX } else { occlusion::LONGEST_RUN },
         );
         self.transparent = self.list.add_farthest_first(search, transparent);
         [

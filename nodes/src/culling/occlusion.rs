@@ -4,20 +4,36 @@
 //! passed, and tests again. Nothing comes from an earlier frame, so nothing can pop. It pays when what is hidden costs
 //! more than two depth passes over what is not.
 
-use glam::{Vec3, Vec4};
+use glam::Vec3;
 use ronder_graph::Diagnostics;
-use ronder_graph::node::{Buffer, Dispatch, Node, Texture, TextureDesc};
+use ronder_graph::node::{Buffer, Data, Dispatch, Node, Texture, TextureDesc};
 use ronder_graph::wgpu::TextureFormat;
 
 use super::Draws;
 use super::draws::Survivors;
-use crate::geometry::{DEPTH_FORMAT, draw_depth};
+use crate::geometry::{DEPTH_FORMAT, depth_programs, draw_depth};
 
+/// With fewer instances in view, `Auto` expects the test to cost more than it spares.
+const LEAST_WORTHWHILE: usize = 1000;
 /// The size of a workgroup in `culling/occlusion.wgsl`, which tests one draw.
 pub(super) const LONGEST_RUN: usize = 64;
 /// The share of the picture's height that an instance must span to be drawn in the first round.
 pub(super) const LEAST_OCCLUDER_SIZE: f64 = 0.2;
 const MOST_GROUPS_IN_A_ROW: u32 = 65_535;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Occlusion {
+    Off,
+    On,
+    /// The first round alone, whose cost does not grow with the geometry that it fails to hide.
+    Auto,
+}
+
+impl Occlusion {
+    pub fn is_tested_among(self, instances: usize) -> bool {
+        self == Self::On || self == Self::Auto && instances >= LEAST_WORTHWHILE
+    }
+}
 
 /// `Candidate` in `culling/occlusion.wgsl`.
 #[repr(C)]
@@ -35,19 +51,30 @@ struct Candidate {
 
 struct Candidates {
     list: Buffer,
-    /// The workgroups along x, y and z, and then the number of candidates.
-    groups: Buffer,
+    /// `Work` in `culling/occlusion.wgsl`, which starts with the arguments of the dispatch.
+    work: Buffer,
+    is_tested: Data<bool>,
 }
 
-pub(super) fn declare(node: &mut Node, all: Draws, clip_from_world: Buffer) -> Result<Draws, Diagnostics> {
+pub(super) fn declare(
+    node: &mut Node,
+    mode: Occlusion,
+    all: Draws,
+    clip_from_world: Buffer,
+) -> Result<Draws, Diagnostics> {
     let (candidates, size) = (declare_candidates(node, all), all.scene.size(node));
     let (mut depth, mut draws) = (node.texture("depth", TextureDesc::new(DEPTH_FORMAT, size)), all);
     let shader = node.shader("ronder:/shaders/culling/occlusion.wgsl")?;
-    for (round, draws_occluders) in [("first", true), ("second", false)] {
-        draw_depth(node, &format!("{round}_depth"), draws, clip_from_world, &mut depth, move |draw| {
-            draw.is_occluder == draws_occluders
-        })?;
-        let pyramid = declare_pyramid(node, round, depth, size)?;
+    let rounds = [("first", true), ("second", false)].into_iter().take(if mode == Occlusion::On { 2 } else { 1 });
+    for (round, draws_occluders) in rounds {
+        let programs = depth_programs(node)?;
+        let pass = node
+            .render(&format!("{round}_depth"))
+            .only_if(candidates.is_tested)
+            .bind("clip_from_world", clip_from_world)
+            .depth(&mut depth);
+        draw_depth(pass, programs, draws, move |draw| draw.is_occluder == draws_occluders);
+        let pyramid = declare_pyramid(node, round, depth, size, candidates.is_tested)?;
         let mut instances = node.growing_buffer(&format!("{round}_survivors"), all.visible, |visible| {
             visible.list.instance_bytes().len() as u64
         });
@@ -58,14 +85,14 @@ pub(super) fn declare(node: &mut Node, all: Draws, clip_from_world: Buffer) -> R
             .bind("clip_from_world", clip_from_world)
             .bind("pyramid", pyramid)
             .bind("candidates", candidates.list)
-            .bind("groups", candidates.groups)
+            .bind("work", candidates.work)
             .bind("instances", all.instances)
             .param("width", size[0])
             .param("height", size[1])
             .param("levels", pyramid_desc(size).mips)
             .write("survivors", &mut instances)
             .write("verdicts", &mut verdicts)
-            .dispatch(&shader, Dispatch::Indirect(candidates.groups, 0));
+            .dispatch(&shader, Dispatch::Indirect(candidates.work, 0));
         draws.survivors = Some(Survivors { instances, verdicts });
     }
     draws.survivors.iter().for_each(|survivors| node.count_in(survivors.verdicts, &["occluded"]));
@@ -74,9 +101,9 @@ pub(super) fn declare(node: &mut Node, all: Draws, clip_from_world: Buffer) -> R
 
 fn declare_candidates(node: &mut Node, Draws { scene, visible, .. }: Draws) -> Candidates {
     let mut task = node.task("candidates").reads(scene.content).reads(visible);
-    let (list, groups) =
-        (task.buffer("candidates", size_of::<Candidate>() as u64), task.buffer("groups", size_of::<Vec4>() as u64));
-    task.run(move |context, (): &mut ()| {
+    let (list, work) =
+        (task.buffer("candidates", size_of::<Candidate>() as u64), task.buffer("work", size_of::<[u32; 8]>() as u64));
+    let is_tested = task.run(move |context, is_tested: &mut bool| {
         let (content, visible) = (context.data(scene.content)?, context.data(visible)?);
         let candidates = visible.list.draws[visible.opaque.clone()].iter().map(|draw| {
             let bounds = content.batches[draw.batch].mesh.bounds();
@@ -92,13 +119,12 @@ fn declare_candidates(node: &mut Node, Draws { scene, visible, .. }: Draws) -> C
             }
         });
         let (candidates, count) = (candidates.collect::<Vec<_>>(), visible.opaque.len() as u32);
-        context.write_buffer(
-            groups,
-            bytemuck::bytes_of(&[count.min(MOST_GROUPS_IN_A_ROW), count.div_ceil(MOST_GROUPS_IN_A_ROW), 1, count]),
-        )?;
+        let (across, down) = (count.min(MOST_GROUPS_IN_A_ROW), count.div_ceil(MOST_GROUPS_IN_A_ROW));
+        *is_tested = visible.is_occlusion_tested;
+        context.write_buffer(work, bytemuck::bytes_of(&[across, down, 1, count, u32::from(*is_tested), 0, 0, 0]))?;
         context.write_buffer(list, bytemuck::cast_slice(&candidates))
     });
-    Candidates { list, groups }
+    Candidates { list, work, is_tested }
 }
 
 /// Its sides are powers of two, so that a texel covers exactly four of the level before. It holds the bits of floats,
@@ -108,11 +134,18 @@ fn pyramid_desc(depth_size: [u32; 2]) -> TextureDesc {
     TextureDesc::new(TextureFormat::R32Uint, size).mips(size[0].max(size[1]).ilog2() + 1)
 }
 
-fn declare_pyramid(node: &mut Node, round: &str, depth: Texture, size: [u32; 2]) -> Result<Texture, Diagnostics> {
+fn declare_pyramid(
+    node: &mut Node,
+    round: &str,
+    depth: Texture,
+    size: [u32; 2],
+    is_needed: Data<bool>,
+) -> Result<Texture, Diagnostics> {
     let (shader, desc) = (node.shader("ronder:/shaders/culling/pyramid.wgsl")?, pyramid_desc(size));
     let mut pyramid = node.texture(&format!("{round}_pyramid"), desc);
     for level in 0..desc.mips {
-        let (pass, mut target) = (node.render(&format!("{round}_level_{level}")), pyramid.mip(level));
+        let (pass, mut target) =
+            (node.render(&format!("{round}_level_{level}")).only_if(is_needed), pyramid.mip(level));
         match level.checked_sub(1) {
             Some(finer) => {
                 pass.bind("finer", pyramid.mip(finer)).color(&mut target).fullscreen(&shader.entry_point("from_finer"))

@@ -2,7 +2,7 @@
 //!
 //! A prepass draws the geometry once more, so that a costly shader runs once for each pixel.
 
-use ronder_graph::node::{Buffer, Commands, Node, NodeKind, Program, Signature, Table, Texture, Variant};
+use ronder_graph::node::{Commands, Node, NodeKind, Pass, Program, Render, Signature, Table, Texture, Variant};
 use ronder_graph::wgpu::CompareFunction;
 use ronder_graph::{Diagnostic, Diagnostics};
 
@@ -26,45 +26,42 @@ impl NodeKind for DepthPrepass {
         let draws = node.input::<Draws>("draws")?;
         let mut depth = draws.scene.target(node, "depth", DEPTH_FORMAT);
         // The view starts with its `clip_from_world`.
-        draw_depth(node, "", draws, draws.scene.view_uniform, &mut depth, |_| true)?;
+        let programs = depth_programs(node)?;
+        draw_depth(
+            node.render("").bind("clip_from_world", draws.scene.view_uniform).depth(&mut depth),
+            programs,
+            draws,
+            |_| true,
+        );
         node.output("depth", depth);
         Ok(())
     }
 }
 
-/// Adds a pass that draws the opaque draws which `is_wanted` picks.
+/// Finishes a pass that has a depth target and `clip_from_world`, with the opaque draws which `is_wanted` picks.
 pub(crate) fn draw_depth(
-    node: &mut Node,
-    label: &str,
+    pass: Pass<Render>,
+    programs: [Program; 2],
     draws: Draws,
-    clip_from_world: Buffer,
-    depth: &mut Texture,
     is_wanted: impl Fn(&Draw) -> bool + Send + Sync + 'static,
-) -> Result<(), Diagnostics> {
-    let [solid, masked] = depth_programs(node)?.map(|program| draws.feed_opaque(program));
-    draws
-        .read_by(node.render(label))
-        .bind("clip_from_world", clip_from_world)
-        .depth(depth)
-        .program(solid)
-        .program(masked)
-        .draw(move |commands| {
-            let (content, view, visible) =
-                (commands.data(draws.scene.content)?, commands.data(draws.scene.view)?, commands.data(draws.visible)?);
-            for index in visible.opaque.clone().filter(|&index| is_wanted(&visible.list.draws[index])) {
-                let batch = &content.batches[visible.list.draws[index].batch];
-                set_depth_program(
-                    commands,
-                    draws.scene.materials,
-                    batch,
-                    batch.switches.seen_in(view),
-                    shape_variant(batch),
-                )?;
-                draws.record_opaque(commands, index)?;
-            }
-            Ok(())
-        });
-    Ok(())
+) {
+    let [solid, masked] = programs.map(|program| draws.feed_opaque(program));
+    draws.read_by(pass).program(solid).program(masked).draw(move |commands| {
+        let (content, view, visible) =
+            (commands.data(draws.scene.content)?, commands.data(draws.scene.view)?, commands.data(draws.visible)?);
+        for index in visible.opaque.clone().filter(|&index| is_wanted(&visible.list.draws[index])) {
+            let batch = &content.batches[visible.list.draws[index].batch];
+            set_depth_program(
+                commands,
+                draws.scene.materials,
+                batch,
+                batch.switches.seen_in(view),
+                shape_variant(batch),
+            )?;
+            draws.record_opaque(commands, index)?;
+        }
+        Ok(())
+    });
 }
 
 pub(crate) fn depth_programs(node: &mut Node) -> Result<[Program; 2], Diagnostics> {

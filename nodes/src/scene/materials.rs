@@ -193,7 +193,7 @@ impl Settings {
         let mut row = vec![Entry::Uniform(bytemuck::bytes_of(&uniform).to_vec())];
         for map in maps(material) {
             row.extend(match map {
-                Some(map) => [Entry::Texture(self.pixels(&map.image)?), Entry::Sampler(self.sampler(map))],
+                Some(map) => [Entry::Texture(self.pixels(&map.image)), Entry::Sampler(self.sampler(map))],
                 None => {
                     let white = Pixels::new(TextureDesc::new(wgpu::TextureFormat::Rgba8Unorm, [1, 1]), WHITE.clone())?;
                     [Entry::Texture(white), Entry::Sampler(Default::default())]
@@ -204,7 +204,7 @@ impl Settings {
     }
 
     /// Leaves out the levels that are too large for the device.
-    fn pixels(self, image: &Image) -> Result<Pixels, Diagnostic> {
+    fn pixels(self, image: &Image) -> Pixels {
         let (mut size, mut skipped) = (image.size(), 0);
         while size.iter().any(|&side| side > self.longest_side) {
             skipped += 4 * size[0] as usize * size[1] as usize;
@@ -212,8 +212,11 @@ impl Settings {
         }
         let format =
             if image.is_srgb() { wgpu::TextureFormat::Rgba8UnormSrgb } else { wgpu::TextureFormat::Rgba8Unorm };
-        let levels = if skipped == 0 { image.levels().clone() } else { image.levels()[skipped..].into() };
-        Pixels::new(TextureDesc::new(format, size).mips(u32::MAX), levels)
+        let image = image.clone();
+        Pixels::on_demand(TextureDesc::new(format, size).mips(u32::MAX), image.fingerprint(), move || {
+            let levels = image.take_levels();
+            if skipped == 0 { levels } else { levels[skipped..].into() }
+        })
     }
 
     fn sampler(self, map: &TextureMap) -> wgpu::SamplerDescriptor<'static> {

@@ -6,7 +6,7 @@ use glam::{UVec2, Vec4};
 use ronder_graph::Diagnostic;
 use ronder_graph::node::{Pixels, TextureDesc};
 use ronder_graph::wgpu::TextureFormat;
-use ronder_scene::{Image, TextureMap, Wrap};
+use ronder_scene::{TextureMap, Wrap};
 
 /// Each picture gets the first of its mip levels that fits its cell of a texture about this wide.
 const SIDE: u32 = 4096;
@@ -17,40 +17,37 @@ pub(super) fn desc(size: UVec2) -> TextureDesc {
 
 pub(super) struct Maps {
     /// The corner and the size of each picture, by the address of its bytes.
-    places: HashMap<usize, [UVec2; 2]>,
+    places: HashMap<u64, [UVec2; 2]>,
     pub pixels: Pixels,
-}
-
-fn address(image: &Image) -> usize {
-    image.levels().as_ptr().addr()
 }
 
 impl Maps {
     pub fn new<'a>(maps: impl Iterator<Item = &'a TextureMap>) -> Result<Self, Diagnostic> {
         let mut seen = std::collections::HashSet::new();
-        let images: Vec<_> = maps.map(|map| &map.image).filter(|image| seen.insert(address(image))).collect();
+        let images: Vec<_> = maps.map(|map| &map.image).filter(|image| seen.insert(image.fingerprint())).collect();
         let columns = (images.len() as f64).sqrt().ceil().max(1.0) as u32;
         let longest = images.iter().flat_map(|image| image.size()).max().unwrap_or(1);
         let cell = (SIDE / columns).clamp(1, longest);
         let size = UVec2::new(columns, (images.len() as u32).div_ceil(columns).max(1)) * cell;
         let (mut bytes, mut places) = (vec![0; 4 * size.element_product() as usize], HashMap::new());
         for (image, index) in images.into_iter().zip(0..) {
+            let levels = image.levels();
             let (corner, mut own, mut level) =
-                (UVec2::new(index % columns, index / columns) * cell, UVec2::from(image.size()), &image.levels()[..]);
+                (UVec2::new(index % columns, index / columns) * cell, UVec2::from(image.size()), &levels[..]);
             while own.max_element() > cell {
                 (level, own) = (&level[4 * own.element_product() as usize..], (own / 2).max(UVec2::ONE));
             }
             for (row, y) in level.chunks(4 * own.x as usize).zip(corner.y..corner.y + own.y) {
                 bytes[4 * (y * size.x + corner.x) as usize..][..row.len()].copy_from_slice(row);
             }
-            places.insert(address(image), [corner, own]);
+            places.insert(image.fingerprint(), [corner, own]);
         }
         Ok(Self { places, pixels: Pixels::new(desc(size), bytes.into())? })
     }
 
     /// The corner and the size in texels, which is zero for no map.
     pub fn place(&self, map: Option<&TextureMap>) -> Vec4 {
-        let [corner, size] = map.and_then(|map| self.places.get(&address(&map.image))).copied().unwrap_or_default();
+        let [corner, size] = map.and_then(|map| self.places.get(&map.image.fingerprint())).copied().unwrap_or_default();
         corner.extend(size.x).extend(size.y).as_vec4()
     }
 }

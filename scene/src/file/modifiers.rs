@@ -133,7 +133,7 @@ fn displace_parts(files: &Files, expr: &Expr, parts: Vec<Part>, report: &mut Dia
         report.push(error.with_help("give the object `uvs: Planar`, `Cylindrical` or `Spherical`"));
         return None;
     }
-    let key = (xxhash_rust::xxh3::xxh3_64(image.levels()), levels, [height, tiles.x, tiles.y].map(f32::to_bits));
+    let key = (image.fingerprint(), levels, [height, tiles.x, tiles.y].map(f32::to_bits));
     let map = TextureMap { transform: Affine2::from_scale(tiles), ..TextureMap::new(image) };
     Some(remake(files, parts, key, |data, transform| {
         let scale = transform.matrix3.determinant().abs().cbrt().max(1e-30) as f32;

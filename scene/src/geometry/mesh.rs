@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use glam::{Vec2, Vec3, Vec4};
 use ronder_source::{Code, Diagnostic};
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::{Cluster, Faces, Simplified, clusters, simplify, triangulate};
 use crate::spatial::Aabb;
@@ -178,6 +179,7 @@ pub struct Mesh {
     bounds: Aabb,
     clusters: Vec<Cluster>,
     simplified: OnceLock<Vec<Simplified>>,
+    is_solid: OnceLock<bool>,
     volume: Option<Box<Volume>>,
 }
 
@@ -227,6 +229,7 @@ impl Mesh {
             clusters,
             data,
             simplified,
+            is_solid: OnceLock::new(),
             volume: None,
         }
     }
@@ -234,6 +237,22 @@ impl Mesh {
     /// Ever coarser versions of the mesh. They are made the first time that they are asked for.
     pub fn simplified(&self) -> &[Simplified] {
         self.simplified.get_or_init(|| simplify::levels(&self.data))
+    }
+
+    /// Whether it is closed and faces outward, so that from outside its fronts hide all of its backs.
+    pub fn is_solid(&self) -> bool {
+        // In a closed mesh each edge is run along once each way, so these cancel. It needs no table of edges.
+        let hash = |&vertex: &u32| xxh3_64(bytemuck::bytes_of(&(self.data.positions[vertex as usize] + Vec3::ZERO)));
+        let edge = |from: u64, to: u64| {
+            from.wrapping_mul(to.rotate_left(31)).wrapping_sub(to.wrapping_mul(from.rotate_left(31)))
+        };
+        *self.is_solid.get_or_init(|| {
+            let corners = self.data.indices.as_chunks::<3>().0.iter().map(|triangle| triangle.each_ref().map(hash));
+            let edges = corners.flat_map(|[a, b, c]| [edge(a, b), edge(b, c), edge(c, a)]);
+            self.data.topology == Topology::Triangles
+                && edges.fold(0, u64::wrapping_add) == 0
+                && self.data.volume() > 0.0
+        })
     }
 
     /// The arrays.

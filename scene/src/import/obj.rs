@@ -10,8 +10,8 @@ use ronder_source::{Code, Diagnostic, Diagnostics, Files, Progress, SourceFile, 
 
 use super::mtl::{self, Statement, statements_with_progress};
 use crate::geometry::{Faces, Smoothing, add_tangents, smooth_normals, triangulate};
+use crate::mips::srgb_to_linear;
 use crate::model::Part;
-use crate::texture::srgb_to_linear;
 use crate::{Material, Mesh, MeshData, Model, Topology};
 
 pub(super) fn read(files: &Files, path: &Path, bytes: &[u8], progress: &Progress) -> Result<Model, Diagnostic> {

@@ -8,7 +8,7 @@ use ronder_source::{Diagnostic, Diagnostics, Files, Progress, decode_lossy, reso
 use super::number::Number;
 use super::{corrupt, plain_model, texture_warning};
 use crate::geometry::triangulate;
-use crate::texture::srgb_to_linear;
+use crate::mips::srgb_to_linear;
 use crate::{Image, MeshData, Model, TextureMap, Topology};
 
 struct Property {

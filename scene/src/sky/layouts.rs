@@ -7,7 +7,8 @@ use image::{ColorType, Rgb32FImage};
 use ronder_source::{Code, Diagnostic, Files};
 
 use super::{Environment, bilinear, equirectangular_uv};
-use crate::texture::{decode_picture, srgb_to_linear};
+use crate::mips::srgb_to_linear;
+use crate::texture::decode_picture;
 
 /// How directions lie in pictures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

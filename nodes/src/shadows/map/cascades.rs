@@ -33,6 +33,8 @@ pub(super) struct Cascade {
     pub end: f64,
     /// Where a caster must be to shade anything that this cascade is looked up for.
     pub casters: ConvexVolume,
+    /// The corners of the part of the map that is looked up, from (0, 0) at its top left to (1, 1).
+    pub used: [DVec2; 2],
 }
 
 impl Fit {
@@ -64,13 +66,14 @@ impl Fit {
                     .into(),
                 false => view.corners_within(start, end, bounds),
             };
-            let casters = ConvexVolume::around(
-                &receivers,
-                Some(-sun_direction.extend(0.0)),
-                MARGIN_TEXELS * texel + widest_penumbra,
-            );
+            let (center, margin) = ((center / texel).round() * texel, MARGIN_TEXELS * texel + widest_penumbra);
+            let casters = ConvexVolume::around(&receivers, Some(-sun_direction.extend(0.0)), margin);
+            let on_map =
+                |point: &DVec3| ((light_from_world * *point).xy() - center).extend(0.0) * DVec3::new(1.0, -1.0, 1.0);
+            let seen = Aabb::around(receivers.iter().map(on_map));
             fit.cascades.push(Cascade {
-                center: (center / texel).round() * texel,
+                used: [seen.min - margin, seen.max + margin].map(|corner| corner.xy() / (texel * size) + 0.5),
+                center,
                 half_width: texel * size / 2.0,
                 widest_penumbra,
                 fade,
@@ -158,6 +161,8 @@ mod tests {
             };
             let clip = fit.clip_from_relative(cascade, view.eye).transform_point3(point - view.eye);
             assert!(clip.xy().abs().max_element() < 1.0 && (0.0..1.0).contains(&clip.z), "{point}");
+            let on_map = clip.xy() * DVec2::new(0.5, -0.5) + 0.5;
+            assert!(on_map.cmpgt(cascade.used[0]).all() && on_map.cmplt(cascade.used[1]).all(), "{point}");
             for towards_sun in [0.0, 1.0, 300.0] {
                 let caster = Aabb::around([point - SUN * towards_sun]);
                 assert_eq!(cascade.casters.classify(caster), ronder_scene::spatial::Containment::Inside);

@@ -10,12 +10,12 @@ mod packing;
 mod tiles;
 
 use ronder_graph::node::{FieldType, Node, NodeKind, Program, Signature, Texture, TextureDesc, Variant};
-use ronder_graph::wgpu::CompareFunction;
+use ronder_graph::wgpu::{CompareFunction, Face};
 use ronder_graph::{Code, Diagnostic, Diagnostics};
 
 use super::{COVER_SHADER, Shadows, Validity};
 use crate::culling::{INSTANCES, Lod};
-use crate::geometry::{DEPTH_FORMAT, depth_programs, set_depth_program};
+use crate::geometry::{DEPTH_FORMAT, depth_programs, set_depth_program, shape_variant};
 use crate::scene::ScenePort;
 use tiles::Tiling;
 
@@ -114,10 +114,16 @@ fn declare_map(
                 commands.set_program("wipe", Variant::new())?;
                 commands.draw(0..3, 0..1);
             }
+            let window = casters.window_of(tile.index);
+            commands.set_scissor(window.corner, window.size);
             commands.set_row(tiling.views, tile.index)?;
             for draw in casters.draws_of(tile.index) {
                 let batch = &content.batches[draw.batch];
-                set_depth_program(commands, scene.materials, batch, batch.switches.seen_in(view), Variant::new())?;
+                let switches = batch.switches.seen_in(view);
+                let hides_backs =
+                    window.is_outside_solids && switches.for_coverage().is_none() && batch.mesh.is_solid();
+                let variant = if hides_backs { shape_variant(batch).cull(Some(Face::Back)) } else { Variant::new() };
+                set_depth_program(commands, scene.materials, batch, switches, variant)?;
                 draw.record(commands, lod.meshes, tiling.instances)?;
             }
             Ok(())

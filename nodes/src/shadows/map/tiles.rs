@@ -6,7 +6,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
 
 use bytemuck::Zeroable;
-use glam::{DMat3, DMat4, DVec2, DVec3, Mat4, Vec3, Vec4};
+use glam::{DMat3, DMat4, DVec2, DVec3, Mat4, UVec2, Vec3, Vec4};
 use ronder_graph::node::{Atlas, Buffer, Column, Data, Entry, Node, Table, Tile};
 use ronder_scene::spatial::ConvexVolume;
 use ronder_scene::{Light, LightKind};
@@ -32,15 +32,51 @@ pub(super) struct Tiling {
 #[derive(Default)]
 pub(super) struct Casters {
     list: DrawList,
-    /// For each tile.
-    draws: Vec<Range<usize>>,
+    tiles: Vec<TileWork>,
     matrices: Vec<Mat4>,
     atlas: Atlas,
 }
 
+struct TileWork {
+    draws: Range<usize>,
+    window: Window,
+}
+
+/// The part of a tile that is drawn.
+#[derive(Clone, Copy, Hash)]
+pub(super) struct Window {
+    pub corner: [u32; 2],
+    pub size: [u32; 2],
+    /// A sun is outside every solid, and a lamp may not be.
+    pub is_outside_solids: bool,
+}
+
+impl Window {
+    fn of_lamp(square: Square) -> Self {
+        Self { corner: square.corner, size: [square.side; 2], is_outside_solids: false }
+    }
+
+    fn of_cascade(square: Square, [low, high]: [DVec2; 2]) -> Self {
+        // It moves in steps, so that the tile can be kept while the camera moves a little.
+        const STEPS: f64 = 32.0;
+        let texel =
+            |step: DVec2| (step.clamp(DVec2::ZERO, DVec2::splat(STEPS)) / STEPS * f64::from(square.side)).as_uvec2();
+        let (low, high) = (texel((low * STEPS).floor()), texel((high * STEPS).ceil()));
+        Self {
+            corner: (low + UVec2::from(square.corner)).into(),
+            size: high.saturating_sub(low).into(),
+            is_outside_solids: true,
+        }
+    }
+}
+
 impl Casters {
     pub fn draws_of(&self, tile: usize) -> &[Draw] {
-        &self.list.draws[self.draws[tile].clone()]
+        &self.list.draws[self.tiles[tile].draws.clone()]
+    }
+
+    pub fn window_of(&self, tile: usize) -> Window {
+        self.tiles[tile].window
     }
 }
 
@@ -99,7 +135,7 @@ pub(super) fn declare(node: &mut Node, scene: ScenePort, settings: Settings, lod
         // Rows that come and go would make buffers in frames that are otherwise steady.
         casters.matrices.resize(squares.iter().map(Vec::len).sum(), Mat4::ZERO);
         let rows = casters.matrices.iter().map(|matrix| vec![Entry::Uniform(bytemuck::bytes_of(matrix).to_vec())]);
-        context.count("maps", casters.draws.len() as u64);
+        context.count("maps", casters.tiles.len() as u64);
         context.write_table(views, rows.collect())?;
         context.write_buffer(uniform, bytemuck::bytes_of(&maps))?;
         context.write_buffer(instances, casters.list.instance_bytes())
@@ -128,9 +164,9 @@ struct Planner<'a> {
 
 impl<'a> Planner<'a> {
     fn start(&mut self, squares: &[Square]) {
-        let Casters { list, draws, matrices, atlas } = &mut *self.casters;
+        let Casters { list, tiles, matrices, atlas } = &mut *self.casters;
         list.clear();
-        draws.clear();
+        tiles.clear();
         matrices.clear();
         atlas.tiles.clear();
         atlas.size =
@@ -159,7 +195,13 @@ impl<'a> Planner<'a> {
             // Near the eye for precision, and on a grid so that it seldom moves.
             let search = self.search(&cascade.casters, (view.eye / cascade.half_width).round() * cascade.half_width);
             let found = search.find_casters(|bounds| bounds.center().dot(direction));
-            self.add_tile(square, &search, found, fit.clip_from_relative(cascade, search.origin));
+            self.add_tile(
+                square,
+                Window::of_cascade(square, cascade.used),
+                &search,
+                found,
+                fit.clip_from_relative(cascade, search.origin),
+            );
 
             let texel = 2.0 * cascade.half_width / f64::from(square.side);
             let eye_texel = square.middle() + (eye.truncate() - cascade.center) * DVec2::new(1.0, -1.0) / texel;
@@ -196,7 +238,7 @@ impl<'a> Planner<'a> {
                 found.iter().map(|found| found.distance + 2.0 * found.placed.bounds.radius()).fold(0.0, f64::max);
             let near = face.near(nearest, lamp.range.map_or(farthest, |range| range.min(farthest)));
             let from_origin = DMat4::from_translation(search.origin - lamp.position);
-            self.add_tile(square, &search, found, face.clip_from_relative(near) * from_origin);
+            self.add_tile(square, Window::of_lamp(square), &search, found, face.clip_from_relative(near) * from_origin);
             map.tiles[number] =
                 square.middle().extend(f64::from(square.side) / (2.0 * face.drawn)).extend(near).as_vec4();
             map.widest = face.widest_penumbra as f32;
@@ -213,11 +255,18 @@ impl<'a> Planner<'a> {
         Search { content: self.content, view: self.view, origin, volume, levels: self.levels }
     }
 
-    fn add_tile(&mut self, square: Square, search: &Search, found: Vec<Found>, clip_from_relative: DMat4) {
-        let (Casters { list, draws, matrices, atlas }, matrix) = (&mut *self.casters, clip_from_relative.as_mat4());
+    fn add_tile(
+        &mut self,
+        square: Square,
+        window: Window,
+        search: &Search,
+        found: Vec<Found>,
+        clip_from_relative: DMat4,
+    ) {
+        let (Casters { list, tiles, matrices, atlas }, matrix) = (&mut *self.casters, clip_from_relative.as_mat4());
         let (first_byte, mut hasher) = (list.instance_bytes().len(), DefaultHasher::new());
         let own = list.add_nearest_first(search, found, usize::MAX);
-        (bytemuck::bytes_of(&matrix), &list.instance_bytes()[first_byte..]).hash(&mut hasher);
+        (bytemuck::bytes_of(&matrix), window, &list.instance_bytes()[first_byte..]).hash(&mut hasher);
         self.view.is_clipped().then(|| bytemuck::bytes_of(&self.view.clip_planes()).hash(&mut hasher));
         for draw in &list.draws[own.clone()] {
             (self.content.batches[draw.batch].serials, &draw.indices, draw.instances.len()).hash(&mut hasher);
@@ -225,7 +274,7 @@ impl<'a> Planner<'a> {
         // Only the GPU knows when the surface of a volume has changed.
         let is_known = list.draws[own.clone()].iter().all(|draw| draw.volume.is_none());
         atlas.tiles.push(Tile::new(square.corner, [square.side; 2], is_known.then(|| hasher.finish())));
-        draws.push(own);
+        tiles.push(TileWork { draws: own, window });
         matrices.push(matrix);
     }
 }
