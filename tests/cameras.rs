@@ -147,7 +147,8 @@ fn culling_shadows_and_lights_agree_with_rays_under_each_projection() {
                 .converge()
         };
         let truth = render("ray_trace", ["samples", "1"]);
-        for (name, setting) in [("deferred", ["occlusion", "On"]), ("shadow_volumes", ["method", "DepthFail"])] {
+        for (name, setting) in [("deferred", ["occlusion_culling", "On"]), ("shadow_volumes", ["method", "DepthFail"])]
+        {
             let error = mean_error(&render(name, setting), &truth);
             assert!(error < 0.02, "{name} under {projection}: {error}");
         }

@@ -104,7 +104,7 @@ fn counts_follow_the_frozen_camera_and_the_picture_follows_the_other() {
         "camera: (eye: (0, 0, 9), target: (0, 0, 0)), objects: [(shape: Box(size: (5, 5, 0.1))), {balls}]"
     ));
     let front = scene.camera.unwrap();
-    let mut run = project.show(scene, |options| options.set("occlusion", "On").want("albedo"));
+    let mut run = project.show(scene, |options| options.set("occlusion_culling", "On").want("albedo"));
     run.renderer.set_counting(true);
     let counts = |run: &Run| ["instances", "outside_view", "kept", "occluded"].map(|name| run.count("visible", name));
     run.frame();
@@ -165,7 +165,7 @@ fn automatic_occlusion_runs_only_among_many_and_changes_no_pixel() {
         (0..1200).map(block).collect::<String>()
     ));
     let [plain, culled] = ["Off", "Auto"].map(|mode| {
-        let mut run = project.show(scene.clone(), |options| options.set("occlusion", mode).want("radiance"));
+        let mut run = project.show(scene.clone(), |options| options.set("occlusion_culling", mode).want("radiance"));
         run.renderer.set_counting(true);
         [9.0, -1.0, 8.0, -2.0].map(|distance| {
             run.renderer.set_data(Camera::new(DVec3::Z * distance, DVec3::Z * -3.0));

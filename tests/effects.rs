@@ -62,7 +62,8 @@ fn depth_of_field_spreads_an_edge_over_the_disc_of_a_thin_lens_and_not_at_all_in
                 (shape: Plane(size: 20), rotate: (90, 0, 0), translate: (-10, 0, 0), material: (color: (0, 0, 0), unlit: true)),
             ]"
         );
-        let (_, picture) = render(&format!("DepthOfField({SEEN}, distance: 4, aperture: 0.2, largest: 0.06)"), &body);
+        let (_, picture) =
+            render(&format!("DepthOfField({SEEN}, focus_distance: 4, aperture: 0.2, largest_blur: 0.06)"), &body);
         for x in 38..58 {
             let inside = ((f64::from(x) - 47.5) / radius).clamp(-1.0, 1.0);
             let covered = 0.5 + (inside.asin() + inside * (1.0 - inside * inside).sqrt()) / std::f64::consts::PI;

@@ -57,7 +57,7 @@ fn glass_reflects_by_fresnel_and_totally_from_inside() {
 #[test]
 fn a_ball_of_glass_bends_rays_by_snells_law() {
     let (camera, picture) = ray_trace(
-        "depth: 2",
+        "bounces: 2",
         &format!(
             "camera: (eye: (0, 0, 5), target: (0, 0, 0), projection: Orthographic(height: 1.2)), objects: [
                 (shape: Field(solid: Sphere(radius: 1)), material: {GLASS}),
@@ -76,14 +76,14 @@ fn a_ball_of_glass_bends_rays_by_snells_law() {
 }
 
 #[test]
-fn mirrors_pass_light_on_as_often_as_the_depth_allows() {
+fn mirrors_pass_light_on_as_often_as_bounces_allows() {
     let mirror = "(color: (0.5, 0.5, 0.5), metallic: 1, roughness: 0, emission: (1, 1, 1))";
     let scene = format!(
         "camera: (eye: (0, 0, 0), target: (0, 0, -1), projection: Orthographic(height: 0.5)), objects: [{}]",
         room([mirror; 6])
     );
-    for (depth, sum) in [(0, 1.0), (1, 1.5), (4, 1.9375)] {
-        colors(&ray_trace(&format!("depth: {depth}"), &scene).1)
+    for (bounces, sum) in [(0, 1.0), (1, 1.5), (4, 1.9375)] {
+        colors(&ray_trace(&format!("bounces: {bounces}"), &scene).1)
             .for_each(|color| assert_near(color, DVec3::splat(sum), 0.005));
     }
 }

@@ -213,7 +213,7 @@ impl TaskContext<'_> {
         Ok(steps.find_map(|step| self.context.counter.of_step(step, name)))
     }
 
-    /// Tells an inspector what a [parameter](crate::node::Node::parameter_behind) of `None` comes to, and which values
+    /// Tells an inspector what a [parameter](crate::node::Node::param_behind) of `None` comes to, and which values
     /// are worth trying.
     pub fn hint(&mut self, parameter: &str, value: f64, range: std::ops::RangeInclusive<f64>) {
         self.context.counter.set_hint(parameter, super::Hint { value, range });

@@ -116,7 +116,7 @@ impl Node<'_> {
     }
 
     /// The parameter of the top pipeline that a field is set to, for a [hint](super::TaskContext::hint).
-    pub fn parameter_behind(&mut self, field: &str) -> Option<Arc<str>> {
+    pub fn param_behind(&mut self, field: &str) -> Option<Arc<str>> {
         let name = self.flat.argument(field).and_then(|argument| argument.root_param.clone());
         self.depend_on(&name);
         name

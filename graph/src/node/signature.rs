@@ -94,7 +94,11 @@ impl FieldType {
     fn range(&self) -> Option<String> {
         let (min, max) = match self {
             Self::Float(range) => {
-                let bound = |bound: &f64| bound.is_finite().then(|| bound.to_string());
+                let written = |bound: f64| match bound.abs() {
+                    0.0 | 1e-6..1e12 => bound.to_string(),
+                    _ => format!("{bound:e}"),
+                };
+                let bound = |bound: &f64| bound.is_finite().then(|| written(*bound));
                 (bound(range.start()), bound(range.end()))
             }
             Self::Int(range) => {

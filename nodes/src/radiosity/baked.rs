@@ -25,7 +25,7 @@ const REMEDY: &str = "bake it again, with `ronder render … --show solution -o 
 struct Header {
     magic: [u8; 12],
     version: u32,
-    signature: u64,
+    fingerprint: u64,
     /// Of all that follows the header.
     checksum: u64,
     patch_count: u32,
@@ -34,7 +34,7 @@ struct Header {
 
 /// Differs when the triangles, the materials' colours or the lights do, in whatever order they come. Files hold it, so
 /// the way that it is made is a part of their format.
-pub(super) fn signature(context: &TaskContext, scene: ScenePort) -> Result<u64, Diagnostic> {
+pub(super) fn fingerprint(context: &TaskContext, scene: ScenePort) -> Result<u64, Diagnostic> {
     let (soup, lights) = (context.data(scene.traceable.soup)?, context.data(scene.traceable.lights.described)?);
     let hash =
         |numbers: &[f32]| xxh3_64(&numbers.iter().flat_map(|number| (number + 0.0).to_le_bytes()).collect::<Vec<_>>());
@@ -52,12 +52,12 @@ pub(super) fn signature(context: &TaskContext, scene: ScenePort) -> Result<u64, 
             hash(&[corner.position.to_array(), corner.color.truncate().to_array()].concat()).wrapping_mul(material)
         })
     });
-    let sky = context.data(scene.sky.environment)?.as_ref().map(ronder_scene::Environment::signature);
+    let sky = context.data(scene.sky.environment)?.as_ref().map(ronder_scene::Environment::fingerprint);
     Ok(corners.chain(lights.iter().map(|numbers| hash(numbers))).chain(sky).fold(0, u64::wrapping_add))
 }
 
 struct Baked {
-    signature: u64,
+    fingerprint: u64,
     positions: Vec<Vec3>,
     light: Vec<u8>,
     radiance: Vec<u8>,
@@ -79,7 +79,7 @@ fn parse(path: &Path, bytes: &[u8]) -> Result<Baked, Diagnostic> {
         let positions = bytemuck::pod_collect_to_vec(take(header.patch_count, 12)?);
         let (light, radiance) = (take(header.patch_count, 16)?.into(), take(header.patch_count, 16)?.into());
         Some(Baked {
-            signature: header.signature,
+            fingerprint: header.fingerprint,
             positions,
             light,
             radiance,
@@ -108,7 +108,7 @@ pub(super) fn declare(node: &mut Node, scene: ScenePort, path: &Path) -> Result<
     let [positions, indices, light, radiance] =
         ["positions", "indices", "light", "radiance"].map(|label| task.buffer(label, 0));
     let mesh = task.run(move |context, mesh: &mut PatchMesh| {
-        if signature(context, scene)? != baked.signature {
+        if fingerprint(context, scene)? != baked.fingerprint {
             return Err(stale.clone());
         }
         let origin = context.data(scene.traceable.soup)?.origin;
@@ -116,7 +116,7 @@ pub(super) fn declare(node: &mut Node, scene: ScenePort, path: &Path) -> Result<
             positions: baked.positions.clone(),
             indices: baked.indices.clone(),
             origin,
-            signature: baked.signature,
+            fingerprint: baked.fingerprint,
         };
         context.write_buffer(positions, bytemuck::cast_slice(&baked.positions))?;
         context.write_buffer(indices, bytemuck::cast_slice(&baked.indices))?;
@@ -156,7 +156,7 @@ pub fn read_baked_light(gpu: &Gpu, renderer: &Renderer, output: &str) -> Result<
     let header = Header {
         magic: MAGIC,
         version: VERSION,
-        signature: mesh.signature,
+        fingerprint: mesh.fingerprint,
         checksum: xxh3_64(&body),
         patch_count,
         index_count,

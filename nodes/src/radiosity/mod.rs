@@ -36,7 +36,7 @@ struct PatchMesh {
     indices: Vec<u32>,
     origin: DVec3,
     /// Of the scene that it was made for.
-    signature: u64,
+    fingerprint: u64,
 }
 
 /// The light at each patch.

@@ -75,12 +75,12 @@ fn declare_mesh(node: &mut Node, scene: ScenePort, patches: Data<Patches>) -> (D
         .reads(scene.sky.environment);
     let buffers @ [positions, indices] = ["positions", "indices"].map(|label| task.buffer(label, 0));
     let mesh = task.run(move |context, mesh: &mut PatchMesh| {
-        let (patches, signature) = (context.data(patches)?, baked::signature(context, scene)?);
+        let (patches, fingerprint) = (context.data(patches)?, baked::fingerprint(context, scene)?);
         *mesh = PatchMesh {
             positions: patches.positions(),
             indices: patches.indices(),
             origin: patches.soup.origin,
-            signature,
+            fingerprint,
         };
         context.write_buffer(positions, bytemuck::cast_slice(&mesh.positions))?;
         context.write_buffer(indices, bytemuck::cast_slice(&mesh.indices))

@@ -26,20 +26,20 @@ impl NodeKind for RayTrace {
             "gbuffer",
             "The first opaque surfaces, which then need no rays. The picture gets its size, and one sample.",
         )
-        .field("depth", FieldType::int(0..=12), "6", "The most times that a ray is reflected or bent.")
+        .field("bounces", FieldType::int(0..=12), "6", "The most times that a ray is reflected or bent.")
         .field("samples", FieldType::int(1..=1024), "1", "The rays through each pixel, one a frame.");
         add_common_fields(signature)
     }
 
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
-        let (gbuffer, depth) = (node.optional_input::<GBuffer>("gbuffer"), node.get::<u32>("depth")?);
+        let (gbuffer, bounces) = (node.optional_input::<GBuffer>("gbuffer"), node.get::<u32>("bounces")?);
         let (size, samples) = match gbuffer {
             Some(gbuffer) => (node.desc(gbuffer.depth).size, 1),
             None => (node.input::<ScenePort>("scene")?.size(node), node.get("samples")?),
         };
         let entry = if gbuffer.is_some() { "from_gbuffer" } else { "from_camera" };
         declare_samples(node, Sampling { shader: "whitted", entry, size, samples, in_a_frame: 1 }, |pass| {
-            gbuffer.into_iter().fold(pass.param("most_bounces", depth), |pass, gbuffer| gbuffer.bind(pass))
+            gbuffer.into_iter().fold(pass.param("most_bounces", bounces), |pass, gbuffer| gbuffer.bind(pass))
         })
     }
 }

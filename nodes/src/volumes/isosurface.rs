@@ -180,7 +180,7 @@ impl Setup {
     fn declare(node: &mut Node, scene: ScenePort) -> Result<Self, Diagnostic> {
         static CASES: LazyLock<Vec<u64>> = LazyLock::new(super::cases::table);
         let (iso, is_capped, parameter) =
-            (node.get_optional::<f32>("iso")?, node.get::<bool>("capped")?, node.parameter_behind("iso"));
+            (node.get_optional::<f32>("iso")?, node.get::<bool>("capped")?, node.param_behind("iso"));
         let (places, most_bytes) = (scene.volumes.packed.places, node.limits().max_storage_buffer_binding_size);
         let mut task = node.task("grids").reads(scene.content).reads(places).reads_counts();
         let (grids, work) =

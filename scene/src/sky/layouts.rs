@@ -67,7 +67,7 @@ impl Environment {
         };
         hashes.extend([layout as u64, intensity.to_bits().into(), turn.to_bits().into()]);
         Ok(Self {
-            signature: xxhash_rust::xxh3::xxh3_64(bytemuck::cast_slice(&hashes)),
+            fingerprint: xxhash_rust::xxh3::xxh3_64(bytemuck::cast_slice(&hashes)),
             ..Self::from_fn(size, radiance)
         })
     }

@@ -21,7 +21,7 @@ pub struct Environment {
     size: [u32; 2],
     texels: Arc<[Vec3]>,
     /// What it was made from.
-    signature: u64,
+    fingerprint: u64,
 }
 
 impl Environment {
@@ -58,12 +58,12 @@ impl Environment {
             radiance(Self::direction_at(uv)).map(|channel| channel.max(0.0)).min(Vec3::splat(65504.0))
         };
         let texels: Vec<_> = (0..width * height).into_par_iter().map(texel).collect();
-        Self { size, signature: xxhash_rust::xxh3::xxh3_64(bytemuck::cast_slice(&texels)), texels: texels.into() }
+        Self { size, fingerprint: xxhash_rust::xxh3::xxh3_64(bytemuck::cast_slice(&texels)), texels: texels.into() }
     }
 
     /// Computed texels may differ in their last bits from one machine to another, and the numbers behind them do not.
     fn signed(self, numbers: &[Vec3]) -> Self {
-        Self { signature: xxhash_rust::xxh3::xxh3_64(bytemuck::cast_slice(numbers)), ..self }
+        Self { fingerprint: xxhash_rust::xxh3::xxh3_64(bytemuck::cast_slice(numbers)), ..self }
     }
 
     /// The direction that lies at `uv`, which runs from (0, 0) at the top left to (1, 1).
@@ -88,14 +88,14 @@ impl Environment {
     }
 
     /// Differs when the light does. Baked files hold it.
-    pub fn signature(&self) -> u64 {
-        self.signature
+    pub fn fingerprint(&self) -> u64 {
+        self.fingerprint
     }
 }
 
 impl PartialEq for Environment {
     fn eq(&self, other: &Self) -> bool {
-        self.signature == other.signature
+        self.fingerprint == other.fingerprint
     }
 }
 
