@@ -191,6 +191,20 @@ fn a_new_project_is_clean_and_passes_its_test_and_nothing_is_overwritten() {
 }
 
 #[test]
+fn a_scene_that_would_look_wrong_is_warned_of_and_any_scene_exports() {
+    let folder = Folder::new();
+    folder.write("a.ron", "Scene(version: 1, objects: [(shape: Box(), material: (color: (200, 80, 40)))])");
+    let messages = folder.run("render --scene a.ron --size 8x8").expect(0).stderr;
+    assert!(messages.contains("from 0 to 1") && messages.contains("no light") && !messages.contains("deferred.ron"));
+    folder.run("render --scene a.ron -o a.obj").expect(0);
+    let exported = std::fs::read_to_string(folder.path("a.obj")).unwrap();
+    assert_eq!(exported.lines().filter(|line| line.starts_with("f ")).count(), 12);
+
+    folder.write("nameless.ron", "(version: 1, nodes: {}, outputs: {})");
+    assert!(folder.run_without_gpu("check .").expect(1).stderr.contains("nameless.ron"));
+}
+
+#[test]
 fn nodes_lists_the_kinds_and_describes_one() {
     let folder = Folder::new();
     assert!(folder.run_without_gpu("nodes").expect(0).stdout.contains("Cull(scene, frustum = true"));

@@ -172,6 +172,39 @@ fn independent_mistakes_come_in_one_run_and_cause_no_others() {
 }
 
 #[test]
+fn the_usual_slips_get_their_own_remedy() {
+    let in_wgsl = |body: &str| {
+        let shader = format!(
+            "struct P {{ steps: f32 }}\nvar<uniform> params: P;\n@fragment fn main() -> @location(0) vec4f {{\n{body}\n}}"
+        );
+        Project::of_nodes(r#""out": Fullscreen(shader: "a.wgsl", params: {"steps": 1})"#).file("a.wgsl", shader)
+    };
+    let drawn = r#""scene": Scene(), "visible": Cull(scene: "scene"), "gbuffer": GBuffer(draws: "visible")"#;
+    for (project, words) in [
+        (in_wgsl("return vec4f(params.step);"), "did you mean `steps`?"),
+        (in_wgsl("let a = 1.0\nreturn vec4f(a);"), "seems to end here"),
+        (in_wgsl("vec2 d = vec2(1.0);\nreturn d.xyxy;"), "`let name = …;`"),
+        (in_wgsl("let a = params.steps; return (vec2f(a) + vec3f(a)).xyxy;"), "with `vec2<f32>` and `vec3<f32>`"),
+        (in_wgsl("return vec4f(params.steps, 1.0);"), "as many numbers"),
+        (
+            Project::of_nodes(r#""out": Fullscreen(shader: "a.wgsl")"#)
+                .file("a.wgsl", "fn main() -> @location(0) vec4f { return vec4f(); }"),
+            "`@fragment`",
+        ),
+        (Project::of_nodes(r#""out": Tonemap(color: "out", exposure: $amount)"#), "in quotes"),
+        (Project::of_nodes("\"a\": Scene()\n\"out\": Scene()"), "add a comma after this"),
+        (
+            Project::of_nodes(&format!(r#"{drawn}, "out": DepthPrepass(draws: "scene")"#)),
+            r#"did you mean `"visible"`?"#,
+        ),
+        (Project::of_nodes(&format!(r#"{drawn}, "out": Tonemap(color: "gbuffer")"#)), r#"`"gbuffer.albedo"`"#),
+    ] {
+        let found = project.check(&Options::new()).to_string();
+        assert!(found.contains(words), "{words}: {found}");
+    }
+}
+
+#[test]
 fn type_errors_in_wgsl_are_told_in_wgsls_own_words_at_their_own_line() {
     for (result, words) in [
         ("helper(uv)", "takes `vec3<f32>`"),

@@ -96,7 +96,8 @@ fn a_value_that_is_needed_both_before_and_after_is_copied() {
 #[test]
 fn an_attachment_that_nothing_reads_is_discarded() {
     let report = Project::deferred().plan(&Options::new().want("albedo")).report();
-    let stores: Vec<_> = report.passes[0].attachments.iter().map(|attachment| attachment.store).collect();
+    let gbuffer = report.passes.iter().find(|pass| pass.name == "gbuffer").unwrap();
+    let stores: Vec<_> = gbuffer.attachments.iter().map(|attachment| attachment.store).collect();
     assert_eq!(stores, [StoreOp::Store, StoreOp::Discard, StoreOp::Discard, StoreOp::Discard, StoreOp::Discard]);
 }
 
@@ -133,14 +134,16 @@ fn a_node_runs_only_when_something_that_it_reads_has_changed() {
 fn a_still_scene_costs_nothing_and_a_moving_camera_uploads_and_creates_nothing() {
     let project = Project::deferred();
     let mut run = project.run_with(|options| options.size(64, 36));
-    assert_eq!(run.step().len(), 6);
+    let passes =
+        ["visible:first_test", "gbuffer", "shadows:casters", "lit", "glass", "mapped/mapped", "smooth/fxaa/smooth"];
+    assert_eq!(run.step(), passes);
     assert!(run.step().is_empty() && run.renderer.is_idle());
 
     let mut camera = run.renderer.plan().unwrap().published::<ronder_scene::Scene>().unwrap().camera.unwrap();
     camera.eye.x += 0.001;
     run.renderer.set_data(camera);
     assert!(!run.renderer.is_idle());
-    assert_eq!(run.step().len(), 6);
+    assert_eq!(run.step(), passes);
     let tasks = run.renderer.plan().unwrap().report().tasks;
     assert!(run.renderer.stats().tasks.iter().all(|&task| tasks[task].name != "scene:content"));
     assert_eq!(run.renderer.stats().objects_created, 0);

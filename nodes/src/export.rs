@@ -20,7 +20,7 @@ pub fn read_geometry(gpu: &Gpu, renderer: &Renderer, output: &str) -> Result<Sce
     let whole = renderer.output_data::<Content>(output);
     let content = whole.clone().or_else(|_| renderer.output_data(&format!("{output}#content"))).map_err(|_| {
         Diagnostic::error(Code::WrongType, format!("the output `{output}` is not geometry"))
-            .with_help("use `--show` to name a `Scene` or a `Surface`, such as `surface`")
+            .with_help("use `--show` to name a `Scene` or a `Surface`, such as `scene` or `surface`")
     })?;
     let (surfaces, mut scene, material) =
         (read_surfaces(gpu, renderer, output, content.volumes.len())?, Scene::new(), Arc::new(Material::default()));

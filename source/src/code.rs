@@ -51,7 +51,7 @@ codes! {
     BadName = "bad-name",
     /// No node kind has this name.
     UnknownKind = "unknown-kind",
-    /// No node, input or group has this name.
+    /// No node or input, or in a scene no group, material or cell, has this name.
     UnknownNode = "unknown-node",
     /// The node has no output of this name.
     UnknownPort = "unknown-port",
@@ -95,7 +95,7 @@ codes! {
     Budget = "budget",
     /// A node, parameter, input or import has no effect.
     Unused = "unused",
-    /// Part of a file is left out of the picture.
+    /// Part of a file is left out of the picture, or cannot be seen in it.
     Ignored = "ignored",
     /// A node kind written in Rust, or the host program, breaks a rule of the API.
     Api = "api",

@@ -68,13 +68,18 @@ fn is_ron(path: &Path) -> bool {
     path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("ron"))
 }
 
-/// A file that cannot be read, is empty or misspells its first word is taken as a broken one of ours.
+/// A file that cannot be read, is empty, or misspells or leaves out its first word is taken as a broken one of ours.
 fn content(files: &Files, path: &Path) -> Option<Content> {
     let Ok(file) = files.read_text(path) else {
         return Some(Content::Pipeline);
     };
     let Some(name) = ron::document_name(&file) else {
-        return file.text().trim().is_empty().then_some(Content::Pipeline);
+        let has_field = |name| {
+            let root = ron::parse(&file);
+            root.is_ok_and(|root| ron::Fields::new(&root, &[name], &mut Diagnostics::new()).expr(name).is_some())
+        };
+        let is_ours = file.text().trim().is_empty() || ["version", "nodes", "outputs"].into_iter().all(has_field);
+        return is_ours.then_some(Content::Pipeline);
     };
     let closest = suggest(name, "", DOCUMENTS.map(|(name, _)| name));
     DOCUMENTS.into_iter().find(|(known, _)| closest.ends_with(&format!("`{known}`?"))).map(|(_, content)| content)

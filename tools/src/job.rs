@@ -70,12 +70,14 @@ impl Settings {
 pub struct Built {
     pub plan: Plan,
     pub scene: Option<Scene>,
+    scene_file: Option<PathBuf>,
 }
 
 impl Built {
     pub fn warnings(&self) -> Diagnostics {
         let own = self.plan.warnings().iter().chain(self.scene.iter().flat_map(Scene::warnings)).cloned();
-        own.chain(self.scene.iter().flat_map(|scene| crate::mismatch::warnings(&self.plan, scene))).collect()
+        let given = self.scene.iter().zip(&self.scene_file);
+        own.chain(given.flat_map(|(scene, file)| crate::mismatch::warnings(&self.plan, scene, file))).collect()
     }
 
     /// The scene that is drawn, if any is.
@@ -119,7 +121,7 @@ impl Job {
         });
         let mut mistakes = Diagnostics::new();
         match (mistakes.keep(plan), mistakes.keep(scene)) {
-            (Some(plan), Some(scene)) => Ok(Built { plan, scene }),
+            (Some(plan), Some(scene)) => Ok(Built { plan, scene, scene_file: self.scene.clone() }),
             _ => Err(mistakes),
         }
     }

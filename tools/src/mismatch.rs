@@ -1,11 +1,13 @@
 //! A scene and a pipeline that are each sound, but together give an empty picture.
 
+use std::path::Path;
+
 use ronder_graph::{Code, Diagnostic, Plan};
 use ronder_scene::Scene;
 
 const TRACERS: [&str; 2] = ["RayTrace", "PathTrace"];
 
-pub fn warnings(plan: &Plan, scene: &Scene) -> Vec<Diagnostic> {
+pub fn warnings(plan: &Plan, scene: &Scene, file: &Path) -> Vec<Diagnostic> {
     let report = plan.report();
     let runs = |kinds: &[&str]| {
         report
@@ -36,7 +38,5 @@ pub fn warnings(plan: &Plan, scene: &Scene) -> Vec<Diagnostic> {
         ),
     ];
     let found = checks.into_iter().filter(|check| check.0);
-    found
-        .map(|(_, message, help)| Diagnostic::warning(Code::Unused, message).in_file(plan.path()).with_help(help))
-        .collect()
+    found.map(|(_, message, help)| Diagnostic::warning(Code::Ignored, message).in_file(file).with_help(help)).collect()
 }

@@ -50,6 +50,13 @@ pub fn run(compiler: &Compiler, args: &Args) -> Result<(), Failure> {
         output::write_if(&args.folder.join(name), text.as_bytes(), || refuse_to_overwrite(&args.folder, [name]))?;
     }
 
+    let ignored = args.folder.join(".gitignore");
+    if ignored.symlink_metadata().is_err() {
+        output::write_if(&ignored, b"/ronder.png\n/ronder-report.html\n", || {
+            refuse_to_overwrite(&args.folder, [".gitignore"])
+        })?;
+    }
+
     let folder = args.folder.display();
     if let Err(mistakes) = golden::bless_file(compiler, &args.folder.join("tests.ron")) {
         let note = format!("the test has no golden yet: make it with `ronder test {folder} --bless`");

@@ -133,10 +133,17 @@ impl Args {
     fn wanting(&self, compiler: &Compiler, options: Options) -> Options {
         let first_that_fits = || {
             let types = Content::of(&self.output).map(Content::port_types).filter(|types| !types.is_empty())?;
-            let signature = compiler.file_signature(find_pipeline(&self.job.pipeline, compiler).ok()?).ok()?;
-            signature.outputs().iter().find(|port| types.contains(&port.ty())).map(|port| port.name().to_owned())
+            let pipeline = find_pipeline(&self.job.pipeline, compiler).ok()?;
+            let signature = compiler.file_signature(&pipeline).ok()?;
+            let output = signature.outputs().iter().find(|port| types.contains(&port.ty()));
+            output.map(|port| port.name().to_owned()).or_else(|| {
+                // Any pipeline that draws a scene can export it.
+                let nodes = compiler.compile(&pipeline, &options).ok()?.report().nodes;
+                nodes.into_iter().find(|node| node.kind == "Scene" && types.contains(&"Scene")).map(|node| node.name)
+            })
         };
-        self.show.clone().or_else(first_that_fits).iter().fold(options, Options::want)
+        let shown = self.show.clone().or_else(first_that_fits);
+        shown.iter().fold(options, Options::want)
     }
 
     fn write_frames(&self, gpu: &Gpu, renderer: &mut Renderer, built: &Built) -> Result<(), Diagnostics> {

@@ -31,7 +31,10 @@ impl Linker<'_> {
                 let resources = variables().filter(|variable| !matches!(variable.ty, VariableType::Sampler { .. }));
                 let names =
                     resources.map(|variable| variable.name.as_str()).filter(|name| !["params", "frame"].contains(name));
-                Diagnostic::error(Code::Binding, format!("the shader has no variable `{}`", bound.name))
+                let shader = stages.last().map_or("the shader".into(), |stage| {
+                    format!("`{}`", stage.span().file().path().file_name().unwrap_or_default().display())
+                });
+                Diagnostic::error(Code::Binding, format!("{shader} has no variable `{}`", bound.name))
                     .with_help(suggest(&bound.name, "shader's textures and buffers", names))
             } else {
                 continue;

@@ -104,6 +104,10 @@ impl Describer<'_> {
             },
             steps: pass.steps.iter().map(|&step| self.graph.step_name(step)).collect(),
             runs: pass.steps.iter().map(|&step| self.runs(step)).max().unwrap_or(Runs::Never),
+            only_if: steps()
+                .map(|step| Some(self.graph.step_name(self.graph.producer(step.condition?)?)))
+                .collect::<Option<_>>()
+                .unwrap_or_default(),
             reason: self.break_reason(pass.starts),
             copies: copies.collect(),
             zeroes: names(&mut pass.zeroings.iter().copied()),

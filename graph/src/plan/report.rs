@@ -124,6 +124,8 @@ pub struct PassReport {
     pub steps: Vec<String>,
     /// When it runs.
     pub runs: Runs,
+    /// The tasks that decide in each such frame whether it is needed. With none, it always is.
+    pub only_if: Vec<String>,
     /// Why it is not part of the pass before it.
     pub reason: String,
     /// The copies that are made just before it.

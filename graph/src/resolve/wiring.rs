@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ronder_source::{Code, Diagnostic, Diagnostics, Span};
+use ronder_source::{Code, Diagnostic, Diagnostics, Span, quoted_list};
 
 use crate::expand::{FlatGraph, Link, Select, Wire, WireId};
 
@@ -64,6 +64,30 @@ pub(super) fn upstream(wire: &Wire) -> Vec<WireId> {
     }
 }
 
+/// What could be written in place of a wire of the wrong type: other ports of the node that it names, or else the
+/// nodes that take that one in.
+fn alternatives(flat: &FlatGraph, link: &Link, traced: &Traced, fits: impl Fn(&str) -> bool) -> Vec<String> {
+    /// Bounds the time for a file with thousands of such mistakes.
+    const MOST_NODES_SEARCHED: usize = 200;
+    let written = link.span.text().split(['"', '.']).nth(1);
+    let Some(named) = traced.port().map(|port| &flat.nodes[port.node]).filter(|node| Some(&*node.name) == written)
+    else {
+        return Vec::new();
+    };
+    let ports = named.ports.iter().filter(|port| fits(&port.ty));
+    let ports: Vec<_> = ports.map(|port| format!("\"{}.{}\"", named.name, port.name)).collect();
+    if !ports.is_empty() {
+        return ports;
+    }
+    let takes_named = |other: &Link| other.span != link.span && other.span.text() == link.span.text();
+    let nodes = flat.nodes.iter().take(MOST_NODES_SEARCHED).filter(|node| {
+        !node.name.contains('/')
+            && node.ports.first().is_some_and(|port| fits(&port.ty))
+            && node.links.iter().any(takes_named)
+    });
+    nodes.map(|node| format!("\"{}\"", node.name)).collect()
+}
+
 impl Wiring {
     pub fn trace(flat: &FlatGraph, report: &mut Diagnostics) -> Self {
         let mut graph = petgraph::graph::DiGraph::<(), ()>::with_capacity(flat.wires.len(), flat.wires.len());
@@ -94,8 +118,9 @@ impl Wiring {
             }
         }
         for node in &flat.nodes {
-            let mut arrive =
-                |link| report.keep(wiring.arrive(link).map_err(|error| node.via.explain(error))).unwrap_or_default();
+            let mut arrive = |link| {
+                report.keep(wiring.arrive(flat, link).map_err(|error| node.via.explain(error))).unwrap_or_default()
+            };
             let links = node.links.iter().map(&mut arrive).collect();
             wiring.links.push(links);
         }
@@ -110,7 +135,7 @@ impl Wiring {
             Wire::Named(_, inner) => self[*inner].clone(),
             Wire::Previous(span, inner) => previous(span, &self[*inner])?,
             Wire::Select(select) => self.select(select)?,
-            Wire::Entering(link) => self.arrive(link)?,
+            Wire::Entering(link) => self.arrive(flat, link)?,
             Wire::Unwired(span) => Traced { feed: Feed::Unwired, ty: None, unwired_at: Some(span.clone()) },
             Wire::Broken => Traced::default(),
         })
@@ -134,15 +159,18 @@ impl Wiring {
     }
 
     /// Checks a wire against the input that it ends in.
-    fn arrive(&self, link: &Link) -> Result<Traced, Diagnostic> {
+    fn arrive(&self, flat: &FlatGraph, link: &Link) -> Result<Traced, Diagnostic> {
         let traced = &self[link.wire];
         let fits = |ty: &str| link.ty.as_deref().map_or(ty == "Texture" || ty == "Buffer", |expected| expected == ty);
         if let Some(ty) = traced.ty.as_deref().filter(|ty| !fits(ty)) {
             let expected = link.ty.as_deref().map_or("a `Texture` or a `Buffer`".into(), |ty| format!("a `{ty}`"));
             let message = format!("`{}` takes {expected}, but {} is a `{ty}`", link.role.name(), link.span.text());
-            return Err(Diagnostic::error(Code::WrongType, message)
-                .at(&link.span)
-                .with_help("wire another node, or name a port as \"node.port\": `ronder nodes KIND` lists them"));
+            let help = match &alternatives(flat, link, traced, fits)[..] {
+                [] => "wire another node, or name a port as \"node.port\": `ronder nodes KIND` lists them".into(),
+                [only] => format!("did you mean `{only}`?"),
+                several => format!("{} would fit", quoted_list(several)),
+            };
+            return Err(Diagnostic::error(Code::WrongType, message).at(&link.span).with_help(help));
         }
         if let Some(unwired_at) = traced.unwired_at.as_ref().filter(|_| !link.is_optional) {
             let error = Diagnostic::error(

@@ -17,24 +17,63 @@ pub(super) fn parse_error(error: &naga::front::wgsl::ParseError, map: &SourceMap
     for (span, label) in labels.filter(|(_, label)| !label.is_empty()) {
         diagnostic = diagnostic.with_note_at(&map.span(span), unmangle(label));
     }
-    let help = if error.message().starts_with("no definition in scope") {
-        closest_name(&place)
+    let (message, notes) = (error.message(), error.notes().map(unmangle).collect::<Vec<_>>());
+    let help = if message.starts_with("no definition in scope") {
+        closest_name(&place).unwrap_or_else(|| "declare it, or import it from another file".into())
+    } else if message.starts_with("invalid field accessor") {
+        closest_name(&place).unwrap_or_else(|| "name a member of the struct, or a part that the vector has".into())
+    } else if let Some(before) = word_before(&place).filter(|_| message.starts_with("expected `;`")) {
+        diagnostic = diagnostic.with_note_at(&before, "the statement seems to end here");
+        "end each statement with `;`".into()
+    } else if word_before(&place).is_some_and(|before| is_type_name(before.text())) && message.starts_with("expected") {
+        "declare a variable as `let name = …;`, or as `var name: type;`".into()
+    } else if !notes.is_empty() {
+        notes.join("; ")
+    } else if first_label.is_empty() || first_label.starts_with("definition of") {
+        "correct the WGSL here".into()
     } else {
-        let notes: Vec<_> = error.notes().map(unmangle).collect();
-        Some(notes.join("; ")).filter(|notes| !notes.is_empty())
+        unmangle(first_label).into_owned()
     };
-    let fallback = if first_label.is_empty() || first_label.starts_with("definition of") {
-        "correct the WGSL here"
-    } else {
-        first_label
-    };
-    diagnostic.with_help(help.unwrap_or_else(|| unmangle(fallback).into_owned()))
+    diagnostic.with_help(help)
+}
+
+fn is_in_name(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
 }
 
 fn closest_name(unknown: &Span) -> Option<String> {
-    let words = unknown.file().text().split(|c: char| !c.is_alphanumeric() && c != '_');
+    let words = unknown.file().text().split(|c| !is_in_name(c));
     let help = suggest(unknown.text(), "names", words.filter(|&word| !word.is_empty() && word != unknown.text()));
-    Some(if help.ends_with('?') { help } else { "declare it, or import it from another file".into() })
+    help.ends_with('?').then_some(help)
+}
+
+/// The name or the one mark that comes before `place`.
+fn word_before(place: &Span) -> Option<Span> {
+    let before = place.file().text()[..place.bytes().start].trim_end();
+    let start = before.trim_end_matches(is_in_name).len().min(before.char_indices().last()?.0);
+    Some(place.file().span(start..before.len()))
+}
+
+/// As GLSL and HLSL start a declaration.
+fn is_type_name(word: &str) -> bool {
+    let stem = word.trim_end_matches(|c: char| c.is_ascii_digit() || c == 'x' || c == 'f');
+    ["vec", "ivec", "uvec", "mat", "float", "int", "uint", "bool"].contains(&stem) || word == "f32"
+}
+
+/// naga numbers the operands of an operator, as in `[12] (of type f32)`.
+fn without_handles(message: &str) -> String {
+    let mut parts = message.split('[');
+    let first = parts.next().unwrap_or_default().to_owned();
+    parts.fold(first, |text, part| {
+        match part
+            .trim_start_matches(|c: char| c.is_ascii_digit())
+            .strip_prefix("] (of type ")
+            .and_then(|rest| rest.split_once(')'))
+        {
+            Some((ty, rest)) => format!("{text}`{ty}`{rest}"),
+            None => format!("{text}[{part}"),
+        }
+    })
 }
 
 pub(super) fn validation_error(error: &WithSpan<ValidationError>, module: &Module, map: &SourceMap) -> Diagnostic {
@@ -61,11 +100,15 @@ pub(super) fn validation_error(error: &WithSpan<ValidationError>, module: &Modul
         Some(FunctionError::InvalidReturnType { expected_ty: Some(expected), .. }) => {
             format!("this value has the wrong type: the function returns `{}`", type_name(*expected))
         }
-        _ => with_wgsl_types(causes.last().cloned().unwrap_or_default()),
+        _ => without_handles(&with_wgsl_types(causes.last().cloned().unwrap_or_default())),
     };
     let lacks_capability = causes.iter().any(|cause| cause.to_lowercase().contains("capabilit"));
     let help = match () {
         () if lacks_capability => "the profile or device lacks this feature: write the shader without it",
+        () if message.contains("ocation") || message.contains("binding") => {
+            "an entry point is marked `@fragment`, `@vertex` or `@compute`, and only its arguments and results have a `@location` or `@builtin`"
+        }
+        () if message.contains("component") => "give the vector as many numbers as it has parts",
         () if message.contains("type") || message.contains("Operation") => {
             "WGSL converts nothing by itself: write `f32(…)`, `vec3f(…)` or a swizzle such as `.xy`"
         }

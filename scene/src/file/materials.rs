@@ -6,7 +6,7 @@ use glam::{Affine2, Vec2, Vec3};
 use ronder_source::ron::{Expr, Fields};
 use ronder_source::{Diagnostics, Files};
 
-use super::values::{Amount, Color, Fraction, number_in};
+use super::values::{Amount, Color, Fraction, number_in, out_of_range};
 use crate::import::texture_warning;
 use crate::{Alpha, Image, Material, Relief, TextureMap, Wrap};
 
@@ -62,6 +62,13 @@ pub(super) fn read(files: &Files, expr: &Expr, report: &mut Diagnostics) -> Mate
     };
     let (base, emission) =
         (color("color", &color_map, plain.color.truncate()), color("emission", &emission_map, plain.emission));
+    let unlit = fields.get("unlit", report).unwrap_or(plain.unlit);
+    if let Some(color) = fields.expr("color").filter(|_| base.max_element() > 1.0 && !unlit) {
+        report.push(
+            out_of_range(color, "linear values from 0 to 1: a surface cannot reflect more light than it gets")
+                .into_warning(),
+        );
+    }
     let mut fraction = |name, default| {
         fields
             .get(name, report)
@@ -83,7 +90,7 @@ pub(super) fn read(files: &Files, expr: &Expr, report: &mut Diagnostics) -> Mate
             .get("cutoff", report)
             .map_or(opacity.map_or(Alpha::Opaque, |_| Alpha::Blend), |Fraction(cutoff)| Alpha::Mask(cutoff)),
         double_sided: fields.get("double_sided", report).unwrap_or(plain.double_sided),
-        unlit: fields.get("unlit", report).unwrap_or(plain.unlit),
+        unlit,
         vertex_colors: false,
         color_map,
         metallic_roughness_map,

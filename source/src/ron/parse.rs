@@ -80,16 +80,23 @@ fn syntax_error(
         _ if text[culprit.bytes.clone()].contains(['“', '”', '‘', '’']) => {
             "write strings in straight double quotes"
         }
+        _ if text[culprit.bytes.clone()].starts_with('$') => "put a parameter in quotes, as in `\"$name\"`",
         _ => "fields are written `name: value` and separated by commas",
     };
     let mut message = error.code.to_string();
     if let Some(first) = message.get_mut(..1) {
         first.make_ascii_lowercase();
     }
+    let before = Tokens::new(text).take_while(|token| token.bytes.end <= culprit.bytes.start).last();
+    let lacks_comma = |before: &Token| {
+        matches!(error.code, ron::Error::ExpectedComma) && text[before.bytes.end..culprit.bytes.start].contains('\n')
+    };
+    let before = before.filter(lacks_comma);
     let diagnostic = Diagnostic::error(Code::Syntax, message).at(&file.span(culprit.bytes)).with_help(help);
-    match unbalanced {
-        Some(opener) => diagnostic.with_note_at(&file.span(opener), "this bracket is not closed"),
-        None => diagnostic,
+    match (unbalanced, before) {
+        (Some(opener), _) => diagnostic.with_note_at(&file.span(opener), "this bracket is not closed"),
+        (None, Some(before)) => diagnostic.with_note_at(&file.span(before.bytes), "add a comma after this"),
+        (None, None) => diagnostic,
     }
 }
 

@@ -37,7 +37,12 @@ pub fn memory(memory: Memory) -> [String; 3] {
 
 pub fn pass(pass: &PassReport) -> Vec<String> {
     let kind = if pass.kind == PassKind::Compute { "compute" } else { "render" };
-    let mut lines = vec![format!("  {}: {kind}, {}; a new pass because {}", pass.name, pass.runs, pass.reason)];
+    let condition = match &pass.only_if[..] {
+        [] => String::new(),
+        tasks => format!(" if `{}` asks", tasks.join("` or `")),
+    };
+    let mut lines =
+        vec![format!("  {}: {kind}, {}{condition}; a new pass because {}", pass.name, pass.runs, pass.reason)];
     lines.extend(pass.steps[1..].iter().map(|step| format!("    merges {step}: it has the same attachments")));
     lines.extend(
         pass.copies.iter().map(|copy| format!("    copies {} to {} first: {}", copy.from, copy.to, copy.reason)),

@@ -302,8 +302,14 @@ fn recipe(gpu: &Gpu, choices: &Choices) -> impl Fn(&Compiler) -> Result<(Plan, C
         let options = tweaks.apply(job.options(profile.clone()), &job.pipeline, signature.as_ref());
         // The port that is being inspected may have been edited away, which is no mistake of the file's.
         let inspecting = shown.as_ref().and_then(|port| job.build(compiler, || Ok(options.clone().want(port))).ok());
-        let built = inspecting.map_or_else(|| job.build(compiler, || Ok(options)), Ok)?;
-        let (report, warnings) = (built.plan.report(), built.warnings());
+        let whole = job.build(compiler, || Ok(options));
+        // A mistake further on does not keep that port from showing, but must not go unseen.
+        let (built, later_mistakes) = match inspecting {
+            Some(built) => (built, whole.err().unwrap_or_default()),
+            None => (whole?, Diagnostics::new()),
+        };
+        let (report, mut warnings) = (built.plan.report(), built.warnings());
+        warnings.extend(later_mistakes);
         let bounds = built.shown_scene().map_or(Aabb::EMPTY, |scene| scene.bounds());
         let outputs = signature
             .iter()
