@@ -151,6 +151,19 @@ fn a_simplified_mesh_strays_no_farther_than_it_may() {
 }
 
 #[test]
+fn a_room_is_drawn_after_what_stands_in_it_so_that_each_pixel_is_shaded_once() {
+    let project = Project::of_nodes(
+        r#""scene": Scene(), "visible": Cull(scene: "scene"), "out": Draw(shader: "one.wgsl", draws: "visible", blend: Add)"#,
+    )
+    .file("one.wgsl", "@fragment fn main() -> @location(0) vec4f { return vec4f(1); }");
+    let scene = project.scene(
+        "camera: (eye: (0, 0, 3), target: (0, 0, 0)),
+        objects: [(shape: Box(size: 10), material: (double_sided: true)), (shape: Sphere(radius: 1))]",
+    );
+    assert!(project.show(scene, |options| options).frame().pixels.iter().all(|pixel| pixel[0] == 1.0));
+}
+
+#[test]
 fn automatic_occlusion_runs_only_among_many_and_changes_no_pixel() {
     let project = Project::deferred();
     let block = |n: i32| {

@@ -82,7 +82,10 @@ impl Desktop {
     pub fn click(&self, [x, y]: [u32; 2]) {
         self.xdotool(&format!("mousemove {x} {y}"));
         self.wait_until_still();
-        self.xdotool("click 1");
+        // A slider misses a press that ends within the same frame.
+        self.xdotool("mousedown 1");
+        self.wait_until_still();
+        self.xdotool("mouseup 1");
     }
 
     pub fn wait_until(&self, what: &str, is_done: impl Fn(&Screenshot) -> bool) -> Screenshot {

@@ -74,7 +74,7 @@ impl<T: Into<Diagnostics>> From<T> for Failure {
 
 fn main() -> ExitCode {
     let started = Instant::now();
-    allocator::share_one_heap();
+    allocator::keep_heap_small();
     let Cli { command, library } = Cli::parse();
     let result = compiler(library).and_then(|compiler| match command {
         Command::Render(args) => render::run(&compiler, &args),

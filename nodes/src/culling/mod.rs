@@ -89,7 +89,9 @@ impl NodeKind for Cull {
 impl Visible {
     /// Returns the counts that the node reports.
     fn fill(&mut self, search: &Search, culling: &View, tests: Tests) -> [(&'static str, usize); 6] {
-        let (mut found, other_levels) = search.find(|bounds| bounds.distance_to(culling.eye));
+        // By the farthest corner, so that a room comes after what stands in it. By the nearest, it would come first.
+        let (mut found, other_levels) =
+            search.find(|bounds| ((bounds.center() - culling.eye).abs() + bounds.half_size()).length());
         let (all, in_view) = (search.content.instances.len(), found.len());
         if let Some(cells) = tests.portals.then(|| culling.visible_cells(&search.content.cells)).flatten() {
             found.retain(|found| cells.may_see(found.placed.bounds));
@@ -99,7 +101,7 @@ impl Visible {
         self.is_occlusion_tested = tests.occlusion.is_tested_among(found.len());
         for found in found.iter_mut().filter(|_| self.is_occlusion_tested) {
             found.is_occluder = 2.0 * found.placed.bounds.radius()
-                >= occlusion::LEAST_OCCLUDER_SIZE * culling.height_at(found.distance);
+                >= occlusion::LEAST_OCCLUDER_SIZE * culling.height_at(found.placed.bounds.distance_to(culling.eye));
         }
         self.list.clear();
         self.opaque = self.list.add_nearest_first(
