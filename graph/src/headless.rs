@@ -56,8 +56,9 @@ impl Gpu {
             label: Some("ronder"),
             required_features: adapter.features() & (Profile::OPTIONAL_FEATURES | wgpu::Features::TIMESTAMP_QUERY),
             required_limits: adapter.limits(),
-            // The allocator keeps its last block even when it is empty, as those for staging soon are.
-            memory_hints: wgpu::MemoryHints::Manual { suballocated_device_memory_block_size: 4 << 20..8 << 20 },
+            // The allocator keeps its last block even when it is empty, as those for staging soon are. Smaller
+            // blocks would lose a third of their room between textures.
+            memory_hints: wgpu::MemoryHints::Manual { suballocated_device_memory_block_size: 4 << 20..16 << 20 },
             ..Default::default()
         };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).map_err(|error| {
