@@ -3,12 +3,13 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use wgpu::{BindingType, BufferBindingType, BufferUsages};
+use wgpu::{BindingType, BufferBindingType, BufferSize};
 
 use super::context::Context;
 use super::prepare::GpuProgram;
 use super::resource::Resource;
 use super::table::Cell;
+use super::uniforms::UniformSlot;
 use crate::link::{Clock, LinkedProgram, Slot, SlotSource};
 use crate::node::Region;
 use crate::typed::ValueId;
@@ -26,7 +27,7 @@ pub(super) struct BoundProgram {
 
 struct Uniform {
     slot: usize,
-    buffer: wgpu::Buffer,
+    room: UniformSlot,
     written: Vec<u8>,
 }
 
@@ -92,13 +93,13 @@ impl BoundProgram {
         let mut bytes = std::borrow::Cow::Borrowed(&bytes[..]);
         clocks.iter().for_each(|&(which, scalar)| scalar.write(clock(which), bytes.to_mut()));
         let position = self.uniforms.iter().position(|uniform| uniform.slot == index).unwrap_or_else(|| {
-            let buffer = context.buffer(&slot.name, bytes.len() as u64, BufferUsages::UNIFORM | BufferUsages::COPY_DST);
-            self.uniforms.push(Uniform { slot: index, buffer, written: Vec::new() });
+            let room = UniformSlot::new(context, &slot.name, bytes.len() as u64);
+            self.uniforms.push(Uniform { slot: index, room, written: Vec::new() });
             self.uniforms.len() - 1
         });
         let uniform = &mut self.uniforms[position];
         if uniform.written != *bytes {
-            context.queue.write_buffer(&uniform.buffer, 0, &bytes);
+            context.queue.write_buffer(&uniform.room.buffer, uniform.room.offset, &bytes);
             uniform.written = bytes.into_owned();
         }
     }
@@ -118,10 +119,15 @@ impl BoundProgram {
             ) => Cell::View(resource(handle.value).view(context, handle.region, view_dimension)),
             (SlotSource::Resource(handle), BindingType::Buffer { ty, min_binding_size, .. }) => {
                 let size = min_binding_size.filter(|_| ty == BufferBindingType::Uniform);
-                Cell::Buffer(resource(handle.value).linked_buffer().clone(), size)
+                Cell::Buffer { buffer: resource(handle.value).linked_buffer().clone(), offset: 0, size }
             }
-            (SlotSource::Uniform { .. }, _) => {
-                Cell::Buffer(self.uniforms.iter().find(|uniform| uniform.slot == index)?.buffer.clone(), None)
+            (SlotSource::Uniform { bytes, .. }, _) => {
+                let room = &self.uniforms.iter().find(|uniform| uniform.slot == index)?.room;
+                Cell::Buffer {
+                    buffer: room.buffer.clone(),
+                    offset: room.offset,
+                    size: BufferSize::new(bytes.len() as u64),
+                }
             }
             (SlotSource::Sampler(sampler), _) => Cell::Sampler(context.sampler(&sampler.descriptor())),
             _ => return None,

@@ -8,6 +8,7 @@ use ronder_source::{Code, Diagnostic};
 
 use super::counts::Counter;
 use super::prepare::GpuProgram;
+use super::uniforms::UniformPool;
 
 pub(crate) struct Context {
     pub device: wgpu::Device,
@@ -15,6 +16,7 @@ pub(crate) struct Context {
     /// By key. A program lives as long as a plan uses it.
     pub(super) programs: Mutex<HashMap<u64, Weak<GpuProgram>>>,
     pub(super) counter: Counter,
+    pub(super) uniforms: UniformPool,
     samplers: Mutex<Vec<(wgpu::SamplerDescriptor<'static>, wgpu::Sampler)>>,
     zeros: Mutex<Option<wgpu::Buffer>>,
     created: AtomicU64,
@@ -22,8 +24,8 @@ pub(crate) struct Context {
 
 impl Context {
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
-        let (programs, counter, samplers, zeros, created) = Default::default();
-        Self { device: device.clone(), queue: queue.clone(), programs, counter, samplers, zeros, created }
+        let (programs, counter, uniforms, samplers, zeros, created) = Default::default();
+        Self { device: device.clone(), queue: queue.clone(), programs, counter, uniforms, samplers, zeros, created }
     }
 
     /// The device, for making one object. All are counted, to show that a steady frame makes none.

@@ -18,6 +18,7 @@ mod tape;
 mod tasks;
 mod timing;
 mod transfer;
+mod uniforms;
 
 use std::any::{Any, TypeId};
 use std::collections::HashMap;

@@ -30,8 +30,12 @@ struct Row {
 pub(super) enum Cell {
     View(wgpu::TextureView),
     Sampler(wgpu::Sampler),
-    /// A buffer, and how much of it is bound if not all.
-    Buffer(wgpu::Buffer, Option<wgpu::BufferSize>),
+    /// With no size, it is bound to its end.
+    Buffer {
+        buffer: wgpu::Buffer,
+        offset: u64,
+        size: Option<wgpu::BufferSize>,
+    },
 }
 
 impl Cell {
@@ -39,8 +43,8 @@ impl Cell {
         let resource = match self {
             Self::View(view) => wgpu::BindingResource::TextureView(view),
             Self::Sampler(sampler) => wgpu::BindingResource::Sampler(sampler),
-            Self::Buffer(buffer, size) => {
-                wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer, offset: 0, size: *size })
+            Self::Buffer { buffer, offset, size } => {
+                wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer, offset: *offset, size: *size })
             }
         };
         wgpu::BindGroupEntry { binding, resource }
@@ -91,7 +95,7 @@ impl GpuTable {
                 Entry::Sampler(descriptor) => Cell::Sampler(context.sampler(descriptor)),
                 Entry::Uniform(bytes) => {
                     let buffer = match old.map(|old| &old.cells[column]) {
-                        Some(Cell::Buffer(buffer, _)) => buffer.clone(),
+                        Some(Cell::Buffer { buffer, .. }) => buffer.clone(),
                         _ => context.buffer(
                             columns[column].0,
                             bytes.len() as u64,
@@ -99,7 +103,7 @@ impl GpuTable {
                         ),
                     };
                     context.queue.write_buffer(&buffer, 0, bytes);
-                    Cell::Buffer(buffer, None)
+                    Cell::Buffer { buffer, offset: 0, size: None }
                 }
             };
             let cells: Vec<_> = entries.iter().enumerate().map(cell).collect();
