@@ -61,6 +61,14 @@ fn every_ron_and_wgsl_example_passes_check() {
 }
 
 #[test]
+fn the_readme_lists_every_page() {
+    let readme = std::fs::read_to_string(root().join("README.md")).unwrap();
+    for page in pages().iter().filter(|page| !page.ends_with("README.md")) {
+        assert!(readme.contains(&format!("](docs/{}) |", page.file_name().unwrap().display())), "{}", page.display());
+    }
+}
+
+#[test]
 fn every_link_leads_to_a_file() {
     for page in pages() {
         let text = std::fs::read_to_string(&page).unwrap();

@@ -32,9 +32,10 @@ fn blended(at: vec2f) -> vec4f {
 }
 
 // How much of the pixel the far side covers. `edge` lies between the pixel and its neighbour across the edge.
-fn edge_coverage(edge: vec2f, along: vec2f, own: f32, neighbour: f32) -> f32 {
+fn edge_coverage(edge: vec2f, along: vec2f, own: f32, neighbour: f32, is_edge: bool) -> f32 {
     let on_edge = sqrt((own * own + neighbour * neighbour) / 2.0);
-    let tolerance = abs(neighbour - own) / 4.0;
+    // A discarded pixel may run on beside its neighbours, and would keep them all searching.
+    let tolerance = select(0.0, abs(neighbour - own) / 4.0, is_edge);
     // For the two directions: how far the search has gone, and how the brightness there differs from the edge's.
     var distances = vec2f(0.0);
     var changes = vec2f(0.0);
@@ -60,7 +61,8 @@ fn fxaa(@builtin(position) at: vec4f) -> @location(0) vec4f {
     let sides = vec4f(luma_at(pixel - vec2i(1, 0)), luma_at(pixel + vec2i(1, 0)), luma_at(pixel - vec2i(0, 1)), luma_at(pixel + vec2i(0, 1)));
     let brightest = max(own, max(max(sides.x, sides.y), max(sides.z, sides.w)));
     let contrast = brightest - min(own, min(min(sides.x, sides.y), min(sides.z, sides.w)));
-    if contrast < max(LEAST_CONTRAST, brightest * params.threshold) {
+    let is_edge = contrast >= max(LEAST_CONTRAST, brightest * params.threshold);
+    if !is_edge {
         discard;
     }
 
@@ -75,7 +77,7 @@ fn fxaa(@builtin(position) at: vec4f) -> @location(0) vec4f {
     let takes_first = abs(neighbours.x - own) >= abs(neighbours.y - own);
     let across = along.yx * select(1.0, -1.0, takes_first);
 
-    let coverage = edge_coverage(at.xy + across * 0.5, along, own, select(neighbours.y, neighbours.x, takes_first));
+    let coverage = edge_coverage(at.xy + across * 0.5, along, own, select(neighbours.y, neighbours.x, takes_first), is_edge);
     // A detail thinner than a pixel has no edge to follow, so it is softened by how much it stands out.
     let standing_out = smoothstep(0.0, 1.0, abs(dot(2.0 * sides + corners, vec4f(1.0 / 12.0)) - own) / contrast);
     return blended(at.xy + across * max(coverage, standing_out * standing_out * params.subpixel));

@@ -20,10 +20,17 @@ fn openness_at(position: vec3f) -> f32 {
 fn indirect_light(position: vec3f) -> vec4f {
     let last = vec2i(textureDimensions(indirect)) - 1;
     let pixel = vec2i(uv_of(position) * vec2f(last + 1));
-    var light = textureLoad(indirect, clamp(pixel, vec2i(0), last), 0);
-    // A pixel at an edge may have been missed.
-    for (var side = 0; side < 4 && light.a == 0.0; side++) {
-        light = textureLoad(indirect, clamp(pixel + vec2i(side % 2, 1 - side % 2) * (side / 2 * 2 - 1), vec2i(0), last), 0);
+    var light = vec4f(0.0);
+    // The pixel itself, and then its four neighbours, since one at an edge may have been missed.
+    var step = vec2i(0);
+    var tries = 0;
+    loop {
+        light = textureLoad(indirect, clamp(pixel + step, vec2i(0), last), 0);
+        continuing {
+            step = select(vec2i(-step.y, step.x), vec2i(0, -1), tries == 0);
+            tries++;
+            break if light.a != 0.0 || tries == 5;
+        }
     }
     return light;
 }

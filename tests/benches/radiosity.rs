@@ -12,36 +12,36 @@ use ronder_scene::{MeshFormat, Model, Object, Scene};
 fn main() {
     let (gpu, compiler) = (Gpu::new().unwrap(), ronder_nodes::compiler());
     let scene = Scene::load(compiler.files(), "ronder:/pipelines/scenes/cornell.ron").unwrap();
-    let load = |renderer: &mut Renderer, name, [width, height]: [u32; 2]| {
-        let options = gpu.options().size(width, height).supply::<Scene>().set("model", "Lambert");
+    let load = |renderer: &mut Renderer, name, model, [width, height]: [u32; 2]| {
+        let options = gpu.options().size(width, height).supply::<Scene>().set("model", model);
         renderer.load(compiler.compile(ronder_nodes::ready_pipeline(name).unwrap(), &options).unwrap()).unwrap();
     };
     let (mut solved, mut plain, start) = (gpu.renderer(), gpu.renderer(), Instant::now());
     solved.set_data(scene.clone());
-    load(&mut solved, "radiosity", [192; 2]);
+    load(&mut solved, "radiosity", "Lambert", [192; 2]);
     while solved.progress() < 1.0 {
         gpu.run_frame(&mut solved).unwrap();
     }
     let seconds = start.elapsed().as_secs_f64();
 
     plain.set_data(scene.clone());
-    load(&mut plain, "deferred", [1280, 720]);
-    load(&mut solved, "radiosity", [1280, 720]);
-    let (mut camera, mut times) = (scene.camera.unwrap(), [Vec::new(), Vec::new()]);
-    for _ in 0..41 {
-        camera.eye.x += 0.5;
-        for (renderer, times) in [&mut plain, &mut solved].into_iter().zip(&mut times) {
-            renderer.set_data(camera);
-            let start = Instant::now();
-            gpu.run_frame(renderer).unwrap();
-            times.push(start.elapsed());
+    for model in ["CookTorrance", "Lambert"] {
+        load(&mut plain, "deferred", model, [1280, 720]);
+        load(&mut solved, "radiosity", model, [1280, 720]);
+        let (mut camera, mut times) = (scene.camera.unwrap(), [Vec::new(), Vec::new()]);
+        for _ in 0..41 {
+            camera.eye.x += 0.5;
+            for (renderer, times) in [&mut plain, &mut solved].into_iter().zip(&mut times) {
+                renderer.set_data(camera);
+                let start = Instant::now();
+                gpu.run_frame(renderer).unwrap();
+                times.push(start.elapsed());
+            }
         }
+        let [plain, later] = times.map(|mut times| *times.select_nth_unstable(20).1);
+        let ratio = later.div_duration_f64(plain);
+        println!("{model}: a later frame takes {later:.1?}, which is {ratio:.2} times deferred's {plain:.1?}");
     }
-    let [plain, later] = times.map(|mut times| *times.select_nth_unstable(20).1);
-    println!(
-        "a later frame takes {later:.1?}, which is {:.2} times deferred's {plain:.1?}",
-        later.div_duration_f64(plain)
-    );
     println!("Ronder            {:9.1} ms to converge", 1e3 * seconds);
 
     // Each part's name holds its colour and its emission.
