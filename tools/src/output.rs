@@ -11,7 +11,7 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
     write_if(path, bytes, || Ok(()))
 }
 
-/// Like [`write`], but asks `last_check` just before the target is replaced.
+/// Like [`write()`], but asks `last_check` just before the target is replaced.
 pub fn write_if(
     path: &Path,
     bytes: &[u8],
