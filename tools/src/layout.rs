@@ -73,6 +73,19 @@ struct Edge {
     lanes: Vec<usize>,
 }
 
+/// Leaves out the nodes inside imports that run neither in `report` nor in `usual`. The choices that are not taken
+/// would outnumber the rest.
+#[cfg(feature = "viewer")]
+pub fn drop_unused_imported_nodes(report: &mut Report, usual: Option<&Report>) {
+    use std::collections::HashSet;
+
+    let is_used = |node: &&NodeReport| node.runs != ronder_graph::plan::Runs::Never || !node.name.contains('/');
+    let nodes = report.nodes.iter().chain(usual.iter().flat_map(|usual| &usual.nodes));
+    let used: HashSet<String> = nodes.filter(is_used).map(|node| node.name.clone()).collect();
+    report.nodes.retain(|node| used.contains(&node.name));
+    report.nodes.iter_mut().for_each(|node| node.inputs.retain(|wire| used.contains(&wire.node)));
+}
+
 impl Layout {
     pub fn of(report: &Report) -> Self {
         let mut edges = edges(&report.nodes);

@@ -304,11 +304,13 @@ fn recipe(gpu: &Gpu, choices: &Choices) -> impl Fn(&Compiler) -> Result<(Plan, C
         let inspecting = shown.as_ref().and_then(|port| job.build(compiler, || Ok(options.clone().want(port))).ok());
         let whole = job.build(compiler, || Ok(options));
         // A mistake further on does not keep that port from showing, but must not go unseen.
+        let usual = whole.as_ref().ok().filter(|_| inspecting.is_some()).map(|whole| whole.plan.report());
         let (built, later_mistakes) = match inspecting {
             Some(built) => (built, whole.err().unwrap_or_default()),
             None => (whole?, Diagnostics::new()),
         };
-        let (report, mut warnings) = (built.plan.report(), built.warnings());
+        let (mut report, mut warnings) = (built.plan.report(), built.warnings());
+        crate::layout::drop_unused_imported_nodes(&mut report, usual.as_ref());
         warnings.extend(later_mistakes);
         let bounds = built.shown_scene().map_or(Aabb::EMPTY, |scene| scene.bounds());
         let outputs = signature

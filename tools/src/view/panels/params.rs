@@ -29,7 +29,7 @@ pub fn show(ui: &mut Ui, session: &mut Session) -> Option<String> {
             ui.allocate_ui_with_layout(egui::vec2(84.0, 18.0), layout, |ui| {
                 ui.set_width(84.0);
                 ui.add(egui::Label::new(label).truncate())
-                    .on_hover_text(format!("{}\n{}", spec.ty(), spec.description()).trim());
+                    .on_hover_text(format!("{name}: {}\n{}", spec.ty(), spec.description()).trim());
             });
             ui.push_id(name, |ui| widget(ui, spec.ty(), tweak.as_ref().unwrap_or(default), session.renderer.hint(name)))
                 .inner

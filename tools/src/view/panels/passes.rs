@@ -18,7 +18,8 @@ pub fn show(ui: &mut Ui, session: &Session) {
     theme::heading(ui, &if total > 0.0 { format!("Passes · {total:.2} ms") } else { "Passes".into() });
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 2.0;
-        for (pass, time) in passes.iter().zip(&times).take(MOST_ROWS) {
+        let worth_a_row = passes.iter().zip(&times).filter(|(pass, time)| pass.only_if.is_empty() || time.is_some());
+        for (pass, time) in worth_a_row.take(MOST_ROWS) {
             let (row, response) = ui.allocate_exact_size(Vec2::new(ui.available_width(), 18.0), Sense::hover());
             let (painter, font) = (ui.painter_at(row), FontId::monospace(11.0));
             painter.rect_filled(row, 3, theme::CARD);
