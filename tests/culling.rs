@@ -158,7 +158,7 @@ fn a_room_is_drawn_after_what_stands_in_it_so_that_each_pixel_is_shaded_once() {
     .file("one.wgsl", "@fragment fn main() -> @location(0) vec4f { return vec4f(1); }");
     let scene = project.scene(
         "camera: (eye: (0, 0, 3), target: (0, 0, 0)),
-        objects: [(shape: Box(size: 10), material: (double_sided: true)), (shape: Sphere(radius: 1))]",
+        objects: [(shape: Box(size: 10), material: (double_sided: true)), (shape: Sphere(radius: 1), material: (double_sided: false))]",
     );
     assert!(project.show(scene, |options| options).frame().pixels.iter().all(|pixel| pixel[0] == 1.0));
 }
