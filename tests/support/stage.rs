@@ -68,7 +68,7 @@ impl Ray {
                 origin: camera.eye,
                 direction: (forward + across * (fov_y / 2.0).to_radians().tan()).normalize(),
             },
-            _ => unimplemented!(),
+            other => panic!("these rays are for orthographic and perspective cameras, not {other:?}"),
         }
     }
 

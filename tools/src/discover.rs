@@ -74,11 +74,12 @@ fn content(files: &Files, path: &Path) -> Option<Content> {
         return Some(Content::Pipeline);
     };
     let Some(name) = ron::document_name(&file) else {
-        let has_field = |name| {
-            let root = ron::parse(&file);
-            root.is_ok_and(|root| ron::Fields::new(&root, &[name], &mut Diagnostics::new()).expr(name).is_some())
+        let has_our_fields = |root: ron::Expr| {
+            let names = ["version", "nodes", "outputs"];
+            let fields = ron::Fields::new(&root, &names, &mut Diagnostics::new());
+            names.iter().all(|name| fields.expr(name).is_some())
         };
-        let is_ours = file.text().trim().is_empty() || ["version", "nodes", "outputs"].into_iter().all(has_field);
+        let is_ours = file.text().trim().is_empty() || ron::parse(&file).is_ok_and(has_our_fields);
         return is_ours.then_some(Content::Pipeline);
     };
     let closest = suggest(name, "", DOCUMENTS.map(|(name, _)| name));

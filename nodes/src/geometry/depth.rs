@@ -25,8 +25,8 @@ impl NodeKind for DepthPrepass {
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
         let draws = node.input::<Draws>("draws")?;
         let mut depth = draws.scene.target(node, "depth", DEPTH_FORMAT);
-        // The view starts with its `clip_from_world`.
         let programs = depth_programs(node)?;
+        // The view starts with its `clip_from_world`.
         draw_depth(
             node.render("").bind("clip_from_world", draws.scene.view_uniform).depth(&mut depth),
             programs,

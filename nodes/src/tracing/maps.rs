@@ -16,7 +16,7 @@ pub(super) fn desc(size: UVec2) -> TextureDesc {
 }
 
 pub(super) struct Maps {
-    /// The corner and the size of each picture, by the address of its bytes.
+    /// The corner and the size of each picture, by its fingerprint.
     places: HashMap<u64, [UVec2; 2]>,
     pub pixels: Pixels,
 }
