@@ -9,7 +9,7 @@ use crate::schedule::{
     Allocation, BreakReason, CopyReason, KeepReason, Load, Ops, Pass, Schedule, Storage, Store,
 };
 use crate::triggers::Triggers;
-use crate::typed::{Access, BufferSize, Graph, NodeInfo, Shape, StepId, Work};
+use crate::typed::{BufferSize, Graph, NodeInfo, Shape, StepId, Work};
 use crate::value::{Aspects, Handle};
 
 pub(super) fn report(plan: &Plan) -> Report {
@@ -112,16 +112,8 @@ impl Describer<'_> {
         let mut reads = Vec::new();
         let mut writes = Vec::new();
         for step in pass.steps.iter().map(|&step| &self.graph[step]) {
-            for read in &step.reads {
-                if read.access != Access::Attachment {
-                    reads.push(read.handle);
-                }
-            }
-            for write in &step.writes {
-                if write.access == Access::Storage {
-                    writes.push(write.handle);
-                }
-            }
+            reads.extend(step.bound_reads());
+            writes.extend(step.storage_writes());
         }
         let mut copies = Vec::new();
         for copy in &pass.copies {

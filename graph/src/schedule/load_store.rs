@@ -221,16 +221,8 @@ fn needed_without_attaching(graph: &Graph, pass: &Pass) -> Vec<Handle> {
         .map(|copy| Handle::whole(copy.from))
         .collect();
     for step in pass.steps.iter().map(|&step| &graph[step]) {
-        for read in &step.reads {
-            if read.access != Access::Attachment {
-                needed.push(read.handle);
-            }
-        }
-        for write in &step.writes {
-            if write.access == Access::Storage {
-                needed.push(write.handle);
-            }
-        }
+        needed.extend(step.bound_reads());
+        needed.extend(step.storage_writes());
     }
     needed
 }

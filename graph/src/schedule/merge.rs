@@ -78,8 +78,7 @@ fn break_reason(schedule: &Schedule, before: &Step, step: &Step) -> Option<Break
         Some(BreakReason::SamplesAttachment(read.handle.value))
     } else if both
         .iter()
-        .flat_map(|step| &step.writes)
-        .any(|write| write.access == Access::Storage)
+        .any(|step| step.storage_writes().next().is_some())
     {
         Some(BreakReason::WritesStorage)
     } else if before.progress != step.progress {

@@ -121,6 +121,23 @@ impl Step {
             .chain(self.writes.iter().filter_map(|write| write.base))
     }
 
+    /// What it reads other than as an attachment.
+    pub fn bound_reads(&self) -> impl Iterator<Item = Handle> {
+        let bound = self
+            .reads
+            .iter()
+            .filter(|read| read.access != Access::Attachment);
+        bound.map(|read| read.handle)
+    }
+
+    pub fn storage_writes(&self) -> impl Iterator<Item = Handle> {
+        let stored = self
+            .writes
+            .iter()
+            .filter(|write| write.access == Access::Storage);
+        stored.map(|write| write.handle)
+    }
+
     pub fn programs(&self) -> &[LinkedProgram] {
         match &self.work {
             Work::Task { .. } => &[],
