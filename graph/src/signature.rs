@@ -65,7 +65,7 @@ impl FieldType {
 
     /// A choice of blend modes, for [`Node::blend`](crate::node::Node::blend).
     pub fn blend() -> Self {
-        Self::choice(&["Replace", "Alpha", "Premultiplied", "Add", "Multiply"])
+        Self::choice(&crate::pass::blend_names())
     }
 
     /// Whether [`check`](Self::check) can refuse a value.

@@ -4,7 +4,7 @@ use ronder_source::ron::{Expr, ExprKind, Fields};
 use ronder_source::{Code, Diagnostic, Diagnostics};
 use wgpu::{BlendComponent, BlendFactor, BlendOperation, BlendState};
 
-use super::names::{BLEND_FACTORS, BLEND_OPERATIONS, pick};
+use super::names::{BLEND_FACTORS, BLEND_OPERATIONS, names, pick};
 
 /// Tells authors its form.
 pub(crate) const BLEND_FORM: &str =
@@ -41,6 +41,10 @@ const MODES: &[(&str, Option<BlendState>)] = {
         ("Max", alike(One, One, BlendOperation::Max)),
     ]
 };
+
+pub(crate) fn blend_names() -> Vec<&'static str> {
+    names(MODES)
+}
 
 pub(crate) fn named_blend(name: &Expr) -> Result<Option<BlendState>, Diagnostic> {
     pick(name, MODES)
