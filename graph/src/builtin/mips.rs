@@ -1,19 +1,13 @@
-//! `Mips`: a whole mip chain, as for trilinear filtering or a Hi-Z pyramid. It takes one pass for each level.
-
-use std::sync::LazyLock;
+//! `Mips`: a whole mip chain, as for trilinear filtering or a Hi-Z pyramid. It takes one pass for each level, or two
+//! for 32-bit floats on OpenGL.
 
 use ronder_source::{Code, Diagnostic, Diagnostics};
 use wgpu::TextureFormat;
 
-use crate::node::{Node, NodeKind};
-use crate::pass::Dispatch;
-use crate::shader::{SampleKind, Shader};
+use crate::node::{Authored, Node, NodeKind, can_resample};
 use crate::signature::{FieldType, Signature};
 use crate::typed::Origin;
 use crate::value::{Texture, TextureDesc};
-
-static REDUCE: LazyLock<Shader> =
-    LazyLock::new(|| Shader::built_in("mips.wgsl", include_bytes!("mips.wgsl")));
 
 /// At the same size, any reduction is a copy.
 const COPY: &str = "Max";
@@ -24,7 +18,7 @@ pub(crate) struct Mips;
 pub(super) enum Reduce<'a> {
     /// `Mean`, `Min` or `Max`.
     Named(&'a str),
-    Own(&'a Shader),
+    Own(&'a mut Authored),
 }
 
 impl NodeKind for Mips {
@@ -35,7 +29,7 @@ impl NodeKind for Mips {
             `var finer: texture_2d<f32>`, in place of `reduce`.";
         let format =
             "The format of the chain. Without it, that of the picture, or `R32Float` for a depth.";
-        Signature::new("Mips", "Makes a picture's mip chain, down to one texel.")
+        let signature = Signature::new("Mips", "Makes a picture's mip chain, down to one texel.")
             .input::<Texture>("of", "The picture or the depth, which is the first level.")
             .field(
                 "reduce",
@@ -43,17 +37,8 @@ impl NodeKind for Mips {
                 "Mean",
                 reduce,
             )
-            .optional_field("shader", FieldType::Path, shader)
-            .optional_field(
-                "inputs",
-                FieldType::Inputs,
-                "What that shader's other textures and buffers are.",
-            )
-            .optional_field(
-                "params",
-                FieldType::Params,
-                "The members of its `var<uniform> params`, and `override` constants.",
-            )
+            .optional_field("shader", FieldType::Path, shader);
+        Authored::add_binding_fields(signature)
             .optional_field("format", FieldType::Format, format)
             .output::<Texture>("color", "The chain.")
     }
@@ -68,15 +53,8 @@ impl NodeKind for Mips {
         if let Some(written) = node.get_optional("format")? {
             format = crate::format::read(&written)?;
         }
-        let is_plain = desc.layers == 1 && desc.depth.is_none();
-        let holds_floats = |format| {
-            matches!(
-                SampleKind::of_format(format),
-                SampleKind::Float | SampleKind::Depth
-            )
-        };
         let is_mistake = node.graph[source.0.value].origin == Origin::Unknown;
-        let is_suitable = is_plain && holds_floats(desc.format) && holds_floats(format);
+        let is_suitable = can_resample(desc) && can_resample(TextureDesc { format, ..desc });
         if !is_mistake && !is_suitable {
             let message = format!("cannot make a mip chain of `{format:?}` from {desc}");
             let error = Diagnostic::error(Code::Binding, message).at(node.span("of"));
@@ -89,7 +67,7 @@ impl NodeKind for Mips {
         let idle_fields: &[&str] = if has_shader {
             &["reduce"]
         } else {
-            &["inputs", "params"]
+            Authored::BINDING_FIELDS
         };
         for field in idle_fields {
             if node.flat.is_written(field) {
@@ -103,8 +81,8 @@ impl NodeKind for Mips {
             }
         }
         let chain = if has_shader {
-            let shader = node.shader_field("shader")?;
-            declare_chain(node, source, format, Reduce::Own(&shader))
+            let mut authored = Authored::read(node)?;
+            declare_chain(node, source, format, Reduce::Own(&mut authored))
         } else {
             let name = node.choice("reduce")?;
             declare_chain(node, source, format, Reduce::Named(&name))
@@ -118,39 +96,38 @@ pub(super) fn declare_chain(
     node: &mut Node,
     source: Texture,
     format: TextureFormat,
-    reduce: Reduce,
+    mut reduce: Reduce,
 ) -> Texture {
     let desc = TextureDesc::new(format, node.desc(source).size).mips(u32::MAX);
     if let Reduce::Named(name) = reduce
-        && node.is_opengl()
-        && matches!(format, TextureFormat::R32Float | TextureFormat::Rgba32Float)
+        && node.resamples_by_storing(format)
     {
         return stored_chain(node, source, desc, name);
     }
     let mut chain = node.texture("color", desc);
     for level in 0..desc.mips {
+        let label = format!("level_{level}");
+        let mut target = chain.mip(level);
         let finer = match level {
             0 => source.mip(0),
             _ => chain.mip(level - 1),
         };
-        let mut target = chain.mip(level);
-        let size = node.desc(target).size;
-        let pass = node.render(&format!("level_{level}")).bind("finer", finer);
-        let (pass, shader) = match reduce {
-            Reduce::Named(name) => (pass.param("size", size).param("reduce", name), &*REDUCE),
-            Reduce::Own(_) if level == 0 => {
-                (pass.param("size", size).param("reduce", COPY), &*REDUCE)
+        match &mut reduce {
+            Reduce::Named(name) => node.resample(&label, finer, &mut target, name),
+            Reduce::Own(_) if level == 0 => node.resample(&label, finer, &mut target, COPY),
+            Reduce::Own(authored) => {
+                let shader = authored.shader.clone();
+                let pass = node.render(&label).bind("finer", finer);
+                authored.bind(pass).color(&mut target).fullscreen(&shader);
             }
-            Reduce::Own(shader) => (pass.bind_fields(), shader),
-        };
-        pass.color(&mut target).fullscreen(shader);
+        }
         chain = target.whole();
     }
     chain
 }
 
-/// OpenGL cannot always draw into 32-bit floats. Nor can it store to one level of a texture after another level alone
-/// was read, so each level is made in a texture of its own, and then copied.
+/// OpenGL cannot store to one level of a texture after another level alone was read, so each level is made in a texture
+/// of its own, and then copied.
 fn stored_chain(node: &mut Node, source: Texture, desc: TextureDesc, reduce: &str) -> Texture {
     let mut chain = node.texture("color", desc);
     let mut finer = source.mip(0);
@@ -160,26 +137,11 @@ fn stored_chain(node: &mut Node, source: Texture, desc: TextureDesc, reduce: &st
             let label = format!("reduced_{level}");
             let size = node.desc(target).size;
             let mut reduced = node.texture(&label, TextureDesc::new(desc.format, size));
-            store(node, &label, finer, &mut reduced, reduce);
+            node.resample(&label, finer, &mut reduced, reduce);
             finer = reduced;
         }
-        store(node, &format!("level_{level}"), finer, &mut target, COPY);
+        node.resample(&format!("level_{level}"), finer, &mut target, COPY);
         chain = target.whole();
     }
     chain
-}
-
-fn store(node: &mut Node, label: &str, finer: Texture, target: &mut Texture, reduce: &str) {
-    let TextureDesc { format, size, .. } = node.desc(*target);
-    let (entry, variable) = match format {
-        TextureFormat::R32Float => ("store_one", "one_float"),
-        _ => ("store_four", "four_floats"),
-    };
-    let pass = node
-        .compute(label)
-        .bind("finer", finer)
-        .param("size", size)
-        .param("reduce", reduce);
-    pass.write(variable, target)
-        .dispatch(&REDUCE.entry_point(entry), Dispatch::Over(variable.into()));
 }

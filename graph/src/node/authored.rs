@@ -12,7 +12,7 @@ use crate::value::TextureDesc;
 
 pub(crate) struct Authored {
     /// With the function that `entry` names picked, if it names one.
-    pub(super) shader: Shader,
+    pub shader: Shader,
     /// The entries of `outputs` that have not been declared yet.
     pub(super) outputs: Vec<Field>,
     samplers: Vec<OwnSampler>,
@@ -20,12 +20,18 @@ pub(crate) struct Authored {
 }
 
 impl Authored {
+    pub const BINDING_FIELDS: &[&str] = &["entry", "inputs", "params", "samplers"];
+
     /// `shader` describes that field. The kind adds `outputs` itself.
     pub fn add_fields(signature: Signature, shader: &str) -> Signature {
+        Self::add_binding_fields(signature.required_field("shader", FieldType::Path, shader))
+    }
+
+    /// For a kind that has added `shader` itself.
+    pub fn add_binding_fields(signature: Signature) -> Signature {
         let samplers = "Samplers beyond the named ones. Each has any of `filter`, `mip_filter`, `wrap`, \
             `anisotropy` and `compare`.";
         signature
-            .required_field("shader", FieldType::Path, shader)
             .optional_field(
                 "entry",
                 FieldType::Custom("String".into()),
@@ -108,7 +114,7 @@ impl Authored {
         report.into_result().map(drop)
     }
 
-    pub(super) fn bind<'n, 'a, Kind>(&'n mut self, pass: Pass<'n, 'a, Kind>) -> Pass<'n, 'a, Kind> {
+    pub fn bind<'n, 'a, Kind>(&'n mut self, pass: Pass<'n, 'a, Kind>) -> Pass<'n, 'a, Kind> {
         let mut pass = pass.bind_fields().samplers(&self.samplers);
         for written in &mut self.storage {
             pass = pass.write_at(

@@ -124,6 +124,12 @@ impl Shader {
         &SHADER
     }
 
+    pub(crate) fn resample() -> &'static Self {
+        static SHADER: LazyLock<Shader> =
+            LazyLock::new(|| Shader::built_in("resample.wgsl", include_bytes!("resample.wgsl")));
+        &SHADER
+    }
+
     /// The same file, with no function picked.
     pub(crate) fn whole_file(&self) -> Self {
         Self {

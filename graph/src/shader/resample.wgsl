@@ -1,4 +1,5 @@
-// Makes one level of a mip chain from the level before it. At an odd size a texel covers parts of three, and all count.
+// Makes a picture from one of another size, such as a mip level from the level before it. At an odd size a texel covers
+// parts of three, and all count.
 
 const MEAN = 0u;
 const MIN = 1u;
@@ -7,7 +8,7 @@ const MAX = 2u;
 override reduce = MEAN;
 
 struct Params {
-    // Of the level that is made.
+    // Of the picture that is made.
     size: vec2u,
 }
 
