@@ -1,5 +1,6 @@
 //! How a field's value follows from the parameters of the top pipeline.
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use ronder_source::Diagnostic;
@@ -77,6 +78,19 @@ impl Formula {
             .iter()
             .position(|(key, _)| key.text().is_ok_and(|key| key == name))?;
         Some(&formulas[index])
+    }
+}
+
+/// Formulas that hash alike have the same value, whatever the parameters are.
+impl Hash for Formula {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        std::mem::discriminant(self).hash(state);
+        match self {
+            Self::Fixed(value) => value.hash(state),
+            Self::Param(id) => id.hash(state),
+            Self::Compound(whole, parts) => (whole, parts).hash(state),
+            Self::Computed(expression, operands) => (expression.text(), operands).hash(state),
+        }
     }
 }
 

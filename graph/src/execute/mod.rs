@@ -167,7 +167,7 @@ impl Renderer {
         self.host.set_time = Some(seconds);
     }
 
-    /// Makes the next frame the first again: its number is zero, and every history starts as zero.
+    /// Makes the next frame the first again: its number is zero, and every history begins again.
     pub fn rewind(&mut self) {
         self.host.frame_number = 0;
         if let Some(running) = &mut self.running {

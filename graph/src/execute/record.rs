@@ -63,6 +63,9 @@ impl Recorder<'_> {
         for copy in &pass.copies {
             self.copy(&loaded.store, copy.from, copy.to)?;
         }
+        if loaded.passes[index].is_start {
+            return Ok(());
+        }
         if loaded.passes[index].is_compute {
             self.compute_pass(loaded, index, pass)?;
         } else if loaded.passes[index].is_atlas {

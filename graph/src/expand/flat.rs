@@ -56,7 +56,7 @@ pub(crate) enum Wire {
     },
     /// A name as the author wrote it, and the wire that it stands for.
     Named(Span, WireId),
-    Previous(Span, WireId),
+    Previous(Box<Previous>),
     Select(Box<Select>),
     /// A wire that enters an imported file, where its type is checked.
     Entering(Box<Link>),
@@ -64,6 +64,22 @@ pub(crate) enum Wire {
     Unwired(Span),
     /// A mistake that has been reported.
     Broken,
+}
+
+/// A value of the frame before.
+pub(crate) struct Previous {
+    pub span: Span,
+    pub of: WireId,
+    pub start: Option<Start>,
+    /// The history begins again while this is true.
+    pub reset: Option<Formula>,
+}
+
+/// What a history holds when it begins.
+#[derive(Clone)]
+pub(crate) struct Start {
+    pub wire: WireId,
+    pub span: Span,
 }
 
 pub(crate) struct Select {

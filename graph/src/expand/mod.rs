@@ -1,9 +1,9 @@
 //! Expand: a document and all that it imports become one [`FlatGraph`].
 
 mod arguments;
-
 mod flat;
 mod names;
+mod previous;
 mod repeat;
 mod root;
 mod select;

@@ -20,8 +20,11 @@ impl Expander<'_> {
                 scope.carried_mentions.push((id, expr.span.clone()));
                 return id;
             }
-            (ExprKind::Tuple(_, items), Some("Previous")) if items.len() == 1 => {
-                Wire::Previous(expr.span.clone(), self.wire(scope, &items[0]))
+            (ExprKind::Tuple(..) | ExprKind::Record(..), Some("Previous")) => {
+                match self.previous(scope, expr) {
+                    Some(previous) => Wire::Previous(Box::new(previous)),
+                    None => Wire::Broken,
+                }
             }
             (_, Some("Round")) => match self.round_wire(scope, expr) {
                 Some(id) => return id,

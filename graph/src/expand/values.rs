@@ -21,7 +21,7 @@ const LARGEST_CONSTANT: Bulk = Bulk {
 
 /// Returns `None` if one is a mistake, which is then reported.
 pub(super) fn substitute(scope: &mut Scope, expr: &Expr) -> Option<Argument> {
-    let argument = if !expr.span.text().contains('$') {
+    let argument = if !expr.span.text().contains('$') || is_wire_with_fields(expr) {
         Argument::fixed(expr.clone())
     } else if let ExprKind::Text(text) = &expr.kind
         && let Some(name) = text.strip_prefix('$')
@@ -40,6 +40,14 @@ pub(super) fn substitute(scope: &mut Scope, expr: &Expr) -> Option<Argument> {
         written_at: Some(expr.span.clone()),
         ..argument
     })
+}
+
+/// Such a wire can stand inside a value, as an output's `from` does, but its `reset` is no part of that value.
+fn is_wire_with_fields(expr: &Expr) -> bool {
+    let ExprKind::Record(_, fields) = &expr.kind else {
+        return false;
+    };
+    expr.name() == Some("Previous") && fields.iter().any(|field| &*field.name == "of")
 }
 
 fn substitute_parts(scope: &mut Scope, whole: &Expr) -> Option<Argument> {

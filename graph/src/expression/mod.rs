@@ -32,6 +32,10 @@ impl Expression {
         })
     }
 
+    pub fn text(&self) -> &str {
+        self.span.text()
+    }
+
     pub fn ty(&self) -> &Type {
         &self.root.ty
     }

@@ -48,6 +48,7 @@ mod resources;
 mod seen;
 mod session;
 mod shared;
+mod start;
 mod task;
 
 use std::collections::HashMap;

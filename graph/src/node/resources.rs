@@ -151,7 +151,7 @@ impl Node<'_> {
         let from = next.handle().value;
         match self.graph[to].origin {
             Origin::State(_) if self.graph[to].shape == self.graph[from].shape => {
-                self.graph.carries.push(Carry { from, to })
+                self.graph.carries.push(Carry::new(from, to))
             }
             Origin::Unknown => {}
             _ => self.report(
@@ -172,11 +172,12 @@ impl Node<'_> {
 
     /// Returns whether the value's shape was open to correction.
     pub(crate) fn adopt_shape(&mut self, handle: Handle, shape: Shape) -> bool {
+        let is_carried = self.graph.is_carried(handle.value);
         let value = &mut self.graph[handle.value];
-        if value.origin == Origin::History {
+        if is_carried {
             value.shape = shape;
         }
-        matches!(value.origin, Origin::History | Origin::Unknown)
+        is_carried || value.origin == Origin::Unknown
     }
 
     pub(crate) fn add_value(&mut self, label: &str, shape: Shape, origin: Origin) -> ValueId {

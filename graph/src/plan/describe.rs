@@ -23,7 +23,8 @@ pub(super) fn report(plan: &Plan) -> Report {
     } = describer;
     let mut runs = vec![Runs::Never; graph.nodes.len()];
     for step in (0..graph.steps.len()).map(StepId) {
-        runs[graph[step].node.0] = runs[graph[step].node.0].max(describer.runs(step));
+        let of_node = &mut runs[graph[step].node.0];
+        *of_node = std::cmp::max_by_key(*of_node, describer.runs(step), Runs::frequency);
     }
     let mut nodes: Vec<_> = graph
         .nodes
@@ -70,6 +71,7 @@ impl Describer<'_> {
         let triggers = self.schedule.triggers[step.0];
         match self.graph[step].progress {
             _ if !self.schedule.is_live[step.0] => Runs::Never,
+            _ if self.graph[step].is_start() || self.schedule.is_on_demand[step.0] => Runs::AtStart,
             Some(_) => Runs::UntilConverged,
             None if triggers.contains(Triggers::OFTEN) => Runs::EachFrame,
             None if !self.schedule.skips_unchanged && !self.graph[step].is_task() => {
@@ -131,9 +133,14 @@ impl Describer<'_> {
         }
         let kind = match self.graph[pass.steps[0]].work {
             Work::Compute { .. } => PassKind::Compute,
+            Work::Start { .. } => PassKind::Copy,
             _ => PassKind::Render,
         };
-        let runs = pass.steps.iter().map(|&step| self.runs(step)).max();
+        let runs = pass
+            .steps
+            .iter()
+            .map(|&step| self.runs(step))
+            .max_by_key(Runs::frequency);
         PassReport {
             name: self.graph.step_name(pass.steps[0]),
             kind,
@@ -331,6 +338,7 @@ impl Describer<'_> {
             CopyReason::Kept(reason) => {
                 format!("the original is kept: {}", self.keep_reason(reason))
             }
+            CopyReason::Start => "it stands in for zero at the start".into(),
             CopyReason::ReadBySameStep => "the same step also needs the original".into(),
             CopyReason::NeededLaterBy(step) => {
                 format!(

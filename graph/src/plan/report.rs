@@ -35,6 +35,21 @@ pub enum Runs {
     UntilConverged,
     /// In every frame in which the camera, the time, a history or an input of the host changes.
     EachFrame,
+    /// Only when a history, or the rounds of an `Accumulate`, begin.
+    AtStart,
+}
+
+impl Runs {
+    /// Orders them from the rarest.
+    pub(crate) fn frequency(&self) -> u8 {
+        match self {
+            Self::Never => 0,
+            Self::AtStart => 1,
+            Self::OnChange => 2,
+            Self::UntilConverged => 3,
+            Self::EachFrame => 4,
+        }
+    }
 }
 
 impl std::fmt::Display for Runs {
@@ -44,6 +59,7 @@ impl std::fmt::Display for Runs {
             Self::OnChange => "on change",
             Self::UntilConverged => "until converged",
             Self::EachFrame => "each frame",
+            Self::AtStart => "at the start",
         })
     }
 }
@@ -110,6 +126,8 @@ pub enum PassKind {
     Render,
     /// It dispatches.
     Compute,
+    /// It only copies, and begins no wgpu pass.
+    Copy,
 }
 
 /// One wgpu pass.

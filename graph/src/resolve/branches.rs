@@ -92,11 +92,13 @@ fn collect_routes(
                 }
             }
             Wire::Select(select) => pending.push((select.chosen, route)),
-            other => match upstream(other).first() {
-                Some(&inner) => pending.push((inner, route)),
-                None if route.is_empty() => {}
-                None => routes.push(route),
-            },
+            other => {
+                let inner = upstream(other);
+                if inner.is_empty() && !route.is_empty() {
+                    routes.push(route.clone());
+                }
+                pending.extend(inner.into_iter().map(|inner| (inner, route.clone())));
+            }
         }
     }
 }

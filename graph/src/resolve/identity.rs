@@ -1,25 +1,21 @@
 //! Gives steps the fingerprints by which a renderer knows, in the next plan, whether their results still hold.
 
+use std::collections::HashSet;
 use std::hash::{Hash, Hasher};
 
 use xxhash_rust::xxh64::Xxh64;
 
 use crate::hash::fingerprint;
-use crate::typed::{Graph, Groups, Origin, Source, Step, StepId, Work};
+use crate::typed::{Carry, Graph, Groups, LinkedProgram, Origin, Source, Step, StepId, Work};
 use crate::value::{Handle, ValueId};
 
 pub(super) fn finish(graph: &mut Graph) {
     for carry in graph.carries.clone() {
-        // History outlives a change of a parameter, but not of the shader that writes it, which may have left NaN behind.
-        let mut shaders = Vec::new();
-        if graph[carry.to].origin == Origin::History
-            && let Some(step) = graph.producer(carry.from)
-        {
-            for program in graph[step].programs() {
-                shaders.extend(program.stages.iter().map(|stage| stage.module.hash));
-            }
+        graph[carry.to].key = carried_key(graph, carry);
+        if let Some(start) = carry.start {
+            let started = graph[start].writes[0].handle.value;
+            graph[started].key = fingerprint((graph[carry.to].key, "started"));
         }
-        graph[carry.to].key = fingerprint((graph[carry.to].key, graph[carry.from].key, shaders));
     }
     for id in (0..graph.steps.len()).map(StepId) {
         let mut hasher = StepHasher {
@@ -29,6 +25,28 @@ pub(super) fn finish(graph: &mut Graph) {
         hasher.step(&graph[id]);
         graph[id].fingerprint = hasher.state.finish();
     }
+}
+
+/// A history begins again when this changes. It outlives a change of a parameter, but not of the shader that writes it,
+/// which may have left NaN behind, nor an edit of its start, which its author wants to see.
+fn carried_key(graph: &Graph, carry: Carry) -> u64 {
+    let mut hasher = StepHasher {
+        graph,
+        state: Xxh64::new(0),
+    };
+    hasher.fact((graph[carry.to].key, graph[carry.from].key));
+    if graph[carry.to].origin != Origin::History {
+        return hasher.state.finish();
+    }
+    if let Some(writer) = graph.producer(carry.from) {
+        for program in graph[writer].programs() {
+            hasher.shaders(program);
+        }
+    }
+    if let Some(start) = carry.start {
+        hasher.upstream(start);
+    }
+    hasher.state.finish()
 }
 
 /// Hashes values by their keys, since their ids differ from plan to plan.
@@ -78,6 +96,31 @@ impl StepHasher<'_> {
                 ..
             } => self.fact(offset),
             _ => {}
+        }
+    }
+
+    /// All that a step's result is made from in the same frame, apart from the parameters.
+    fn upstream(&mut self, last: StepId) {
+        let graph = self.graph;
+        let mut seen = HashSet::from([last]);
+        let mut unvisited = vec![last];
+        while let Some(id) = unvisited.pop() {
+            self.fact(graph[id].fingerprint);
+            for program in graph[id].programs() {
+                self.shaders(program);
+                self.fact(program.fixed_uniforms());
+            }
+            for producer in graph[id].inputs().filter_map(|value| graph.producer(value)) {
+                if seen.insert(producer) {
+                    unvisited.push(producer);
+                }
+            }
+        }
+    }
+
+    fn shaders(&mut self, program: &LinkedProgram) {
+        for stage in &program.stages {
+            self.fact(stage.module.hash);
         }
     }
 

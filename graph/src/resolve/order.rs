@@ -31,19 +31,20 @@ pub(super) fn order(
     }
     for (node, links) in wiring.links.iter().enumerate() {
         for (link, traced) in links.iter().enumerate() {
-            if let Feed::Port(port) = traced.feed {
+            if let Some(port) = traced.awaited_port() {
                 graph.add_edge(NodeIndex::new(node), NodeIndex::new(port.node), link);
             }
         }
     }
     for component in petgraph::algo::kosaraju_scc(&graph) {
-        report.extend(cycle(flat, &graph, &component));
+        report.extend(cycle(flat, wiring, &graph, &component));
     }
 
-    let mut roots: Vec<usize> = wanted
-        .iter()
-        .filter_map(|wanted| Some(wanted.traced.port()?.node))
-        .collect();
+    let mut roots = Vec::new();
+    for Wanted { traced, .. } in wanted {
+        let ports = [traced.port(), traced.awaited_port()];
+        roots.extend(ports.into_iter().flatten().map(|port| port.node));
+    }
     if reach == Reach::All {
         // The cases that a standard kind does not take need not suit what it is given.
         let is_inside_standard = |node: &FlatNode| {
@@ -79,7 +80,12 @@ pub(super) fn order(
     order
 }
 
-fn cycle(flat: &FlatGraph, graph: &Dependencies, component: &[NodeIndex]) -> Option<Diagnostic> {
+fn cycle(
+    flat: &FlatGraph,
+    wiring: &Wiring,
+    graph: &Dependencies,
+    component: &[NodeIndex],
+) -> Option<Diagnostic> {
     let start = *component.iter().min()?;
     if component.len() == 1 && !graph.contains_edge(start, start) {
         return None;
@@ -99,8 +105,11 @@ fn cycle(flat: &FlatGraph, graph: &Dependencies, component: &[NodeIndex]) -> Opt
         names.splice(LONGEST_PATH_SHOWN - 2..names.len() - 1, ["…"]);
     }
     let node = &flat.nodes[start.index()];
-    let link = &node.links[graph[graph.find_edge(start, next)?]];
+    let place = graph[graph.find_edge(start, next)?];
+    let link = &node.links[place];
+    let is_start = matches!(wiring.links[start.index()][place].feed, Feed::Previous(_));
     let help = match link.role {
+        _ if is_start => "take the start from a node that does not depend on this one".into(),
         LinkRole::Nested(_) => "take the size from a node that does not depend on this one".into(),
         _ => format!(
             "to use the value of the frame before, write `Previous({})`",

@@ -4,16 +4,25 @@ use std::sync::Arc;
 
 use ronder_source::{Code, Diagnostic, Diagnostics, Span, quoted_list};
 
-use crate::expand::{FlatGraph, Link, Select, Wire, WireId};
+use crate::expand::{FlatGraph, Link, Previous, Select, Wire, WireId};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) enum Feed {
     Port(PortId),
-    Previous(PortId),
+    Previous(History),
     Host(Arc<str>),
     Unwired,
     #[default]
     Broken,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct History {
+    pub of: PortId,
+    /// A port, or an input of the host's.
+    pub start: Option<Box<Feed>>,
+    /// The `Previous` that says the rest.
+    pub wire: WireId,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -33,8 +42,21 @@ pub(super) struct Traced {
 
 impl Traced {
     pub fn port(&self) -> Option<PortId> {
-        match self.feed {
-            Feed::Port(port) | Feed::Previous(port) => Some(port),
+        match &self.feed {
+            Feed::Port(port) => Some(*port),
+            Feed::Previous(history) => Some(history.of),
+            _ => None,
+        }
+    }
+
+    /// The port that must be made first, in the same frame.
+    pub fn awaited_port(&self) -> Option<PortId> {
+        let feed = match &self.feed {
+            Feed::Previous(history) => history.start.as_deref()?,
+            feed => feed,
+        };
+        match feed {
+            Feed::Port(port) => Some(*port),
             _ => None,
         }
     }
@@ -57,7 +79,12 @@ impl std::ops::Index<WireId> for Wiring {
 /// The wires that a wire is made from.
 pub(super) fn upstream(wire: &Wire) -> Vec<WireId> {
     match wire {
-        Wire::Named(_, inner) | Wire::Previous(_, inner) => vec![*inner],
+        Wire::Named(_, inner) => vec![*inner],
+        Wire::Previous(previous) => {
+            let mut wires = vec![previous.of];
+            wires.extend(previous.start.as_ref().map(|start| start.wire));
+            wires
+        }
         Wire::Entering(link) => vec![link.wire],
         Wire::Select(select) => select.cases.iter().map(|case| case.wire).collect(),
         _ => Vec::new(),
@@ -124,7 +151,7 @@ impl Wiring {
         // Components come upstream first.
         for component in petgraph::algo::kosaraju_scc(&graph) {
             if let [only] = component[..] {
-                let traced = wiring.trace_one(flat, &flat.wires[only.index()]);
+                let traced = wiring.trace_one(flat, WireId(only.index()));
                 wiring.wires[only.index()] = report.keep(traced).unwrap_or_default();
                 continue;
             }
@@ -159,20 +186,20 @@ impl Wiring {
         wiring
     }
 
-    fn trace_one(&self, flat: &FlatGraph, wire: &Wire) -> Result<Traced, Diagnostic> {
+    fn trace_one(&self, flat: &FlatGraph, id: WireId) -> Result<Traced, Diagnostic> {
         let typed = |feed, ty: &Arc<str>| Traced {
             feed,
             ty: Some(ty.clone()),
             unwired_at: None,
         };
-        Ok(match wire {
+        Ok(match &flat.wires[id.0] {
             &Wire::Port { node, port } => typed(
                 Feed::Port(PortId { node, port }),
                 &flat.nodes[node].ports[port].ty,
             ),
             Wire::Host { name, ty } => typed(Feed::Host(name.clone()), ty),
             Wire::Named(_, inner) => self[*inner].clone(),
-            Wire::Previous(span, inner) => previous(span, &self[*inner])?,
+            Wire::Previous(previous) => self.previous(previous, id)?,
             Wire::Select(select) => self.select(select)?,
             Wire::Entering(link) => self.arrive(flat, link)?,
             Wire::Unwired(span) => Traced {
@@ -181,6 +208,32 @@ impl Wiring {
                 unwired_at: Some(span.clone()),
             },
             Wire::Broken => Traced::default(),
+        })
+    }
+
+    fn previous(&self, previous: &Previous, wire: WireId) -> Result<Traced, Diagnostic> {
+        let inner = &self[previous.of];
+        let of = source_of_history(inner).map_err(|error| error.at(&previous.span))?;
+        let Some(of) = of else {
+            return Ok(inner.clone());
+        };
+        let mut history = History {
+            of,
+            start: None,
+            wire,
+        };
+        if let Some(start) = &previous.start {
+            let traced = &self[start.wire];
+            check_start(traced, inner).map_err(|error| error.at(&start.span))?;
+            match &traced.feed {
+                Feed::Broken => return Ok(Traced::default()),
+                Feed::Unwired => {}
+                feed => history.start = Some(Box::new(feed.clone())),
+            }
+        }
+        Ok(Traced {
+            feed: Feed::Previous(history),
+            ..inner.clone()
         })
     }
 
@@ -268,22 +321,18 @@ impl Wiring {
     }
 }
 
-fn previous(span: &Span, inner: &Traced) -> Result<Traced, Diagnostic> {
+/// `Ok(None)` if nothing is wired.
+fn source_of_history(traced: &Traced) -> Result<Option<PortId>, Diagnostic> {
     let error = |message: String, help: &str| {
-        Err(Diagnostic::error(Code::History, message)
-            .at(span)
-            .with_help(help))
+        Err(Diagnostic::error(Code::History, message).with_help(help))
     };
     let through_a_node = "pass it through a `Fullscreen` node, and take `Previous` of that";
-    match (&inner.feed, inner.ty.as_deref()) {
+    match (&traced.feed, traced.ty.as_deref()) {
         (_, Some(ty)) if ty != "Texture" && ty != "Buffer" => error(
             format!("a `{ty}` has no history"),
             "name a port that is a `Texture` or a `Buffer`",
         ),
-        (Feed::Port(port), _) => Ok(Traced {
-            feed: Feed::Previous(*port),
-            ..inner.clone()
-        }),
+        (Feed::Port(port), _) => Ok(Some(*port)),
         (Feed::Previous(_), _) => error(
             "`Previous` goes back one frame, and this is already a previous value".into(),
             through_a_node,
@@ -292,6 +341,24 @@ fn previous(span: &Span, inner: &Traced) -> Result<Traced, Diagnostic> {
             "an input that the host supplies has no history".into(),
             through_a_node,
         ),
-        _ => Ok(inner.clone()),
+        _ => Ok(None),
     }
+}
+
+fn check_start(start: &Traced, source: &Traced) -> Result<(), Diagnostic> {
+    if let Some(given) = &start.ty
+        && let Some(wanted) = &source.ty
+        && given != wanted
+    {
+        let message =
+            format!("the start is a `{given}`, but what it stands in for is a `{wanted}`");
+        return Err(
+            Diagnostic::error(Code::WrongType, message).with_help(format!("wire a `{wanted}`"))
+        );
+    }
+    if let Feed::Previous(_) = start.feed {
+        let error = Diagnostic::error(Code::History, "a start must be a value of this frame");
+        return Err(error.with_help("pass it through a `Fullscreen` or a `Compute` node"));
+    }
+    Ok(())
 }

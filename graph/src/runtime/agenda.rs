@@ -34,6 +34,9 @@ struct Links {
     pass: Option<usize>,
     progress: Option<ProgressId>,
     is_atlas: bool,
+    is_on_demand: bool,
+    /// The carry whose start it is.
+    starts: Option<usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -53,7 +56,14 @@ impl Agenda {
                 pass: schedule.pass_of[index],
                 progress: step.progress,
                 is_atlas: step.atlas.is_some(),
+                is_on_demand: schedule.is_on_demand[index],
+                starts: None,
             });
+        }
+        for (index, carry) in schedule.carries.iter().enumerate() {
+            if let Some(step) = carry.start {
+                links[step.0].starts = Some(index);
+            }
         }
         let mut round_steps = vec![Vec::new(); graph.progress.len()];
         for step in schedule.live_steps() {
@@ -93,8 +103,12 @@ impl Agenda {
         self.handovers.clear();
         for (index, &carry) in schedule.carries.iter().enumerate() {
             if is_due(graph, changes, index, carry) {
-                self.handovers
-                    .push(self.hand_over_history(store, changes, carry));
+                let handover = if changes.begins(index) {
+                    begin(carry)
+                } else {
+                    Some(self.hand_over_history(store, carry))
+                };
+                self.handovers.extend(handover);
             }
         }
         for &carry in &schedule.carries {
@@ -116,13 +130,13 @@ impl Agenda {
                 None => false,
             };
             let is_history = graph[carry.to].origin == Origin::History;
-            changes
-                .is_due
-                .set(index, is_history && (has_changed || changes.is_rewound));
+            let moves_on = has_changed || changes.begins(index);
+            changes.is_due.set(index, is_history && moves_on);
         }
         changes.is_pending.clear();
         changes.is_lost.clear();
         changes.is_uploaded.clear();
+        changes.is_unstarted.clear();
         changes.is_rewound = false;
     }
 
@@ -159,6 +173,17 @@ impl Agenda {
             if self.is_active[step] {
                 continue;
             }
+            // A new start is no change to a history that is under way.
+            if let Some(index) = links.starts
+                && !is_due(
+                    &store.plan.graph,
+                    changes,
+                    index,
+                    store.plan.schedule.carries[index],
+                )
+            {
+                continue;
+            }
             if links.is_atlas
                 && let Some(redraw) = store.redraw(StepId(step), fingerprints[step])
                 && redraw.stale.is_empty()
@@ -189,7 +214,9 @@ impl Agenda {
         let schedule = &store.plan.schedule;
         self.runs.clear();
         for step in self.is_active.ones() {
-            self.unvisited.extend(self.links[step].pass);
+            if !self.links[step].is_on_demand {
+                self.unvisited.extend(self.links[step].pass);
+            }
         }
         for step in changes.is_lost.ones() {
             if self.links[step].progress.is_none() {
@@ -204,11 +231,24 @@ impl Agenda {
             }
         }
         while let Some(pass) = self.unvisited.pop() {
-            if self.runs[pass] || self.is_needless(store, pass) {
+            if self.runs[pass]
+                || self.is_needless(store, pass)
+                || self.is_past_start(store, changes, pass)
+            {
                 continue;
             }
             self.runs.insert(pass);
             self.unvisited.extend(&schedule.passes[pass].forces);
+        }
+    }
+
+    /// Whether the pass starts a history or a state that is under way.
+    fn is_past_start(&self, store: &Store, changes: &Changes, pass: usize) -> bool {
+        let links = &self.links[store.plan.schedule.passes[pass].steps[0].0];
+        match (links.starts, links.progress) {
+            (None, _) => false,
+            (Some(carry), None) => !changes.begins(carry),
+            (Some(_), Some(progress)) => changes.rounds[progress.0].done > 0,
         }
     }
 
@@ -224,10 +264,7 @@ impl Agenda {
                 .all(is_switched_off)
     }
 
-    fn hand_over_history(&self, store: &Store, changes: &Changes, carry: Carry) -> Handover {
-        if changes.is_rewound {
-            return Handover::Zero(carry.to);
-        }
+    fn hand_over_history(&self, store: &Store, carry: Carry) -> Handover {
         let is_rewritten = store.plan.graph.producer(carry.from).is_some_and(|step| {
             let links = &self.links[step.0];
             let runs = links.pass.is_some_and(|pass| self.runs[pass]);
@@ -250,7 +287,7 @@ impl Agenda {
         if !self.is_advancing[progress.0] {
             None
         } else if changes.rounds[progress.0].done == 0 {
-            Some(Handover::Zero(carry.to))
+            begin(carry)
         } else if storage_of[carry.from.0] != storage_of[carry.to.0] {
             Some(Handover::Copy(carry))
         } else {
@@ -261,5 +298,13 @@ impl Agenda {
 
 /// Whether a history moves on in this frame.
 fn is_due(graph: &Graph, changes: &Changes, index: usize, carry: Carry) -> bool {
-    graph[carry.to].origin == Origin::History && (changes.is_due[index] || changes.is_rewound)
+    graph[carry.to].origin == Origin::History && (changes.is_due[index] || changes.begins(index))
+}
+
+/// A start has a pass of its own.
+fn begin(carry: Carry) -> Option<Handover> {
+    match carry.start {
+        Some(_) => None,
+        None => Some(Handover::Zero(carry.to)),
+    }
 }

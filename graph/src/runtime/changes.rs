@@ -18,7 +18,11 @@ pub(crate) struct Changes {
     pub is_due: FixedBitSet,
     /// The values that tasks have changed in this frame.
     pub(super) is_uploaded: FixedBitSet,
-    /// Histories must be zero in the next frame.
+    /// The carries of history that are new, and so must get their start in the next frame.
+    pub(super) is_unstarted: FixedBitSet,
+    /// The carries of history whose `reset` is true.
+    pub(super) is_reset: FixedBitSet,
+    /// All histories begin again in the next frame.
     pub is_rewound: bool,
     /// For each progressive node.
     pub rounds: Vec<Rounds>,
@@ -45,8 +49,14 @@ impl Changes {
                 listeners.entry(source).or_default().push(step);
             }
         }
+        let mut is_unstarted = FixedBitSet::with_capacity(schedule.carries.len());
+        for (index, carry) in schedule.carries.iter().enumerate() {
+            is_unstarted.set(index, carry.start.is_some());
+        }
         Self {
             is_pending,
+            is_unstarted,
+            is_reset: FixedBitSet::with_capacity(schedule.carries.len()),
             is_lost: FixedBitSet::with_capacity(graph.steps.len()),
             is_due: FixedBitSet::with_capacity(schedule.carries.len()),
             is_uploaded: FixedBitSet::with_capacity(graph.values.len()),
@@ -54,6 +64,11 @@ impl Changes {
             rounds: graph.progress.iter().map(|_| Rounds::default()).collect(),
             listeners,
         }
+    }
+
+    /// Whether the history of a carry begins in the next frame.
+    pub(super) fn begins(&self, carry: usize) -> bool {
+        self.is_rewound || self.is_unstarted[carry] || self.is_reset[carry]
     }
 
     pub fn listeners(&self, source: Source) -> &[StepId] {
@@ -92,6 +107,6 @@ impl Changes {
             || !self.listeners(Source::FrameNumber).is_empty();
         let is_clear =
             self.is_pending.is_clear() && self.is_lost.is_clear() && self.is_due.is_clear();
-        follows_clock || !is_clear || self.is_rewound
+        follows_clock || !is_clear || self.is_rewound || !self.is_reset.is_clear()
     }
 }

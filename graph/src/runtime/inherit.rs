@@ -103,13 +103,23 @@ impl Heir<'_> {
 
     fn inherit_histories(&mut self) {
         let old = &self.old.store.plan;
-        let mut was_due = HashMap::new();
+        let mut old_carries = HashMap::new();
         for (index, carry) in old.schedule.carries.iter().enumerate() {
-            was_due.insert(old.graph[carry.to].key, self.old.changes.is_due[index]);
+            old_carries.insert(old.graph[carry.to].key, index);
         }
+        let before = &self.old.changes;
         let graph = self.new.store.plan.graph.clone();
         let schedule = self.new.store.plan.schedule.clone();
         for (index, carry) in schedule.carries.iter().enumerate() {
+            let old_index = old_carries.get(&graph[carry.to].key).copied();
+            if let Some(old_index) = old_index
+                && !self.is_gone(carry.to)
+            {
+                self.new
+                    .changes
+                    .is_unstarted
+                    .set(index, before.is_unstarted[old_index]);
+            }
             if graph[carry.to].origin != Origin::History || self.is_gone(carry.from) {
                 continue;
             }
@@ -119,7 +129,7 @@ impl Heir<'_> {
                     .producer(carry.from)
                     .is_some_and(|step| !self.new.changes.is_pending[step.0])
             } else {
-                was_due.get(&graph[carry.to].key) != Some(&false)
+                old_index.is_none_or(|old_index| before.is_due[old_index])
             };
             self.new.changes.is_due.set(index, is_due);
         }

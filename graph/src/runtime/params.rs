@@ -26,7 +26,7 @@ impl Loaded {
             self.note_new_uniforms(place.step);
         }
         self.changes.touch(Source::Param(id));
-        Ok(())
+        self.evaluate_resets()
     }
 
     /// The graph's own bytes are those of the values that it was compiled with, and these may have been set since.
@@ -38,6 +38,20 @@ impl Loaded {
         }
         for step in 0..graph.steps.len() {
             self.fingerprints[step] = self.fingerprint(StepId(step));
+        }
+        self.evaluate_resets()
+    }
+
+    fn evaluate_resets(&mut self) -> Result<(), Diagnostic> {
+        let plan = &self.store.plan;
+        if plan.graph.resets.is_empty() {
+            return Ok(());
+        }
+        for (index, carry) in plan.schedule.carries.iter().enumerate() {
+            if let Some(reset) = carry.reset {
+                let value = plan.graph.resets[reset.0].evaluate(&self.store.params)?;
+                self.changes.is_reset.set(index, value.read()?);
+            }
         }
         Ok(())
     }

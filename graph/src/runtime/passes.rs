@@ -11,6 +11,8 @@ use crate::value::Handle;
 pub(crate) struct BoundPass {
     pub label: String,
     pub is_compute: bool,
+    /// Its copy is all that it does.
+    pub is_start: bool,
     /// Its targets, bind groups or uniforms may be out of date.
     pub is_stale: bool,
     /// Its uniforms change with the time or the round.
@@ -49,6 +51,7 @@ impl BoundPass {
         Self {
             label: graph.step_name(pass.steps[0]),
             is_compute: matches!(first.work, Work::Compute { .. }),
+            is_start: first.is_start(),
             is_stale: true,
             has_clocks,
             is_atlas: first.atlas.is_some(),

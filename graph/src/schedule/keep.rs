@@ -86,7 +86,7 @@ pub(super) fn kept_values(
 }
 
 fn reason(graph: &Graph, schedule: &Schedule, value: ValueId) -> Option<KeepReason> {
-    match graph[value].origin {
+    match graph[graph.behind_start(value)].origin {
         Origin::Written(producer) => reason_for_result(graph, schedule, value, producer),
         Origin::Host(_) => Some(KeepReason::Host),
         Origin::History => Some(KeepReason::History),
@@ -116,11 +116,11 @@ fn reason_for_result(
         // A round cannot be run a second time to get its result back.
         return outsider.and(Some(KeepReason::Progressive));
     }
-    if !schedule.skips_unchanged {
-        return None;
-    }
     if let Some(&round) = outsider {
         return Some(KeepReason::ReadEachRound(round));
+    }
+    if !schedule.skips_unchanged || schedule.is_on_demand[producer.0] {
+        return None;
     }
     if graph[value].keep_requested {
         return Some(KeepReason::Requested);

@@ -8,6 +8,7 @@ mod keep;
 mod load_store;
 mod merge;
 mod motion;
+mod on_demand;
 mod order;
 mod pool;
 mod prune;
@@ -37,6 +38,8 @@ pub(crate) struct Schedule {
     pub allocations: Vec<Allocation>,
     /// For each step, whether anything needs it.
     pub is_live: Vec<bool>,
+    /// For each step, whether only the start of a history needs it.
+    pub is_on_demand: Vec<bool>,
     /// For each live step on the GPU.
     pub pass_of: Vec<Option<usize>>,
     /// For each step.
@@ -59,6 +62,7 @@ impl Schedule {
             storages: Vec::new(),
             allocations: Vec::new(),
             is_live: prune::live_steps(graph, options.does(Optimization::Prune)),
+            is_on_demand: Vec::new(),
             pass_of: vec![None; graph.steps.len()],
             triggers: keep::triggers(graph),
             storage_of: vec![None; graph.values.len()],
@@ -82,6 +86,7 @@ impl Schedule {
                 schedule.carries.push(carry);
             }
         }
+        schedule.is_on_demand = on_demand::steps(graph, &schedule);
         schedule
     }
 

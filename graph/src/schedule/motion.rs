@@ -21,7 +21,10 @@ pub(super) fn keep_inputs(
         let Some(producer) = graph.producer(ValueId(value)) else {
             continue;
         };
-        if reason.is_some() || graph[producer].progress.is_some() {
+        if reason.is_some()
+            || graph[producer].progress.is_some()
+            || schedule.is_on_demand[producer.0]
+        {
             continue;
         }
         let is_livelier = |reader: &StepId| moved_by[reader.0] != moved_by[producer.0];

@@ -6,7 +6,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::{CopyFirst, CopyReason, KeepReason, Schedule, Storage};
-use crate::typed::{Carry, Graph, Origin, StepId, Write};
+use crate::typed::{Carry, Graph, Origin, StepId, Work, Write};
 use crate::value::{Region, ValueId};
 use crate::{Optimization, Options};
 
@@ -69,7 +69,7 @@ fn own_states(graph: &Graph, schedule: &Schedule) -> HashSet<ValueId> {
         if let Origin::State(_) = graph[carry.to].origin {
             roots.push(Carry {
                 from: first_base(graph, carry.from),
-                to: carry.to,
+                ..*carry
             });
         }
     }
@@ -178,6 +178,9 @@ impl Orderer<'_> {
     fn must_copy(&self, id: StepId, write: &Write) -> Option<CopyReason> {
         let base = self.drawn_over(write)?;
         let step = &self.graph[id];
+        if step.is_start() {
+            return None;
+        }
         let reads_it = step.reads.iter().any(|read| {
             let same_storage = self.schedule.storage_of[read.handle.value.0]
                 .is_some_and(|storage| Some(storage) == self.schedule.storage_of[base.0]);
@@ -185,7 +188,7 @@ impl Orderer<'_> {
                 && read.handle.region.overlaps(write.handle.region)
         });
         if let Some(reason) = self.kept[base.0]
-            && !self.own_states.contains(&base)
+            && !self.own_states.contains(&self.graph.behind_start(base))
         {
             Some(CopyReason::Kept(reason))
         } else if !self.options.does(Optimization::InPlace) {
@@ -237,6 +240,13 @@ impl Orderer<'_> {
                 }
             }
             self.ensure_storage(value);
+            if let Work::Start { from, .. } = step.work {
+                copies.push(CopyFirst {
+                    from,
+                    to: value,
+                    reason: CopyReason::Start,
+                });
+            }
             for index in 0..self.schedule.consumers[value.0].len() {
                 let consumer = self.schedule.consumers[value.0][index];
                 self.inputs_left[consumer.0] -= 1;

@@ -25,6 +25,7 @@ pub(crate) enum KeepReason {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum CopyReason {
     Kept(KeepReason),
+    Start,
     ReadBySameStep,
     NeededLaterBy(StepId),
     SwitchedOff,

@@ -16,3 +16,6 @@ pub(crate) struct TaskId(pub usize);
 /// A node's own function that records draws, which the plan keeps beside the graph.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct DrawId(pub usize);
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ResetId(pub usize);

@@ -17,6 +17,7 @@ use std::sync::Arc;
 use ronder_source::Span;
 
 use crate::field_check::FieldCheck;
+use crate::formula::Formula;
 use crate::hash::fingerprint;
 use crate::value::{Handle, TextureDesc, ValueId};
 
@@ -62,6 +63,8 @@ pub(crate) struct Graph {
     /// The frames that histories need to fill.
     pub warm_up: u32,
     pub carries: Vec<Carry>,
+    /// Each is true while a history must begin again.
+    pub resets: Vec<Formula>,
     pub outputs: Vec<Output>,
     /// What the fields that tasks follow must hold.
     pub checks: Vec<FieldCheck>,
@@ -105,6 +108,20 @@ impl Graph {
             Origin::Written(step) => Some(step),
             _ => None,
         }
+    }
+
+    /// What a [`Carry`] brings a value into: the value itself, unless it is the result of a start.
+    pub fn behind_start(&self, value: ValueId) -> ValueId {
+        match self.producer(value).map(|step| &self[step].work) {
+            Some(Work::Start { carried, .. }) => *carried,
+            _ => value,
+        }
+    }
+
+    /// Whether the value comes from the frame or the round before.
+    pub fn is_carried(&self, value: ValueId) -> bool {
+        let origin = &self[self.behind_start(value)].origin;
+        matches!(origin, Origin::History | Origin::State(_))
     }
 
     /// Whether a task fills the value.
@@ -164,6 +181,20 @@ pub(crate) struct Output {
 pub(crate) struct Carry {
     pub from: ValueId,
     pub to: ValueId,
+    /// The step that fills `to` in the first frame or round. Without one, it is zero then.
+    pub start: Option<StepId>,
+    pub reset: Option<ResetId>,
+}
+
+impl Carry {
+    pub fn new(from: ValueId, to: ValueId) -> Self {
+        Self {
+            from,
+            to,
+            start: None,
+            reset: None,
+        }
+    }
 }
 
 pub(crate) struct Progress {

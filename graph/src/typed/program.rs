@@ -103,6 +103,22 @@ impl LinkedProgram {
         )
     }
 
+    /// The bytes of `params`, with zero for each member that follows a parameter of the pipeline.
+    pub fn fixed_uniforms(&self) -> Vec<u8> {
+        let Some(Slot {
+            source: SlotSource::Uniform { bytes, live, .. },
+            ..
+        }) = self.slots.iter().find(|slot| slot.name == "params")
+        else {
+            return Vec::new();
+        };
+        let mut fixed = bytes.to_vec();
+        for scalar in live.iter().flat_map(|member| &member.scalars) {
+            scalar.write(0.0, &mut fixed);
+        }
+        fixed
+    }
+
     /// One stage as a module of its own, in one permutation.
     pub fn specialize(
         &self,

@@ -10,6 +10,7 @@ use crate::value::{Aspects, Handle, ValueId};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Access {
     Cpu,
+    Copy,
     Sampled,
     Storage,
     Uniform,
@@ -104,6 +105,10 @@ impl Step {
         matches!(self.work, Work::Task { .. })
     }
 
+    pub fn is_start(&self) -> bool {
+        matches!(self.work, Work::Start { .. })
+    }
+
     pub fn reads_value(&self, value: ValueId) -> bool {
         self.reads.iter().any(|read| read.handle.value == value)
     }
@@ -140,7 +145,7 @@ impl Step {
 
     pub fn programs(&self) -> &[LinkedProgram] {
         match &self.work {
-            Work::Task { .. } => &[],
+            Work::Task { .. } | Work::Start { .. } => &[],
             Work::Render { programs, .. } => programs,
             Work::Compute { program, .. } => std::slice::from_ref(program),
         }
@@ -168,6 +173,11 @@ pub(crate) enum Work {
         program: Box<LinkedProgram>,
         groups: Groups,
         permutation: Option<ValueId>,
+    },
+    /// Copies `from` over a history or a state when that begins. At other times its result is just what was carried.
+    Start {
+        from: ValueId,
+        carried: ValueId,
     },
 }
 

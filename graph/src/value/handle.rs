@@ -52,7 +52,7 @@ impl<T> Clone for Data<T> {
 impl<T> Copy for Data<T> {}
 
 /// A value, or a part of one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Handle {
     pub(crate) value: ValueId,
     pub(crate) region: Region,

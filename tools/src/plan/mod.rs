@@ -45,7 +45,7 @@ enum Format {
 pub fn runs_color(runs: Runs) -> &'static str {
     match runs {
         Runs::EachFrame => "#3b78d8",
-        Runs::OnChange => "#2e9968",
+        Runs::OnChange | Runs::AtStart => "#2e9968",
         Runs::UntilConverged => "#c27c1a",
         _ => "#9aa1ad",
     }

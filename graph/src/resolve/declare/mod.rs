@@ -1,5 +1,7 @@
 //! Lets each node declare its work, given what its inputs turned out to be.
 
+mod histories;
+
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -11,19 +13,13 @@ use crate::expand::{FlatGraph, FlatNode};
 use crate::link::resolved_color;
 use crate::node::{Declared, Node, Offered, RustKinds, Session, Wired};
 use crate::typed::{
-    BufferSize, Carry, InputInfo, NodeId, NodeInfo, Origin, Output, PortInfo, Shape, Value,
+    BufferSize, InputInfo, NodeId, NodeInfo, Origin, Output, PortInfo, Shape, Value,
 };
-use crate::value::{Buffer, Handle, Region, Texture, TextureDesc};
+use crate::value::{Buffer, Handle, Texture, TextureDesc};
+use histories::{Guesses, Histories};
 
 /// Enough for any history whose shape does not depend on itself.
 const MOST_GUESSES: usize = 16;
-
-/// What a port held, as far as its history must know.
-#[derive(Clone, Copy, PartialEq)]
-struct Guess {
-    shape: Shape,
-    region: Region,
-}
 
 /// What is declared, and with what.
 #[derive(Clone, Copy)]
@@ -42,7 +38,7 @@ pub(super) fn declare_all(
     wanted: &[Wanted],
     report: &mut Diagnostics,
 ) -> Declared {
-    let mut guesses = HashMap::new();
+    let mut guesses = Guesses::new();
     let mut attempts = 0;
     loop {
         let mut declarer = Declarer::new(pipeline, guesses);
@@ -55,7 +51,7 @@ pub(super) fn declare_all(
         attempts += 1;
         if let Some(port) = declarer.connect_histories() {
             if attempts < MOST_GUESSES {
-                guesses = declarer.guesses;
+                guesses = declarer.histories.guesses;
                 continue;
             }
             let node = &pipeline.flat.nodes[port.node];
@@ -78,15 +74,12 @@ struct Declarer<'a> {
     /// The outputs of each node. Empty until it is declared.
     ports: Vec<Vec<Option<Offered>>>,
     hosts: HashMap<Arc<str>, Handle>,
-    /// In the order of first use, so that the graph is the same every time.
-    histories: Vec<(PortId, Handle)>,
-    history_index: HashMap<PortId, Handle>,
-    guesses: HashMap<PortId, Guess>,
+    histories: Histories,
     report: Diagnostics,
 }
 
 impl<'a> Declarer<'a> {
-    fn new(pipeline: Pipeline<'a>, guesses: HashMap<PortId, Guess>) -> Self {
+    fn new(pipeline: Pipeline<'a>, guesses: Guesses) -> Self {
         let mut declared = Declared::default();
         for (node, links) in pipeline.flat.nodes.iter().zip(&pipeline.wiring.links) {
             declared.graph.nodes.push(node_info(node, links));
@@ -96,9 +89,7 @@ impl<'a> Declarer<'a> {
             declared,
             ports: vec![Vec::new(); pipeline.flat.nodes.len()],
             hosts: HashMap::new(),
-            histories: Vec::new(),
-            history_index: HashMap::new(),
-            guesses,
+            histories: Histories::new(guesses),
             report: Diagnostics::new(),
         }
     }
@@ -199,7 +190,7 @@ impl<'a> Declarer<'a> {
             Feed::Port(port) if let Some(offered) = self.port(*port) => {
                 return Some(Wired::Value(offered.clone()));
             }
-            Feed::Previous(port) => self.history(*port, ty)?,
+            Feed::Previous(history) => self.history(history, ty)?,
             Feed::Host(name) if ty == "Texture" => self.host(name),
             _ => {
                 let unknown = Value::new(String::new(), self.default_shape(ty)?, Origin::Unknown);
@@ -246,81 +237,6 @@ impl<'a> Declarer<'a> {
         self.hosts.insert(name.clone(), handle);
         handle
     }
-
-    fn history(&mut self, port: PortId, ty: &str) -> Option<Handle> {
-        if let Some(&handle) = self.history_index.get(&port) {
-            return Some(handle);
-        }
-        let default = Guess {
-            shape: self.default_shape(ty)?,
-            region: Region::ALL,
-        };
-        let guess = match self.port_handle(port) {
-            Some(source) => self.guess_of(source),
-            None => self.guesses.get(&port).copied().unwrap_or(default),
-        };
-        let node = &self.pipeline.flat.nodes[port.node];
-        let label = format!("Previous({}.{})", node.name, node.ports[port.port].name);
-        let value = self
-            .declared
-            .graph
-            .add_value(Value::new(label, guess.shape, Origin::History));
-        let handle = Handle {
-            value,
-            region: guess.region,
-        };
-        self.histories.push((port, handle));
-        self.history_index.insert(port, handle);
-        Some(handle)
-    }
-
-    fn port_handle(&self, port: PortId) -> Option<Handle> {
-        self.port(port)?.value.handle()
-    }
-
-    fn guess_of(&self, handle: Handle) -> Guess {
-        Guess {
-            shape: self.declared.graph[handle.value].shape,
-            region: handle.region,
-        }
-    }
-
-    /// Returns a port whose history was guessed wrong, if there is one.
-    fn connect_histories(&mut self) -> Option<PortId> {
-        let mut unsettled = None;
-        for (port, history) in std::mem::take(&mut self.histories) {
-            let Some(source) = self.port_handle(port) else {
-                continue;
-            };
-            let actual = self.guess_of(source);
-            self.guesses.insert(port, actual);
-            let value = &self.declared.graph[source.value];
-            let grows = matches!(
-                value.shape,
-                Shape::Buffer(BufferSize::AtLeast(_) | BufferSize::Follows(_))
-            );
-            if grows
-                || matches!(
-                    value.origin,
-                    Origin::Host(_) | Origin::History | Origin::State(_)
-                )
-            {
-                let message = format!("`{}` can have no history", value.label);
-                let help =
-                    "take `Previous` of a texture, or a buffer of fixed size, that a pass writes";
-                let error = Diagnostic::error(Code::History, message).with_help(help);
-                self.report
-                    .push(place(error, &self.pipeline.flat.nodes[port.node]));
-            } else if actual != self.guess_of(history) {
-                unsettled = Some(port);
-            }
-            self.declared.graph.carries.push(Carry {
-                from: source.value,
-                to: history.value,
-            });
-        }
-        unsettled
-    }
 }
 
 /// Puts a diagnostic at its node, or says which node led to one in another file.
@@ -343,6 +259,16 @@ fn node_info(node: &FlatNode, links: &[Traced]) -> NodeInfo {
                 from: NodeId(node),
                 port,
                 is_previous: matches!(traced.feed, Feed::Previous(_)),
+            });
+        }
+        if let Feed::Previous(_) = traced.feed
+            && let Some(PortId { node, port }) = traced.awaited_port()
+        {
+            inputs.push(InputInfo {
+                name: format!("{} start", link.role.name()).into(),
+                from: NodeId(node),
+                port,
+                is_previous: false,
             });
         }
     }
