@@ -17,6 +17,7 @@ pub(crate) enum Kind {
     File(PathBuf),
     Select,
     Repeat,
+    Accumulate,
 }
 
 pub(crate) struct RustKind {
@@ -26,11 +27,12 @@ pub(crate) struct RustKind {
 }
 
 impl Catalog {
-    /// It knows `Select` and `Repeat`.
+    /// It knows `Select`, `Repeat` and `Accumulate`.
     pub fn new() -> Self {
         let kinds = BTreeMap::from([
             ("Select".into(), Kind::Select),
             ("Repeat".into(), Kind::Repeat),
+            ("Accumulate".into(), Kind::Accumulate),
         ]);
         Self { kinds }
     }

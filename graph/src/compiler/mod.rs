@@ -48,7 +48,7 @@ impl Default for Compiler {
 }
 
 impl Compiler {
-    /// A compiler that knows `Fullscreen`, `Raster`, `Compute`, `Mips`, `Image`, `Select` and `Repeat`.
+    /// A compiler that knows `Fullscreen`, `Raster`, `Compute`, `Mips`, `Image`, `Select`, `Repeat` and `Accumulate`.
     pub fn new() -> Self {
         Self::default()
     }
@@ -88,6 +88,7 @@ impl Compiler {
             Some(Kind::Rust(kind)) => Ok(kind.signature.clone()),
             Some(Kind::Select) => Ok(expand::select_signature()),
             Some(Kind::Repeat) => Ok(expand::repeat_signature()),
+            Some(Kind::Accumulate) => Ok(expand::accumulate_signature()),
             Some(Kind::File(path)) => Ok(Signature {
                 name: name.into(),
                 ..self.file_signature(path)?

@@ -21,6 +21,8 @@ pub(crate) struct FlatGraph {
     /// The ports of every node, select, repeat and import, by its whole name such as `bloom/blur#2`.
     pub names: HashMap<Arc<str>, Ports>,
     pub outputs: Vec<FlatOutput>,
+    /// The rounds of each `Accumulate`.
+    pub accumulations: Vec<u32>,
     /// The value of each parameter of the top file.
     pub params: Vec<Option<Expr>>,
     /// The parameters that decide a `Select` or a `Repeat`.
@@ -73,7 +75,13 @@ pub(crate) struct Previous {
     pub start: Option<Start>,
     /// The history begins again while this is true.
     pub reset: Option<Formula>,
+    /// With one, the value is that of its round before.
+    pub accumulation: Option<AccumulationId>,
 }
+
+/// The place of an `Accumulate` among those of the graph.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct AccumulationId(pub usize);
 
 /// What a history holds when it begins.
 #[derive(Clone)]
@@ -148,6 +156,8 @@ pub(crate) struct FlatNode {
     pub written: Vec<Arc<str>>,
     /// That of the innermost `Repeat` with an index around it, or else 0.
     pub round: u32,
+    /// The `Accumulate` that it is in.
+    pub accumulation: Option<AccumulationId>,
     /// A field is a mistake, so the node cannot be declared.
     pub is_broken: bool,
 }

@@ -1,5 +1,6 @@
 //! Expand: a document and all that it imports become one [`FlatGraph`].
 
+mod accumulate;
 mod arguments;
 mod flat;
 mod names;
@@ -27,6 +28,7 @@ use crate::formula::ParamId;
 use crate::signature::FieldType;
 use arguments::{Carried, Given};
 
+pub(crate) use accumulate::accumulate_signature;
 pub(crate) use flat::*;
 pub(crate) use names::{find_port, split_port};
 pub(crate) use repeat::repeat_signature;
@@ -55,6 +57,7 @@ pub(crate) fn expand(
         nodes_left: NODE_LIMIT,
         round_counts: HashMap::new(),
         round: 0,
+        accumulation: None,
         frame_size: options.size,
     };
     expander.graph.documents.push(document.clone());
@@ -87,6 +90,8 @@ struct Expander<'a> {
     round_counts: HashMap<Arc<str>, usize>,
     /// That of the innermost `Repeat` with an index.
     round: u32,
+    /// The `Accumulate` that is being expanded.
+    accumulation: Option<AccumulationId>,
     frame_size: [u32; 2],
     /// The fields that the graph has a check for, with the parameter that each is given.
     checked: HashSet<(Span, ParamId)>,
@@ -248,7 +253,12 @@ impl Expander<'_> {
             Some(Found::File(document)) => {
                 self.imported_node(scope, &name, &document, expr, carried)?
             }
+            Some(_) if carried.is_some() => {
+                scope.report.push(nothing_to_carry(expr));
+                Ports::default()
+            }
             Some(Found::Select) => self.select(scope, expr),
+            Some(Found::Accumulate) => self.accumulate(scope, &name, expr)?,
             Some(Found::Repeat) => self.repeat(scope, &name, expr)?,
             None => Ports::default(),
         };
@@ -279,6 +289,7 @@ impl Expander<'_> {
             Some(Kind::Rust(kind)) => Some(Found::Rust(kind.clone())),
             Some(Kind::Select) => Some(Found::Select),
             Some(Kind::Repeat) => Some(Found::Repeat),
+            Some(Kind::Accumulate) => Some(Found::Accumulate),
             Some(Kind::File(path)) => {
                 let loaded = self.load(path, &mut scope.report);
                 scope
@@ -323,6 +334,7 @@ impl Expander<'_> {
             ports,
             written: given.written,
             round: self.round,
+            accumulation: self.accumulation,
             is_broken: given.is_broken,
         });
         wires
@@ -430,6 +442,18 @@ enum Found {
     File(Arc<Document>),
     Select,
     Repeat,
+    Accumulate,
+}
+
+fn nothing_to_carry(node: &Expr) -> Diagnostic {
+    let kind = node.name().unwrap_or_default();
+    let article = if kind.starts_with('A') { "an" } else { "a" };
+    Diagnostic::error(
+        Code::BadValue,
+        format!("{article} `{kind}` has no input to carry"),
+    )
+    .at(&node.name_span())
+    .with_help("move it into a pipeline file of its own, and repeat that")
 }
 
 fn unknown_kind(catalog: &Catalog, document: &Document, name: &str) -> Diagnostic {

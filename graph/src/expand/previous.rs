@@ -18,6 +18,7 @@ impl Expander<'_> {
                 of,
                 start: None,
                 reset: None,
+                accumulation: None,
             });
         }
         if !matches!(expr.kind, ExprKind::Record(..)) {
@@ -42,6 +43,7 @@ impl Expander<'_> {
             of,
             start,
             reset,
+            accumulation: None,
         })
     }
 }

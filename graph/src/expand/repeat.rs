@@ -11,27 +11,24 @@ use super::{Argument, Expander, PastLimit, Ports, Scope, find_port};
 use crate::expression;
 use crate::signature::{FieldType, Signature};
 
+fn count_type() -> FieldType {
+    FieldType::int(0..=i64::MAX)
+}
+
 pub(crate) fn repeat_signature() -> Signature {
-    let form = |form: &str| FieldType::Custom(form.into());
     let description = "Applies a node several times, and yields the outputs of the last round. \
         `Round(\"name\", k)` is a wire from any round.";
-    let carry = "The input that gets the first output of the round before, or for each such input \
-        the output that it gets. `Carried` is a wire to the first of them.";
+
     let index =
         "A name for the number of the round, from 0. With it, `frame.round` holds that too.";
-    Signature::new("Repeat", description)
+    let signature = Signature::new("Repeat", description)
         .required_field(
             "count",
-            FieldType::int(0..=i64::MAX),
+            count_type(),
             "How many rounds. With none, it yields what would be carried.",
         )
-        .required_field("carry", form("\"input\" | {\"input\": \"port\"}"), carry)
-        .optional_field("index", form("String"), index)
-        .required_field(
-            "node",
-            form("Kind(…)"),
-            "The node, wired for its first round.",
-        )
+        .optional_field("index", FieldType::Custom("String".into()), index);
+    Body::add_fields(signature)
 }
 
 /// The fields that every loop has.
@@ -41,20 +38,24 @@ pub(super) struct Body {
 }
 
 impl Body {
+    pub fn add_fields(signature: Signature) -> Signature {
+        let form = |form: &str| FieldType::Custom(form.into());
+        let carry = "The input that gets the first output of the round before, or for each such input \
+            the output that it gets. `Carried` is a wire to the first of them.";
+        signature
+            .required_field("carry", form("\"input\" | {\"input\": \"port\"}"), carry)
+            .required_field(
+                "node",
+                form("Kind(…)"),
+                "The node, wired for its first round.",
+            )
+    }
+
     pub fn read(scope: &mut Scope, fields: &Fields) -> Option<Self> {
         let carry = fields.require_expr("carry", &mut scope.report);
         let node = fields.require_expr("node", &mut scope.report)?.clone();
         let carried = read_carry(carry?, &mut scope.report)?;
-        if let Some(kind @ ("Select" | "Repeat")) = node.name() {
-            let help = "move it into a pipeline file of its own, and repeat that";
-            let message = format!("a `{kind}` has no input to carry");
-            scope.report.push(
-                Diagnostic::error(Code::BadValue, message)
-                    .at(&node.name_span())
-                    .with_help(help),
-            );
-            return None;
-        }
+
         Some(Self { carried, node })
     }
 
@@ -131,7 +132,7 @@ impl Expander<'_> {
         let (Some(count_expr), Some(mut body)) = (count_expr, body) else {
             return Ok(Ports::default());
         };
-        let Some(count) = self.whole_number(scope, "count", count_expr) else {
+        let Some(count) = self.count(scope, "count", count_type(), count_expr) else {
             return Ok(Ports::default());
         };
         let count = usize::try_from(count).unwrap_or(usize::MAX);
@@ -155,15 +156,16 @@ impl Expander<'_> {
         Ok(ports)
     }
 
-    /// Reads a count.
-    pub(super) fn whole_number(
+    /// Reads a number of rounds.
+    pub(super) fn count(
         &mut self,
         scope: &mut Scope,
         field: &str,
+        ty: FieldType,
         expr: &Expr,
     ) -> Option<i64> {
         let value = self.deciding_number(scope, expr)?;
-        let checked = FieldType::int(0..=i64::MAX).check(field, &value);
+        let checked = ty.check(field, &value);
         scope
             .report
             .keep(checked.map_err(|error| error.at(&expr.span)))?;

@@ -3,7 +3,7 @@
 use ronder_source::{Code, Diagnostic};
 
 use super::Node;
-use crate::typed::{BufferSize, Carry, Origin, Progress, ProgressId, Shape, Value};
+use crate::typed::{BufferSize, Carry, Origin, Shape, Value};
 use crate::value::{Buffer, Data, Handle, Pixels, Resource, Texture, TextureDesc, ValueId};
 
 impl Node<'_> {
@@ -100,11 +100,17 @@ impl Node<'_> {
     /// Makes the passes declared from here on *progressive*. They run once a frame for `rounds` frames, with
     /// `frame.round` counting from zero, and start again when anything that they read changes.
     pub fn progressive(&mut self, rounds: u32) {
-        self.progress = Some(ProgressId(self.graph.progress.len()));
-        self.graph.progress.push(Progress {
-            rounds: rounds.max(1),
-            reported_in: None,
-        });
+        if self.flat.accumulation.is_some() {
+            let message = format!(
+                "a `{}` has rounds of its own, so it cannot be in an `Accumulate`",
+                self.flat.kind.signature.name
+            );
+            self.report(
+                Diagnostic::error(Code::BadValue, message)
+                    .with_help("move it out, and wire its result in"),
+            );
+        }
+        self.progress = Some(self.graph.add_progress(rounds));
     }
 
     /// Lets the rounds end early. The first `f32` that a pass has written to the buffer says how far they are, and at 1

@@ -213,7 +213,11 @@ impl Wiring {
 
     fn previous(&self, previous: &Previous, wire: WireId) -> Result<Traced, Diagnostic> {
         let inner = &self[previous.of];
-        let of = source_of_history(inner).map_err(|error| error.at(&previous.span))?;
+        let of = match previous.accumulation {
+            Some(_) => source_of_state(inner),
+            None => source_of_history(inner),
+        };
+        let of = of.map_err(|error| error.at(&previous.span))?;
         let Some(of) = of else {
             return Ok(inner.clone());
         };
@@ -343,6 +347,15 @@ fn source_of_history(traced: &Traced) -> Result<Option<PortId>, Diagnostic> {
         ),
         _ => Ok(None),
     }
+}
+
+/// The same for what an `Accumulate` carries.
+fn source_of_state(traced: &Traced) -> Result<Option<PortId>, Diagnostic> {
+    source_of_history(traced).map_err(|_| {
+        let message = "an `Accumulate` can carry only a texture or a buffer that its node writes";
+        Diagnostic::error(Code::History, message)
+            .with_help("name such an output in `carry`, or use `Repeat`")
+    })
 }
 
 fn check_start(start: &Traced, source: &Traced) -> Result<(), Diagnostic> {

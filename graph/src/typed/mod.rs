@@ -95,6 +95,14 @@ impl Graph {
         ValueId(self.values.len() - 1)
     }
 
+    pub fn add_progress(&mut self, rounds: u32) -> ProgressId {
+        self.progress.push(Progress {
+            rounds: rounds.max(1),
+            reported_in: None,
+        });
+        ProgressId(self.progress.len() - 1)
+    }
+
     /// The shape of the part of a texture that a handle covers.
     pub fn desc(&self, handle: Handle) -> Option<TextureDesc> {
         self[handle.value]

@@ -1,4 +1,4 @@
-//! The values behind `Previous`, whose shapes must be guessed before their sources are declared.
+//! The values behind `Previous` and `Accumulate`, whose shapes must be guessed before their sources are declared.
 
 use std::collections::HashMap;
 
@@ -9,7 +9,7 @@ use crate::expand::{Previous, Wire};
 use crate::hash::fingerprint;
 use crate::node::Node;
 use crate::resolve::wiring::{History, PortId};
-use crate::typed::{BufferSize, Carry, NodeId, Origin, ResetId, Shape, Value};
+use crate::typed::{BufferSize, Carry, NodeId, Origin, ProgressId, ResetId, Shape, Value};
 use crate::value::{Handle, Region};
 
 /// What a port held, as far as its history must know.
@@ -35,6 +35,8 @@ struct Identity {
     of: PortId,
     start: Option<Handle>,
     reset: Option<u64>,
+    /// With one, it is the state of an `Accumulate`.
+    progress: Option<ProgressId>,
 }
 
 /// A history that has not been connected to its source yet.
@@ -73,6 +75,7 @@ impl Declarer<'_> {
             of: history.of,
             start,
             reset: previous.reset.as_ref().map(fingerprint),
+            progress: self.progress_of(previous.accumulation),
         };
         if let Some(&handle) = self.histories.known.get(&identity) {
             return Some(handle);
@@ -101,16 +104,17 @@ impl Declarer<'_> {
     fn add_carried(&mut self, identity: &Identity, ty: &str) -> Option<Handle> {
         let guess = self.guess(identity, ty)?;
         let node = &self.pipeline.flat.nodes[identity.of.node];
-        let label = format!(
-            "Previous({}.{})",
-            node.name, node.ports[identity.of.port].name
-        );
+        let source = format!("{}.{}", node.name, node.ports[identity.of.port].name);
+        let (label, origin) = match identity.progress {
+            Some(progress) => (format!("Carried({source})"), Origin::State(progress)),
+            None => (format!("Previous({source})"), Origin::History),
+        };
         let graph = &mut self.declared.graph;
         let start_key = identity.start.map(|start| graph[start.value].key);
         let key = graph.unique_key((&label, start_key, identity.reset.is_some()));
         let value = graph.add_value(Value {
             key,
-            ..Value::new(label, guess.shape, Origin::History)
+            ..Value::new(label, guess.shape, origin)
         });
         Some(Handle {
             value,
@@ -146,6 +150,7 @@ impl Declarer<'_> {
         start: Handle,
     ) -> Handle {
         let flat = self.pipeline.flat;
+        let progress = self.progress_of(previous.accumulation);
         let mut node = Node::new(
             self.pipeline.session,
             flat,
@@ -153,6 +158,7 @@ impl Declarer<'_> {
             NodeId(of.node),
             Vec::new(),
         );
+        node.progress = progress;
         let started = node.start_with(carried, start);
         let mut report = node.report;
         let started = report.keep(started);

@@ -9,11 +9,11 @@ use ronder_source::{Code, Diagnostic, Diagnostics, Span};
 
 use super::wanted::Wanted;
 use super::wiring::{Feed, PortId, Traced, Wiring};
-use crate::expand::{FlatGraph, FlatNode};
+use crate::expand::{AccumulationId, FlatGraph, FlatNode};
 use crate::link::resolved_color;
 use crate::node::{Declared, Node, Offered, RustKinds, Session, Wired};
 use crate::typed::{
-    BufferSize, InputInfo, NodeId, NodeInfo, Origin, Output, PortInfo, Shape, Value,
+    BufferSize, InputInfo, NodeId, NodeInfo, Origin, Output, PortInfo, ProgressId, Shape, Value,
 };
 use crate::value::{Buffer, Handle, Texture, TextureDesc};
 use histories::{Guesses, Histories};
@@ -75,6 +75,8 @@ struct Declarer<'a> {
     ports: Vec<Vec<Option<Offered>>>,
     hosts: HashMap<Arc<str>, Handle>,
     histories: Histories,
+    /// The rounds of each `Accumulate` that has a node so far.
+    progress: HashMap<AccumulationId, ProgressId>,
     report: Diagnostics,
 }
 
@@ -90,6 +92,7 @@ impl<'a> Declarer<'a> {
             ports: vec![Vec::new(); pipeline.flat.nodes.len()],
             hosts: HashMap::new(),
             histories: Histories::new(guesses),
+            progress: HashMap::new(),
             report: Diagnostics::new(),
         }
     }
@@ -114,7 +117,9 @@ impl<'a> Declarer<'a> {
             inputs.push(input);
         }
 
+        let progress = self.progress_of(flat.accumulation);
         let mut node = Node::new(session, pipeline, &mut self.declared, NodeId(index), inputs);
+        node.progress = progress;
         let result = kinds[&flat.kind.signature.name].declare(&mut node);
         let Node {
             outputs,
@@ -138,6 +143,18 @@ impl<'a> Declarer<'a> {
         }
         self.ports[index] = outputs;
         self.name_ports(index);
+    }
+
+    fn progress_of(&mut self, accumulation: Option<AccumulationId>) -> Option<ProgressId> {
+        let id = accumulation?;
+        let rounds = self.pipeline.flat.accumulations[id.0];
+        let graph = &mut self.declared.graph;
+        Some(
+            *self
+                .progress
+                .entry(id)
+                .or_insert_with(|| graph.add_progress(rounds)),
+        )
     }
 
     /// A value that was drawn over another has that one's label so far. Users know it by its port.
