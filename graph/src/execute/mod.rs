@@ -141,7 +141,7 @@ impl Renderer {
     /// Supplies the `T` that tasks [read](crate::node::Task::reads_host), and makes them run again.
     pub fn set_data<T: Send + Sync + 'static>(&mut self, value: T) {
         self.host.data.insert(TypeId::of::<T>(), Box::new(value));
-        self.touch::<T>();
+        self.touch(Source::Host(TypeId::of::<T>()));
     }
 
     /// The `T` that was set.
@@ -151,20 +151,30 @@ impl Renderer {
 
     /// Lets the host change the `T` that was set, and makes the tasks that read it run again.
     pub fn data_mut<T: 'static>(&mut self) -> Option<&mut T> {
-        self.touch::<T>();
+        self.touch(Source::Host(TypeId::of::<T>()));
         self.host.data.get_mut(&TypeId::of::<T>())?.downcast_mut()
     }
 
     /// Takes back the `T` that was set.
     pub fn remove_data<T: 'static>(&mut self) -> Option<T> {
         let removed = self.host.data.remove(&TypeId::of::<T>())?;
-        self.touch::<T>();
+        self.touch(Source::Host(TypeId::of::<T>()));
         removed.downcast().ok().map(|value| *value)
     }
 
     /// Sets the time of the following frames, in seconds. Until this is called, frame `n` is at `n / 60`.
     pub fn set_time(&mut self, seconds: f64) {
         self.host.set_time = Some(seconds);
+    }
+
+    /// Sets `frame.pointer`, in `uv`, and `frame.buttons`: bit 0 is the left button, 1 the right and 2 the middle.
+    pub fn set_pointer(&mut self, uv: [f32; 2], buttons: u32) {
+        if uv != std::mem::replace(&mut self.host.pointer, uv) {
+            self.touch(Source::Pointer);
+        }
+        if buttons != std::mem::replace(&mut self.host.buttons, buttons) {
+            self.touch(Source::Buttons);
+        }
     }
 
     /// Makes the next frame the first again: its number is zero, and every history begins again.
@@ -184,11 +194,7 @@ impl Renderer {
         self.stats.passes.clear();
         self.stats.draws = 0;
         loaded.bind_inputs(&self.host)?;
-        loaded.changes.touch(Source::FrameNumber);
-        if self.host.time() != self.host.last_time {
-            self.host.last_time = self.host.time();
-            loaded.changes.touch(Source::Time);
-        }
+        self.host.begin_frame(&mut loaded.changes);
         if self.counter.take_news() {
             loaded.changes.touch(Source::Counts);
         }
@@ -339,12 +345,9 @@ impl Renderer {
         self.counter.is_waiting()
     }
 
-    fn touch<T: 'static>(&mut self) {
+    fn touch(&mut self, source: Source) {
         if let Some(running) = &mut self.running {
-            running
-                .loaded
-                .changes
-                .touch(Source::Host(TypeId::of::<T>()));
+            running.loaded.changes.touch(source);
         }
     }
 }

@@ -23,7 +23,7 @@ pub(super) struct Recorder<'a> {
 
 impl Recorder<'_> {
     pub fn frame(&mut self, loaded: &mut Loaded) -> Result<(), Diagnostic> {
-        loaded.begin_frame();
+        loaded.begin_frame(self.host.frame_number);
         for index in 0..loaded.agenda.handovers.len() {
             match loaded.agenda.handovers[index] {
                 Handover::Swap(carry) => loaded.swap(carry),

@@ -4,6 +4,7 @@
 
 mod bindings;
 mod dispatch;
+mod frame;
 mod interface;
 mod limits;
 mod multisample;

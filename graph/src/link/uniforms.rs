@@ -6,11 +6,8 @@ use ronder_source::{Code, Diagnostic, quoted_list, suggest};
 
 use super::Linker;
 use crate::pass::{Param, PassSpec};
-use crate::shader::{Member, Scalar, Stage, Variable, VariableType};
-use crate::triggers::Changes;
-use crate::typed::{Clock, LinkedProgram, LiveMember, SlotSource, Source};
-
-const FRAME_MEMBERS: [&str; 4] = ["size", "time", "number", "round"];
+use crate::shader::{Stage, Variable, VariableType};
+use crate::typed::{LinkedProgram, LiveMember, SlotSource};
 
 impl Linker<'_> {
     /// Reports each parameter of the author's that no shader takes. Returns whether there was none.
@@ -86,7 +83,7 @@ impl Linker<'_> {
         let mut lacking = Vec::new();
         for member in members {
             if variable.name == "frame" {
-                self.frame_member(&member, &mut bytes, &mut clocks)?;
+                self.frame_member(&member, &declared, &mut bytes, &mut clocks)?;
                 continue;
             }
             let Some(param) = spec.param(&member.name) else {
@@ -125,49 +122,6 @@ impl Linker<'_> {
             clocks,
             live,
         })
-    }
-
-    fn frame_member(
-        &mut self,
-        member: &Member,
-        bytes: &mut [u8],
-        clocks: &mut Vec<(Clock, Scalar)>,
-    ) -> Result<(), Diagnostic> {
-        match (member.name.as_str(), &member.scalars[..]) {
-            ("size", [width, height]) => {
-                width.write(self.frame_size[0].into(), bytes);
-                height.write(self.frame_size[1].into(), bytes);
-            }
-            ("time", &[scalar]) => {
-                clocks.push((Clock::Time, scalar));
-                self.sources.push((Source::Time, Changes::Often));
-            }
-            ("number", &[scalar]) => {
-                clocks.push((Clock::FrameNumber, scalar));
-                self.sources.push((Source::FrameNumber, Changes::Often));
-            }
-            ("round", &[scalar]) => match self.round {
-                Some(round) => scalar.write(round.into(), bytes),
-                None => clocks.push((Clock::Round, scalar)),
-            },
-            (name, _) if FRAME_MEMBERS.contains(&name) => {
-                return Err(Diagnostic::error(
-                    Code::Uniform,
-                    format!("`frame.{name}` has the wrong type"),
-                )
-                .with_help(
-                    "the members are `size: vec2f`, `time: f32`, `number: u32` and `round: u32`",
-                ));
-            }
-            (name, _) => {
-                return Err(Diagnostic::error(
-                    Code::Uniform,
-                    format!("`frame` has no member `{name}`"),
-                )
-                .with_help(suggest(name, "members", FRAME_MEMBERS)));
-            }
-        }
-        Ok(())
     }
 
     pub(super) fn set_constants(

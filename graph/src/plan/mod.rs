@@ -17,7 +17,7 @@ use crate::node::Declared;
 use crate::runtime::Callbacks;
 use crate::schedule::Schedule;
 use crate::signature::{FieldSpec, FieldType};
-use crate::typed::Graph;
+use crate::typed::{Graph, Source};
 
 pub use report::*;
 
@@ -133,6 +133,15 @@ impl Plan {
                 .iter()
                 .map(|progress| u64::from(progress.rounds) - 1)
                 .sum::<u64>()
+    }
+
+    /// Whether a pass that runs reads `frame.pointer` or `frame.buttons`.
+    pub fn reads_pointer(&self) -> bool {
+        let mut sources = self
+            .schedule
+            .live_steps()
+            .flat_map(|step| &self.graph[step].sources);
+        sources.any(|(source, _)| matches!(source, Source::Pointer | Source::Buttons))
     }
 
     /// The passes and resources, each decision with its reason.

@@ -3,7 +3,9 @@
 use std::any::{Any, TypeId};
 use std::collections::HashMap;
 
+use super::changes::Changes;
 use crate::gpu::{CACHED_BIND_GROUPS, Resource};
+use crate::typed::Source;
 use crate::value::TextureDesc;
 
 /// Frame `n` is at `n / 60` seconds unless the host sets the time.
@@ -16,14 +18,37 @@ pub(crate) struct Host {
     inputs: HashMap<String, Vec<Resource>>,
     pub frame_number: u64,
     pub set_time: Option<f64>,
-    /// That of the frame before.
-    pub last_time: f64,
+    /// In `uv`.
+    pub pointer: [f32; 2],
+    pub buttons: u32,
+    /// That of the latest frame.
+    time: f64,
+    /// The seconds between the latest frame and the one before it.
+    pub delta: f64,
 }
 
 impl Host {
     pub fn time(&self) -> f64 {
         self.set_time
             .unwrap_or(self.frame_number as f64 / FRAMES_A_SECOND)
+    }
+
+    /// Moves on to the time of the frame that is about to be recorded, and notes what that changes.
+    pub fn begin_frame(&mut self, changes: &mut Changes) {
+        let time = self.time();
+        let delta = match self.set_time {
+            Some(_) if self.frame_number > 0 => (time - self.time).max(0.0),
+            _ => 1.0 / FRAMES_A_SECOND,
+        };
+        changes.touch(Source::FrameNumber);
+        if time != self.time {
+            self.time = time;
+            changes.touch(Source::Time);
+        }
+        if delta != self.delta {
+            self.delta = delta;
+            changes.touch(Source::Delta);
+        }
     }
 
     pub fn input(&self, name: &str) -> Option<&Resource> {

@@ -64,6 +64,9 @@ impl Heir<'_> {
         // A task or a round cannot be quietly repeated.
         let must_restart = lost_a_result && (step.is_task() || step.progress.is_some());
 
+        if step.fingerprint == self.old.store.plan.graph[old_id].fingerprint {
+            self.new.births.of_steps[id.0] = self.old.births.of_steps[old_id.0];
+        }
         let changes = &mut self.new.changes;
         let before = &self.old.changes;
         let is_pending = before.is_pending[old_id.0] || !is_same || lost_its_past || must_restart;
@@ -119,6 +122,7 @@ impl Heir<'_> {
                     .changes
                     .is_unstarted
                     .set(index, before.is_unstarted[old_index]);
+                self.new.births.of_carries[index] = self.old.births.of_carries[old_index];
             }
             if graph[carry.to].origin != Origin::History || self.is_gone(carry.from) {
                 continue;

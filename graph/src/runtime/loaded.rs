@@ -7,6 +7,7 @@ use ronder_source::ron::Expr;
 use ronder_source::{Cause, Diagnostic};
 
 use super::agenda::Agenda;
+use super::births::Births;
 use super::changes::Changes;
 use super::host::Host;
 use super::passes::{self, BoundPass};
@@ -24,6 +25,7 @@ pub(crate) struct Loaded {
     pub store: Store,
     pub changes: Changes,
     pub agenda: Agenda,
+    pub(super) births: Births,
     pub passes: Vec<BoundPass>,
     /// For each step.
     pub programs: Vec<Vec<BoundProgram>>,
@@ -77,6 +79,7 @@ impl Loaded {
             .live_steps()
             .filter(|&step| graph[step].atlas.is_some());
         let mut loaded = Self {
+            births: Births::new(&plan),
             store: Store::new(plan, params, resources),
             changes: Changes::new(&graph, &schedule),
             agenda: Agenda::new(&graph, &schedule),
@@ -93,7 +96,9 @@ impl Loaded {
         Ok(loaded)
     }
 
-    pub fn begin_frame(&mut self) {
+    pub fn begin_frame(&mut self, number: u64) {
+        self.births
+            .begin_frame(&self.store.plan, &self.changes, number);
         self.agenda
             .draw_up(&self.store, &mut self.changes, &self.fingerprints);
     }
@@ -177,7 +182,12 @@ impl Loaded {
             let step = &self.store.plan.graph[id];
             let clock = |clock| match (clock, step.progress) {
                 (Clock::Time, _) => host.time(),
+                (Clock::Delta, _) => host.delta,
                 (Clock::FrameNumber, _) => host.frame_number as f64,
+                (Clock::Age, _) => self.births.age(id, host.frame_number) as f64,
+                (Clock::PointerU, _) => host.pointer[0].into(),
+                (Clock::PointerV, _) => host.pointer[1].into(),
+                (Clock::Buttons, _) => host.buttons.into(),
                 (Clock::Round, Some(progress)) => self.changes.rounds[progress.0].done.into(),
                 (Clock::Round, None) => 0.0,
             };

@@ -3,6 +3,7 @@
 mod agenda;
 mod allocate;
 mod atlas;
+mod births;
 mod callbacks;
 mod changes;
 mod commands;

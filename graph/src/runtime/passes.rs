@@ -15,7 +15,7 @@ pub(crate) struct BoundPass {
     pub is_start: bool,
     /// Its targets, bind groups or uniforms may be out of date.
     pub is_stale: bool,
-    /// Its uniforms change with the time or the round.
+    /// Its uniforms hold a member of `frame` that changes.
     pub has_clocks: bool,
     pub is_atlas: bool,
     /// It writes counts or progress that the CPU may want.

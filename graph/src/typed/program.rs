@@ -77,8 +77,13 @@ pub(crate) enum SlotSource {
 #[derive(Clone, Copy, Debug, Hash)]
 pub(crate) enum Clock {
     Time,
+    Delta,
     FrameNumber,
+    Age,
     Round,
+    PointerU,
+    PointerV,
+    Buttons,
 }
 
 impl LinkedProgram {
@@ -96,7 +101,7 @@ impl LinkedProgram {
         })
     }
 
-    /// Whether a uniform holds the time, the frame's number or the round.
+    /// Whether a uniform holds a member of `frame` that changes.
     pub fn has_clocks(&self) -> bool {
         self.slots.iter().any(
             |slot| matches!(&slot.source, SlotSource::Uniform { clocks, .. } if !clocks.is_empty()),

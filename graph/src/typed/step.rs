@@ -41,7 +41,10 @@ pub(crate) struct Write {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Source {
     Time,
+    Delta,
     FrameNumber,
+    Pointer,
+    Buttons,
     FrameSize,
     /// What the GPU counted for the step's own node.
     Counts,
