@@ -45,6 +45,12 @@ pub enum FieldType {
     Stencil,
     /// Any RON, which the node reads itself. The text tells authors its form.
     Custom(String),
+    /// Two numbers.
+    Vec2,
+    /// Four numbers.
+    Vec4,
+    /// Four columns of four numbers, or all sixteen in that order.
+    Mat4,
 }
 
 impl FieldType {
@@ -66,6 +72,30 @@ impl FieldType {
     /// A choice of blend modes, for [`Node::blend`](crate::node::Node::blend).
     pub fn blend() -> Self {
         Self::choice(&crate::pass::blend_names())
+    }
+
+    /// How many numbers a vector, a colour or a matrix has.
+    pub(crate) fn components(&self) -> Option<usize> {
+        match self {
+            Self::Vec2 => Some(2),
+            Self::Vec3 | Self::Color => Some(3),
+            Self::Vec4 => Some(4),
+            Self::Mat4 => Some(16),
+            _ => None,
+        }
+    }
+
+    /// Those of a vector, a colour or a matrix.
+    pub(crate) fn numbers(&self, value: &Expr) -> Result<Vec<f64>, Diagnostic> {
+        Ok(match self {
+            Self::Vec2 => value.read::<[f64; 2]>()?.into(),
+            Self::Vec4 => value.read::<[f64; 4]>()?.into(),
+            Self::Mat4 => match value.read::<[f64; 16]>() {
+                Ok(flat) => flat.into(),
+                Err(_) => value.read::<[[f64; 4]; 4]>()?.concat(),
+            },
+            _ => value.read::<[f64; 3]>()?.into(),
+        })
     }
 
     /// Whether [`check`](Self::check) can refuse a value.
@@ -93,7 +123,9 @@ impl FieldType {
                 .iter()
                 .all(|&channel| channel >= 0.0),
             Self::Bool => return value.read::<bool>().map(drop),
-            Self::Vec3 => return value.read::<[f64; 3]>().map(drop),
+            Self::Vec2 | Self::Vec3 | Self::Vec4 | Self::Mat4 => {
+                return self.numbers(value).map(drop);
+            }
             Self::Path => return value.read::<PathBuf>().map(drop),
             Self::Format => return crate::format::read(value).map(drop),
             Self::Choice(names) => {
@@ -210,10 +242,9 @@ impl FieldSpec {
 
     /// Reads a value that was set from outside. Shells dislike quotes and brackets, so paths and vectors may go without.
     pub(crate) fn read_setting(&self, text: &str) -> Result<Expr, Diagnostic> {
-        let text = match self.ty {
-            FieldType::Vec3 | FieldType::Color if !text.trim_start().starts_with(['(', '[']) => {
-                format!("({text})")
-            }
+        let is_bare = !text.trim_start().starts_with(['(', '[']) && text != "None";
+        let text = match self.ty.components() {
+            Some(_) if is_bare => format!("({text})"),
             _ => text.to_owned(),
         };
         let file = SourceFile::new(["<value for ", &self.name, ">"].concat(), text);
@@ -236,6 +267,10 @@ impl FieldSpec {
                 FieldType::Vec3 | FieldType::Color => {
                     format!("`{}` takes three numbers, as in `1, 0.5, 0`", self.name)
                 }
+                _ if let Some(count) = self.ty.components() => format!(
+                    "`{}` takes {count} numbers, with commas between them",
+                    self.name
+                ),
                 _ => format!("`{}` takes {}", self.name, self.ty),
             };
             ron::parse(&file).map_err(|error| error.with_help(help()))?

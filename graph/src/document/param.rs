@@ -8,6 +8,10 @@ use ronder_source::{Code, Diagnostic, Diagnostics};
 use super::comment_above;
 use crate::signature::{Fallback, FieldSpec, FieldType};
 
+const KINDS: &[&str] = &[
+    "Float", "Int", "Bool", "Choice", "Vec2", "Vec3", "Vec4", "Mat4", "Color", "Path",
+];
+
 /// A parameter with a mistake gets a broken default, which silences its uses.
 pub(super) fn read(field: &Field, report: &mut Diagnostics) -> FieldSpec {
     let mut mistakes = Diagnostics::new();
@@ -30,11 +34,7 @@ pub(super) fn read(field: &Field, report: &mut Diagnostics) -> FieldSpec {
 }
 
 fn read_definition(field: &Field, report: &mut Diagnostics) -> Option<(FieldType, Expr)> {
-    let kind = report.keep(
-        field
-            .value
-            .choose(&["Float", "Int", "Bool", "Choice", "Vec3", "Color", "Path"]),
-    )?;
+    let kind = report.keep(field.value.choose(KINDS))?;
     let known: &[&str] = match kind {
         "Float" | "Int" => &["default", "min", "max"],
         "Choice" => &["default", "of"],
@@ -57,14 +57,15 @@ fn read_definition(field: &Field, report: &mut Diagnostics) -> Option<(FieldType
             FieldType::Choice(report.keep(choices)?)
         }
         "Bool" => FieldType::Bool,
+        "Vec2" => FieldType::Vec2,
         "Vec3" => FieldType::Vec3,
+        "Vec4" => FieldType::Vec4,
+        "Mat4" => FieldType::Mat4,
         "Color" => FieldType::Color,
         _ => FieldType::Path,
     };
     let default = fields.require_expr("default", report)?;
-    if default.name() != Some("None")
-        || !matches!(kind, "Float" | "Int" | "Vec3" | "Color" | "Path")
-    {
+    if default.name() != Some("None") || matches!(kind, "Bool" | "Choice") {
         report.keep(ty.check(&field.name, default))?;
     }
     Some((ty, default.clone()))

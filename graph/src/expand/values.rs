@@ -275,8 +275,8 @@ pub(super) fn declared_type(ty: &FieldType) -> Option<Type> {
         FieldType::Int(_) => Some(Type::Int),
         FieldType::Bool => Some(Type::Bool),
         FieldType::Choice(names) => Some(Type::Choice(names.as_slice().into())),
-        FieldType::Vec3 | FieldType::Color => Some(Type::Vector(3)),
-        _ => None,
+        FieldType::Mat4 => None,
+        _ => ty.components().map(Type::Vector),
     }
 }
 

@@ -50,8 +50,8 @@ impl Param {
     pub(crate) fn holds(&self, value: &Expr) -> bool {
         match self.spec.ty {
             FieldType::Float(_) => self.value.read::<Option<f64>>().ok() == value.read().ok(),
-            FieldType::Vec3 | FieldType::Color => {
-                self.value.read::<Option<[f64; 3]>>().ok() == value.read().ok()
+            ref ty if ty.components().is_some() => {
+                ty.numbers(&self.value).ok() == ty.numbers(value).ok()
             }
             FieldType::Path => self.value.read::<Option<PathBuf>>().ok() == value.read().ok(),
             _ => fingerprint(&self.value) == fingerprint(value),
