@@ -51,6 +51,8 @@ pub enum FieldType {
     Vec4,
     /// Four columns of four numbers, or all sixteen in that order.
     Mat4,
+    /// A `Bool` that, once it is set, is true for one frame.
+    Trigger,
 }
 
 impl FieldType {
@@ -122,7 +124,7 @@ impl FieldType {
                 .read::<[f64; 3]>()?
                 .iter()
                 .all(|&channel| channel >= 0.0),
-            Self::Bool => return value.read::<bool>().map(drop),
+            Self::Bool | Self::Trigger => return value.read::<bool>().map(drop),
             Self::Vec2 | Self::Vec3 | Self::Vec4 | Self::Mat4 => {
                 return self.numbers(value).map(drop);
             }
@@ -226,6 +228,7 @@ pub struct FieldSpec {
     pub(crate) description: String,
     pub(crate) ty: FieldType,
     pub(crate) fallback: Fallback,
+    pub(crate) key: Option<&'static str>,
 }
 
 impl FieldSpec {
@@ -292,6 +295,12 @@ impl FieldSpec {
     /// What it holds.
     pub fn ty(&self) -> &FieldType {
         &self.ty
+    }
+
+    /// The key that fires a `Trigger`, or makes a `Bool` true while it is held: a capital letter, a digit, `Space`,
+    /// `Enter`, `Backspace`, `Left`, `Right`, `Up` or `Down`.
+    pub fn key(&self) -> Option<&str> {
+        self.key
     }
 
     /// Whether leaving it out is a mistake.
@@ -455,6 +464,7 @@ impl Signature {
             description: description.into(),
             ty,
             fallback,
+            key: None,
         });
         self
     }

@@ -166,6 +166,7 @@ fn read_input(field: &Field, report: &mut Diagnostics) -> FieldSpec {
         description: comment_above(&field.name_span),
         ty: FieldType::Input(ty),
         fallback,
+        key: None,
     }
 }
 

@@ -2,22 +2,32 @@
 
 use std::collections::HashSet;
 
-use ronder_source::ron::{Expr, ExprKind, Field, Fields};
-use ronder_source::{Code, Diagnostic, Diagnostics};
+use ronder_source::ron::{self, Expr, ExprKind, Field, Fields};
+use ronder_source::{Code, Diagnostic, Diagnostics, SourceFile};
 
 use super::comment_above;
 use crate::signature::{Fallback, FieldSpec, FieldType};
 
 const KINDS: &[&str] = &[
-    "Float", "Int", "Bool", "Choice", "Vec2", "Vec3", "Vec4", "Mat4", "Color", "Path",
+    "Float", "Int", "Bool", "Choice", "Vec2", "Vec3", "Vec4", "Mat4", "Color", "Path", "Trigger",
 ];
+
+const KEYS: &str = "A B C D E F G H I J K L M N O P Q R S T U V W X Y Z 0 1 2 3 4 5 6 7 8 9 \
+    Space Enter Backspace Left Right Up Down";
+
+struct Definition {
+    ty: FieldType,
+    default: Expr,
+    key: Option<&'static str>,
+}
 
 /// A parameter with a mistake gets a broken default, which silences its uses.
 pub(super) fn read(field: &Field, report: &mut Diagnostics) -> FieldSpec {
     let mut mistakes = Diagnostics::new();
     let definition = read_definition(field, &mut mistakes);
+    let key = definition.as_ref().and_then(|definition| definition.key);
     let (ty, fallback) = match (mistakes.iter().next(), definition) {
-        (None, Some((ty, default))) => (ty, Fallback::Value(default)),
+        (None, Some(Definition { ty, default, .. })) => (ty, Fallback::Value(default)),
         (None, None) => (FieldType::Custom(String::new()), Fallback::Required),
         (Some(first), _) => (
             FieldType::Custom(String::new()),
@@ -30,18 +40,32 @@ pub(super) fn read(field: &Field, report: &mut Diagnostics) -> FieldSpec {
         description: comment_above(&field.name_span),
         ty,
         fallback,
+        key,
     }
 }
 
-fn read_definition(field: &Field, report: &mut Diagnostics) -> Option<(FieldType, Expr)> {
+fn read_definition(field: &Field, report: &mut Diagnostics) -> Option<Definition> {
     let kind = report.keep(field.value.choose(KINDS))?;
     let known: &[&str] = match kind {
         "Float" | "Int" => &["default", "min", "max"],
         "Choice" => &["default", "of"],
+        "Bool" => &["default", "key"],
+        "Trigger" => &["key"],
         _ => &["default"],
     };
     let fields = Fields::new(&field.value, known, report);
+    let key = fields
+        .expr("key")
+        .and_then(|key| report.keep(read_key(key)));
     let ty = match kind {
+        "Trigger" => {
+            let default = ron::parse(&SourceFile::new("<default of Trigger>", "false"));
+            return Some(Definition {
+                ty: FieldType::Trigger,
+                default: report.keep(default)?,
+                key,
+            });
+        }
         "Float" => {
             let min = fields.get("min", report).unwrap_or(f64::NEG_INFINITY);
             let max = fields.get("max", report).unwrap_or(f64::INFINITY);
@@ -68,7 +92,28 @@ fn read_definition(field: &Field, report: &mut Diagnostics) -> Option<(FieldType
     if default.name() != Some("None") || matches!(kind, "Bool" | "Choice") {
         report.keep(ty.check(&field.name, default))?;
     }
-    Some((ty, default.clone()))
+    Some(Definition {
+        ty,
+        default: default.clone(),
+        key,
+    })
+}
+
+fn read_key(key: &Expr) -> Result<&'static str, Diagnostic> {
+    let name = key.text()?;
+    if let Some(known) = KEYS
+        .split(' ')
+        .find(|known| known.eq_ignore_ascii_case(name))
+    {
+        return Ok(known);
+    }
+    let help =
+        "name a letter, a digit, `Space`, `Enter`, `Backspace`, `Left`, `Right`, `Up` or `Down`";
+    Err(
+        Diagnostic::error(Code::BadValue, format!("there is no key `{name}`"))
+            .at(&key.span)
+            .with_help(help),
+    )
 }
 
 fn read_choices(list: &Expr) -> Result<Vec<String>, Diagnostic> {

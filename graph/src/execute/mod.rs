@@ -1,6 +1,7 @@
 //! Execute: a [`Plan`] becomes wgpu commands. Every decision has been made; this only keeps the objects and skips
 //! what has not changed.
 
+mod fired;
 mod motion;
 mod outputs;
 mod prepare;
@@ -113,7 +114,8 @@ impl Renderer {
     }
 
     /// Sets a parameter of the running plan, with a value as [`Options::set`](crate::Options::set) takes it. It is a
-    /// write and no more, so it can be called in every frame. The value lasts until the next plan.
+    /// write and no more, so it can be called in every frame. The value lasts until the next plan, and a
+    /// `Trigger` is true for one frame.
     ///
     /// A parameter that [shapes the graph](crate::plan::Param::shapes_graph) is refused:
     /// [`Reloader::set_param`](crate::Reloader::set_param) takes both kinds. On an error nothing has changed.
@@ -188,6 +190,7 @@ impl Renderer {
     /// Records one frame. Passes whose inputs have not changed are left out.
     pub fn record(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<(), Diagnostics> {
         let running = self.running.as_mut().ok_or_else(no_plan)?;
+        running.release_triggers()?;
         running.follow_motion(&self.context);
         let loaded = &mut running.loaded;
         self.stats.tasks.clear();
@@ -274,10 +277,7 @@ impl Renderer {
 
     /// Whether another frame would give the same picture, so that a viewer can wait for input.
     pub fn is_idle(&self) -> bool {
-        let is_still = self
-            .running
-            .as_ref()
-            .is_none_or(|running| running.loaded.is_idle());
+        let is_still = self.running.as_ref().is_none_or(Running::is_idle);
         is_still && self.is_settled()
     }
 

@@ -2,6 +2,7 @@
 
 use crate::formula::ParamId;
 use crate::plan::{Param, Plan};
+use crate::signature::FieldType;
 use crate::triggers::Triggers;
 
 /// A parameter has come to rest once this many frames have been drawn with no change to it. Starting and stopping
@@ -28,11 +29,12 @@ impl Motion {
             let Some(index) = old.params.iter().position(is_namesake) else {
                 continue;
             };
-            *frames_left = if param.holds(&old.params[index].value) {
-                self.frames_left[index]
-            } else {
-                FRAMES_TO_REST
-            };
+            *frames_left =
+                if param.holds(&old.params[index].value) || param.spec.ty == FieldType::Trigger {
+                    self.frames_left[index]
+                } else {
+                    FRAMES_TO_REST
+                };
         }
         motion
     }

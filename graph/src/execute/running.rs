@@ -4,12 +4,16 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use ronder_source::Diagnostic;
+use ronder_source::ron::Expr;
 
+use super::fired::Fired;
 use super::motion::Motion;
+use crate::formula::ParamId;
 use crate::gpu::Context;
 use crate::plan::Plan;
 use crate::runtime::{self, Loaded, Programs, Scheduled};
 use crate::schedule::{self, Schedule};
+use crate::signature::FieldType;
 use crate::triggers::Triggers;
 
 pub(super) struct Running {
@@ -17,6 +21,7 @@ pub(super) struct Running {
     pub loaded: Loaded,
     programs: Programs,
     motion: Motion,
+    fired: Fired,
     /// The moving parameters that `loaded` was scheduled for.
     scheduled_for: Triggers,
 }
@@ -40,16 +45,27 @@ impl Running {
             mut loaded,
             is_carried_over,
         } = Successor::new(context, &plan, schedule, &programs, old)?;
+        let mut waiting = Vec::new();
         if let Some(old) = current.take() {
+            for id in old.fired.waiting() {
+                waiting.push(old.plan.params[id.0].spec.name.clone());
+            }
             loaded.inherit(old.loaded, &is_carried_over);
         }
-        *current = Some(Self {
+        let running = current.insert(Self {
+            fired: Fired::of(&plan),
             plan,
             loaded,
             programs,
             motion,
             scheduled_for,
         });
+        for name in waiting {
+            // An edit may have removed it, or made it something else.
+            if running.plan.is_trigger(&name) {
+                _ = running.set_param(&name, "true");
+            }
+        }
         Ok(())
     }
 
@@ -99,18 +115,46 @@ impl Running {
 
     pub fn set_param(&mut self, name: &str, text: &str) -> Result<Setting, Diagnostic> {
         let id = self.plan.param_id(name)?;
-        let param = &mut self.plan.params[id.0];
+        let param = &self.plan.params[id.0];
         let value = param.spec.read_setting(text)?;
+        if param.spec.ty == FieldType::Trigger {
+            let is_fired = value.read()?;
+            self.write_param(id, value)?;
+            if is_fired {
+                self.fired.fire(id);
+            } else {
+                self.fired.forget(id);
+            }
+            return Ok(Setting::Done);
+        }
         if param.holds(&value) {
             return Ok(Setting::Done);
         }
         if param.shapes_graph {
             return Ok(Setting::NeedsPlan);
         }
-        self.loaded.set_param(id, value.clone())?;
-        param.value = value;
+        self.write_param(id, value)?;
         self.motion.note_change(id);
         Ok(Setting::Done)
+    }
+
+    /// Makes the triggers of the frame before false again.
+    pub fn release_triggers(&mut self) -> Result<(), Diagnostic> {
+        for id in self.fired.begin_frame() {
+            let released = self.plan.params[id.0].spec.read_setting("false")?;
+            self.write_param(id, released)?;
+        }
+        Ok(())
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.loaded.is_idle() && self.fired.is_empty()
+    }
+
+    fn write_param(&mut self, id: ParamId, value: Expr) -> Result<(), Diagnostic> {
+        self.loaded.set_param(id, value.clone())?;
+        self.plan.params[id.0].value = value;
+        Ok(())
     }
 }
 

@@ -273,7 +273,7 @@ pub(super) fn declared_type(ty: &FieldType) -> Option<Type> {
     match ty {
         FieldType::Float(_) => Some(Type::Float),
         FieldType::Int(_) => Some(Type::Int),
-        FieldType::Bool => Some(Type::Bool),
+        FieldType::Bool | FieldType::Trigger => Some(Type::Bool),
         FieldType::Choice(names) => Some(Type::Choice(names.as_slice().into())),
         FieldType::Mat4 => None,
         _ => ty.components().map(Type::Vector),

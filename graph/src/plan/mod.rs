@@ -149,6 +149,11 @@ impl Plan {
         describe::report(self)
     }
 
+    pub(crate) fn is_trigger(&self, name: &str) -> bool {
+        let mut specs = self.params.iter().map(|param| &param.spec);
+        specs.any(|spec| spec.ty == FieldType::Trigger && spec.name() == name)
+    }
+
     pub(crate) fn param_id(&self, name: &str) -> Result<ParamId, Diagnostic> {
         match self
             .params

@@ -143,6 +143,10 @@ impl<T: Send + 'static> Reloader<T> {
         let Some(plan) = renderer.plan() else {
             return Ok(());
         };
+        // Each later plan would fire it again.
+        if plan.is_trigger(name) {
+            return Ok(());
+        }
         let shapes_graph = plan.params[plan.param_id(name)?.0].shapes_graph;
         let is_new = lock(&self.settings).set(plan.path(), name, text);
         if is_new && shapes_graph {

@@ -38,7 +38,7 @@ pub(crate) fn covering_settings(flat: &FlatGraph, fixed: impl Fn(&str) -> bool) 
     for param in flat.documents[0].params() {
         let values = match &param.ty {
             FieldType::Choice(names) => names.clone(),
-            FieldType::Bool => vec!["false".into(), "true".into()],
+            FieldType::Bool | FieldType::Trigger => vec!["false".into(), "true".into()],
             _ => continue,
         };
         needs.extend(

@@ -55,5 +55,6 @@ pub(crate) fn resolve(
     let mut declared = declare::declare_all(pipeline, &order, &wanted, report);
     identity::finish(&mut declared.graph);
     declared.graph.params = params::uses(flat, &declared.graph, session);
+    params::check_triggers(flat, &declared.graph.params, report);
     declared
 }

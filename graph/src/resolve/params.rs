@@ -1,8 +1,11 @@
 //! Lists what each parameter of the top pipeline feeds.
 
+use ronder_source::{Code, Diagnostic, Diagnostics};
+
 use crate::expand::FlatGraph;
 use crate::formula::ParamId;
 use crate::node::Session;
+use crate::signature::FieldType;
 use crate::typed::{Graph, MemberAt, ParamUses, SlotSource, StepId};
 
 pub(super) fn uses(flat: &FlatGraph, graph: &Graph, session: &Session) -> Vec<ParamUses> {
@@ -44,4 +47,24 @@ fn live_members(graph: &Graph, step: StepId) -> Vec<MemberAt> {
         }
     }
     found
+}
+
+/// No plan can be built in the one frame for which a trigger is true.
+pub(super) fn check_triggers(flat: &FlatGraph, uses: &[ParamUses], report: &mut Diagnostics) {
+    let document = &flat.documents[0];
+    let spans = &document.field_spans[document.fields.len() - uses.len()..];
+    for ((param, span), uses) in document.params().zip(spans).zip(uses) {
+        if param.ty == FieldType::Trigger && uses.shapes_graph {
+            let message = format!(
+                "the trigger `{}` lasts one frame, so it cannot shape the graph",
+                param.name
+            );
+            let help = "pass it only to a `reset` or to `var<uniform> params`, or make it a `Bool`";
+            report.push(
+                Diagnostic::error(Code::BadValue, message)
+                    .at(span)
+                    .with_help(help),
+            );
+        }
+    }
 }
