@@ -35,7 +35,7 @@ impl Profile {
         }
     }
 
-    /// What desktop GPUs of the last ten years have on Vulkan, Metal and Direct3D 12.
+    /// What recent desktop GPUs have on Vulkan, Metal and Direct3D 12.
     pub fn native() -> Self {
         Self {
             name: "the `native` profile".into(),
@@ -100,7 +100,9 @@ impl Profile {
         .union(Features::DEPTH32FLOAT_STENCIL8)
         .union(Features::RG11B10UFLOAT_RENDERABLE)
         .union(Features::TEXTURE_FORMAT_16BIT_NORM)
-        .union(Features::INDIRECT_FIRST_INSTANCE);
+        .union(Features::INDIRECT_FIRST_INSTANCE)
+        .union(Features::SHADER_F16)
+        .union(Features::SUBGROUP);
 
     /// Exactly what `device`, which was made from `adapter`, can do.
     pub fn of(adapter: &wgpu::Adapter, device: &wgpu::Device) -> Self {
@@ -134,6 +136,10 @@ impl Profile {
     /// The features, for making a device that allows just as much.
     pub fn features(&self) -> Features {
         self.features
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.name
     }
 
     pub(crate) fn format(&self, format: TextureFormat) -> TextureFormatFeatures {

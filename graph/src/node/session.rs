@@ -50,12 +50,17 @@ impl<'a> Session<'a> {
     }
 
     pub fn shader(&self, path: &Path, linked: &[(&str, &Path)]) -> Result<Shader, Diagnostics> {
-        let allowed = self.options.profile.shader_capabilities();
-        let key = fingerprint((path, linked, allowed.bits()));
+        let profile = &self.options.profile;
+        let key = fingerprint((
+            path,
+            linked,
+            profile.shader_capabilities().bits(),
+            profile.name(),
+        ));
         let load = || {
             let cached = self
                 .files
-                .cached(key, |files| Shader::load(files, path, linked, allowed));
+                .cached(key, |files| Shader::load(files, path, linked, profile));
             Result::clone(&cached.value)
         };
         self.shaders

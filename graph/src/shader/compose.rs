@@ -62,7 +62,7 @@ impl Composition {
         let mut writer = Writer::new(self.modules[0].file.clone(), names.clone());
         for module in &self.modules {
             for directive in &module.directives {
-                writer.copy(&module.span(directive.clone()));
+                write_directive(&mut writer, module, directive.clone());
             }
         }
         for (module, edits) in self.modules.iter().zip(&self.edits) {
@@ -82,6 +82,23 @@ impl Composition {
             writer.replace(&module.file.span(end..end), "\n");
         }
         writer.finish()
+    }
+}
+
+/// naga has subgroups with no directive, and refuses the one that WGSL asks for.
+fn write_directive(writer: &mut Writer, module: &Outline, tokens: Range<usize>) {
+    let is_subgroups = |at: usize| module.text(at) == "subgroups";
+    if module.text(tokens.start) != "enable" || !tokens.clone().any(is_subgroups) {
+        writer.copy(&module.span(tokens));
+        return;
+    }
+    for at in tokens.skip(1) {
+        if module.tokens[at].is_name && !is_subgroups(at) {
+            writer.replace(
+                &module.span(at..at + 1),
+                &format!("enable {};", module.text(at)),
+            );
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 mod compose;
 mod coverage;
 mod errors;
+mod extensions;
 mod imports;
 mod loops;
 mod names;
@@ -18,9 +19,10 @@ mod uniform;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
-use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
+use naga::valid::{ModuleInfo, ValidationFlags, Validator};
 use ronder_source::{Code, Diagnostic, Diagnostics, Files, Span, quoted_list, suggest};
 
+use crate::profile::Profile;
 use compose::{Composition, RootScope};
 use source_map::SourceMap;
 
@@ -78,10 +80,10 @@ impl Shader {
         files: &Files,
         path: &Path,
         linked: &[(&str, &Path)],
-        allowed: Capabilities,
+        profile: &Profile,
     ) -> Result<Self, Diagnostics> {
         let composition = Composition::read(files, path, linked)?;
-        let parse = |root| Module::parse(path, &composition, root, allowed);
+        let parse = |root| Module::parse(path, &composition, root, profile);
         let module = if composition.has_imports() {
             parse(RootScope::Own).or_else(|error| match parse(RootScope::Shared) {
                 // Such shaders have run, so they still do.
@@ -155,7 +157,7 @@ impl Shader {
     pub(crate) fn built_in(name: &str, text: &'static [u8]) -> Self {
         let files = Files::new().embed(name, text);
         let path = format!("ronder:/{name}");
-        Self::load(&files, Path::new(&path), &[], Capabilities::empty())
+        Self::load(&files, Path::new(&path), &[], &Profile::opengl())
             .expect("the built-in shaders are valid")
     }
 }
@@ -197,7 +199,7 @@ impl Module {
         path: &Path,
         composition: &Composition,
         root: RootScope,
-        allowed: Capabilities,
+        profile: &Profile,
     ) -> Result<Self, Diagnostic> {
         let (text, map) = composition.join(root);
         let parsed = on_deep_stack(|| naga::front::wgsl::parse_str(&text));
@@ -212,8 +214,15 @@ impl Module {
                 });
             }
         }
-        let info = Validator::new(ValidationFlags::all(), allowed).validate(&naga);
-        let info = info.map_err(|error| errors::validation_error(&error, &naga, &map))?;
+        let info =
+            Validator::new(ValidationFlags::all(), profile.shader_capabilities()).validate(&naga);
+        let info = info.map_err(|error| {
+            let error = errors::validation_error(&error, &naga, &map);
+            match extensions::lacking(&naga, profile).zip(error.span()) {
+                Some((lacking, span)) => lacking.at(span),
+                None => error,
+            }
+        })?;
         Ok(Self {
             path: path.to_owned(),
             hash: crate::hash::fingerprint(&text),

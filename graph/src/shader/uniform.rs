@@ -111,6 +111,7 @@ impl FromRon for UniformValue {
 pub(crate) struct Scalar {
     pub offset: usize,
     pub kind: ScalarKind,
+    pub is_half: bool,
 }
 
 impl Scalar {
@@ -125,6 +126,10 @@ impl Scalar {
     }
 
     pub fn write(self, value: f64, bytes: &mut [u8]) {
+        if self.is_half {
+            let half = half::f16::from_f64(value);
+            return bytes[self.offset..self.offset + 2].copy_from_slice(&half.to_le_bytes());
+        }
         bytes[self.offset..self.offset + 4].copy_from_slice(&match self.kind {
             ScalarKind::Uint => (value as u32).to_le_bytes(),
             ScalarKind::Sint => (value as i32).to_le_bytes(),
@@ -140,7 +145,7 @@ pub(crate) struct Member {
 }
 
 impl Module {
-    /// The members of a uniform and the place of its struct, or `None` unless it is a struct of 32-bit numbers.
+    /// The members of a uniform and the place of its struct, or `None` unless it is a struct of 32-bit numbers and halves.
     pub fn members(&self, variable: &Variable) -> Option<(Vec<Member>, Span)> {
         let ty = self.naga.global_variables[variable.handle].ty;
         let TypeInner::Struct { members, .. } = &self.naga.types[ty].inner else {
@@ -186,11 +191,17 @@ impl Module {
         scalars: &mut Vec<Scalar>,
     ) -> Option<()> {
         let mut vector = |offset: usize, count: usize, scalar: naga::Scalar| {
+            let is_half = scalar == naga::Scalar::F16;
             scalars.extend((0..count).map(|index| Scalar {
-                offset: offset + 4 * index,
+                offset: offset + usize::from(scalar.width) * index,
                 kind: scalar.kind,
+                is_half,
             }));
-            if scalar.width == 4 { Some(()) } else { None }
+            if scalar.width == 4 || is_half {
+                Some(())
+            } else {
+                None
+            }
         };
         match self.naga.types[ty].inner {
             TypeInner::Scalar(scalar) => vector(offset, 1, scalar),
@@ -200,7 +211,7 @@ impl Module {
                 rows,
                 scalar,
             } => {
-                let stride = 4 * (rows as usize).next_power_of_two();
+                let stride = usize::from(scalar.width) * (rows as usize).next_power_of_two();
                 for column in 0..columns as usize {
                     vector(offset + column * stride, rows as usize, scalar)?;
                 }
