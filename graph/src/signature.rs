@@ -53,6 +53,8 @@ pub enum FieldType {
     Mat4,
     /// A `Bool` that, once it is set, is true for one frame.
     Trigger,
+    /// A list of wires that are [`Usable`](crate::node::Usable).
+    Uses,
 }
 
 impl FieldType {
@@ -107,6 +109,7 @@ impl FieldType {
             Self::Size
                 | Self::Input(_)
                 | Self::Inputs
+                | Self::Uses
                 | Self::Params
                 | Self::Outputs
                 | Self::Dispatch
@@ -198,6 +201,7 @@ impl std::fmt::Display for FieldType {
             Self::Choice(names) => f.write_str(&names.join(" | ")),
             Self::Input(port) => f.write_str(port),
             Self::Inputs => f.write_str("{\"var\": \"node\"}"),
+            Self::Uses => f.write_str("[\"node\"]"),
             Self::Params => f.write_str("{\"member\": value}"),
             Self::Outputs => f.write_str("{\"var\": Texture(…) | Buffer(…)}"),
             Self::Dispatch => f.write_str(

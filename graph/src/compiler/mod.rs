@@ -8,7 +8,7 @@ use ronder_source::{Code, Diagnostic, Diagnostics, Files, suggest};
 use crate::catalog::{Catalog, Kind};
 use crate::document::{self, Document};
 use crate::expand::{self, FlatGraph};
-use crate::node::{Declared, NodeKind, RustKinds, Session};
+use crate::node::{Declared, NodeKind, RustKinds, Session, Usable, Usables};
 use crate::resolve::{self, Reach};
 use crate::settings::Settings;
 use crate::signature::{FieldType, PortSpec, Signature};
@@ -26,6 +26,7 @@ mod tests;
 pub struct Compiler {
     catalog: Arc<Catalog>,
     rust_kinds: Arc<RustKinds>,
+    usables: Arc<Usables>,
     files: Files,
     /// What a reloader's host has set, which wins over the options of a recipe.
     pub(crate) settings: Settings,
@@ -36,6 +37,7 @@ impl Default for Compiler {
         Self {
             catalog: Arc::new(Catalog::new()),
             rust_kinds: Arc::default(),
+            usables: Arc::default(),
             files: Files::new(),
             settings: Settings::default(),
         }
@@ -58,6 +60,12 @@ impl Compiler {
         let signature = kind.signature();
         Arc::make_mut(&mut self.rust_kinds).insert(signature.name.clone(), Arc::new(kind));
         Arc::make_mut(&mut self.catalog).add_rust(signature);
+        self
+    }
+
+    /// Lets authors name a wire of this type in the `uses` of their passes.
+    pub fn register_usable<T: Usable>(mut self) -> Self {
+        Arc::make_mut(&mut self.usables).add::<T>();
         self
     }
 
@@ -192,7 +200,7 @@ impl Compiler {
             return None;
         }
         let flat = expand::expand(&self.catalog, &self.files, document, options, report)?;
-        let session = Session::new(&self.files, options);
+        let session = Session::new(&self.files, options, &self.usables);
         let declared = resolve::resolve(&flat, &self.rust_kinds, &session, reach, report);
         Some((flat, declared))
     }

@@ -176,6 +176,16 @@ impl Expander<'_> {
                 given.is_broken |= scope.report.error_count() > errors_before;
                 return None;
             }
+            FieldType::Uses => {
+                let wires = scope.report.keep(expr.list());
+                for wire in wires.unwrap_or_default() {
+                    given
+                        .links
+                        .push(self.link(scope, LinkRole::Used, wire, None, true));
+                }
+                given.is_broken |= wires.is_none();
+                return None;
+            }
             FieldType::Outputs => self.read_outputs(scope, expr, given),
             FieldType::Size => self.link_size(scope, expr, given),
             FieldType::Dispatch if expr.name() == Some("Indirect") => {

@@ -130,6 +130,8 @@ pub(crate) enum LinkRole {
     },
     /// A wire inside another value, as in `Like("node")`. The node finds it by its span.
     Nested(&'static str),
+    /// An entry of `uses`, whose type only the node can judge.
+    Used,
 }
 
 impl LinkRole {
@@ -137,6 +139,7 @@ impl LinkRole {
         match self {
             Self::Field(name) | Self::Variable { name, .. } => name.clone(),
             Self::Nested(name) => (*name).into(),
+            Self::Used => "uses".into(),
         }
     }
 }

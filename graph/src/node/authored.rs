@@ -4,7 +4,7 @@ use ronder_source::ron::{Expr, Field};
 use ronder_source::{Code, Diagnostic, Diagnostics};
 
 use super::outputs::Written;
-use super::{Node, Pass};
+use super::{Bindings, Node, Pass};
 use crate::pass::{Dispatch, OwnSampler, Sampler};
 use crate::shader::Shader;
 use crate::signature::{FieldType, Signature};
@@ -16,11 +16,13 @@ pub(crate) struct Authored {
     /// The entries of `outputs` that have not been declared yet.
     pub(super) outputs: Vec<Field>,
     samplers: Vec<OwnSampler>,
+    /// What the wires in `uses` bring.
+    used: Bindings,
     storage: Vec<Written>,
 }
 
 impl Authored {
-    pub const BINDING_FIELDS: &[&str] = &["entry", "inputs", "params", "samplers"];
+    pub const BINDING_FIELDS: &[&str] = &["entry", "inputs", "params", "samplers", "uses"];
 
     /// `shader` describes that field. The kind adds `outputs` itself.
     pub fn add_fields(signature: Signature, shader: &str) -> Signature {
@@ -29,6 +31,8 @@ impl Authored {
 
     /// For a kind that has added `shader` itself.
     pub fn add_binding_fields(signature: Signature) -> Signature {
+        let uses =
+            "Wires that bring their own bindings and shader modules, such as a scene or shadows.";
         let samplers = "Samplers beyond the named ones. Each has any of `filter`, `mip_filter`, `wrap`, \
             `anisotropy` and `compare`.";
         signature
@@ -52,11 +56,13 @@ impl Authored {
                 FieldType::Custom("{\"var\": (filter, wrap, …)}".into()),
                 samplers,
             )
+            .optional_field("uses", FieldType::Uses, uses)
     }
 
     pub fn read(node: &mut Node) -> Result<Self, Diagnostics> {
         let mut report = Diagnostics::new();
-        let shader = report.keep(node.shader_field("shader"));
+        let used = node.used_bindings()?;
+        let shader = report.keep(node.linked_shader_field("shader", &used.modules()));
         let mut outputs = Vec::new();
         if let Some(map) = node.get_optional::<Expr>("outputs")? {
             outputs = map.entries(&mut report);
@@ -85,6 +91,7 @@ impl Authored {
             shader,
             outputs,
             samplers,
+            used,
             storage: Vec::new(),
         })
     }
@@ -123,7 +130,8 @@ impl Authored {
                 Some(written.span.clone()),
             );
         }
-        pass
+        // These come last, so that the author's own names win.
+        pass.bind_all(&self.used)
     }
 
     pub(super) fn publish(&self, node: &mut Node) {

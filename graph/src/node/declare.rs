@@ -110,8 +110,16 @@ impl<'a> Node<'a> {
     /// The value that is wired to an input, if any is.
     pub fn optional_input<T: Port>(&self, field: &str) -> Option<T> {
         let link = self.flat.links.iter().position(|link| link.is_for(field));
-        let Some(Wired::Value(offered)) = link.and_then(|index| self.inputs.get(index)) else {
+        let value = link.and_then(|link| self.input_at(link));
+        if value.is_none() {
             self.depend_on(false);
+        }
+        value
+    }
+
+    /// The value that arrives on one of its links.
+    pub(super) fn input_at<T: Port>(&self, link: usize) -> Option<T> {
+        let Wired::Value(offered) = self.inputs.get(link)? else {
             return None;
         };
         self.seen.set(self.seen.get().and(offered.facts));
@@ -239,8 +247,16 @@ impl<'a> Node<'a> {
 
     /// Loads the WGSL file that a `Path` field names.
     pub fn shader_field(&mut self, field: &str) -> Result<Shader, Diagnostics> {
+        self.linked_shader_field(field, &[])
+    }
+
+    pub(super) fn linked_shader_field(
+        &mut self,
+        field: &str,
+        modules: &[(&str, &Path)],
+    ) -> Result<Shader, Diagnostics> {
         let span = self.span(field).clone();
-        self.shader(self.get::<PathBuf>(field)?)
+        self.linked_shader(self.get::<PathBuf>(field)?, modules)
             .map_err(|errors| errors.map(|error| error.or_at(&span)))
     }
 

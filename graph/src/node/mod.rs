@@ -50,6 +50,7 @@ mod session;
 mod shared;
 mod start;
 mod task;
+mod usable;
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -66,6 +67,8 @@ pub(crate) use resample::can_resample;
 pub(crate) use session::{Declared, Session};
 pub use shared::Results;
 pub use task::Task;
+pub(crate) use usable::Usables;
+pub use usable::{Bindings, Usable};
 
 pub use crate::pass::{Dispatch, Program, Variant, VertexLayout};
 pub use crate::runtime::{Commands, TaskContext};

@@ -64,10 +64,14 @@ impl<'n, 'a, Kind> Pass<'n, 'a, Kind> {
     }
 
     /// Lets the shaders read a texture or buffer.
-    pub fn bind(mut self, name: &str, mut resource: impl Resource) -> Self {
+    pub fn bind(self, name: &str, mut resource: impl Resource) -> Self {
+        self.bind_handle(name, *resource.handle())
+    }
+
+    pub(super) fn bind_handle(mut self, name: &str, handle: Handle) -> Self {
         self.spec.bound.push(Bound {
             name: name.into(),
-            handle: Some(*resource.handle()),
+            handle: Some(handle),
             is_written: false,
             span: None,
         });

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ronder_source::{Code, Diagnostic, Diagnostics, Span, quoted_list};
 
-use crate::expand::{FlatGraph, Link, Previous, Select, Wire, WireId};
+use crate::expand::{FlatGraph, Link, LinkRole, Previous, Select, Wire, WireId};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) enum Feed {
@@ -281,6 +281,7 @@ impl Wiring {
         };
         if let Some(ty) = traced.ty.as_deref()
             && !fits(ty)
+            && !matches!(link.role, LinkRole::Used)
         {
             let expected = link
                 .ty

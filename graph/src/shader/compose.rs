@@ -219,6 +219,16 @@ impl Composer<'_> {
 
     fn item(&mut self, holder: &Outline, path: &[String], span: &Span) -> Result<Item, Diagnostic> {
         let error = |message: String| Diagnostic::error(Code::ShaderImport, message).at(span);
+        if let [root, module, _] = path
+            && root == "linked"
+            && self.linked.iter().all(|(name, _)| name != module)
+        {
+            let help =
+                format!("name the node that brings it in `uses`, as in `uses: [\"{module}\"]`");
+            return Err(
+                error(format!("nothing brings the module `linked::{module}`")).with_help(help),
+            );
+        }
         let found = path
             .split_last()
             .and_then(|(item, file)| Some((item, self.file_path(holder, file)?)));

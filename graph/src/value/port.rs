@@ -63,12 +63,14 @@ impl Port for Buffer {
 #[derive(Clone)]
 pub(crate) struct PortValue {
     value: Arc<dyn Any + Send + Sync>,
+    pub ty: &'static str,
     pub export: Option<Export>,
 }
 
 impl PortValue {
-    pub fn new(value: impl Port) -> Self {
+    pub fn new<T: Port>(value: T) -> Self {
         Self {
+            ty: T::TYPE,
             export: value.export(),
             value: Arc::new(value),
         }

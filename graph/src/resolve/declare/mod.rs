@@ -9,7 +9,7 @@ use ronder_source::{Code, Diagnostic, Diagnostics, Span};
 
 use super::wanted::Wanted;
 use super::wiring::{Feed, PortId, Traced, Wiring};
-use crate::expand::{AccumulationId, FlatGraph, FlatNode};
+use crate::expand::{AccumulationId, FlatGraph, FlatNode, LinkRole};
 use crate::link::resolved_color;
 use crate::node::{Declared, Node, Offered, RustKinds, Session, Wired};
 use crate::typed::{
@@ -110,6 +110,10 @@ impl<'a> Declarer<'a> {
         }
         let mut inputs = Vec::new();
         for (link, traced) in flat.links.iter().zip(&wiring.links[index]) {
+            // Nothing can stand in for the bindings that a mistake would have brought.
+            if matches!(link.role, LinkRole::Used) && traced.feed == Feed::Broken {
+                return;
+            }
             let ty = traced.ty.as_deref().or(link.ty.as_deref());
             let Some(input) = self.arriving(&traced.feed, ty) else {
                 return;
