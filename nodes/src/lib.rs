@@ -56,7 +56,9 @@ pub fn compiler() -> Compiler {
         .register(tracing::RayTrace)
         .register(tracing::PathTrace)
         .register(volumes::MarchingCubes)
-        .register(volumes::VolumeRender);
+        .register(volumes::VolumeRender)
+        .register_usable::<scene::ScenePort>()
+        .register_usable::<shadows::Shadows>();
     for (name, path) in embedded::library() {
         compiler = compiler.register_file(&name, path);
     }

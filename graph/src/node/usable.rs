@@ -22,6 +22,7 @@ pub struct Bindings {
     resources: Vec<(String, Handle)>,
     params: Vec<(String, UniformValue)>,
     modules: Vec<(String, PathBuf)>,
+    fallback_modules: Vec<(String, PathBuf)>,
 }
 
 impl Bindings {
@@ -48,20 +49,25 @@ impl Bindings {
         self
     }
 
+    /// The same, unless any other bindings have a module of that name.
+    pub fn fallback_module(mut self, name: &str, path: impl Into<PathBuf>) -> Self {
+        self.fallback_modules.push((name.into(), path.into()));
+        self
+    }
+
     /// Adds all of `more`.
     pub fn and(mut self, more: Self) -> Self {
         self.resources.extend(more.resources);
         self.params.extend(more.params);
         self.modules.extend(more.modules);
+        self.fallback_modules.extend(more.fallback_modules);
         self
     }
 
     /// The modules, for [`Node::linked_shader`].
     pub fn modules(&self) -> Vec<(&str, &Path)> {
-        self.modules
-            .iter()
-            .map(|(name, path)| (&**name, &**path))
-            .collect()
+        let all = self.modules.iter().chain(&self.fallback_modules);
+        all.map(|(name, path)| (&**name, &**path)).collect()
     }
 }
 

@@ -1,10 +1,11 @@
 use std::path::Path;
 
 use naga::ShaderStage;
-use naga::valid::Capabilities;
+
 use ronder_source::{Code, Diagnostics, Files};
 
 use super::{Shader, Stage, StageRequest};
+use crate::profile::Profile;
 
 fn load(main: &str, library: &str) -> Result<Shader, Diagnostics> {
     let files = Files::new()
@@ -14,7 +15,7 @@ fn load(main: &str, library: &str) -> Result<Shader, Diagnostics> {
         &files,
         Path::new("ronder:/main.wgsl"),
         &[],
-        Capabilities::empty(),
+        &Profile::webgpu(),
     )
 }
 

@@ -51,10 +51,10 @@ impl NodeKind for Draw {
         drawing.record(node, |pass| {
             let pass = pass
                 .reads(surfaces)
-                .bind("lights", lights.uniform)
-                .bind("other_lights", lights.others);
+                .bind_all(&lights.bindings())
+                .bind_all(&sky.bindings());
             draws
-                .add_opaque_program(draws.read_by(sky.bind(pass)), OPAQUE, program)
+                .add_opaque_program(draws.read_by(pass), OPAQUE, program)
                 .program(draws.feed(program(TRANSPARENT)))
                 .draw(move |commands| {
                     let surfaces = commands.data(surfaces)?.name();

@@ -7,6 +7,7 @@ mod forward;
 mod model;
 mod shading;
 mod transparent;
+mod usable;
 
 pub(crate) use deferred::Lighting;
 pub(crate) use forward::Forward;

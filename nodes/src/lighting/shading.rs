@@ -2,7 +2,9 @@
 
 use std::sync::LazyLock;
 
-use ronder_graph::node::{Commands, Node, Pass, Render, Shader, Signature, Texture, TextureDesc};
+use ronder_graph::node::{
+    Bindings, Commands, Node, Pass, Render, Shader, Signature, Texture, TextureDesc,
+};
 use ronder_graph::{Code, Diagnostic, Diagnostics};
 
 use super::Model;
@@ -24,13 +26,8 @@ pub(super) static MATERIAL_AND_LIGHT_FEATURES: LazyLock<Vec<&str>> =
 
 pub(crate) struct Shading {
     pub lights: LightsOnGpu,
-    sky: SkyOnGpu,
-    shadows: Shadows,
     model: Model,
-    indirect: Option<Texture>,
-    occlusion: Option<Texture>,
-    /// Stands in for either.
-    blank: Texture,
+    bindings: Bindings,
 }
 
 impl Shading {
@@ -56,50 +53,65 @@ impl Shading {
     }
 
     pub fn new(node: &mut Node, scene: ScenePort) -> Result<Self, Diagnostics> {
-        let shadows = node
-            .optional_input("shadows")
-            .unwrap_or_else(Shadows::none)
-            .seen_from(node, scene)?;
-        if shadows.lacks_surfaces && scene.meshes.generated.is_some() {
-            let warning = Diagnostic::warning(
-                Code::Unused,
-                "these shadows leave out the surfaces of `MarchingCubes`",
-            );
-            node.report(
-                warning
-                    .at(node.span("shadows"))
-                    .with_help("wire the shadow node's `scene` to the `MarchingCubes` node"),
-            );
+        let mut bindings = Bindings::new();
+        if let Some(indirect) = node.optional_input::<Texture>("indirect") {
+            bindings = bindings
+                .bind("indirect", indirect)
+                .param("has_indirect", true);
         }
+        if let Some(occlusion) = node.optional_input::<Texture>("occlusion") {
+            bindings = bindings
+                .bind("ambient_occlusion", occlusion)
+                .param("has_ambient_occlusion", true);
+        }
+        let shadows = node.optional_input("shadows");
         Ok(Self {
+            bindings: bindings.and(shade_bindings(node, scene, shadows)?),
             lights: LightsOnGpu::of(node, scene)?,
-            sky: SkyOnGpu::of(node, scene.source)?,
-            shadows,
             model: Model::new(node)?,
-            indirect: node.optional_input("indirect"),
-            occlusion: node.optional_input("occlusion"),
-            blank: node.texture("unwired", TextureDesc::new(RADIANCE_FORMAT, [1, 1])),
         })
     }
 
     pub fn shader(&self, node: &mut Node, path: &str) -> Result<Shader, Diagnostics> {
-        node.linked_shader(path, &[self.shadows.module()])
+        node.linked_shader(path, &self.bindings.modules())
     }
 
     pub fn bind<'n, 'a>(&self, pass: Pass<'n, 'a, Render>) -> Pass<'n, 'a, Render> {
-        let lights = self.lights;
-        let pass = self.sky.bind(pass);
-        let pass = self.model.bind(pass);
-        self.shadows
-            .bind(pass)
-            .bind("lights", lights.uniform)
-            .bind("other_lights", lights.others)
-            .bind("light_lists", lights.lists)
-            .bind("indirect", self.indirect.unwrap_or(self.blank))
-            .param("has_indirect", self.indirect.is_some())
-            .bind("ambient_occlusion", self.occlusion.unwrap_or(self.blank))
-            .param("has_ambient_occlusion", self.occlusion.is_some())
-            .reads(lights.summary)
+        let pass = pass.bind_all(&self.bindings).reads(self.lights.summary);
+        self.model.bind(pass)
+    }
+}
+
+/// All that `lighting/shade.wgsl` reads, but for the view.
+pub(super) fn shade_bindings(
+    node: &mut Node,
+    scene: ScenePort,
+    shadows: Option<Shadows>,
+) -> Result<Bindings, Diagnostics> {
+    let shadows = match shadows {
+        Some(shadows) => {
+            warn_of_missing_casters(node, scene, &shadows);
+            shadows.seen_from(node, scene)?.bindings()
+        }
+        None => Shadows::none(),
+    };
+    let blank = node.texture("unwired", TextureDesc::new(RADIANCE_FORMAT, [1, 1]));
+    Ok(shadows
+        .and(LightsOnGpu::of(node, scene)?.bindings())
+        .and(SkyOnGpu::of(node, scene.source)?.bindings())
+        .bind("indirect", blank)
+        .bind("ambient_occlusion", blank))
+}
+
+fn warn_of_missing_casters(node: &mut Node, scene: ScenePort, shadows: &Shadows) {
+    if shadows.lacks_surfaces && scene.meshes.generated.is_some() {
+        let message = "these shadows leave out the surfaces of `MarchingCubes`";
+        let help = "wire the shadow node's `scene` to the `MarchingCubes` node";
+        node.report(
+            Diagnostic::warning(Code::Unused, message)
+                .at(node.span("shadows"))
+                .with_help(help),
+        );
     }
 }
 

@@ -7,7 +7,7 @@ pub(crate) mod reach;
 
 use bytemuck::Zeroable;
 use ronder_graph::Diagnostics;
-use ronder_graph::node::{Buffer, Data, Node};
+use ronder_graph::node::{Bindings, Buffer, Data, Node};
 use ronder_scene::{Light, LightKind};
 
 use crate::scene::{Content, ScenePort, Source, View};
@@ -59,6 +59,13 @@ impl LightsOnGpu {
         node.shared("lights", from, |node, (source, content, view)| {
             Ok(Self::declare(node, source, content, view))
         })
+    }
+
+    pub fn bindings(self) -> Bindings {
+        Bindings::new()
+            .bind("lights", self.uniform)
+            .bind("other_lights", self.others)
+            .bind("light_lists", self.lists)
     }
 
     fn declare(

@@ -4,10 +4,8 @@ mod map;
 mod planar;
 mod volume;
 
-use std::path::Path;
-
 use glam::DVec4;
-use ronder_graph::node::{Buffer, Data, Node, Pass, Port, Render, Texture, UniformValue};
+use ronder_graph::node::{Bindings, Buffer, Data, Node, Port, Texture, UniformValue};
 use ronder_graph::wgpu::{BlendComponent, BlendFactor, BlendOperation, BlendState, TextureFormat};
 use ronder_graph::{Code, Diagnostic, Diagnostics};
 use ronder_scene::Light;
@@ -15,12 +13,13 @@ use ronder_scene::spatial::{Aabb, ConvexVolume};
 
 use crate::lights::reach;
 use crate::scene::{ScenePort, View};
-use crate::steps::bind_all;
 
 pub(crate) use map::ShadowMap;
 pub(crate) use planar::PlanarShadow;
 pub(crate) use volume::ShadowVolume;
 
+/// Shaders import it as `linked::shadows`.
+const MODULE: &str = "shadows";
 const COVER_SHADER: &str = "ronder:/shaders/shadows/cover.wgsl";
 /// See `shadows/mask_layout.wgsl`.
 const MASK_FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
@@ -38,6 +37,8 @@ const ADD: Option<BlendState> = Some(BlendState {
 #[derive(Clone)]
 pub(crate) struct Shadows {
     module: &'static str,
+    /// The one that they were made for.
+    pub scene: ScenePort,
     /// Its casters leave out the surfaces that `MarchingCubes` makes.
     pub lacks_surfaces: bool,
     /// Where they can be looked up from.
@@ -49,7 +50,6 @@ pub(crate) struct Shadows {
 
 #[derive(Clone, Copy)]
 enum Validity {
-    Everywhere,
     /// Any view, by its offset from this one.
     Around(Data<View>),
     /// The views of this [`ScenePort::camera`].
@@ -68,20 +68,17 @@ impl Shadows {
         Self {
             module,
             lacks_surfaces: scene.meshes.generated.is_none(),
+            scene,
             validity: Validity::Pixels(scene.view_uniform),
-            ..Self::none()
-        }
-    }
-
-    pub fn none() -> Self {
-        Self {
-            module: "ronder:/shaders/shadows/none.wgsl",
-            lacks_surfaces: false,
-            validity: Validity::Everywhere,
             textures: Vec::new(),
             buffers: Vec::new(),
             params: Vec::new(),
         }
+    }
+
+    /// What stands in for them where none are wired.
+    pub fn none() -> Bindings {
+        Bindings::new().fallback_module(MODULE, "ronder:/shaders/shadows/none.wgsl")
     }
 
     /// Readies them for the view of a node that has them as its input `shadows`.
@@ -92,7 +89,7 @@ impl Shadows {
             }
             Validity::Camera(camera) if camera == scene.camera => node.buffer("shadow_offset", 16),
             Validity::Pixels(view) if view == scene.view_uniform => return Ok(self),
-            Validity::Everywhere => return Ok(self),
+
             _ => {
                 let error = Diagnostic::error(
                     Code::Binding,
@@ -110,18 +107,18 @@ impl Shadows {
         Ok(self)
     }
 
-    pub fn module(&self) -> (&str, &Path) {
-        ("shadows", Path::new(self.module))
-    }
-
-    pub fn bind<'n, 'a>(&self, mut pass: Pass<'n, 'a, Render>) -> Pass<'n, 'a, Render> {
+    pub fn bindings(&self) -> Bindings {
+        let mut bindings = Bindings::new().module(MODULE, self.module);
         for &(name, texture) in &self.textures {
-            pass = pass.bind(name, texture);
+            bindings = bindings.bind(name, texture);
+        }
+        for &(name, buffer) in &self.buffers {
+            bindings = bindings.bind(name, buffer);
         }
         for (name, value) in &self.params {
-            pass = pass.param(name, value.clone());
+            bindings = bindings.param(name, value.clone());
         }
-        bind_all(pass, &self.buffers)
+        bindings
     }
 }
 

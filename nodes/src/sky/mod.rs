@@ -11,7 +11,7 @@ mod harmonics;
 
 use glam::{Vec2, Vec3, Vec4};
 use half::f16;
-use ronder_graph::node::{Buffer, Data, Node, Pass, Pixels, Texture, TextureDesc};
+use ronder_graph::node::{Bindings, Buffer, Data, Node, Pixels, Texture, TextureDesc};
 use ronder_graph::wgpu::TextureFormat;
 use ronder_graph::{Diagnostic, Diagnostics};
 use ronder_scene::Environment;
@@ -84,8 +84,9 @@ impl SkyOnGpu {
         })
     }
 
-    pub fn bind<'n, 'a, Kind>(self, pass: Pass<'n, 'a, Kind>) -> Pass<'n, 'a, Kind> {
-        pass.bind("sky_panorama", self.panorama)
+    pub fn bindings(self) -> Bindings {
+        Bindings::new()
+            .bind("sky_panorama", self.panorama)
             .bind("sky_harmonics", self.harmonics)
             .bind("sky_prefiltered", self.cube)
             .bind("sky_alias_table", self.alias_table)

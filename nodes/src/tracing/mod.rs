@@ -104,8 +104,7 @@ impl Traceable {
             "has_exact_sdfs",
             "has_marched_sdfs",
         ];
-        self.sky
-            .bind(pass)
+        pass.bind_all(&self.sky.bindings())
             .bind("lights", self.lights.uniform)
             .bind("other_lights", self.lights.all)
             .permutations(FEATURES, self.permutation)

@@ -48,10 +48,10 @@ pub fn memory(memory: Memory) -> [String; 3] {
 
 pub fn pass(pass: &PassReport) -> Vec<String> {
     let kind = match pass.kind {
-PassKind::Compute => "compute",
-PassKind::Copy => "copy",
-_ => "render",
-};
+        PassKind::Compute => "compute",
+        PassKind::Copy => "copy",
+        _ => "render",
+    };
     let condition = match &pass.only_if[..] {
         [] => String::new(),
         tasks => format!(" if `{}` asks", tasks.join("` or `")),
