@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::wiring::upstream;
 use crate::expand::{FlatGraph, Wire, WireId};
-use crate::signature::FieldType;
+use crate::signature::{FieldSpec, FieldType};
 
 /// Values for some of the top file's parameters.
 pub(crate) type Setting = BTreeMap<Arc<str>, String>;
@@ -36,11 +36,7 @@ pub(crate) fn covering_settings(flat: &FlatGraph, fixed: impl Fn(&str) -> bool) 
     needs.retain(|need: &Setting| need.iter().all(is_offered));
     // A choice can also pick a format or a code path with no `Select`.
     for param in flat.documents[0].params() {
-        let values = match &param.ty {
-            FieldType::Choice(names) => names.clone(),
-            FieldType::Bool | FieldType::Trigger => vec!["false".into(), "true".into()],
-            _ => continue,
-        };
+        let values = values_of(param);
         needs.extend(
             values
                 .into_iter()
@@ -48,25 +44,41 @@ pub(crate) fn covering_settings(flat: &FlatGraph, fixed: impl Fn(&str) -> bool) 
         );
     }
 
-    let mut defaults = Setting::new();
-    for (param, value) in flat.documents[0].params().zip(&flat.params) {
-        if let Some(value) = value {
-            defaults.insert(param.name.clone(), value.span.text().to_owned());
-        }
-    }
-    let mut settings = vec![defaults];
+    let mut settings = vec![own_setting(flat)];
     for mut need in needs {
         need.retain(|param, _| !fixed(param));
-        let agrees = |setting: &Setting| {
-            need.iter()
-                .all(|(param, value)| setting.get(param).is_none_or(|other| other == value))
-        };
-        match settings.iter().position(agrees) {
+        match settings.iter().position(|setting| agree(setting, &need)) {
             Some(index) => settings[index].extend(need),
             None => settings.push(need),
         }
     }
     settings.split_off(1)
+}
+
+/// The one that the graph was expanded with.
+pub(crate) fn own_setting(flat: &FlatGraph) -> Setting {
+    let mut setting = Setting::new();
+    for (param, value) in flat.documents[0].params().zip(&flat.params) {
+        if let Some(value) = value {
+            setting.insert(param.name.clone(), value.span.text().to_owned());
+        }
+    }
+    setting
+}
+
+/// None, unless the parameter has few enough to try them all.
+pub(super) fn values_of(param: &FieldSpec) -> Vec<String> {
+    match &param.ty {
+        FieldType::Choice(names) => names.clone(),
+        FieldType::Bool | FieldType::Trigger => vec!["false".into(), "true".into()],
+        _ => Vec::new(),
+    }
+}
+
+/// Whether `more` can be added to `setting` with no change to what that has.
+pub(super) fn agree(setting: &Setting, more: &Setting) -> bool {
+    more.iter()
+        .all(|(param, value)| setting.get(param).is_none_or(|other| other == value))
 }
 
 /// Adds, for each case upstream of `end`, the choices that lead from it to `end`.

@@ -4,6 +4,7 @@ mod branches;
 mod declare;
 mod identity;
 mod order;
+mod pairs;
 mod params;
 #[cfg(test)]
 mod tests;
@@ -16,7 +17,8 @@ use crate::expand::FlatGraph;
 use crate::node::{Declared, RustKinds, Session};
 use wiring::Wiring;
 
-pub(crate) use branches::covering_settings;
+pub(crate) use branches::{Setting, covering_settings, own_setting};
+pub(crate) use pairs::Pairing;
 
 /// Which nodes are declared.
 #[derive(Clone, Copy, PartialEq, Eq)]
