@@ -1,14 +1,20 @@
 //! The node kinds that a pipeline can name, as far as expanding it must know them.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::signature::{PortSpec, Signature};
 
+/// A host may have had a kind of its own by such a name before Ronder did, so the standard files never get the host's.
+const LATE_KINDS: [&str; 3] = ["Accumulate", "Mips", "Raster"];
+const STANDARD_PIPELINES: &str = "ronder:/pipelines";
+
 #[derive(Clone)]
 pub(crate) struct Catalog {
     kinds: BTreeMap<Arc<str>, Kind>,
+    /// Those of the late kinds that a host has hidden.
+    hidden: BTreeMap<Arc<str>, Kind>,
 }
 
 #[derive(Clone)]
@@ -21,6 +27,8 @@ pub(crate) enum Kind {
 }
 
 pub(crate) struct RustKind {
+    /// The place of its code among the compiler's.
+    pub index: usize,
     pub signature: Signature,
     /// The signature's outputs, in a form that all nodes of the kind can share.
     pub ports: Arc<[PortSpec]>,
@@ -34,18 +42,41 @@ impl Catalog {
             ("Repeat".into(), Kind::Repeat),
             ("Accumulate".into(), Kind::Accumulate),
         ]);
-        Self { kinds }
+        Self {
+            kinds,
+            hidden: BTreeMap::new(),
+        }
     }
 
-    pub fn add_rust(&mut self, signature: Signature) {
+    pub fn add_rust(&mut self, index: usize, signature: Signature) {
         let name = signature.name.clone();
         let ports = signature.outputs.clone().into();
-        let kind = Arc::new(RustKind { signature, ports });
-        self.kinds.insert(name, Kind::Rust(kind));
+        let kind = Arc::new(RustKind {
+            index,
+            signature,
+            ports,
+        });
+        self.add(name, Kind::Rust(kind));
     }
 
     pub fn add_file(&mut self, name: &str, path: PathBuf) {
-        self.kinds.insert(name.into(), Kind::File(path));
+        self.add(name.into(), Kind::File(path));
+    }
+
+    fn add(&mut self, name: Arc<str>, kind: Kind) {
+        if let Some(earlier) = self.kinds.insert(name.clone(), kind)
+            && LATE_KINDS.contains(&&*name)
+        {
+            self.hidden.entry(name).or_insert(earlier);
+        }
+    }
+
+    /// The kind that a name means in a file.
+    pub fn kind_in(&self, file: &Path, name: &str) -> Option<&Kind> {
+        match self.hidden.get(name) {
+            Some(kind) if file.starts_with(STANDARD_PIPELINES) => Some(kind),
+            _ => self.kind(name),
+        }
     }
 
     pub fn kind(&self, name: &str) -> Option<&Kind> {

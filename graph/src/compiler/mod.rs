@@ -58,8 +58,8 @@ impl Compiler {
     /// Adds a kind written in Rust. It replaces any kind of the same name.
     pub fn register(mut self, kind: impl NodeKind) -> Self {
         let signature = kind.signature();
-        Arc::make_mut(&mut self.rust_kinds).insert(signature.name.clone(), Arc::new(kind));
-        Arc::make_mut(&mut self.catalog).add_rust(signature);
+        Arc::make_mut(&mut self.catalog).add_rust(self.rust_kinds.len(), signature);
+        Arc::make_mut(&mut self.rust_kinds).push(Arc::new(kind));
         self
     }
 

@@ -285,7 +285,7 @@ impl Expander<'_> {
                 .ok()
                 .map(Found::File);
         }
-        match self.catalog.kind(name) {
+        match self.catalog.kind_in(scope.document.path(), name) {
             Some(Kind::Rust(kind)) => Some(Found::Rust(kind.clone())),
             Some(Kind::Select) => Some(Found::Select),
             Some(Kind::Repeat) => Some(Found::Repeat),

@@ -52,7 +52,6 @@ mod start;
 mod task;
 mod usable;
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use ronder_source::Diagnostics;
@@ -91,5 +90,5 @@ pub trait NodeKind: Send + Sync + 'static {
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics>;
 }
 
-/// The code of each kind that is written in Rust, by its name.
-pub(crate) type RustKinds = HashMap<Arc<str>, Arc<dyn NodeKind>>;
+/// The code of each kind that is written in Rust, in the order of registering.
+pub(crate) type RustKinds = Vec<Arc<dyn NodeKind>>;
