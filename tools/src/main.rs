@@ -17,6 +17,7 @@ mod nodes;
 mod output;
 mod picture;
 mod plan;
+mod pointer;
 mod render;
 #[cfg(feature = "viewer")]
 mod view;

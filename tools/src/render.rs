@@ -8,6 +8,7 @@ use ronder_graph::{Compiler, Diagnostics, Options, Reload, Reloader, Renderer};
 use ronder_scene::MeshFormat;
 
 use crate::job::{Built, Job, find_pipeline};
+use crate::pointer::{PointerPath, parse_stop};
 use crate::{Failure, console, output, picture};
 
 const FRAME_PLACEHOLDER: &str = "{frame}";
@@ -31,6 +32,9 @@ pub struct Args {
     /// How many frames to run [default: until progressive nodes have converged]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     frames: Option<u64>,
+    /// Holds the pointer's left button down there, from 0,0 at the top left to 1,1. Several make a path over the frames
+    #[arg(long, value_name = "U,V", allow_hyphen_values = true, value_parser = parse_stop)]
+    pointer: Vec<glam::Vec2>,
     /// A .png, .exr or .pfm file; for geometry .obj, .ply, .stl or .glb; .svg for a drawing; or .light to bake. With `{frame}` in its name, every frame is written
     #[arg(short, long, value_name = "FILE", default_value = "ronder.png", value_parser = parse_output)]
     output: PathBuf,
@@ -135,19 +139,24 @@ pub fn run_frames(
     gpu: &Gpu,
     renderer: &mut Renderer,
     frames: Option<u64>,
+    pointer: &PointerPath,
     mut after_each: impl FnMut(&mut Renderer, u64) -> Result<(), Diagnostics>,
 ) -> Result<(), Diagnostics> {
     let mut progress = console::Convergence::new();
     let to_converge = renderer.plan().map_or(1, |plan| plan.frames_to_converge());
-    for frame in 0..frames.unwrap_or(to_converge) {
+    let path_frames = frames.unwrap_or(pointer.least_frames());
+    for frame in 0..frames.unwrap_or(path_frames - 1 + to_converge) {
+        pointer.follow(renderer, frame, path_frames);
         gpu.run_frame(renderer)?;
         after_each(renderer, frame)?;
         progress.show(renderer.progress());
-        if frames.is_none() && renderer.progress() == 1.0 {
+        if frame + 1 >= path_frames && renderer.progress() == 1.0 {
             break;
         }
     }
-    console::diagnostics(&renderer.warnings());
+    let mut warnings = renderer.warnings();
+    warnings.extend(renderer.plan().and_then(|plan| pointer.warning(plan)));
+    console::diagnostics(&warnings);
     Ok(())
 }
 
@@ -190,15 +199,16 @@ impl Args {
         built: &Built,
     ) -> Result<(), Diagnostics> {
         let save = |renderer: &mut Renderer, path: &Path| save(gpu, renderer, built.output(), path);
+        let pointer = PointerPath(self.pointer.iter().copied().map(Some).collect());
         let name = self.output.to_string_lossy();
         if name.contains(FRAME_PLACEHOLDER) {
             let numbered =
                 |frame: u64| PathBuf::from(name.replace(FRAME_PLACEHOLDER, &format!("{frame:04}")));
-            return run_frames(gpu, renderer, self.frames, |renderer, frame| {
+            return run_frames(gpu, renderer, self.frames, &pointer, |renderer, frame| {
                 save(renderer, &numbered(frame))
             });
         }
-        run_frames(gpu, renderer, self.frames, |_, _| Ok(()))?;
+        run_frames(gpu, renderer, self.frames, &pointer, |_, _| Ok(()))?;
         save(renderer, &self.output)
     }
 }

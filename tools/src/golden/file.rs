@@ -11,6 +11,7 @@ use ronder_graph::{Code, Diagnostic, Diagnostics, Files};
 use super::compare::Tolerance;
 use crate::job::{Assignment, Job, Settings};
 use crate::picture;
+use crate::pointer::PointerPath;
 
 /// The newest version of the test format.
 const VERSION: i64 = 1;
@@ -22,6 +23,7 @@ pub struct Test {
     pub job: Job,
     pub show: Option<String>,
     pub frames: Option<u64>,
+    pub pointer: PointerPath,
     pub golden: PathBuf,
     pub tolerance: Tolerance,
 }
@@ -81,6 +83,7 @@ fn read_test(entry: &Field, report: &mut Diagnostics) -> Option<Test> {
         "size",
         "show",
         "frames",
+        "pointer",
         "golden",
         "threshold",
         "tolerance",
@@ -124,6 +127,9 @@ fn read_test(entry: &Field, report: &mut Diagnostics) -> Option<Test> {
     {
         report.push(expr.mismatch("a file that ends in .png"));
     }
+    let pointer = fields
+        .expr("pointer")
+        .and_then(|path| report.keep(PointerPath::read(path)));
     let scene = fields.get("scene", report);
     let show = fields.get("show", report);
     let pipeline: String = fields.require("pipeline", report)?;
@@ -144,6 +150,7 @@ fn read_test(entry: &Field, report: &mut Diagnostics) -> Option<Test> {
         job,
         show,
         frames,
+        pointer: pointer.unwrap_or_default(),
         golden,
         tolerance,
     })

@@ -184,7 +184,13 @@ fn in_test(mistake: Diagnostic, test: &Test) -> Diagnostic {
 fn judge(compiler: &Compiler, gpu: &Gpu, test: &Test, bless: bool) -> Result<Verdict, Diagnostics> {
     let built = build(compiler, test, gpu.profile())?;
     let mut renderer = built.start(gpu)?;
-    render::run_frames(gpu, &mut renderer, test.frames, |_, _| Ok(()))?;
+    render::run_frames(
+        gpu,
+        &mut renderer,
+        test.frames,
+        &test.pointer,
+        |_, _| Ok(()),
+    )?;
     let rendered = gpu.read_picture(&mut renderer, built.output())?;
     let actual = picture::to_srgb(&rendered);
     let mut evidence = Box::new(Evidence::default());
