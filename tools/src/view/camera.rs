@@ -5,6 +5,8 @@ use glam::{DQuat, DVec2, DVec3};
 use ronder_scene::spatial::Aabb;
 use ronder_scene::{Camera, Lens};
 
+use super::input::Taken;
+
 const RADIANS_A_POINT: f64 = 0.006;
 /// Keeps the view from tipping over the pole.
 const STEEPEST: f64 = 1.55;
@@ -28,8 +30,9 @@ struct Controls {
 }
 
 impl Controls {
-    fn of(input: &egui::InputState) -> Self {
-        let axis = |more, less| f64::from(input.key_down(more)) - f64::from(input.key_down(less));
+    fn of(input: &egui::InputState, taken: &Taken) -> Self {
+        let is_down = |key| input.key_down(key) && !taken.keys.contains(&key);
+        let axis = |more, less| f64::from(is_down(more)) - f64::from(is_down(less));
         Self {
             scroll: f64::from(input.smooth_scroll_delta.y + 400.0 * input.zoom_delta().ln()),
             is_shifted: input.modifiers.shift,
@@ -44,15 +47,25 @@ impl Controls {
 }
 
 /// Applies this frame's input over the picture. `scene_radius` sets the speed of flight.
-pub fn steer(mut camera: Camera, mode: Mode, picture: &Response, scene_radius: f64) -> Camera {
-    let drag = DVec2::new(picture.drag_delta().x.into(), picture.drag_delta().y.into());
+pub fn steer(
+    mut camera: Camera,
+    mode: Mode,
+    picture: &Response,
+    taken: &Taken,
+    scene_radius: f64,
+) -> Camera {
+    let drag = if taken.pointer {
+        DVec2::ZERO
+    } else {
+        DVec2::new(picture.drag_delta().x.into(), picture.drag_delta().y.into())
+    };
     let is_typing = picture.ctx.egui_wants_keyboard_input();
     let Controls {
         scroll,
         is_shifted,
         seconds,
         flight,
-    } = picture.ctx.input(Controls::of);
+    } = picture.ctx.input(|input| Controls::of(input, taken));
 
     if drag != DVec2::ZERO && picture.dragged_by(PointerButton::Primary) && !is_shifted {
         camera = turn(camera, mode, drag * RADIANS_A_POINT);

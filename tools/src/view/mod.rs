@@ -3,6 +3,7 @@
 mod app;
 mod camera;
 mod display;
+mod input;
 mod panels;
 mod recipe;
 mod save;

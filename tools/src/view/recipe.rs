@@ -19,6 +19,7 @@ pub struct Current {
     /// The pipeline's own outputs.
     pub outputs: Vec<String>,
     pub warnings: Diagnostics,
+    pub reads_pointer: bool,
 }
 
 pub struct Recipe {
@@ -70,6 +71,7 @@ impl Recipe {
             bounds: built
                 .shown_scene()
                 .map_or(Aabb::EMPTY, |scene| scene.bounds()),
+            reads_pointer: plan.reads_pointer(),
             outputs,
             built,
             report,

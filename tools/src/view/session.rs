@@ -1,5 +1,6 @@
 //! The running pipeline: what the user has chosen, the plan that was built from it, and its picture.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
@@ -62,6 +63,10 @@ pub struct Session {
     pub current: Option<Current>,
     pub renderer: Renderer,
     pub display: Display,
+    /// Where the pipeline last saw it, in `uv`.
+    pub pointer: [f32; 2],
+    /// The parameters whose keys are down, each with the tweak that it had before.
+    held: HashMap<String, Option<String>>,
     gpu: Gpu,
     compiler: Compiler,
     reloader: Reloader<Current>,
@@ -114,6 +119,8 @@ impl Session {
             current: None,
             renderer,
             display: Display::new(gpu),
+            pointer: [0.0; 2],
+            held: HashMap::new(),
             gpu: gpu.clone(),
             compiler,
             reloader,
@@ -182,6 +189,11 @@ impl Session {
 
     /// Sets a parameter to a value in RON, with a write where that is enough.
     pub fn tweak(&mut self, param: &Param, value: String) {
+        if *param.spec.ty() == FieldType::Trigger {
+            let fired = self.renderer.set_param(param.spec.name(), &value);
+            console::diagnostics(&fired.err().into_iter().collect());
+            return self.display.invalidate();
+        }
         // Only a build can take an error back.
         let may_write = !param.shapes_graph && self.errors().is_empty();
         let is_written = may_write && self.renderer.set_param(param.spec.name(), &value).is_ok();
@@ -192,6 +204,29 @@ impl Session {
         } else {
             self.rebuild();
         }
+    }
+
+    /// Makes a `Bool` true for as long as its key is down.
+    pub fn hold(&mut self, param: &Param, is_down: bool) {
+        let name = param.spec.name();
+        if is_down == self.is_held(name) {
+            return;
+        }
+        if is_down {
+            let before = self.choices.tweaks.text(name).map(str::to_owned);
+            self.held.insert(name.into(), before);
+            self.tweak(param, "true".into());
+        } else if let Some(before) = self.held.remove(name).flatten() {
+            self.tweak(param, before);
+        } else if let Some(default) = param.spec.default() {
+            self.tweak(param, default.span.text().into());
+            self.choices.tweaks.reset(name);
+            self.share_tweaks();
+        }
+    }
+
+    pub fn is_held(&self, param: &str) -> bool {
+        self.held.contains_key(param)
     }
 
     fn share_tweaks(&self) {
@@ -238,10 +273,10 @@ impl Session {
         self.rebuild();
     }
 
-    /// The camera that the picture is drawn with, if the pipeline has a scene.
+    /// The camera that the picture is drawn with, if the pipeline has a scene with something in it, or with a camera.
     pub fn camera(&self) -> Option<Camera> {
         let current = self.current.as_ref()?;
-        if current.bounds.is_empty() {
+        if current.bounds.is_empty() && self.choices.authored_camera.is_none() {
             return None;
         }
         if let Some(moved) = self.choices.camera {

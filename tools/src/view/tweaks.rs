@@ -47,8 +47,12 @@ impl Tweaks {
 
     /// The value as it would stand in `pipeline`, if the parameter has been tweaked.
     pub fn get(&self, name: &str, pipeline: &Path) -> Option<Expr> {
+        ron::parse(&SourceFile::new(pipeline, self.text(name)?)).ok()
+    }
+
+    pub fn text(&self, name: &str) -> Option<&str> {
         match self.0.get(name)? {
-            Tweak::Set { value, .. } => ron::parse(&SourceFile::new(pipeline, value)).ok(),
+            Tweak::Set { value, .. } => Some(value),
             Tweak::Unchecked(_) => None,
         }
     }
@@ -105,6 +109,10 @@ impl Tweaks {
             else {
                 return false;
             };
+            // It has fired once, with this plan.
+            if *spec.ty() == FieldType::Trigger {
+                return false;
+            }
             if let Tweak::Unchecked(_) = tweak {
                 let path = value
                     .read::<PathBuf>()

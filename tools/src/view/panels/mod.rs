@@ -14,6 +14,7 @@ use std::time::{Duration, Instant};
 use egui::{Align, Key, Layout, Panel, RichText, Ui};
 
 use super::camera::Mode;
+use super::input::{self, Taken};
 use super::session::Session;
 use super::surface::Screen;
 use super::theme;
@@ -46,7 +47,8 @@ impl Panels {
     }
 
     pub fn show(&mut self, ui: &mut Ui, session: &mut Session, screen: &mut Screen) {
-        self.handle_keys(ui, session, screen);
+        let taken = input::take(ui.ctx(), session);
+        self.handle_keys(ui, session, screen, &taken);
         if !self.is_hidden {
             Panel::top("toolbar")
                 .frame(egui::Frame::new().fill(theme::PANEL).inner_margin(6))
@@ -73,7 +75,7 @@ impl Panels {
                 });
         }
         egui::CentralPanel::no_frame().show(ui, |ui| {
-            let area = picture::show(ui, session, self.mode, &mut self.picked);
+            let area = picture::show(ui, session, self.mode, &taken, &mut self.picked);
             errors::overlay(ui, area, session);
             if let Some(text) = session.slow_load() {
                 picture::caption(ui, area.center(), egui::Align2::CENTER_CENTER, &text);
@@ -93,9 +95,10 @@ impl Panels {
         });
     }
 
-    fn handle_keys(&mut self, ui: &Ui, session: &mut Session, screen: &mut Screen) {
+    fn handle_keys(&mut self, ui: &Ui, session: &mut Session, screen: &mut Screen, taken: &Taken) {
         let is_typing = ui.ctx().egui_wants_keyboard_input();
-        let pressed = |key| !is_typing && ui.input(|input| input.key_pressed(key));
+        let is_free = |key| !is_typing && !taken.keys.contains(&key);
+        let pressed = |key| is_free(key) && ui.input(|input| input.key_pressed(key));
         self.is_hidden ^= pressed(Key::F1);
         session.choices.is_paused ^= pressed(Key::Space);
         if pressed(Key::F) {

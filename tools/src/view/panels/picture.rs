@@ -1,15 +1,22 @@
-//! The picture, which also takes the camera's input.
+//! The picture, which also takes the camera's input and the pipeline's.
 
 use egui::{Align2, Color32, FontId, Pos2, Rect, Sense, Ui, Vec2};
 use ronder_scene::Hit;
 
 use crate::view::camera::{self, Mode};
 use crate::view::display::Look;
+use crate::view::input::{self, Taken};
 use crate::view::session::Session;
 use crate::view::theme;
 
 /// Fills the space that is left, and returns it.
-pub fn show(ui: &mut Ui, session: &mut Session, mode: Mode, picked: &mut Option<Hit>) -> Rect {
+pub fn show(
+    ui: &mut Ui,
+    session: &mut Session,
+    mode: Mode,
+    taken: &Taken,
+    picked: &mut Option<Hit>,
+) -> Rect {
     let (area, response) = ui.allocate_exact_size(ui.available_size(), Sense::click_and_drag());
     let scale = ui.pixels_per_point();
     let size = [area.width(), area.height()].map(|side| ((side * scale).round() as u32).max(1));
@@ -20,7 +27,13 @@ pub fn show(ui: &mut Ui, session: &mut Session, mode: Mode, picked: &mut Option<
     if let Some(before) = session.camera()
         && let Some(current) = &session.current
     {
-        let after = camera::steer(before, mode, &response, current.bounds.or_unit().radius());
+        let after = camera::steer(
+            before,
+            mode,
+            &response,
+            taken,
+            current.bounds.or_unit().radius(),
+        );
         if after != before {
             session.set_camera(Some(after));
             session.display.invalidate();
@@ -59,7 +72,9 @@ pub fn show(ui: &mut Ui, session: &mut Session, mode: Mode, picked: &mut Option<
         Color32::WHITE,
     );
 
+    input::give_pointer(session, taken, &response, place);
     if response.clicked()
+        && !taken.pointer
         && let Some(pointer) = response.interact_pointer_pos()
     {
         let uv = (pointer - place.min) / place.size();
