@@ -3,7 +3,7 @@
 use egui::emath::Numeric;
 use egui::{DragValue, RichText, Slider, Ui};
 use ronder_graph::Hint;
-use ronder_graph::node::FieldType;
+use ronder_graph::node::{FieldSpec, FieldType};
 use ronder_graph::plan::Param;
 use ronder_graph::source::EMBEDDED_ROOT;
 use ronder_graph::source::ron::Expr;
@@ -42,7 +42,7 @@ pub fn show(ui: &mut Ui, session: &mut Session) -> Option<String> {
             ui.push_id(name, |ui| {
                 widget(
                     ui,
-                    spec.ty(),
+                    spec,
                     tweak.as_ref().unwrap_or(default),
                     session.renderer.hint(name),
                 )
@@ -54,6 +54,9 @@ pub fn show(ui: &mut Ui, session: &mut Session) -> Option<String> {
         }
 
         let Some(tweak) = tweak else { continue };
+        if session.is_held(name) {
+            continue;
+        }
         ui.horizontal(|ui| {
             ui.add_space(92.0);
             let is_own_file = !plan.path().starts_with(EMBEDDED_ROOT);
@@ -81,15 +84,8 @@ pub fn show(ui: &mut Ui, session: &mut Session) -> Option<String> {
 }
 
 /// Returns the value as RON if the user has changed it.
-fn widget(ui: &mut Ui, ty: &FieldType, value: &Expr, hint: Option<Hint>) -> Option<String> {
-    // Four significant digits are as fine as a mouse is, and keep the saved file tidy.
-    let tidy = |number: f64| format!("{number:.3e}").parse::<f64>().unwrap_or(number);
-    let triple = |parts: [f32; 3]| {
-        format!(
-            "({})",
-            parts.map(|part| tidy(part.into()).to_string()).join(", ")
-        )
-    };
+fn widget(ui: &mut Ui, spec: &FieldSpec, value: &Expr, hint: Option<Hint>) -> Option<String> {
+    let ty = spec.ty();
     match ty {
         FieldType::Float(range) if let Some(hint) = hint => {
             let mut number = value.read().unwrap_or(hint.value);
@@ -116,7 +112,10 @@ fn widget(ui: &mut Ui, ty: &FieldType, value: &Expr, hint: Option<Hint>) -> Opti
         }
         FieldType::Bool => {
             let mut flag = value.read().ok()?;
-            if ui.checkbox(&mut flag, "").changed() {
+            let label = spec
+                .key()
+                .map_or(String::new(), |key| format!("or hold {key}"));
+            if ui.checkbox(&mut flag, label).changed() {
                 Some(flag.to_string())
             } else {
                 None
@@ -136,26 +135,89 @@ fn widget(ui: &mut Ui, ty: &FieldType, value: &Expr, hint: Option<Hint>) -> Opti
                 .show_ui(ui, pick)
                 .inner?
         }
-        FieldType::Vec3 | FieldType::Color => {
-            let before = value.read::<[f32; 3]>().ok()?;
-            let is_color = *ty == FieldType::Color;
-            let mut parts = before;
-            let mut swatch = before.map(|part| part.min(1.0));
-            ui.spacing_mut().item_spacing.x = 3.0;
-            if is_color && ui.color_edit_button_rgb(&mut swatch).changed() {
-                parts = swatch;
-            }
-            let least = if is_color { 0.0 } else { f32::MIN };
-            for part in parts.iter_mut() {
-                _ = ui.add(DragValue::new(part).speed(0.01).range(least..=f32::MAX));
-            }
-            if parts != before {
-                Some(triple(parts))
+        FieldType::Trigger => {
+            let label = spec
+                .key()
+                .map_or("Fire".into(), |key| format!("Fire ({key})"));
+            if ui.button(label).clicked() {
+                Some("true".into())
             } else {
                 None
             }
         }
+        FieldType::Vec2 => vector::<2>(ui, value),
+        FieldType::Vec3 => vector::<3>(ui, value),
+        FieldType::Vec4 => vector::<4>(ui, value),
+        FieldType::Color => color(ui, value.read().ok()?),
+        FieldType::Mat4 => matrix(ui, value),
         _ => path(ui, value.text().ok()?),
+    }
+}
+
+/// Four significant digits are as fine as a mouse is, and keep the saved file tidy.
+fn tidy(number: f64) -> f64 {
+    format!("{number:.3e}").parse().unwrap_or(number)
+}
+
+fn tuple(parts: &[f32]) -> String {
+    let parts: Vec<_> = parts
+        .iter()
+        .map(|&part| tidy(part.into()).to_string())
+        .collect();
+    format!("({})", parts.join(", "))
+}
+
+/// Returns whether any has changed.
+fn drag_each(ui: &mut Ui, parts: &mut [f32], least: f32) -> bool {
+    let before = parts.to_vec();
+    ui.spacing_mut().item_spacing.x = 3.0;
+    for part in parts.iter_mut() {
+        ui.add(DragValue::new(part).speed(0.01).range(least..=f32::MAX));
+    }
+    parts != before
+}
+
+fn vector<const N: usize>(ui: &mut Ui, value: &Expr) -> Option<String> {
+    let mut parts = value.read::<[f32; N]>().ok()?;
+    if drag_each(ui, &mut parts, f32::MIN) {
+        Some(tuple(&parts))
+    } else {
+        None
+    }
+}
+
+fn color(ui: &mut Ui, before: [f32; 3]) -> Option<String> {
+    let mut parts = before;
+    let mut swatch = before.map(|part| part.min(1.0));
+    ui.spacing_mut().item_spacing.x = 3.0;
+    if ui.color_edit_button_rgb(&mut swatch).changed() {
+        parts = swatch;
+    }
+    drag_each(ui, &mut parts, 0.0);
+    if parts != before {
+        Some(tuple(&parts))
+    } else {
+        None
+    }
+}
+
+/// Each line is a column, as in the file.
+fn matrix(ui: &mut Ui, value: &Expr) -> Option<String> {
+    let mut numbers = match value.read::<[[f32; 4]; 4]>() {
+        Ok(columns) => columns.concat(),
+        Err(_) => value.read().ok()?,
+    };
+    let mut has_changed = false;
+    ui.vertical(|ui| {
+        for column in numbers.chunks_mut(4) {
+            has_changed |= ui.horizontal(|ui| drag_each(ui, column, f32::MIN)).inner;
+        }
+    });
+    let columns: Vec<_> = numbers.chunks(4).map(tuple).collect();
+    if has_changed {
+        Some(format!("({})", columns.join(", ")))
+    } else {
+        None
     }
 }
 
