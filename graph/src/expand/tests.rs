@@ -20,7 +20,7 @@ const TWICE: &str = r#"Pipeline(version: 1,
 fn flatten(nodes: &[(&str, &str)]) -> Result<FlatGraph, Diagnostics> {
     let sample = Sample::new(nodes).file("twice.ron", TWICE);
     let mut catalog = Catalog::new();
-    catalog.add_rust(Fullscreen.signature());
+    catalog.add_rust(0, Fullscreen.signature());
     catalog.add_file("Twice", "ronder:/twice.ron".into());
     let mut report = Diagnostics::new();
     let flat = expand(
