@@ -25,6 +25,11 @@ struct Definition {
 pub(super) fn read(field: &Field, report: &mut Diagnostics) -> FieldSpec {
     let mut mistakes = Diagnostics::new();
     let definition = read_definition(field, &mut mistakes);
+    report.extend(
+        definition
+            .as_ref()
+            .and_then(|definition| idle_key(field, definition)),
+    );
     let key = definition.as_ref().and_then(|definition| definition.key);
     let (ty, fallback) = match (mistakes.iter().next(), definition) {
         (None, Some(Definition { ty, default, .. })) => (ty, Fallback::Value(default)),
@@ -97,6 +102,22 @@ fn read_definition(field: &Field, report: &mut Diagnostics) -> Option<Definition
         default: default.clone(),
         key,
     })
+}
+
+fn idle_key(field: &Field, definition: &Definition) -> Option<Diagnostic> {
+    let key = definition.key?;
+    if !matches!(definition.default.read(), Ok(true)) {
+        return None;
+    }
+    let message = format!(
+        "`{}` is true already, so holding `{key}` changes nothing",
+        field.name
+    );
+    let warning = Diagnostic::warning(Code::Unused, message).at(&definition.default.span);
+    Some(warning.with_help(format!(
+        "make the default `false`, and use \"$(!{})\"",
+        field.name
+    )))
 }
 
 fn read_key(key: &Expr) -> Result<&'static str, Diagnostic> {
