@@ -73,11 +73,6 @@ impl FieldType {
         Self::Choice(names.iter().map(|&name| name.to_owned()).collect())
     }
 
-    /// A choice of blend modes, for [`Node::blend`](crate::node::Node::blend).
-    pub fn blend() -> Self {
-        Self::choice(&crate::pass::blend_names())
-    }
-
     /// How many numbers a vector, a colour or a matrix has.
     pub(crate) fn components(&self) -> Option<usize> {
         match self {

@@ -5,6 +5,7 @@ use ronder_source::{Code, Diagnostic, Diagnostics};
 use wgpu::{BlendComponent, BlendFactor, BlendOperation, BlendState};
 
 use super::names::{BLEND_FACTORS, BLEND_OPERATIONS, names, pick};
+use crate::signature::FieldType;
 
 /// Tells authors its form.
 pub(crate) const BLEND_FORM: &str =
@@ -42,8 +43,11 @@ const MODES: &[(&str, Option<BlendState>)] = {
     ]
 };
 
-pub(crate) fn blend_names() -> Vec<&'static str> {
-    names(MODES)
+impl FieldType {
+    /// A choice of blend modes, for [`Node::blend`](crate::node::Node::blend).
+    pub fn blend() -> Self {
+        Self::choice(&names(MODES))
+    }
 }
 
 pub(crate) fn named_blend(name: &Expr) -> Result<Option<BlendState>, Diagnostic> {

@@ -6,7 +6,7 @@ mod program;
 mod sampler;
 mod spec;
 
-pub(crate) use blend::{BLEND_FORM, blend_names, named_blend, read_blend};
+pub(crate) use blend::{BLEND_FORM, named_blend, read_blend};
 pub(crate) use program::PipelineState;
 pub use program::{Program, Variant, VertexLayout};
 pub(crate) use sampler::Sampler;
