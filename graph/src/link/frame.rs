@@ -20,27 +20,26 @@ const MEMBERS: [(&str, &str); 8] = [
 ];
 
 impl Linker<'_> {
-    /// Writes what is known now to `bytes`, and adds the rest to `clocks`.
+    /// Writes what is known now to `bytes`, and adds the rest to `clocks`. Returns what makes the member change.
     pub(super) fn frame_member(
-        &mut self,
+        &self,
         member: &Member,
-        declared_at: &Span,
         bytes: &mut [u8],
         clocks: &mut Vec<(Clock, Scalar)>,
-    ) -> Result<(), Diagnostic> {
+    ) -> Result<Option<Source>, Diagnostic> {
         let name = member.name.as_str();
         let (clock, source): (&[Clock], _) = match (name, &member.scalars[..]) {
             ("size", [width, height]) => {
                 width.write(self.frame_size[0].into(), bytes);
                 height.write(self.frame_size[1].into(), bytes);
-                return Ok(());
+                return Ok(None);
             }
             ("round", &[scalar]) => {
                 match self.round {
                     Some(round) => scalar.write(round.into(), bytes),
                     None => clocks.push((Clock::Round, scalar)),
                 }
-                return Ok(());
+                return Ok(None);
             }
             ("time", [_]) => (&[Clock::Time], Source::Time),
             ("delta", [_]) => (&[Clock::Delta], Source::Delta),
@@ -53,19 +52,24 @@ impl Linker<'_> {
         for (&clock, &scalar) in clock.iter().zip(&member.scalars) {
             clocks.push((clock, scalar));
         }
+        Ok(Some(source))
+    }
+
+    /// Makes the pass run again when a member that it reads has changed.
+    pub(super) fn follow(&mut self, source: Source, member: &Member, declared_at: &Span) {
         self.sources.push((source, Changes::Often));
 
         let is_progressive = self.round.is_none();
         if is_progressive && !matches!(source, Source::Pointer | Source::Buttons) {
             let message = format!(
-                "`frame.{name}` changes from frame to frame, and each change starts the rounds again"
+                "`frame.{}` changes from frame to frame, and each change starts the rounds again",
+                member.name
             );
             let warning = Diagnostic::warning(Code::Uniform, message)
                 .with_note_at(declared_at, "the shader declares it here");
             self.report
-                .push(warning.with_help("remove it, and tell the rounds apart by `frame.round`"));
+                .push(warning.with_help("tell the rounds apart by `frame.round` instead"));
         }
-        Ok(())
     }
 }
 

@@ -81,13 +81,19 @@ impl Linker<'_> {
         let mut clocks = Vec::new();
         let mut live = Vec::new();
         let mut lacking = Vec::new();
-        for member in members {
+        for (index, member) in members.into_iter().enumerate() {
             if variable.name == "frame" {
-                self.frame_member(&member, &declared, &mut bytes, &mut clocks)?;
+                if let Some(source) = self.frame_member(&member, &mut bytes, &mut clocks)?
+                    && stage.reads_member(variable, index)
+                {
+                    self.follow(source, &member, &declared);
+                }
                 continue;
             }
             let Some(param) = spec.param(&member.name) else {
-                lacking.push(member.name);
+                if stage.reads_member(variable, index) {
+                    lacking.push(member.name);
+                }
                 continue;
             };
             let kinds: Vec<_> = member.scalars.iter().map(|scalar| scalar.kind).collect();

@@ -15,6 +15,7 @@ mod tests;
 mod tokens;
 mod translate;
 mod uniform;
+mod usage;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
