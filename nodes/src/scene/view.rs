@@ -38,6 +38,8 @@ pub(crate) struct View {
     /// Only parallel rays end.
     far: f64,
     scene_radius: f64,
+    /// The scene is only a camera, for passes that draw things of their own.
+    has_no_objects: bool,
 }
 
 impl std::ops::Deref for View {
@@ -91,6 +93,8 @@ pub(super) fn declare(
             }
         };
         let mut view = View::of_size(size);
+        view.has_no_objects =
+            context.data(content)?.instances.is_empty() && scene.bounds().is_empty();
         view.clip = std::array::from_fn(|index| scene.clip.get(index).copied());
         Ok(view.with_camera(&camera, bounds))
     })
@@ -144,7 +148,10 @@ impl View {
         self.with_lens(Lens::new(camera, self.size.x / self.size.y, bounds), bounds)
     }
 
-    pub fn with_lens(&self, lens: Lens, bounds: Aabb) -> Self {
+    pub fn with_lens(&self, lens: Lens, mut bounds: Aabb) -> Self {
+        if self.has_no_objects {
+            bounds = Aabb::around([lens.eye - 2.0 * lens.focus, lens.eye + 2.0 * lens.focus]);
+        }
         let radius = bounds.radius();
         let mut nearest = f64::MAX;
         let mut farthest = 0.0_f64;
