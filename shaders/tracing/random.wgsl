@@ -1,6 +1,7 @@
 // Low-discrepancy numbers from an Owen-scrambled Sobol sequence (Burley, "Practical Hash-based Owen Scrambling").
 
 import ronder::common::math::PI;
+import ronder::common::random::hash;
 
 // Each draw takes the next pair of dimensions of the same sample.
 struct Sampler {
@@ -9,12 +10,6 @@ struct Sampler {
 }
 
 var<private> sampler_state: Sampler;
-
-fn hash(value: u32) -> u32 {
-    var bits = (value ^ value >> 16u) * 0x21f0aaadu;
-    bits = (bits ^ bits >> 15u) * 0x735a2d97u;
-    return bits ^ bits >> 15u;
-}
 
 fn start_sample(stream: u32, index: u32) {
     sampler_state = Sampler(hash(stream + 1u), index);
