@@ -1,11 +1,11 @@
-// Eye adaptation: moves the exposure towards the one that is wanted. Green holds the time at which it last did.
+// Eye adaptation: moves the exposure towards the one that is wanted.
 
 struct Params {
     seconds: f32,
 }
 
 struct Frame {
-    time: f32,
+    delta: f32,
 }
 
 var<uniform> params: Params;
@@ -17,8 +17,7 @@ var adapted: texture_storage_2d<rgba32float, write>;
 @compute @workgroup_size(1)
 fn adapt() {
     let goal = textureLoad(wanted, vec2i(0), 0).r;
-    let before = textureLoad(earlier, vec2i(0), 0);
-    let left = exp(-abs(frame.time - before.g) / params.seconds);
-    let exposure = select(goal, goal * pow(before.r / goal, left), before.r > 0.0);
-    textureStore(adapted, vec2i(0), vec4f(exposure, frame.time, 0.0, 1.0));
+    let before = textureLoad(earlier, vec2i(0), 0).r;
+    let left = exp(-frame.delta / params.seconds);
+    textureStore(adapted, vec2i(0), vec4f(goal * pow(before / goal, left), 0.0, 0.0, 1.0));
 }
