@@ -57,3 +57,18 @@ pub fn ready_pipeline(name: &str) -> Option<PathBuf> {
         .find(|&(known, _)| known == name)
         .map(|(_, path)| path)
 }
+
+/// The names of the examples, such as `fluid`. Each is a folder with a `pipeline.ron` and all that it reads.
+pub fn examples() -> impl Iterator<Item = &'static str> {
+    let folders = ronder_pipelines::FOLDER
+        .get_dir("examples")
+        .into_iter()
+        .flat_map(Dir::dirs);
+    folders.filter_map(|folder| folder.path().file_name()?.to_str())
+}
+
+/// The path at which the [`compiler`](crate::compiler) finds an example's pipeline.
+pub fn example(name: &str) -> Option<PathBuf> {
+    let name = examples().find(|&known| known == name)?;
+    Some(format!("{PIPELINES}/examples/{name}/pipeline.ron").into())
+}

@@ -22,7 +22,7 @@ mod views;
 mod volumes;
 
 pub use culling::CullingCamera;
-pub use embedded::{ready_pipeline, ready_pipelines};
+pub use embedded::{example, examples, ready_pipeline, ready_pipelines};
 pub use export::read_geometry;
 pub use lines::read_svg;
 pub use radiosity::read_baked_light;

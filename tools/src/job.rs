@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use ronder_graph::headless::Gpu;
-use ronder_graph::source::{Cause, quoted_list, ron};
+use ronder_graph::source::{Cause, ron};
 use ronder_graph::{
     Code, Compiler, Diagnostic, Diagnostics, Optimization, Options, Plan, Profile, Renderer,
 };
@@ -12,7 +12,7 @@ use ronder_scene::Scene;
 
 #[derive(Clone, clap::Args)]
 pub struct Job {
-    /// A pipeline file, or the name of a ready one
+    /// A pipeline file, or the name of a ready one or of an example
     #[arg(default_value = "deferred")]
     pub pipeline: PathBuf,
     /// A model or scene file to show in place of the pipeline's own
@@ -171,7 +171,21 @@ impl Job {
     }
 }
 
-/// A bare word is a ready pipeline, unless a file has just that name.
+/// A ready pipeline or an example.
+pub fn built_in_pipeline(name: &str) -> Option<PathBuf> {
+    ronder_nodes::ready_pipeline(name).or_else(|| ronder_nodes::example(name))
+}
+
+/// All of them, for a message.
+pub fn built_in_pipelines() -> String {
+    let ready = ronder_nodes::ready_pipelines()
+        .collect::<Vec<_>>()
+        .join("`, `");
+    let examples = ronder_nodes::examples().collect::<Vec<_>>().join("`, `");
+    format!("a ready pipeline (`{ready}`) or an example (`{examples}`)")
+}
+
+/// A bare word is a built-in pipeline, unless a file has just that name.
 pub fn find_pipeline(given: &Path, compiler: &Compiler) -> Result<PathBuf, Diagnostic> {
     let shown = given.display();
     let mistaken = |what: &str, help: String| {
@@ -186,7 +200,7 @@ pub fn find_pipeline(given: &Path, compiler: &Compiler) -> Result<PathBuf, Diagn
         }
         return Ok(given.to_owned());
     }
-    if let Some(ready) = given.to_str().and_then(ronder_nodes::ready_pipeline) {
+    if let Some(ready) = given.to_str().and_then(built_in_pipeline) {
         return Ok(ready);
     }
     if given.is_dir() {
@@ -216,8 +230,7 @@ fn unknown_pipeline(word: &str, compiler: &Compiler) -> Diagnostic {
     let help = if compiler.files().read(&file).is_ok() {
         format!("did you mean the file `{word}.ron`?")
     } else {
-        let ready = quoted_list(ronder_nodes::ready_pipelines());
-        format!("name a .ron file, or a ready pipeline: {ready}")
+        format!("name a .ron file, {}", built_in_pipelines())
     };
     Diagnostic::error(Code::MissingFile, format!("there is no pipeline `{word}`"))
         .in_file(word)

@@ -7,6 +7,7 @@ use ronder_graph::source::quoted_list;
 use ronder_graph::source::ron::{self, Expr, ExprKind, Fields};
 use ronder_graph::{Code, Compiler, Diagnostic, Diagnostics};
 
+use crate::job::built_in_pipelines;
 use crate::{Failure, console, golden, output};
 
 const GOLDEN: &str = "goldens/picture.png";
@@ -16,39 +17,46 @@ const GOLDEN: &str = "goldens/picture.png";
 #[command(after_help = "\
 Examples:
   ronder new mine
-  ronder new mine --from forward")]
+  ronder new mine --from forward
+  ronder new mine --from fluid")]
 pub struct Args {
     /// Where to put the files. It is made if it is not there
     folder: PathBuf,
-    /// Starts from a copy of this ready pipeline and its demo scene
+    /// Starts from a copy of this ready pipeline and its demo scene, or of this example
     #[arg(long, value_name = "NAME")]
     from: Option<String>,
 }
 
-struct Start {
-    pipeline: String,
-    scene: String,
+struct NewFile {
+    name: String,
+    text: String,
+}
+
+impl NewFile {
+    fn new(name: &str, text: &str) -> Self {
+        Self {
+            name: name.into(),
+            text: text.into(),
+        }
+    }
 }
 
 pub fn run(compiler: &Compiler, args: &Args) -> Result<(), Failure> {
-    let start = match &args.from {
-        Some(name) => copy_of(compiler, name)?,
-        None => Start {
-            pipeline: include_str!("../templates/pipeline.ron").into(),
-            scene: include_str!("../templates/scene.ron").into(),
-        },
+    let files = match &args.from {
+        Some(name) if let Some(pipeline) = ronder_nodes::example(name) => {
+            copy_of_example(compiler, &pipeline)?
+        }
+        Some(name) => copy_of_ready(compiler, name)?,
+        None => with_vignette(
+            include_str!("../templates/pipeline.ron"),
+            include_str!("../templates/scene.ron"),
+        ),
     };
-    let files = [
-        ("pipeline.ron", start.pipeline.as_str()),
-        ("scene.ron", &start.scene),
-        ("vignette.wgsl", include_str!("../templates/vignette.wgsl")),
-        ("tests.ron", include_str!("../templates/tests.ron")),
-    ];
-    let names = || files.iter().map(|&(name, _)| name).chain([GOLDEN]);
+    let names = || files.iter().map(|file| file.name.as_str()).chain([GOLDEN]);
     refuse_to_overwrite(&args.folder, names())?;
-    for (name, text) in files {
+    for NewFile { name, text } in &files {
         output::write_if(&args.folder.join(name), text.as_bytes(), || {
-            refuse_to_overwrite(&args.folder, [name])
+            refuse_to_overwrite(&args.folder, [name.as_str()])
         })?;
     }
 
@@ -92,13 +100,39 @@ fn refuse_to_overwrite<'a>(
     .with_help("name another folder: nothing is overwritten"))
 }
 
+fn with_vignette(pipeline: &str, scene: &str) -> Vec<NewFile> {
+    vec![
+        NewFile::new("pipeline.ron", pipeline),
+        NewFile::new("scene.ron", scene),
+        NewFile::new("vignette.wgsl", include_str!("../templates/vignette.wgsl")),
+        NewFile::new("tests.ron", include_str!("../templates/tests.ron")),
+    ]
+}
+
+/// All that stands in its folder, as it is.
+fn copy_of_example(compiler: &Compiler, pipeline: &Path) -> Result<Vec<NewFile>, Diagnostic> {
+    let mut files = Vec::new();
+    for path in compiler.files().embedded_paths() {
+        if path.parent() == pipeline.parent() {
+            let name = path.file_name().unwrap_or_default().to_string_lossy();
+            files.push(NewFile::new(
+                &name,
+                compiler.files().read_text(&path)?.text(),
+            ));
+        }
+    }
+    files.sort_by(|one, other| one.name.cmp(&other.name));
+    files.push(NewFile::new(
+        "tests.ron",
+        include_str!("../templates/example_tests.ron"),
+    ));
+    Ok(files)
+}
+
 /// The ready pipeline with its own layout and comments, reading a copy of its scene, and with the vignette at its end.
-fn copy_of(compiler: &Compiler, name: &str) -> Result<Start, Diagnostics> {
+fn copy_of_ready(compiler: &Compiler, name: &str) -> Result<Vec<NewFile>, Diagnostics> {
     let path = ronder_nodes::ready_pipeline(name).ok_or_else(|| {
-        let help = format!(
-            "use one of {}",
-            quoted_list(ronder_nodes::ready_pipelines())
-        );
+        let help = format!("name {}", built_in_pipelines());
         Diagnostic::error(
             Code::MissingFile,
             format!("there is no ready pipeline `{name}`"),
@@ -140,7 +174,7 @@ fn copy_of(compiler: &Compiler, name: &str) -> Result<Start, Diagnostics> {
     for (bytes, text) in edits {
         pipeline.replace_range(bytes, &text);
     }
-    Ok(Start { pipeline, scene })
+    Ok(with_vignette(&pipeline, &scene))
 }
 
 /// The text of a demo scene, which still finds the files beside it when it is saved elsewhere.

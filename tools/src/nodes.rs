@@ -44,7 +44,7 @@ pub fn run(compiler: &Compiler, args: &Args) -> Result<(), Failure> {
 }
 
 fn find(compiler: &Compiler, kind: &str) -> Result<Signature, Diagnostics> {
-    match ronder_nodes::ready_pipeline(kind) {
+    match crate::job::built_in_pipeline(kind) {
         Some(path) => compiler.file_signature(path),
         None if Path::new(kind).extension().is_some() => compiler.file_signature(kind),
         None => compiler.signature(kind),
