@@ -100,3 +100,14 @@ fn each_mistake_has_its_place_and_a_remedy() {
         doubling(count, &sum_of(wire, r#""base""#)).assert_error(code, place);
     }
 }
+
+#[test]
+fn rounds_that_differ_only_in_uniforms_share_one_gpu_pipeline() {
+    let objects = |count: &str| {
+        let mut run = doubling(count, &sum_of(r#""steps""#, r#""base""#)).run();
+        run.step();
+        run.renderer.stats().objects_created
+    };
+    // Each further round adds its bind group, and nothing else.
+    assert_eq!(objects("12") - objects("6"), 6);
+}

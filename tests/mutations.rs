@@ -12,7 +12,8 @@ use crate::support::{MAIN, Project, gpu, seeded};
 
 const PIPELINE: &str = r#"Pipeline(version: 1,
     imports: {"Effect": "effect.ron"},
-    params: {"mode": Choice(default: Plain, of: [Plain, Busy]), "gain": Float(default: 0.5, min: 0), "rounds": Int(default: 2)},
+    params: {"mode": Choice(default: Plain, of: [Plain, Busy]), "gain": Float(default: 0.5, min: 0), "rounds": Int(default: 2),
+        "restart": Trigger(key: "R"), "corner": Vec4(default: (0, 1, 2, 3))},
     constants: {"side": "$( rounds * 4 )"},
     nodes: {
         "scene": Scene(file: "scene.ron"),
@@ -21,7 +22,7 @@ const PIPELINE: &str = r#"Pipeline(version: 1,
         "again": Draw(shader: "draw.wgsl", draws: "visible", over: "drawn", depth: "drawn.depth", blend: Add, depth_mode: Test),
         "count": Compute(shader: "count.wgsl", inputs: {"source": "again"}, params: {"size": 4}, dispatch: Over("result"), outputs: {
             "result": Texture(format: Rgba8Unorm, size: Like("drawn"), layers: 1),
-            "total": Buffer(bytes: 16, from: Previous("count.total")),
+            "total": Buffer(bytes: 16, from: Previous(of: "count.total", reset: "$restart")),
         }),
         "blur": Repeat(count: "$rounds", carry: "color", node: Effect(color: "count.result", total: "count.total", amount: "$gain")),
         "list": Compute(shader: "list.wgsl", outputs: {"total": Buffer(count: "$side")}, dispatch: Threads(8, 1, 1)),
@@ -31,8 +32,10 @@ const PIPELINE: &str = r#"Pipeline(version: 1,
         "chain": Mips(of: "masked", reduce: Max, format: Rgba16Float),
         "halves": Repeat(count: "$( min( 3 , 99 ) )", index: "i", carry: "source", node: Fullscreen(shader: "effect.wgsl", size: Like(Carried, 0.5),
             inputs: {"source": "chain", "total": "list"}, params: {"amount": "$( gain / ( i + 1 ) )"}, samplers: {"linear_clamp": (wrap: Mirror)})),
+        "mean": Accumulate(rounds: 3, carry: "source", node: Fullscreen(shader: "effect.wgsl", uses: ["scene"], size: Scale(0.5),
+            inputs: {"source": "drawn", "total": Previous(of: "list", start: "list")}, params: {"amount": 1})),
         "pick": Select(on: "$mode", cases: {Plain: "drawn", Busy: "blur"}),
-        "out": Fullscreen(shader: "sum.wgsl", inputs: {"a": "pick", "b": Previous("out")}, format: Rgba16Float, size: Fixed(8, 8), blend: Replace),
+        "out": Fullscreen(shader: "sum.wgsl", inputs: {"a": "pick", "b": Previous(of: "out", start: "mean", reset: "$( corner.y > 1 )")}, format: Rgba16Float, size: Fixed(8, 8), blend: Replace),
     },
     outputs: {"color": "out", "depth": "again.depth", "blurred": "blur", "half": Round("halves", 1), "extra": "mask.extra"},
 )"#;
@@ -74,8 +77,10 @@ struct Between { @builtin(position) pixel: vec4f, @location(0) shade: vec2f }
 @fragment fn main(@location(0) shade: vec2f) -> @location(0) vec4f { return vec4f(f32(shade.x)); }";
 
 const LIST_SHADER: &str = "
+struct Frame { age: u32 }
+var<uniform> frame: Frame;
 var<storage, read_write> total: array<u32>;
-@compute @workgroup_size(8) fn main(@builtin(local_invocation_index) id: u32) { total[id] = u32(id < 2); }";
+@compute @workgroup_size(8) fn main(@builtin(local_invocation_index) id: u32) { total[id] = u32(id < 2 && frame . age < 99); }";
 
 const RASTER_SHADER: &str = "
 struct Targets { @location(0) color: vec4f, @location(1) extra: vec4f }
@@ -93,16 +98,20 @@ const FILES: [(&str, &str); 7] = [
 ];
 
 /// A word is mostly swapped for another of its family, so that many mutants get past the parser.
-const FAMILIES: [&str; 16] = [
+const FAMILIES: [&str; 20] = [
     "0 1 2 3 4 6 8 12 16 17 64 257 9000 70000 4294967296 0.5 -1",
     "Rgba16Float Rgba8Unorm Rgba8UnormSrgb Rgba32Float R32Float R32Uint Rg32Float Rgba8Snorm Rg11b10Ufloat R16Unorm Bgra8Unorm Rgba8Sint",
-    r#""drawn" "drawn.depth" "again" "again.depth" "count.result" "count.total" "blur" "pick" "out" "visible" "list" "mask" "mask.stencil" "mask.extra" "masked" "chain" "halves" Carried Previous("drawn.depth") Previous("blur") None"#,
+    r#""drawn" "drawn.depth" "again" "again.depth" "count.result" "count.total" "blur" "pick" "out" "visible" "list" "mask" "mask.stencil" "mask.extra" "masked" "chain" "halves" "mean" "scene" Carried Previous("drawn.depth") Previous("blur") None"#,
     r#""source" "result" "total" "color" "a" "b" "amount" "size""#,
     "Replace Add Alpha Multiply Write Test Off Min Max",
     "layers depth from over samples",
     "TriangleList TriangleStrip LineList LineStrip PointList",
     "vertices instances indices indirect",
     "count bytes",
+    "of start reset",
+    "Repeat Accumulate",
+    "Vec2 Vec3 Vec4 Mat4 Trigger Bool",
+    "time delta age round pointer buttons",
     "rounds gain side i frame.width",
     "f32 u32 i32 vec2f vec3f vec4f vec4u vec2u f16",
     "texture_2d texture_2d_array texture_3d texture_cube texture_multisampled_2d texture_storage_2d texture_storage_2d_array",

@@ -5,6 +5,7 @@ mod mips;
 mod raster;
 mod samplers;
 mod targets;
+mod uses;
 
 use ronder_graph::headless::Picture;
 

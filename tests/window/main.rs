@@ -212,3 +212,34 @@ fn a_dropped_model_can_be_orbited_and_then_the_viewer_idles() {
         }
     });
 }
+
+#[test]
+fn a_pipeline_gets_the_pointer_and_its_keys_unless_ctrl_is_held() {
+    let mut desktop = Desktop::new();
+    desktop.write("main.ron", r#"Pipeline(version: 1,
+        params: {"wipe": Trigger(key: "R"), "blue": Bool(default: false, key: "B")},
+        nodes: {"paint": Fullscreen(shader: "paint.wgsl", params: {"blue": "$blue"}, inputs: {"canvas": Previous(of: "paint", reset: "$wipe")})},
+        outputs: {"color": "paint"})"#);
+    desktop.write("paint.wgsl", "
+        struct Frame { pointer: vec2f, buttons: u32 } var<uniform> frame: Frame;
+        struct Params { blue: f32 } var<uniform> params: Params;
+        var canvas: texture_2d<f32>;
+        @fragment fn main(@builtin(position) at: vec4f, @location(0) uv: vec2f) -> @location(0) vec4f {
+            let red = max(textureLoad(canvas, vec2i(at.xy), 0).r, f32(frame.buttons == 1 && all(uv < frame.pointer)));
+            return vec4f(red, (1 - red) * vec2f(1 - params.blue, params.blue), 1);
+        }");
+    desktop.view("main.ron --size 900x600", 1);
+    desktop.wait_until("the picture", |screen| screen.count(GREEN) > PICTURE);
+    desktop.xdotool("mousemove 10 100 key F1");
+    desktop.wait_until("the picture alone", |screen| {
+        screen.count(GREEN) == 900 * 600
+    });
+
+    desktop.xdotool("mousemove 300 200 click 1");
+    desktop.wait_until("the paint", |screen| screen.count(RED) == 300 * 200);
+    desktop.xdotool("keydown ctrl sleep 0.5 mousemove 600 400 click 1 key r sleep 0.5 keyup ctrl sleep 0.5 keydown b");
+    let held = desktop.wait_until("the held key", |screen| screen.count(BLUE) > PICTURE);
+    assert_eq!(held.count(RED), 300 * 200);
+    desktop.xdotool("keyup b key r");
+    desktop.wait_until("a clean canvas", |screen| screen.count(GREEN) == 900 * 600);
+}
