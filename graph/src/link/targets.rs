@@ -1,7 +1,7 @@
 //! A render pass's attachments, and whether its fragment shaders fit them.
 
 use ronder_source::{Code, Diagnostic};
-use wgpu::{CompareFunction, TextureFormatFeatureFlags};
+use wgpu::{BlendComponent, CompareFunction, TextureFormatFeatureFlags};
 
 use super::Linker;
 use crate::pass::PassSpec;
@@ -194,17 +194,29 @@ impl Linker<'_> {
                     format!("return `@location({index}) {wanted}`"),
                 );
             };
-            let is_blended = program.state.blend_of(index).is_some();
-            let needs = if is_blended { 4 } else { format.components() };
-            if output.kind() != SampleKind::of_format(format) || output.components < needs {
-                let blended = if is_blended { "blended " } else { "" };
+            let blend = program.state.blend_of(index);
+            let is_blended = blend.is_some();
+            let needs_alpha = blend.is_some_and(|blend| reads_source_alpha(blend.color));
+            let fits = output.kind() == SampleKind::of_format(format)
+                && output.components >= format.components();
+            if !fits {
                 let message = format!(
-                    "the shader returns `{}`, which does not fit a {blended}target of `{format:?}`",
+                    "the shader returns `{}`, which does not fit a target of `{format:?}`",
                     output.wgsl()
                 );
                 return error(
                     message,
-                    format!("return `{wanted}`, or change the `format`"),
+                    format!("return `{wanted}` at `@location({index})`, or change the `format`"),
+                );
+            }
+            if needs_alpha && output.components < 4 {
+                let message = format!(
+                    "the shader returns `{}`, which has no alpha to blend by",
+                    output.wgsl()
+                );
+                return error(
+                    message,
+                    format!("return `{wanted}` at `@location({index})`, or change the `blend`"),
                 );
             }
             let can_blend = self
@@ -323,4 +335,10 @@ fn check_depth_state(program: &LinkedProgram) -> Result<(), Diagnostic> {
         format!("the pass tests {lacking}, but has no {lacking} target"),
     )
     .with_help("give it a target such as `Depth24PlusStencil8`"))
+}
+
+fn reads_source_alpha(blend: BlendComponent) -> bool {
+    use wgpu::BlendFactor::{OneMinusSrcAlpha, SrcAlpha, SrcAlphaSaturated};
+    let is_alpha = |factor| matches!(factor, SrcAlpha | OneMinusSrcAlpha | SrcAlphaSaturated);
+    is_alpha(blend.src_factor) || is_alpha(blend.dst_factor)
 }
