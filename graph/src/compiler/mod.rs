@@ -8,7 +8,7 @@ use ronder_source::{Code, Diagnostic, Diagnostics, Files, suggest};
 use crate::catalog::{Catalog, Kind};
 use crate::document::{self, Document};
 use crate::expand::{self, FlatGraph};
-use crate::node::{Declared, NodeKind, RustKinds, Session, Usable, Usables};
+use crate::node::{Declared, NodeKind, RustKinds, Session, Usable};
 use crate::resolve::{self, Reach};
 use crate::settings::Settings;
 use crate::signature::{FieldType, PortSpec, Signature};
@@ -26,7 +26,7 @@ mod tests;
 pub struct Compiler {
     catalog: Arc<Catalog>,
     rust_kinds: Arc<RustKinds>,
-    usables: Arc<Usables>,
+
     files: Files,
     /// What a reloader's host has set, which wins over the options of a recipe.
     pub(crate) settings: Settings,
@@ -37,7 +37,7 @@ impl Default for Compiler {
         Self {
             catalog: Arc::new(Catalog::new()),
             rust_kinds: Arc::default(),
-            usables: Arc::default(),
+
             files: Files::new(),
             settings: Settings::default(),
         }
@@ -58,14 +58,16 @@ impl Compiler {
     /// Adds a kind written in Rust. It replaces any kind of the same name.
     pub fn register(mut self, kind: impl NodeKind) -> Self {
         let signature = kind.signature();
-        Arc::make_mut(&mut self.catalog).add_rust(self.rust_kinds.len(), signature);
-        Arc::make_mut(&mut self.rust_kinds).push(Arc::new(kind));
+        Arc::make_mut(&mut self.catalog).add_rust(self.rust_kinds.kinds.len(), signature);
+        Arc::make_mut(&mut self.rust_kinds)
+            .kinds
+            .push(Arc::new(kind));
         self
     }
 
     /// Lets authors name a wire of this type in the `uses` of their passes.
     pub fn register_usable<T: Usable>(mut self) -> Self {
-        Arc::make_mut(&mut self.usables).add::<T>();
+        Arc::make_mut(&mut self.rust_kinds).usables.add::<T>();
         self
     }
 
@@ -200,7 +202,7 @@ impl Compiler {
             return None;
         }
         let flat = expand::expand(&self.catalog, &self.files, document, options, report)?;
-        let session = Session::new(&self.files, options, &self.usables);
+        let session = Session::new(&self.files, options);
         let declared = resolve::resolve(&flat, &self.rust_kinds, &session, reach, report);
         Some((flat, declared))
     }

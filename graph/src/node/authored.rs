@@ -4,8 +4,8 @@ use ronder_source::ron::{Expr, Field};
 use ronder_source::{Code, Diagnostic, Diagnostics};
 
 use super::outputs::Written;
-use super::{Bindings, Node, Pass};
-use crate::pass::{Dispatch, OwnSampler, Sampler};
+use super::{Node, Pass};
+use crate::pass::{Bindings, Dispatch, OwnSampler, Sampler};
 use crate::shader::Shader;
 use crate::signature::{FieldType, Signature};
 use crate::value::TextureDesc;
@@ -61,7 +61,7 @@ impl Authored {
 
     pub fn read(node: &mut Node) -> Result<Self, Diagnostics> {
         let mut report = Diagnostics::new();
-        let used = node.used_bindings()?;
+        let used = node.used.clone();
         let shader = report.keep(node.linked_shader_field("shader", &used.modules()));
         let mut outputs = Vec::new();
         if let Some(map) = node.get_optional::<Expr>("outputs")? {
@@ -108,13 +108,15 @@ impl Authored {
             else {
                 continue;
             };
-            if let Some(blend) = &written.blend {
-                let message = format!(
-                    "`{}` is no target of a fragment shader, so it cannot be blended",
-                    entry.name
-                );
-                let error = Diagnostic::error(Code::UnknownField, message).at(&blend.span);
-                report.push(error.with_help("remove `blend`"));
+            for (field, given) in [("blend", &written.blend), ("clear", &written.clear)] {
+                if let Some(given) = given {
+                    let message = format!(
+                        "`{}` is no target of a fragment shader, so it can have no `{field}`",
+                        entry.name
+                    );
+                    let error = Diagnostic::error(Code::UnknownField, message).at(&given.span);
+                    report.push(error.with_help(format!("remove `{field}`")));
+                }
             }
             self.storage.push(written);
         }

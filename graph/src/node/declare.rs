@@ -13,6 +13,7 @@ use super::shared::{Part, PartKey, Results, SharedParts};
 use super::{Declared, Session};
 use crate::expand::{FlatGraph, FlatNode};
 use crate::hash::fingerprint;
+use crate::pass::Bindings;
 use crate::runtime::Callbacks;
 use crate::shader::Shader;
 use crate::signature::PortSpec;
@@ -67,6 +68,8 @@ pub struct Node<'a> {
     pub(crate) id: NodeId,
     /// One for each of the flat node's links.
     pub(crate) inputs: Vec<Wired>,
+    /// What the wires in its `uses` bring.
+    pub(super) used: Bindings,
     pub(crate) outputs: Vec<Option<Offered>>,
     pub(crate) report: Diagnostics,
     /// The keys of its steps and values are made from it.
@@ -93,6 +96,7 @@ impl<'a> Node<'a> {
             flat,
             id,
             inputs,
+            used: Bindings::new(),
             outputs: vec![None; flat.ports.len()],
             report: Diagnostics::new(),
             scope: fingerprint((&flat.name, &flat.kind.signature.name)),
@@ -211,6 +215,7 @@ impl<'a> Node<'a> {
             flat,
             id,
             inputs: Vec::new(),
+            used: Bindings::new(),
             outputs: vec![None; flat.ports.len()],
             report: Diagnostics::new(),
             scope: fingerprint((key.label, key.function, sources)),

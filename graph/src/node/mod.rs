@@ -66,10 +66,10 @@ pub(crate) use resample::can_resample;
 pub(crate) use session::{Declared, Session};
 pub use shared::Results;
 pub use task::Task;
-pub(crate) use usable::Usables;
-pub use usable::{Bindings, Usable};
+pub use usable::Usable;
+use usable::Usables;
 
-pub use crate::pass::{Dispatch, Program, Variant, VertexLayout};
+pub use crate::pass::{Bindings, Dispatch, Program, Variant, VertexLayout};
 pub use crate::runtime::{Commands, TaskContext};
 pub use crate::shader::{Shader, UniformValue};
 pub use crate::signature::{FieldSpec, FieldType, PortSpec, Signature};
@@ -90,5 +90,17 @@ pub trait NodeKind: Send + Sync + 'static {
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics>;
 }
 
-/// The code of each kind that is written in Rust, in the order of registering.
-pub(crate) type RustKinds = Vec<Arc<dyn NodeKind>>;
+/// The code that a compiler has been given.
+#[derive(Clone, Default)]
+pub(crate) struct RustKinds {
+    /// In the order of registering.
+    pub kinds: Vec<Arc<dyn NodeKind>>,
+    pub usables: Usables,
+}
+
+impl RustKinds {
+    pub fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
+        node.used = self.usables.bindings(node)?;
+        self.kinds[node.flat.kind.index].declare(node)
+    }
+}

@@ -7,7 +7,7 @@ use ronder_source::{Diagnostic, Span};
 use super::{Node, multisample};
 use crate::expand::LinkRole;
 use crate::link::{self, Job, Linked, Site};
-use crate::pass::{Bound, Dispatch, OwnSampler, Param, PassSpec, Program};
+use crate::pass::{Bindings, Bound, Dispatch, OwnSampler, Param, PassSpec, Program};
 use crate::runtime::Commands;
 use crate::shader::{Shader, UniformValue};
 use crate::typed::{Draws, Step};
@@ -68,7 +68,18 @@ impl<'n, 'a, Kind> Pass<'n, 'a, Kind> {
         self.bind_handle(name, *resource.handle())
     }
 
-    pub(super) fn bind_handle(mut self, name: &str, handle: Handle) -> Self {
+    /// Binds the resources and sets the parameters.
+    pub fn bind_all(mut self, bindings: &Bindings) -> Self {
+        for (name, handle) in &bindings.resources {
+            self = self.bind_handle(name, *handle);
+        }
+        for (name, value) in &bindings.params {
+            self = self.param(name, value.clone());
+        }
+        self
+    }
+
+    fn bind_handle(mut self, name: &str, handle: Handle) -> Self {
         self.spec.bound.push(Bound {
             name: name.into(),
             handle: Some(handle),

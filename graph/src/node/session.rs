@@ -6,7 +6,6 @@ use std::path::Path;
 
 use ronder_source::{Diagnostics, Files};
 
-use super::Usables;
 use super::shared::SharedParts;
 use crate::formula::ParamId;
 use crate::hash::fingerprint;
@@ -26,7 +25,7 @@ pub(crate) struct Declared {
 pub(crate) struct Session<'a> {
     pub files: &'a Files,
     pub options: &'a Options,
-    pub usables: &'a Usables,
+
     /// The parameters whose values a declaration has depended on.
     shaping_params: RefCell<BTreeSet<ParamId>>,
     /// Saves a thousand nodes with one shader from each asking the disk whether it changed.
@@ -34,11 +33,10 @@ pub(crate) struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    pub fn new(files: &'a Files, options: &'a Options, usables: &'a Usables) -> Self {
+    pub fn new(files: &'a Files, options: &'a Options) -> Self {
         Self {
             files,
             options,
-            usables,
             shaping_params: RefCell::default(),
             shaders: RefCell::default(),
         }

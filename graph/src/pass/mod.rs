@@ -1,11 +1,13 @@
 //! A pass as its node describes it, before it is checked against its shaders.
 
+mod bindings;
 mod blend;
 pub(crate) mod names;
 mod program;
 mod sampler;
 mod spec;
 
+pub use bindings::Bindings;
 pub(crate) use blend::{BLEND_FORM, named_blend, read_blend};
 pub(crate) use program::PipelineState;
 pub use program::{Program, Variant, VertexLayout};

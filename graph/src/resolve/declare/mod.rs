@@ -124,7 +124,7 @@ impl<'a> Declarer<'a> {
         let progress = self.progress_of(flat.accumulation);
         let mut node = Node::new(session, pipeline, &mut self.declared, NodeId(index), inputs);
         node.progress = progress;
-        let result = kinds[flat.kind.index].declare(&mut node);
+        let result = kinds.declare(&mut node);
         let Node {
             outputs,
             mut report,
