@@ -66,6 +66,7 @@ impl Drawing {
         let outputs = "More targets, by the members of the struct that the shader returns, and storage \
             textures and buffers, by their variables. Each is a port.";
         let over = "A picture to draw over, whose format and size the result then has.";
+        let clear = "What the result holds where nothing is drawn, in place of zero.";
         let blend = "How the shader's colour is combined with what is there.";
         let signature = signature
             .field(
@@ -80,6 +81,11 @@ impl Drawing {
                 FieldType::Custom(BLEND_FORM.into()),
                 "Replace",
                 blend,
+            )
+            .optional_field(
+                "clear",
+                FieldType::Custom("Float | (r, g, b) | (r, g, b, a)".into()),
+                clear,
             )
             .optional_field("outputs", FieldType::Outputs, outputs);
         let signature = DepthStencil::add_fields(signature, always_has_depth).output::<Texture>(
@@ -134,8 +140,12 @@ impl Drawing {
         }
         authored.declare_storage(node, desc.samples(1))?;
         let blend = read_blend(&node.get::<Expr>("blend")?)?;
+        if let Some(first) = colors.first_mut() {
+            first.clear = first.clear.take().or(node.get_optional("clear")?);
+        }
         let mut blends = Vec::new();
         for color in &colors {
+            color.apply_clear(node)?;
             blends.push(color.blend.as_ref().map_or(Ok(blend), read_blend)?);
         }
         let fragment = if stage.is_some() || !colors.is_empty() {
@@ -273,7 +283,9 @@ fn declare_colors(
                     Some(over) => drawn_over(node, over, desc, targets)?,
                     None => node.texture("color", desc),
                 };
-                Written::texture("color", node.span("shader"), color)
+                let mut written = Written::texture("color", node.span("shader"), color);
+                written.is_new = over.is_none();
+                written
             }
             None => {
                 let name = &returned[index].name;

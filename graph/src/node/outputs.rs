@@ -8,12 +8,12 @@ use ronder_source::{Code, Diagnostic, Diagnostics, Span};
 use super::Node;
 use crate::shader::{Shader, VariableType};
 use crate::signature::FieldType;
-use crate::typed::{BufferSize, Shape};
+use crate::typed::{BufferSize, Origin, Shape};
 use crate::value::{Buffer, Handle, Texture, TextureDesc};
 
 const BUFFER_FIELDS: [&str; 3] = ["count", "bytes", "from"];
-const TEXTURE_FIELDS: [&str; 7] = [
-    "format", "size", "layers", "depth", "from", "blend", "samples",
+const TEXTURE_FIELDS: [&str; 8] = [
+    "format", "size", "layers", "depth", "from", "blend", "samples", "clear",
 ];
 
 pub(super) struct Written {
@@ -22,6 +22,9 @@ pub(super) struct Written {
     /// What it starts as, until the pass points it at the result.
     pub handle: Handle,
     pub blend: Option<Expr>,
+    pub clear: Option<Expr>,
+    /// It starts from no other value.
+    pub is_new: bool,
     is_buffer: bool,
 }
 
@@ -32,6 +35,8 @@ impl Written {
             span: span.clone(),
             handle: texture.0,
             blend: None,
+            clear: None,
+            is_new: true,
             is_buffer: false,
         }
     }
@@ -90,8 +95,31 @@ impl Written {
             span: entry.name_span.clone(),
             handle,
             blend: fields.expr("blend").cloned(),
+            clear: fields.expr("clear").cloned(),
+            is_new: start.is_none(),
             is_buffer,
         })
+    }
+
+    /// Makes a colour target start as its `clear`, if it has one.
+    pub fn apply_clear(&self, node: &mut Node) -> Result<(), Diagnostic> {
+        let Some(clear) = &self.clear else {
+            return Ok(());
+        };
+        let color = read_color(clear)?;
+        let value = &mut node.graph[self.handle.value];
+        if self.is_new {
+            value.clear = color;
+        } else if value.origin != Origin::Unknown {
+            let message = format!(
+                "`{}` starts from another value, so it cannot be cleared",
+                self.name
+            );
+            return Err(Diagnostic::error(Code::Duplicate, message)
+                .at(&clear.span)
+                .with_help("remove `clear`"));
+        }
+        Ok(())
     }
 
     pub fn publish(&self, node: &mut Node) {
@@ -101,6 +129,21 @@ impl Written {
             node.output(&self.name, Texture(self.handle));
         }
     }
+}
+
+/// One number for all channels, or one for each. With three, alpha is 1.
+fn read_color(color: &Expr) -> Result<wgpu::Color, Diagnostic> {
+    let [r, g, b, a] = if let Ok(all) = color.read::<f64>() {
+        [all; 4]
+    } else if let Ok([r, g, b]) = color.read::<[f64; 3]>() {
+        [r, g, b, 1.0]
+    } else {
+        let help = "write one number for all channels, or `(r, g, b)`, or `(r, g, b, a)`";
+        color
+            .read::<[f64; 4]>()
+            .map_err(|error| error.with_help(help))?
+    };
+    Ok(wgpu::Color { r, g, b, a })
 }
 
 fn buffer_shape(

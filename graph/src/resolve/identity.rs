@@ -70,6 +70,10 @@ impl StepHasher<'_> {
         for write in &step.writes {
             self.handle(write.handle);
             self.value(write.base);
+            if let Some(wgpu::Color { r, g, b, a }) = write.base.map(|base| self.graph[base].clear)
+            {
+                self.fact([r, g, b, a].map(f64::to_bits));
+            }
         }
         self.value(step.condition);
         if let Some(progress) = step.progress {

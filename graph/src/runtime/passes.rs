@@ -30,6 +30,7 @@ struct ColorTarget {
     view: wgpu::TextureView,
     resolve: Option<wgpu::TextureView>,
     ops: Option<Ops>,
+    clear: wgpu::Color,
 }
 
 struct DepthTarget {
@@ -94,6 +95,7 @@ impl BoundPass {
                     view: view(attachment.handle),
                     resolve: resolved.map(|other| view(other.handle)),
                     ops: attachment.main,
+                    clear: attachment.clear,
                 });
             }
         }
@@ -110,21 +112,22 @@ impl BoundPass {
         const MOST_COLORS: usize = 8;
         let mut colors = [const { None }; MOST_COLORS];
         for (color, target) in colors.iter_mut().zip(&self.colors) {
-            *color =
-                operations(target.ops, clears_tiles).map(|ops| wgpu::RenderPassColorAttachment {
+            *color = operations(target.ops, target.clear, clears_tiles).map(|ops| {
+                wgpu::RenderPassColorAttachment {
                     view: &target.view,
                     depth_slice: None,
                     resolve_target: target.resolve.as_ref(),
                     ops,
-                });
+                }
+            });
         }
         let depth = self
             .depth
             .as_ref()
             .map(|target| wgpu::RenderPassDepthStencilAttachment {
                 view: &target.view,
-                depth_ops: operations(target.depth, clears_tiles),
-                stencil_ops: operations(target.stencil, clears_tiles),
+                depth_ops: operations(target.depth, 0.0, clears_tiles),
+                stencil_ops: operations(target.stencil, 0, clears_tiles),
             });
         encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             label: Some(&self.label),
@@ -136,11 +139,11 @@ impl BoundPass {
     }
 }
 
-fn operations<T: Default>(ops: Option<Ops>, clears_tiles: bool) -> Option<wgpu::Operations<T>> {
+fn operations<T>(ops: Option<Ops>, clear: T, clears_tiles: bool) -> Option<wgpu::Operations<T>> {
     let ops = ops?;
     let load = match ops.load {
-        Load::Clear => wgpu::LoadOp::Clear(T::default()),
-        Load::Tiles if clears_tiles => wgpu::LoadOp::Clear(T::default()),
+        Load::Clear => wgpu::LoadOp::Clear(clear),
+        Load::Tiles if clears_tiles => wgpu::LoadOp::Clear(clear),
         Load::Earlier | Load::Tiles => wgpu::LoadOp::Load,
         Load::ReadOnly => return None,
     };

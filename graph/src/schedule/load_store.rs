@@ -119,7 +119,13 @@ impl Loads<'_> {
         };
         let main = ops(Aspects::MAIN, attachment.written.main);
         let stencil = ops(Aspects::STENCIL, attachment.written.stencil);
+        let write = step
+            .writes
+            .iter()
+            .find(|write| write.handle.value == handle.value);
+        let base = write.and_then(|write| write.base).unwrap_or(handle.value);
         Some(AttachmentOps {
+            clear: self.graph[base].clear,
             handle,
             is_depth: attachment.is_depth,
             resolves: attachment.resolves,

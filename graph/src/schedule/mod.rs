@@ -143,6 +143,8 @@ pub(crate) struct AttachmentOps {
     pub handle: Handle,
     pub is_depth: bool,
     pub resolves: Option<ValueId>,
+    /// What [`Load::Clear`] fills a colour target with.
+    pub clear: wgpu::Color,
     /// Colour or depth. `None` if the format lacks it.
     pub main: Option<Ops>,
     pub stencil: Option<Ops>,

@@ -14,6 +14,8 @@ pub(crate) struct Value {
     pub keep_requested: bool,
     /// What stands for a multisampled texture where one sample a pixel is wanted.
     pub resolved: Option<ValueId>,
+    /// What a blank texture holds in place of zero. Only a colour target can start from it.
+    pub clear: wgpu::Color,
     /// What the first words of a buffer count.
     pub counts: &'static [&'static str],
 }
@@ -27,6 +29,7 @@ impl Value {
             origin,
             keep_requested: false,
             resolved: None,
+            clear: wgpu::Color::TRANSPARENT,
             counts: &[],
         }
     }
