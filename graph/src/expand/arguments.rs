@@ -119,7 +119,10 @@ impl Expander<'_> {
         // A misspelt field leaves the node without what its author meant it to have.
         given.is_broken |= fields.has_strays();
         let mentions = std::mem::take(&mut scope.carried_mentions);
-        let handed = carried.map(|carried| feed(carried, &mut given));
+        let handed = carried.map(|carried| {
+            self.add_unwritten_carries(carried, specs, &mut given);
+            feed(carried, &mut given)
+        });
         for (wire, span) in mentions {
             match handed {
                 Some(Some(handed)) => self.graph.wires[wire.0] = Wire::Named(span, handed),
@@ -137,6 +140,43 @@ impl Expander<'_> {
             }
         }
         given
+    }
+
+    /// A loop can carry an output, or an optional input, that its author has not wired. It then starts as zero.
+    fn add_unwritten_carries(
+        &mut self,
+        carried: &mut Carried,
+        specs: &[FieldSpec],
+        given: &mut Given,
+    ) {
+        for input in &mut carried.inputs {
+            let name = &input.name;
+            if given.links.iter().any(|link| link.role.name() == *name) {
+                continue;
+            }
+            let output = given
+                .extra_ports
+                .iter()
+                .find(|extra| extra.port.name == *name);
+            let field = specs
+                .iter()
+                .find(|spec| spec.name == *name && !spec.is_required());
+            let (role, ty) = match (output, field.map(|field| &field.ty)) {
+                (Some(output), _) => {
+                    input.port.get_or_insert_with(|| name.clone());
+                    (LinkRole::From(name.clone()), output.port.ty.clone())
+                }
+                (None, Some(FieldType::Input(ty))) => (LinkRole::Field(name.clone()), ty.clone()),
+                _ => continue,
+            };
+            given.links.push(Link {
+                role,
+                wire: self.add_wire(Wire::Unwired(input.span.clone())),
+                span: input.span.clone(),
+                ty: Some(ty),
+                is_optional: true,
+            });
+        }
     }
 
     fn read_field(
@@ -256,14 +296,10 @@ impl Expander<'_> {
                     match &*field.name {
                         "size" => self.link_size(scope, &field.value, given),
                         "from" => {
-                            let role = LinkRole::Field(entry.name.clone());
-                            given.links.push(self.link(
-                                scope,
-                                role,
-                                &field.value,
-                                Some(&ty),
-                                false,
-                            ));
+                            let role = LinkRole::From(entry.name.clone());
+                            given
+                                .links
+                                .push(self.link(scope, role, &field.value, Some(&ty), true));
                         }
                         _ => {}
                     }

@@ -130,6 +130,8 @@ pub(crate) enum LinkRole {
     },
     /// A wire inside another value, as in `Like("node")`. The node finds it by its span.
     Nested(&'static str),
+    /// The `from` of an entry of `outputs`.
+    From(Arc<str>),
     /// An entry of `uses`, whose type only the node can judge.
     Used,
 }
@@ -137,7 +139,7 @@ pub(crate) enum LinkRole {
 impl LinkRole {
     pub fn name(&self) -> Arc<str> {
         match self {
-            Self::Field(name) | Self::Variable { name, .. } => name.clone(),
+            Self::Field(name) | Self::From(name) | Self::Variable { name, .. } => name.clone(),
             Self::Nested(name) => (*name).into(),
             Self::Used => "uses".into(),
         }

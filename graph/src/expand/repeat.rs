@@ -41,7 +41,8 @@ impl Body {
     pub fn add_fields(signature: Signature) -> Signature {
         let form = |form: &str| FieldType::Custom(form.into());
         let carry = "The input that gets the first output of the round before, or for each such input \
-            the output that it gets. `Carried` is a wire to the first of them.";
+            the output that it gets. An entry of `outputs` serves as an input, by its `from`. \
+            `Carried` is a wire to the first of them.";
         signature
             .required_field("carry", form("\"input\" | {\"input\": \"port\"}"), carry)
             .required_field(
@@ -66,7 +67,13 @@ impl Body {
             if input.original.is_none() {
                 let wired = self.carried.wired_inputs.as_ref()?;
                 let message = format!("the repeated node has no wired input `{}`", input.name);
-                let help = suggest(&input.name, "wired inputs", wired);
+                let help = match &wired[..] {
+                    [] => format!(
+                        "name an output, or add `\"{}\": None` to `inputs` to start from zero",
+                        input.name
+                    ),
+                    _ => suggest(&input.name, "wired inputs", wired),
+                };
                 report.push(
                     Diagnostic::error(Code::UnknownField, message)
                         .at(&input.span)

@@ -1,11 +1,11 @@
 //! Reading a node's parameters.
 
 use ronder_source::ron::{Expr, ExprKind, FromRon};
-use ronder_source::{Code, Diagnostic};
+use ronder_source::{Code, Diagnostic, Span};
 use wgpu::BlendState;
 
 use super::Node;
-use crate::expand::Argument;
+use crate::expand::{Argument, Link, LinkRole};
 use crate::field_check::{FieldCheck, Rule};
 use crate::pass::named_blend;
 use crate::shader::UniformValue;
@@ -146,6 +146,16 @@ impl Node<'_> {
                 }
             }
         }
+    }
+
+    /// What an entry of `outputs` starts from, and where that is wired.
+    pub(super) fn output_base(&self, output: &str) -> Option<(Handle, Span)> {
+        let is_from = |link: &Link| matches!(&link.role, LinkRole::From(name) if &**name == output);
+        let index = self.flat.links.iter().position(is_from)?;
+        Some((
+            self.inputs.get(index)?.handle()?,
+            self.flat.links[index].span.clone(),
+        ))
     }
 
     /// The texture or buffer that a wire inside a field's value leads to.

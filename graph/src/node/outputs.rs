@@ -58,8 +58,8 @@ impl Written {
         let fields = Fields::new(&entry.value, known, &mut report);
         report.into_result()?;
 
-        let from = fields.expr("from");
-        let start = from.and_then(|wire| node.wired_at(wire));
+        let from = node.output_base(&entry.name);
+        let start = from.as_ref().map(|(handle, _)| *handle);
         let inherited = start.map(|handle| match node.graph.desc(handle) {
             Some(desc) => Shape::Texture(desc),
             None => node.graph[handle.value].shape,
@@ -74,9 +74,7 @@ impl Written {
             Shape::Texture(desc) => node.texture(&entry.name, desc).0,
             _ => node.buffer(&entry.name, shape.bytes()).0,
         };
-        if let Some(wire) = from
-            && let Some(start) = start
-        {
+        if let Some((start, wire)) = from {
             if inherited != Some(shape) && !node.adopt_shape(start, shape) {
                 let message = format!(
                     "`{}` cannot start from a value of another shape",
@@ -84,7 +82,7 @@ impl Written {
                 );
                 let help = "leave out the other fields: the output has the shape of `from`";
                 return Err(Diagnostic::error(Code::Binding, message)
-                    .at(&wire.span)
+                    .at(&wire)
                     .with_help(help)
                     .into());
             }

@@ -228,7 +228,7 @@ impl Wiring {
         };
         if let Some(start) = &previous.start {
             let traced = &self[start.wire];
-            check_start(traced, inner).map_err(|error| error.at(&start.span))?;
+            check_start(traced, inner, previous).map_err(|error| error.at(&start.span))?;
             match &traced.feed {
                 Feed::Broken => return Ok(Traced::default()),
                 Feed::Unwired => {}
@@ -359,7 +359,7 @@ fn source_of_state(traced: &Traced) -> Result<Option<PortId>, Diagnostic> {
     })
 }
 
-fn check_start(start: &Traced, source: &Traced) -> Result<(), Diagnostic> {
+fn check_start(start: &Traced, source: &Traced, previous: &Previous) -> Result<(), Diagnostic> {
     if let Some(given) = &start.ty
         && let Some(wanted) = &source.ty
         && given != wanted
@@ -371,8 +371,17 @@ fn check_start(start: &Traced, source: &Traced) -> Result<(), Diagnostic> {
         );
     }
     if let Feed::Previous(_) = start.feed {
-        let error = Diagnostic::error(Code::History, "a start must be a value of this frame");
-        return Err(error.with_help("pass it through a `Fullscreen` or a `Compute` node"));
+        let (message, help) = match previous.accumulation {
+            Some(_) => (
+                "the first round cannot be handed a value of the frame before",
+                "wire `None` to this input: the `Accumulate` carries it from frame to frame by itself",
+            ),
+            None => (
+                "a start must be a value of this frame",
+                "pass it through a `Fullscreen` or a `Compute` node",
+            ),
+        };
+        return Err(Diagnostic::error(Code::History, message).with_help(help));
     }
     Ok(())
 }
