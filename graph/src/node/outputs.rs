@@ -70,6 +70,18 @@ impl Written {
             let inherited = inherited.as_ref().and_then(Shape::texture);
             Shape::Texture(texture_desc(node, &fields, *inherited.unwrap_or(&default))?)
         };
+        let is_unsized = fields.expr("count").or(fields.expr("bytes")).is_none();
+        let is_carried = start.is_some_and(|start| node.graph.is_carried(start.value));
+        if is_buffer
+            && is_unsized
+            && is_carried
+            && shape.bytes() == 4
+            && !has_fixed_size(shader, &entry.name)
+        {
+            let message = format!("nothing gives `{}` a size, so it has 4 bytes", entry.name);
+            let warning = Diagnostic::warning(Code::MissingField, message).at(&entry.value.span);
+            node.report(warning.with_help("add a `count`"));
+        }
         let mut handle = match shape {
             Shape::Texture(desc) => node.texture(&entry.name, desc).0,
             _ => node.buffer(&entry.name, shape.bytes()).0,
