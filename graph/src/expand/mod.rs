@@ -258,6 +258,7 @@ impl Expander<'_> {
                 Ports::default()
             }
             Some(Found::Select) => self.select(scope, expr),
+            Some(Found::Previous) => self.previous_node(scope, expr),
             Some(Found::Accumulate) => self.accumulate(scope, &name, expr)?,
             Some(Found::Repeat) => self.repeat(scope, &name, expr)?,
             None => Ports::default(),
@@ -299,6 +300,7 @@ impl Expander<'_> {
                     )
                     .map(Found::File)
             }
+            None if name == "Previous" => Some(Found::Previous),
             None => {
                 let error = unknown_kind(self.catalog, scope.document, name);
                 scope.report.push(error.at(&expr.name_span()));
@@ -443,6 +445,7 @@ enum Found {
     Select,
     Repeat,
     Accumulate,
+    Previous,
 }
 
 fn nothing_to_carry(node: &Expr) -> Diagnostic {

@@ -3,11 +3,16 @@
 use ronder_source::ron::{Expr, ExprKind, Fields};
 
 use super::values::substitute;
-use super::{Expander, Previous, Scope, Start};
+use super::{Expander, Ports, Previous, Scope, Start};
 use crate::formula::Formula;
 use crate::signature::FieldType;
 
 impl Expander<'_> {
+    /// It names one history for several readers.
+    pub(super) fn previous_node(&mut self, scope: &mut Scope, expr: &Expr) -> Ports {
+        [("value".into(), self.wire(scope, expr))].into()
+    }
+
     /// `None` after a mistake.
     pub(super) fn previous(&mut self, scope: &mut Scope, expr: &Expr) -> Option<Previous> {
         let span = expr.span.clone();

@@ -26,6 +26,8 @@ pub(super) struct Histories {
     open: Vec<Open>,
     /// What the readers of each get.
     known: HashMap<Identity, Handle>,
+    /// For each port, whether its first history has a `reset`.
+    has_reset: HashMap<PortId, bool>,
     pub guesses: Guesses,
 }
 
@@ -53,6 +55,7 @@ impl Histories {
         Self {
             open: Vec::new(),
             known: HashMap::new(),
+            has_reset: HashMap::new(),
             guesses,
         }
     }
@@ -81,6 +84,7 @@ impl Declarer<'_> {
             return Some(handle);
         }
 
+        self.warn_of_partial_reset(&identity, previous);
         let carried = self.add_carried(&identity, ty)?;
         let read = match start {
             Some(start) => self.add_start(history.of, previous, carried, start),
@@ -101,17 +105,48 @@ impl Declarer<'_> {
         Some(read)
     }
 
+    fn warn_of_partial_reset(&mut self, identity: &Identity, previous: &Previous) {
+        if identity.progress.is_some() {
+            return;
+        }
+        let has_reset = identity.reset.is_some();
+        if has_reset
+            != *self
+                .histories
+                .has_reset
+                .entry(identity.of)
+                .or_insert(has_reset)
+        {
+            let node = &self.pipeline.flat.nodes[identity.of.node];
+            let message = format!(
+                "`{}` has two histories, and only one of them is reset",
+                node.name
+            );
+            let help = "make one `Previous(…)` a node, and wire each reader to that";
+            self.report.push(
+                Diagnostic::warning(Code::History, message)
+                    .at(&previous.span)
+                    .with_help(help),
+            );
+        }
+    }
+
     fn add_carried(&mut self, identity: &Identity, ty: &str) -> Option<Handle> {
         let guess = self.guess(identity, ty)?;
         let node = &self.pipeline.flat.nodes[identity.of.node];
-        let source = format!("{}.{}", node.name, node.ports[identity.of.port].name);
+        let graph = &mut self.declared.graph;
+        let mut source = format!("{}.{}", node.name, node.ports[identity.of.port].name);
+        if let Some(start) = identity.start {
+            source += &format!(", start: {}", graph[start.value].label);
+        }
+        if identity.reset.is_some() {
+            source += ", reset";
+        }
         let (label, origin) = match identity.progress {
             Some(progress) => (format!("Carried({source})"), Origin::State(progress)),
             None => (format!("Previous({source})"), Origin::History),
         };
-        let graph = &mut self.declared.graph;
-        let start_key = identity.start.map(|start| graph[start.value].key);
-        let key = graph.unique_key((&label, start_key, identity.reset.is_some()));
+        let key = graph.unique_key(&label);
         let value = graph.add_value(Value {
             key,
             ..Value::new(label, guess.shape, origin)
