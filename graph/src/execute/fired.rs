@@ -2,7 +2,6 @@
 
 use crate::formula::ParamId;
 use crate::plan::Plan;
-use crate::signature::FieldType;
 
 #[derive(Default)]
 pub(super) struct Fired {
@@ -17,7 +16,7 @@ impl Fired {
     pub fn of(plan: &Plan) -> Self {
         let mut fired = Self::default();
         for (index, param) in plan.params.iter().enumerate() {
-            if param.spec.ty == FieldType::Trigger && matches!(param.value.read(), Ok(true)) {
+            if param.is_fired() {
                 fired.fire(ParamId(index));
             }
         }

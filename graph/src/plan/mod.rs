@@ -46,6 +46,10 @@ pub struct Param {
 }
 
 impl Param {
+    pub(crate) fn is_fired(&self) -> bool {
+        self.spec.ty == FieldType::Trigger && matches!(self.value.read(), Ok(true))
+    }
+
     /// Whether it has this value already, however that is spelt.
     pub(crate) fn holds(&self, value: &Expr) -> bool {
         match self.spec.ty {
@@ -126,7 +130,10 @@ impl Plan {
 
     /// The number of frames after which every progressive node has converged, if nothing changes meanwhile.
     pub fn frames_to_converge(&self) -> u64 {
+        // The release of a trigger is one more change.
+        let has_fired = self.params.iter().any(Param::is_fired);
         u64::from(self.graph.warm_up.max(1))
+            + u64::from(has_fired)
             + self
                 .graph
                 .progress
