@@ -91,7 +91,12 @@ impl FieldType {
             Self::Vec4 => value.read::<[f64; 4]>()?.into(),
             Self::Mat4 => match value.read::<[f64; 16]>() {
                 Ok(flat) => flat.into(),
-                Err(_) => value.read::<[[f64; 4]; 4]>()?.concat(),
+                Err(_) => {
+                    let columns = value.read::<[[f64; 4]; 4]>();
+                    columns
+                        .map_err(|_| value.mismatch("16 numbers, or four columns of four"))?
+                        .concat()
+                }
             },
             _ => value.read::<[f64; 3]>()?.into(),
         })

@@ -9,6 +9,8 @@ use ronder_source::{Code, Diagnostic, suggest};
 
 use super::{Expander, Mention, Ports, Scope, Wire, WireId};
 
+const PICTURE_ENDINGS: [&str; 6] = ["png", "jpg", "jpeg", "webp", "hdr", "exr"];
+
 impl Expander<'_> {
     /// Reads `"node"`, `"node.port"`, `Previous(…)`, `Round(…)`, `Carried` or `None`.
     pub(super) fn wire(&mut self, scope: &mut Scope, expr: &Expr) -> WireId {
@@ -130,6 +132,8 @@ impl Expander<'_> {
         }
         let help = if text.starts_with('$') {
             "a parameter holds a value, not a wire: choose between wires with `Select`".into()
+        } else if port.is_some_and(|ending| PICTURE_ENDINGS.contains(&ending)) {
+            format!("a wire names a node: add one such as `Image(file: \"{text}\")`")
         } else if scope.inputs.contains_key(node) {
             format!("`{node}` is an input, which has no ports: write \"{node}\"")
         } else {

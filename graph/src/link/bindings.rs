@@ -8,7 +8,7 @@ use wgpu::{BindingType, BufferBindingType, SamplerBindingType};
 use super::Linker;
 use super::samplers::sampler;
 use crate::pass::{Bound, PassSpec, Sampler};
-use crate::shader::{SampleKind, Stage, Variable, VariableType};
+use crate::shader::{STANDARD_SHADERS, SampleKind, Stage, Variable, VariableType};
 use crate::typed::{Access, BufferSize, LinkedProgram, Shape, Slot, SlotSource};
 use crate::value::{Column, Handle};
 
@@ -404,6 +404,11 @@ fn column_type(variable: &Variable, column: Column) -> Result<BindingType, Diagn
 fn unbound(variable: &Variable) -> Diagnostic {
     let name = &variable.name;
     let help = match variable.ty {
+        _ if variable.span.file().path().starts_with(STANDARD_SHADERS) => {
+            format!(
+                "name the node that brings it in `uses`, or add `\"{name}\": \"node.port\"` to `inputs`"
+            )
+        }
         VariableType::StorageTexture { format, .. } => {
             format!("add `\"{name}\": Texture(format: {format:?})` to `outputs`")
         }

@@ -83,7 +83,10 @@ impl Linker<'_> {
         let mut lacking = Vec::new();
         for (index, member) in members.into_iter().enumerate() {
             if variable.name == "frame" {
-                if let Some(source) = self.frame_member(&member, &mut bytes, &mut clocks)?
+                let found = self.frame_member(&member, &mut bytes, &mut clocks);
+                let found = found
+                    .map_err(|error| error.with_note_at(&declared, "the shader declares it here"));
+                if let Some(Some(source)) = self.report.keep(found)
                     && stage.reads_member(variable, index)
                 {
                     self.follow(source, &member, &declared);

@@ -14,7 +14,7 @@ use super::imports::Outline;
 use super::names::Mangler;
 use super::source_map::{SourceMap, Writer};
 
-const STANDARD_SHADERS: &str = "ronder:/shaders/";
+pub(crate) const STANDARD_SHADERS: &str = "ronder:/shaders/";
 
 /// Who sees the names that the shader itself declares.
 #[derive(Clone, Copy, PartialEq)]

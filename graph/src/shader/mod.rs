@@ -27,6 +27,7 @@ use crate::profile::Profile;
 use compose::{Composition, RootScope};
 use source_map::SourceMap;
 
+pub(crate) use compose::STANDARD_SHADERS;
 pub(crate) use coverage::writes_every_texel;
 pub(crate) use loops::loop_cap_warning;
 pub(crate) use reflect::{Location, SampleKind, Variable, VariableType};
