@@ -4,7 +4,9 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use ronder_graph::headless::Gpu;
-use ronder_graph::{Compiler, Diagnostics, Options, Reload, Reloader, Renderer};
+use ronder_graph::{
+    Code, Compiler, Diagnostic, Diagnostics, Options, Plan, Reload, Reloader, Renderer,
+};
 use ronder_scene::MeshFormat;
 
 use crate::job::{Built, Job, find_pipeline};
@@ -156,8 +158,20 @@ pub fn run_frames(
     }
     let mut warnings = renderer.warnings();
     warnings.extend(renderer.plan().and_then(|plan| pointer.warning(plan)));
+    if frames.is_none() && renderer.progress() < 1.0 {
+        warnings.extend(renderer.plan().map(never_converges));
+    }
     console::diagnostics(&warnings);
     Ok(())
+}
+
+fn never_converges(plan: &Plan) -> Diagnostic {
+    let message =
+        "a progressive node never got far, since something that it reads changes in every frame";
+    let help = "keep the time, an animation and any `Previous` out of what it reads";
+    Diagnostic::warning(Code::History, message)
+        .in_file(plan.path())
+        .with_help(help)
 }
 
 impl Args {
