@@ -38,16 +38,18 @@ impl PointerPath {
     }
 
     pub fn warning(&self, plan: &Plan) -> Option<Diagnostic> {
-        if self.0.is_empty() || plan.reads_pointer() {
-            return None;
-        }
-        let warning =
-            Diagnostic::warning(Code::Unused, "the pointer is given, but no pass reads it");
-        Some(
-            warning
-                .in_file(plan.path())
-                .with_help("read `frame.pointer` or `frame.buttons` in a shader"),
-        )
+        let outside = self.0.iter().flatten().find(|uv| uv.saturate() != **uv);
+        let warning = if !self.0.is_empty() && !plan.reads_pointer() {
+            Diagnostic::warning(Code::Unused, "the pointer is given, but no pass reads it")
+                .with_help("read `frame.pointer` or `frame.buttons` in a shader")
+        } else {
+            Diagnostic::warning(
+                Code::OutOfRange,
+                format!("the pointer at {} is outside the picture", outside?),
+            )
+            .with_help("give it in `uv`, from 0 to 1, and not in pixels")
+        };
+        Some(warning.in_file(plan.path()))
     }
 
     /// Sets the pointer for one of `frames`. After those, it stays at the last stop.
@@ -70,13 +72,16 @@ impl PointerPath {
     }
 }
 
-pub fn parse_stop(text: &str) -> Result<Vec2, String> {
+pub fn parse_stop(text: &str) -> Result<Stop, String> {
+    if text == "None" {
+        return Ok(None);
+    }
     if let Some((u, v)) = text.split_once(',')
         && let Ok(u) = u.trim().parse()
         && let Ok(v) = v.trim().parse()
         && Vec2::new(u, v).is_finite()
     {
-        return Ok(Vec2::new(u, v));
+        return Ok(Some(Vec2::new(u, v)));
     }
     Err("write a place from 0,0 at the top left to 1,1, as in 0.25,0.75".into())
 }

@@ -10,7 +10,7 @@ use ronder_graph::{
 use ronder_scene::MeshFormat;
 
 use crate::job::{Built, Job, find_pipeline};
-use crate::pointer::{PointerPath, parse_stop};
+use crate::pointer::{PointerPath, Stop, parse_stop};
 use crate::{Failure, console, output, picture};
 
 const FRAME_PLACEHOLDER: &str = "{frame}";
@@ -34,9 +34,9 @@ pub struct Args {
     /// How many frames to run [default: until progressive nodes have converged]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     frames: Option<u64>,
-    /// Holds the pointer's left button down there, from 0,0 at the top left to 1,1. Several make a path over the frames
+    /// Holds the pointer's left button down there, from 0,0 at the top left to 1,1. Several make a path over the frames, and `None` lifts it
     #[arg(long, value_name = "U,V", allow_hyphen_values = true, value_parser = parse_stop)]
-    pointer: Vec<glam::Vec2>,
+    pointer: Vec<Stop>,
     /// A .png, .exr or .pfm file; for geometry .obj, .ply, .stl or .glb; .svg for a drawing; or .light to bake. With `{frame}` in its name, every frame is written
     #[arg(short, long, value_name = "FILE", default_value = "ronder.png", value_parser = parse_output)]
     output: PathBuf,
@@ -213,7 +213,7 @@ impl Args {
         built: &Built,
     ) -> Result<(), Diagnostics> {
         let save = |renderer: &mut Renderer, path: &Path| save(gpu, renderer, built.output(), path);
-        let pointer = PointerPath(self.pointer.iter().copied().map(Some).collect());
+        let pointer = PointerPath(self.pointer.clone());
         let name = self.output.to_string_lossy();
         if name.contains(FRAME_PLACEHOLDER) {
             let numbered =

@@ -120,7 +120,14 @@ pub fn check(compiler: &Compiler, path: &Path, profile: &Profile) -> Diagnostics
     let mut report = Diagnostics::new();
     for test in file::read(compiler.files(), path, &mut report) {
         match build(compiler, &test, profile.clone()) {
-            Ok(built) => report.extend(built.warnings()),
+            Ok(built) => {
+                report.extend(built.warnings());
+                report.extend(
+                    test.pointer
+                        .warning(&built.plan)
+                        .map(|warning| warning.at(&test.span)),
+                );
+            }
             Err(mistakes) => report.extend(mistakes),
         }
     }
