@@ -8,6 +8,7 @@ use ronder_graph::source::ron::{self, Expr, ExprKind, Field, Fields};
 use ronder_graph::source::{Span, resolve_path};
 use ronder_graph::{Code, Diagnostic, Diagnostics, Files};
 
+use super::changes::{self, Change};
 use super::compare::Tolerance;
 use crate::job::{Assignment, Job, Settings};
 use crate::picture;
@@ -24,6 +25,7 @@ pub struct Test {
     pub show: Option<String>,
     pub frames: Option<u64>,
     pub pointer: PointerPath,
+    pub changes: Vec<Change>,
     pub golden: PathBuf,
     pub tolerance: Tolerance,
 }
@@ -84,6 +86,7 @@ fn read_test(entry: &Field, report: &mut Diagnostics) -> Option<Test> {
         "show",
         "frames",
         "pointer",
+        "changes",
         "golden",
         "threshold",
         "tolerance",
@@ -130,6 +133,9 @@ fn read_test(entry: &Field, report: &mut Diagnostics) -> Option<Test> {
     let pointer = fields
         .expr("pointer")
         .and_then(|path| report.keep(PointerPath::read(path)));
+    let changes = fields
+        .expr("changes")
+        .map(|map| changes::read(map, frames, report));
     let scene = fields.get("scene", report);
     let show = fields.get("show", report);
     let pipeline: String = fields.require("pipeline", report)?;
@@ -151,6 +157,7 @@ fn read_test(entry: &Field, report: &mut Diagnostics) -> Option<Test> {
         show,
         frames,
         pointer: pointer.unwrap_or_default(),
+        changes: changes.unwrap_or_default(),
         golden,
         tolerance,
     })

@@ -1,5 +1,6 @@
 //! `ronder test`: compares what pipelines render with golden pictures.
 
+mod changes;
 mod compare;
 mod file;
 mod reports;
@@ -174,8 +175,19 @@ fn build(compiler: &Compiler, test: &Test, profile: Profile) -> Result<Built, Di
     if let Some(output) = &test.show {
         options = options.want(output);
     }
-    let built = test.job.build(compiler, || Ok(options));
-    built.map_err(|mistakes| mistakes.map(|mistake| in_test(mistake, test)))
+    let placed = |mistakes: Diagnostics| mistakes.map(|mistake| in_test(mistake, test));
+    let built = test
+        .job
+        .build(compiler, || Ok(options.clone()))
+        .map_err(placed)?;
+    for change in &test.changes {
+        change.check(&built.plan)?;
+        let changed = options.clone().set(&change.name, &change.value);
+        compiler
+            .compile(built.plan.path(), &changed)
+            .map_err(placed)?;
+    }
+    Ok(built)
 }
 
 /// Text that is in no file, such as a parameter's value, has a name in angle brackets.
@@ -191,12 +203,13 @@ fn in_test(mistake: Diagnostic, test: &Test) -> Diagnostic {
 fn judge(compiler: &Compiler, gpu: &Gpu, test: &Test, bless: bool) -> Result<Verdict, Diagnostics> {
     let built = build(compiler, test, gpu.profile())?;
     let mut renderer = built.start(gpu)?;
+    changes::apply(&test.changes, 0, &mut renderer)?;
     render::run_frames(
         gpu,
         &mut renderer,
         test.frames,
         &test.pointer,
-        |_, _| Ok(()),
+        |renderer, frame| changes::apply(&test.changes, frame + 1, renderer),
     )?;
     let rendered = gpu.read_picture(&mut renderer, built.output())?;
     let actual = picture::to_srgb(&rendered);
