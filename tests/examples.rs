@@ -232,7 +232,8 @@ fn the_sdf_tracer_gives_the_closed_form_of_a_floor_under_a_black_ball() {
         fn material_at(point: vec3f) -> Material { return Material(vec3f(select(0.0, 0.5, point.y < 0.1)), 0, 1); }
         fn environment(direction: vec3f) -> vec3f { return vec3f(1); }";
     let project = example("sdf").file("shapes.wgsl", shapes);
-    let mut run = project.run_with(|options| options.size(16, 16).want("radiance"));
+    let mut run =
+        project.run_with(|options| options.size(16, 16).set("samples", 1024).want("radiance"));
     let camera = Camera::new(DVec3::new(0.0, 0.45, 0.5), DVec3::ZERO);
     run.renderer.set_data(camera);
     let center = DVec3::Y * 1.5;
@@ -240,7 +241,7 @@ fn the_sdf_tracer_gives_the_closed_form_of_a_floor_under_a_black_ball() {
         // A ball's form factor is the square of the sine of the angle that it spans, times the cosine to its centre.
         let hidden = center.y / center.distance(ray.on_floor()).powi(3);
         assert!(
-            (color.x - 0.5 * (1.0 - hidden)).abs() < 0.012,
+            (color.x - 0.5 * (1.0 - hidden)).abs() < 0.008,
             "{color} {hidden}"
         );
     }

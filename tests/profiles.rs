@@ -227,8 +227,8 @@ fn with_choices(count: usize, values: usize) -> Project {
         r#"params: {{{params}}}, nodes: {{
             "full": Fullscreen(shader: "fill.wgsl", params: {{"color": ("$(0{uses})", 0, 0)}}),
             "small": Fullscreen(shader: "clock.wgsl", size: Scale(0.5)),
-            "like": Select(on: "$c0", cases: {{V1: "small", _: "full"}}),
-            "over": Select(on: "$c1", cases: {{V2: "full", _: None}}),
+            "like": Select(on: "$c0", cases: {{V0: "full", V1: "small", _: "full"}}),
+            "over": Select(on: "$c1", cases: {{V0: None, V1: None, V2: "full", _: None}}),
             "out": Fullscreen(shader: "clock.wgsl", over: "over", size: Like("like")),
         }}, outputs: {{"color": "out"}}"#
     ))

@@ -5,6 +5,7 @@ use std::time::Duration;
 use ronder_graph::plan::Runs;
 use ronder_graph::{Code, Options, Reloader};
 
+use crate::support::folder::Folder;
 use crate::support::{ADD, FILL, MAIN, Project, Run, gpu};
 
 const AGE: &str = "
@@ -213,6 +214,126 @@ fn an_accumulate_carries_two_values_through_an_import() {
         project.pipeline("step.ron", step).run().converge().pixels[0][0],
         144.0
     );
+}
+
+#[test]
+fn a_loop_carries_an_output_or_an_optional_input_that_is_not_wired() {
+    let tally = "var<storage, read_write> other: u32; var<storage, read_write> hits: array<u32>;
+        @compute @workgroup_size(1) fn main() { other = 9; hits[1] += 2; }";
+    let compute = r#"Compute(shader: "tally.wgsl", outputs: {"other": Buffer(), "hits": Buffer(count: 2)}, dispatch: Groups(1))"#;
+    let blended = r#"Fullscreen(shader: "fill.wgsl", params: {"color": (2, 0, 0)}, blend: Add)"#;
+    for kind in ["Accumulate(rounds", "Repeat(count"] {
+        let nodes = format!(
+            r#""tally": {kind}: 5, carry: "hits", node: {compute}), "out": {kind}: 5, carry: "over", node: {blended})"#
+        );
+        let project = Project::of_nodes(&nodes).file("tally.wgsl", tally);
+        let mut run = project.run_with(|options| options.want("out").want("tally.hits"));
+        assert_eq!(run.converge().pixels[0][0], 10.0);
+        let hits = run.gpu.read_buffer(&run.renderer, "tally.hits").unwrap();
+        assert_eq!(hits[4..], 10u32.to_le_bytes());
+    }
+}
+
+#[test]
+fn readers_share_a_previous_that_is_a_node_and_a_partial_reset_gets_a_warning() {
+    let doubling = |b: &str| {
+        let nodes = format!(
+            r#""before": Previous(of: "out", start: "seed", reset: "$(restart || held)"),
+            "out": Fullscreen(shader: "sum.wgsl", inputs: {{"a": "before", "b": {b}}})"#
+        );
+        project("", &nodes)
+    };
+    let shared = doubling(r#""before""#);
+    assert!(shared.check(&Options::new()).is_empty());
+    let mut run = shared.run();
+    assert_eq!([run.color()[0], run.color()[0]], [20.0, 40.0]);
+    run.renderer.set_param("restart", true).unwrap();
+    assert_eq!(run.color()[0], 20.0);
+    let found = doubling(r#"Previous("out")"#).check(&Options::new());
+    assert_eq!(
+        found
+            .iter()
+            .map(|warning| warning.code())
+            .collect::<Vec<_>>(),
+        [Code::History]
+    );
+}
+
+#[test]
+fn a_buffer_whose_only_size_comes_from_its_own_history_gets_a_warning() {
+    let warnings = |fields: &str| {
+        let node = format!(
+            r#""out": Compute(shader: "a.wgsl", outputs: {{"list": Buffer({fields} from: Previous("out"))}}, dispatch: Groups(1))"#
+        );
+        let shader = "var<storage, read_write> list: array<u32>; @compute @workgroup_size(1) fn main() { list[0] += 1; }";
+        Project::of_nodes(&node)
+            .file("a.wgsl", shader)
+            .check(&Options::new())
+            .len()
+    };
+    assert_eq!([warnings(""), warnings("count: 1,")], [1, 0]);
+}
+
+#[test]
+fn render_waits_for_the_rounds_after_a_trigger_and_warns_if_they_never_end() {
+    let folder = Folder::new();
+    let pipeline = |amount: &str| {
+        format!(
+            r#"Pipeline(version: 1, params: {{"go": Trigger()}}, nodes: {{
+                "rising": Fullscreen(shader: "add.wgsl", inputs: {{"source": {amount}}}, params: {{"amount": "$(select(1, 9, go))"}}),
+                "out": Accumulate(rounds: 4, carry: "over",
+                    node: Fullscreen(shader: "add.wgsl", inputs: {{"source": "rising"}}, params: {{"amount": 0}}, blend: Add)),
+            }}, outputs: {{"color": "out"}})"#
+        )
+    };
+    let render = "render main.ron --size 1x1 --set go=true -o sum.exr";
+    let done = folder
+        .write("main.ron", pipeline("None"))
+        .run(render)
+        .expect(0);
+    assert!(!done.stderr.contains("warning"), "{done:?}");
+    let picture = image::open(folder.path("sum.exr")).unwrap().into_rgb32f();
+    assert_eq!(picture.get_pixel(0, 0).0, [4.0; 3]);
+    let done = folder
+        .write("main.ron", pipeline(r#"Previous("rising")"#))
+        .run(render)
+        .expect(0);
+    assert!(done.stderr.contains("changes in every frame"), "{done:?}");
+}
+
+#[test]
+fn a_golden_test_fires_a_trigger_at_a_frame() {
+    let folder = Folder::new();
+    folder.write(
+        "main.ron",
+        r#"Pipeline(version: 1, params: {"wipe": Trigger(), "side": Int(default: 1)}, nodes: {
+            "out": Fullscreen(shader: "add.wgsl", inputs: {"source": Previous(of: "out", reset: "$wipe")},
+                params: {"amount": 0.25}, size: Fixed("$side", 1)),
+        }, outputs: {"color": "out"})"#,
+    );
+    let with_changes = |changes: &str| {
+        let test =
+            format!(r#""a": (pipeline: "main.ron", size: (1, 1), frames: 9, changes: {changes})"#);
+        folder.write("tests.ron", format!("Tests(version: 1, tests: {{{test}}})"))
+    };
+    with_changes(r#"{7: {"wipe": true}}"#)
+        .run("test tests.ron --bless")
+        .expect(0);
+    let golden = image::open(folder.path("goldens/a.png"))
+        .unwrap()
+        .into_rgb8();
+    // Two frames add up to a half, in sRGB.
+    assert_eq!(golden.get_pixel(0, 0).0, [188; 3]);
+    for mistake in [
+        r#"{9: {"wipe": true}}"#,
+        r#"{1: {"wip": true}}"#,
+        r#"{1: {"wipe": 2}}"#,
+        r#"{1: {"side": 2}}"#,
+    ] {
+        with_changes(mistake)
+            .run_without_gpu("check tests.ron")
+            .expect(1);
+    }
 }
 
 #[test]

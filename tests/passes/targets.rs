@@ -95,3 +95,39 @@ fn a_fragment_shader_writes_storage() {
     let bytes = run.gpu.read_buffer(&run.renderer, "count").unwrap();
     assert_eq!(bytes, 35u32.to_le_bytes());
 }
+
+#[test]
+fn a_target_is_cleared_to_its_own_value_and_one_channel_is_blended_with_no_alpha() {
+    let shader = "
+        struct Targets { @location(0) color: vec4f, @location(1) revealage: f32 }
+        @fragment fn main(@builtin(position) at: vec4f) -> Targets {
+            if at.x > 4 { discard; }
+            return Targets(vec4f(7), 0.25);
+        }";
+    let project = |clear: &str, more: &str| {
+        Project::of_nodes(&format!(
+            r#""under": Fullscreen(shader: "clock.wgsl"),
+            "out": Fullscreen(shader: "a.wgsl", clear: {clear}, {more} outputs: {{
+                "revealage": Texture(format: R16Float, clear: 2, blend: (src: Zero, dst: OneMinusSrc)),
+            }})"#
+        ))
+        .file("a.wgsl", shader)
+    };
+    let mut run =
+        project("(1, 2, 3)", "").run_with(|options| options.want("out").want("out.revealage"));
+    let color = run.frame();
+    assert_eq!(
+        [color.pixel(0, 0), color.pixel(7, 0)],
+        [[7.0; 4], [1.0, 2.0, 3.0, 1.0]]
+    );
+    let revealage = run.read("out.revealage");
+    assert_eq!(
+        [revealage.pixel(0, 0)[0], revealage.pixel(7, 0)[0]],
+        [1.5, 2.0]
+    );
+    run.reload(&project("5", ""), |options| options);
+    assert_eq!(run.frame().pixel(7, 0), [5.0; 4]);
+
+    project("9", r#"over: "under","#).assert_error(Code::Duplicate, "9");
+    project("(1, 2)", "").assert_error(Code::BadValue, "(1, 2)");
+}
