@@ -47,20 +47,26 @@ impl SkyOnGpu {
                 return Ok(());
             }
             *known = given;
-            if let Some(sky) = known {
-                context.write_texture(panorama, &pixels(flat(sky.size()), sky.texels())?)?;
-            }
-            Ok(())
+            let texels = match known {
+                Some(sky) => pixels(flat(sky.size()), sky.texels())?,
+                None => pixels(flat([1, 1]), &[Vec3::ZERO])?,
+            };
+            context.write_texture(panorama, &texels)
         });
 
         let mut task = node.task("filter_sky").reads(environment);
         let harmonics = task.buffer("sky_harmonics", size_of::<[Vec4; 9]>() as u64);
         let cube = task.texture("sky_prefiltered", cube::desc(cube::LEAST_SIDE));
-        task.run(move |context, (): &mut ()| {
-            let Some(sky) = context.data(environment)? else {
-                return Ok(());
+        task.run(move |context, has_had_sky: &mut bool| {
+            let sharp = match context.data(environment)? {
+                Some(sky) => cube::Cube::of(sky),
+                // An author's shader reads these whether or not there is a sky.
+                None if *has_had_sky => {
+                    cube::Cube::of(&Environment::hemisphere(Vec3::ZERO, Vec3::ZERO))
+                }
+                None => return Ok(()),
             };
-            let sharp = cube::Cube::of(sky);
+            *has_had_sky = true;
             context.write_buffer(harmonics, bytemuck::bytes_of(&harmonics::diffuse(&sharp)))?;
             context.write_texture(cube, &sharp.prefiltered()?)
         });
