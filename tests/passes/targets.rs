@@ -1,3 +1,5 @@
+use ronder_graph::Code;
+
 use super::{assert_columns, band, project};
 use crate::support::Project;
 
