@@ -19,5 +19,6 @@ fn adapt() {
     let goal = textureLoad(wanted, vec2i(0), 0).r;
     let before = textureLoad(earlier, vec2i(0), 0).r;
     let left = exp(-frame.delta / params.seconds);
-    textureStore(adapted, vec2i(0), vec4f(goal * pow(before / goal, left), 0.0, 0.0, 1.0));
+    let exposure = select(goal, goal * pow(before / goal, left), before > 0.0);
+    textureStore(adapted, vec2i(0), vec4f(exposure, 0.0, 0.0, 1.0));
 }
