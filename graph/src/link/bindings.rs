@@ -80,9 +80,10 @@ impl Linker<'_> {
         for stage in program.stages.clone() {
             let visibility = wgpu_naga_bridge::map_naga_stage(stage.entry_point().stage);
             for variable in stage.used_variables() {
+                let is_texture = matches!(variable.ty, VariableType::Texture { .. });
                 let usage = Usage {
                     variable,
-                    is_filtered: is_filtered(program, spec, &variable.name),
+                    is_filtered: is_texture && is_filtered(program, spec, &variable.name),
                 };
                 let added = match self.slot(&stage, &usage, spec, program, report_lacks) {
                     Ok(Some(slot)) => add_slot(program, Slot { visibility, ..slot }),
