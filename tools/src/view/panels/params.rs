@@ -205,7 +205,7 @@ fn color(ui: &mut Ui, before: [f32; 3]) -> Option<String> {
 fn matrix(ui: &mut Ui, value: &Expr) -> Option<String> {
     let mut numbers = match value.read::<[[f32; 4]; 4]>() {
         Ok(columns) => columns.concat(),
-        Err(_) => value.read().ok()?,
+        Err(_) => value.read::<[f32; 16]>().ok()?.into(),
     };
     let mut has_changed = false;
     ui.vertical(|ui| {
