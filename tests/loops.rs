@@ -111,3 +111,18 @@ fn rounds_that_differ_only_in_uniforms_share_one_gpu_pipeline() {
     // Each further round adds its bind group, and nothing else.
     assert_eq!(objects("12") - objects("6"), 6);
 }
+
+#[test]
+fn a_loop_with_no_rounds_may_name_any_port_of_another_with_none() {
+    let step = r#"inputs: {"source": Texture},
+        nodes: {"more": Fullscreen(shader: "add.wgsl", inputs: {"source": "source"}, params: {"amount": 1})},
+        outputs: {"next": "more", "same": "source"}"#;
+    let project = Project::new(&format!(
+        r#"imports: {{"Step": "step.ron"}}, nodes: {{{BASE},
+            "down": Repeat(count: 0, carry: "source", node: Step(source: "base")),
+            "out": Repeat(count: 0, index: "i", carry: "a", node: {}),
+        }}, outputs: {{"color": "out"}}"#,
+        sum_of(r#""down""#, r#"Round("down.same", "$i")"#)
+    ));
+    assert_eq!(project.pipeline("step.ron", step).run().color()[0], 1.0);
+}

@@ -35,7 +35,7 @@ impl Expander<'_> {
             (kind, _) => {
                 let help = match kind {
                     ExprKind::Name(name) => format!("write \"{name}\" in quotes"),
-                    _ => "an input is \"node\", \"node.port\" or Previous(\"node.port\")".into(),
+                    _ => "an input is \"node\", \"node.port\", Previous(…), Round(…), Carried or None".into(),
                 };
                 scope
                     .report
@@ -128,7 +128,12 @@ impl Expander<'_> {
         let is_inside_another = node.contains(['/', '#']);
         let whole_name = format!("{}{node}", scope.prefix);
         if !is_inside_another && let Some(ports) = self.graph.names.get(&*whole_name) {
-            return find_port(node, ports, port);
+            let found = find_port(node, ports, port);
+            if self.round_counts.get(&*whole_name) == Some(&0) {
+                let help = "with no rounds it yields only what it carries: raise its `count`";
+                return found.map_err(|error| error.with_help(help));
+            }
+            return found;
         }
         let help = if text.starts_with('$') {
             "a parameter holds a value, not a wire: choose between wires with `Select`".into()

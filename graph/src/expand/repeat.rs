@@ -237,9 +237,12 @@ impl Expander<'_> {
             for node in &mut self.graph.nodes[first_node..] {
                 node.is_broken = true;
             }
-            for mention in &mut scope.named[first_mention..] {
-                mention.round = None;
-            }
+            let mentions = scope.named.split_off(first_mention);
+            scope.named.extend(
+                mentions
+                    .into_iter()
+                    .filter(|mention| mention.round.is_none()),
+            );
             scope.checks.truncate(first_checks[0]);
             self.graph.checks.truncate(first_checks[1]);
         }
