@@ -126,3 +126,11 @@ fn a_loop_with_no_rounds_may_name_any_port_of_another_with_none() {
     ));
     assert_eq!(project.pipeline("step.ron", step).run().color()[0], 1.0);
 }
+
+#[test]
+fn a_wire_takes_what_any_round_is_handed() {
+    let out = sum_of(r#"Carried("steps", 0)"#, r#"Carried("steps.source", 3)"#);
+    assert_eq!(doubling("4", &out).run().color()[0], 1.0 + 8.0);
+    let past_the_end = sum_of(r#"Carried("steps", 7)"#, r#""base""#);
+    doubling("7", &past_the_end).assert_error(Code::OutOfRange, "7");
+}

@@ -55,7 +55,7 @@ pub(crate) fn expand(
         open_files: Vec::new(),
         checked: HashSet::new(),
         nodes_left: NODE_LIMIT,
-        round_counts: HashMap::new(),
+        handed: HashMap::new(),
         round: 0,
         accumulation: None,
         frame_size: options.size,
@@ -86,8 +86,8 @@ struct Expander<'a> {
     loaded: HashMap<PathBuf, Result<Arc<Document>, Diagnostics>>,
     open_files: Vec<Arc<Document>>,
     nodes_left: usize,
-    /// By the whole name of each `Repeat`.
-    round_counts: HashMap<Arc<str>, usize>,
+    /// By the whole name of each `Repeat`: the carried inputs of each of its rounds.
+    handed: HashMap<Arc<str>, Vec<Ports>>,
     /// That of the innermost `Repeat` with an index.
     round: u32,
     /// The `Accumulate` that is being expanded.
@@ -101,8 +101,14 @@ struct Expander<'a> {
 struct Mention {
     wire: WireId,
     name: Expr,
-    /// The whole number of a `Round`.
-    round: Option<Expr>,
+    round: Option<OfRound>,
+}
+
+/// A wire from one round of a `Repeat`.
+struct OfRound {
+    number: Expr,
+    /// It is what the round is handed, and not what it yields.
+    is_carried: bool,
 }
 
 /// One use of one file.

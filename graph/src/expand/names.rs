@@ -7,7 +7,7 @@ use std::sync::Arc;
 use ronder_source::ron::{Expr, ExprKind};
 use ronder_source::{Code, Diagnostic, suggest};
 
-use super::{Expander, Mention, Ports, Scope, Wire, WireId};
+use super::{Expander, Mention, OfRound, Ports, Scope, Wire, WireId};
 
 const PICTURE_ENDINGS: [&str; 6] = ["png", "jpg", "jpeg", "webp", "hdr", "exr"];
 
@@ -28,7 +28,7 @@ impl Expander<'_> {
                     None => Wire::Broken,
                 }
             }
-            (_, Some("Round")) => match self.round_wire(scope, expr) {
+            (_, Some("Round" | "Carried")) => match self.round_wire(scope, expr) {
                 Some(id) => return id,
                 None => Wire::Broken,
             },
@@ -47,17 +47,23 @@ impl Expander<'_> {
     }
 
     fn round_wire(&mut self, scope: &mut Scope, expr: &Expr) -> Option<WireId> {
-        let [name, round] = scope.report.keep(expr.arguments("Round(\"node\", k)"))?;
+        let kind = expr.name().unwrap_or_default();
+        let [name, round] = scope
+            .report
+            .keep(expr.arguments(&format!("{kind}(\"node\", k)")))?;
         scope.report.keep(name.text())?;
         let number = self.deciding_number(scope, round)?;
-        let round = Expr {
-            kind: number.kind,
-            span: round.span.clone(),
+        let round = OfRound {
+            number: Expr {
+                kind: number.kind,
+                span: round.span.clone(),
+            },
+            is_carried: kind == "Carried",
         };
         Some(self.mention(scope, name, Some(round)))
     }
 
-    fn mention(&mut self, scope: &mut Scope, name: &Expr, round: Option<Expr>) -> WireId {
+    fn mention(&mut self, scope: &mut Scope, name: &Expr, round: Option<OfRound>) -> WireId {
         let wire = self.add_wire(Wire::Broken);
         scope.named.push(Mention {
             wire,
@@ -72,12 +78,10 @@ impl Expander<'_> {
         let mut mistaken = HashSet::new();
         for Mention { wire, name, round } in std::mem::take(&mut scope.named) {
             let text = name.text().unwrap_or_default();
-            let mut found = self.look_up(scope, text);
-            if let Some(round) = &round
-                && let Ok(Some(_)) = found
-            {
-                found = self.look_up_round(scope, text, round);
-            }
+            let found = match &round {
+                Some(round) => self.look_up_round(scope, text, round),
+                None => self.look_up(scope, text),
+            };
             match found {
                 Ok(Some(target)) => self.graph.wires[wire.0] = Wire::Named(name.span, target),
                 Ok(None) => self.graph.dead_ends.push(name.span),
@@ -93,21 +97,25 @@ impl Expander<'_> {
         &self,
         scope: &Scope,
         text: &str,
-        round: &Expr,
+        round: &OfRound,
     ) -> Result<Option<WireId>, Diagnostic> {
         let (node, port) = split_port(text);
+        if self.look_up(scope, node)?.is_none() {
+            return Ok(None);
+        }
         let whole_name = format!("{}{node}", scope.prefix);
-        let Some(&count) = self.round_counts.get(&*whole_name) else {
+        let Some(handed) = self.handed.get(&*whole_name) else {
             let message = format!("`{node}` is no `Repeat`, so it has no rounds");
             return Err(Diagnostic::error(Code::BadValue, message)
                 .with_help(format!("write just \"{text}\"")));
         };
-        let number = round.read::<i64>()?;
+        let number = round.number.read::<i64>()?;
+        let count = handed.len();
         if let Ok(number) = usize::try_from(number)
-            && number < count
-            && let Some(ports) = self.graph.names.get(&round_name(&whole_name, number))
+            && let Some(carried) = handed.get(number)
+            && let Some(yielded) = self.graph.names.get(&round_name(&whole_name, number))
         {
-            return find_port(node, ports, port);
+            return find_port(node, if round.is_carried { carried } else { yielded }, port);
         }
         let help = match count {
             0 => "it has no rounds: raise its `count`".into(),
@@ -115,7 +123,7 @@ impl Expander<'_> {
         };
         let message = format!("`{node}` has no round {number}");
         Err(Diagnostic::error(Code::OutOfRange, message)
-            .at(&round.span)
+            .at(&round.number.span)
             .with_help(help))
     }
 
@@ -129,7 +137,7 @@ impl Expander<'_> {
         let whole_name = format!("{}{node}", scope.prefix);
         if !is_inside_another && let Some(ports) = self.graph.names.get(&*whole_name) {
             let found = find_port(node, ports, port);
-            if self.round_counts.get(&*whole_name) == Some(&0) {
+            if self.handed.get(&*whole_name).is_some_and(Vec::is_empty) {
                 let help = "with no rounds it yields only what it carries: raise its `count`";
                 return found.map_err(|error| error.with_help(help));
             }

@@ -17,7 +17,7 @@ fn count_type() -> FieldType {
 
 pub(crate) fn repeat_signature() -> Signature {
     let description = "Applies a node several times, and yields the outputs of the last round. \
-        `Round(\"name\", k)` is a wire from any round.";
+        `Round(\"name\", k)` is a wire from any round, and `Carried(\"name\", k)` is what that round is handed.";
 
     let index =
         "A name for the number of the round, from 0. With it, `frame.round` holds that too.";
@@ -58,6 +58,14 @@ impl Body {
         let carried = read_carry(carry?, &mut scope.report)?;
 
         Some(Self { carried, node })
+    }
+
+    /// What the latest round got on each carried input.
+    fn handed(&self) -> Ports {
+        let inputs = self.carried.inputs.iter();
+        inputs
+            .filter_map(|input| Some((input.name.clone(), input.handed.or(input.original)?)))
+            .collect()
     }
 
     /// Notes, for each carried input, the port of a round that it gets next. `None` after a mistake.
@@ -144,22 +152,24 @@ impl Expander<'_> {
         };
         let count = usize::try_from(count).unwrap_or(usize::MAX);
         self.check_room(count, &count_expr.span, scope)?;
-        self.round_counts.insert(name.clone(), count);
         if count == 0 {
+            self.handed.insert(name.clone(), Vec::new());
             return self.no_rounds(scope, name, index, &mut body);
         }
 
         let mut ports = Ports::default();
+        let mut handed = Vec::new();
         for round in 0..count {
             let errors_before = scope.report.error_count();
             ports = self.round(scope, name, round, index, &mut body)?;
+            handed.push(body.handed());
             // An expression that is wrong in one round is likely to be wrong, in other words, in all that follow.
             let has_failed = index.is_some() && scope.report.error_count() > errors_before;
             if body.pass_on(&ports, &mut scope.report).is_none() || has_failed {
-                self.round_counts.remove(name);
                 return Ok(Ports::default());
             }
         }
+        self.handed.insert(name.clone(), handed);
         Ok(ports)
     }
 
