@@ -138,6 +138,9 @@ fn bench_moves_the_camera_so_that_every_frame_draws() {
         figures["first_frame_ms"].as_f64() > figures["frame_ms"].as_f64()
             && figures["frame_ms"].as_f64() > Some(0.0)
     );
+    if cfg!(unix) {
+        assert!(figures["cpu_ms"].as_f64() > Some(0.0));
+    }
     assert!(figures["draws"].as_u64() > Some(10) && figures["objects_created"] == 0);
 }
 

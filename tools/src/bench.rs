@@ -9,12 +9,12 @@ use ronder_scene::{Camera, LightKind, Scene};
 use serde::Serialize;
 
 use crate::job::Job;
-use crate::{Failure, console, escape};
+use crate::{Failure, console, cpu_time, escape};
 
 const TURN_RADIANS: f64 = 0.001;
 const WARM_UP_FRAMES: usize = 2;
 
-/// Measures the time of a frame. The camera and any sun turn a little each frame, so that nothing can be kept
+/// Measures the time of a frame. The camera and any sun turn a little each frame, so that nothing can be kept, and any animation plays
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -45,6 +45,7 @@ struct Figures {
     frames: u32,
     first_frame_ms: f64,
     frame_ms: f64,
+    cpu_ms: Option<f64>,
     fastest_frame_ms: f64,
     slowest_frame_ms: f64,
     draws: u64,
@@ -90,12 +91,18 @@ pub fn run(compiler: &Compiler, args: &Args, started: Instant) -> Result<(), Fai
         turned_frame(&gpu, &mut renderer)?;
     }
     let mut times = Vec::new();
+    let mut cpu_times = Vec::new();
     let mut objects_created = 0;
     for _ in 0..args.frames {
+        let cpu_before = cpu_time::of_engine();
         times.push(turned_frame(&gpu, &mut renderer)?);
+        if let Some((before, after)) = cpu_before.zip(cpu_time::of_engine()) {
+            cpu_times.push(after - before);
+        }
         objects_created += renderer.stats().objects_created;
     }
     times.sort();
+    cpu_times.sort();
     // Queries slow some drivers down, so passes are timed in a frame of their own.
     renderer.set_timing(true);
     renderer.set_counting(true);
@@ -109,6 +116,10 @@ pub fn run(compiler: &Compiler, args: &Args, started: Instant) -> Result<(), Fai
         frames: args.frames,
         first_frame_ms: milliseconds(first_frame),
         frame_ms: milliseconds(times[times.len() / 2]),
+        cpu_ms: cpu_times
+            .get(cpu_times.len() / 2)
+            .copied()
+            .map(milliseconds),
         fastest_frame_ms: milliseconds(times[0]),
         slowest_frame_ms: milliseconds(times[times.len() - 1]),
         draws: renderer.stats().draws,
@@ -191,6 +202,12 @@ impl std::fmt::Display for Figures {
             "frame        {:9.2} ms, the median of {frames} from {fastest:.2} to {slowest:.2}",
             self.frame_ms
         )?;
+        if let Some(cpu) = self.cpu_ms {
+            writeln!(
+                f,
+                "CPU          {cpu:9.2} ms of a frame, on the engine's own threads"
+            )?;
+        }
         writeln!(f, "draws        {:6}", self.draws)?;
         for pass in &self.passes {
             writeln!(f, "  {:9.2} ms  {}", pass.gpu_ms, escape::line(&pass.name))?;

@@ -5,6 +5,7 @@ mod bench;
 mod check;
 mod completions;
 mod console;
+mod cpu_time;
 mod discover;
 mod escape;
 mod golden;
