@@ -6,7 +6,7 @@ use ronder_source::ron::{Expr, ExprKind, Field, Fields};
 use ronder_source::{Code, Diagnostic, Diagnostics, Span};
 
 use super::values::{check_whole, substitute};
-use super::{Argument, Expander, Link, LinkRole, Scope, Wire, WireId};
+use super::{Argument, Expander, FieldValue, Link, LinkRole, Scope, Wire, WireId};
 use crate::field_check::{FieldCheck, Rule};
 use crate::formula::Formula;
 use crate::signature::{Fallback, FieldSpec, FieldType, PortSpec, like_arguments};
@@ -14,7 +14,8 @@ use crate::signature::{Fallback, FieldSpec, FieldType, PortSpec, like_arguments}
 /// What a node was given for the fields of its kind.
 #[derive(Default)]
 pub(super) struct Given {
-    pub arguments: Vec<Option<Argument>>,
+    /// The values among them. One that is a mistake is left out.
+    pub arguments: Vec<FieldValue>,
     pub links: Vec<Link>,
     /// The ports that an `Outputs` field adds.
     pub extra_ports: Vec<Extra>,
@@ -101,8 +102,7 @@ impl Expander<'_> {
             };
             let argument = match (written, &spec.fallback) {
                 (Some(expr), _) => self.read_field(scope, spec, expr, &mut given),
-                (None, Fallback::Value(default)) => Some(Argument::fixed(default.clone())),
-                (None, Fallback::Absent) => None,
+                (None, Fallback::Value(_) | Fallback::Absent) => None,
                 (None, fallback) => {
                     if let Fallback::Broken(mistake) = fallback {
                         scope.report.push(mistake.clone());
@@ -114,7 +114,12 @@ impl Expander<'_> {
             if written.is_some() {
                 given.written.push(spec.name.clone());
             }
-            given.arguments.push(argument);
+            if let Some(argument) = argument {
+                given.arguments.push(FieldValue {
+                    name: spec.name.clone(),
+                    argument,
+                });
+            }
         }
         // A misspelt field leaves the node without what its author meant it to have.
         given.is_broken |= fields.has_strays();

@@ -152,8 +152,10 @@ pub(crate) struct FlatNode {
     /// The kind's name in the file.
     pub span: Span,
     pub via: Via,
-    /// One for each field of the signature. Inputs and absent fields have none.
-    pub arguments: Vec<Option<Argument>>,
+    /// The values that the author gave.
+    pub arguments: Vec<FieldValue>,
+    /// Those of its kind, which all its nodes share.
+    pub defaults: Arc<[FieldValue]>,
     pub links: Vec<Link>,
     pub ports: Arc<[PortSpec]>,
 
@@ -165,6 +167,12 @@ pub(crate) struct FlatNode {
     pub accumulation: Option<AccumulationId>,
     /// A field is a mistake, so the node cannot be declared.
     pub is_broken: bool,
+}
+
+pub(crate) struct FieldValue {
+    pub name: Arc<str>,
+
+    pub argument: Argument,
 }
 
 impl FlatGraph {
@@ -179,13 +187,8 @@ impl FlatGraph {
 
 impl FlatNode {
     pub fn argument(&self, field: &str) -> Option<&Argument> {
-        self.arguments[self
-            .kind
-            .signature
-            .fields
-            .iter()
-            .position(|spec| &*spec.name == field)?]
-        .as_ref()
+        let mut values = self.arguments.iter().chain(self.defaults.iter());
+        Some(&values.find(|value| &*value.name == field)?.argument)
     }
 
     /// Whether the author gives the field.
@@ -194,10 +197,9 @@ impl FlatNode {
     }
 
     pub fn shader_params(&self) -> impl Iterator<Item = &Argument> {
-        let fields = self.kind.signature.fields.iter().zip(&self.arguments);
-        fields
-            .filter(|(spec, _)| spec.ty == FieldType::Params)
-            .filter_map(|(_, argument)| argument.as_ref())
+        let fields = &self.kind.signature.fields;
+        let params = fields.iter().filter(|spec| spec.ty == FieldType::Params);
+        params.filter_map(|spec| self.argument(&spec.name))
     }
 }
 

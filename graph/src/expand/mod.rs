@@ -52,6 +52,7 @@ pub(crate) fn expand(
         files,
         graph: FlatGraph::default(),
         loaded: HashMap::new(),
+        defaults: HashMap::new(),
         open_files: Vec::new(),
         checked: HashSet::new(),
         nodes_left: NODE_LIMIT,
@@ -84,6 +85,8 @@ struct Expander<'a> {
     files: &'a Files,
     graph: FlatGraph,
     loaded: HashMap<PathBuf, Result<Arc<Document>, Diagnostics>>,
+    /// By the index of each kind in Rust that has been met.
+    defaults: HashMap<usize, Arc<[FieldValue]>>,
     open_files: Vec<Arc<Document>>,
     nodes_left: usize,
     /// By the whole name of each `Repeat`: the carried inputs of each of its rounds.
@@ -196,14 +199,20 @@ impl Expander<'_> {
     }
 
     fn enter(&mut self, scope: &mut Scope, given: Given) {
-        let fields = scope
-            .document
-            .fields
-            .iter()
-            .zip(&scope.document.field_spans)
-            .zip(given.arguments);
-        for ((field, span), argument) in fields {
+        let document = scope.document;
+        let written: HashSet<_> = given.written.into_iter().collect();
+        let mut arguments = HashMap::new();
+        for FieldValue { name, argument } in given.arguments {
+            arguments.insert(name, argument);
+        }
+        for (field, span) in document.fields.iter().zip(&document.field_spans) {
             let FieldType::Input(ty) = &field.ty else {
+                let argument = match field.default() {
+                    Some(default) if !written.contains(&field.name) => {
+                        Some(Argument::fixed(default.clone()))
+                    }
+                    _ => arguments.remove(&field.name),
+                };
                 let ty = values::declared_type(&field.ty);
                 let argument = argument.map(|argument| Argument { ty, ..argument });
                 scope.params.insert(field.name.clone(), argument);
@@ -332,8 +341,13 @@ impl Expander<'_> {
             .map(|(port, spec)| (spec.name.clone(), self.add_wire(Wire::Port { node, port })));
         let wires = wires.collect();
 
+        let defaults = self
+            .defaults
+            .entry(kind.index)
+            .or_insert_with(|| defaults_of(&kind));
         self.graph.nodes.push(FlatNode {
             name: name.clone(),
+            defaults: defaults.clone(),
             kind,
             span: expr.name_span(),
             via: scope.via.clone(),
@@ -452,6 +466,19 @@ enum Found {
     Repeat,
     Accumulate,
     Previous,
+}
+
+fn defaults_of(kind: &RustKind) -> Arc<[FieldValue]> {
+    let mut defaults = Vec::new();
+    for spec in &kind.signature.fields {
+        if let Some(default) = spec.default() {
+            defaults.push(FieldValue {
+                name: spec.name.clone(),
+                argument: Argument::fixed(default.clone()),
+            });
+        }
+    }
+    defaults.into()
 }
 
 fn nothing_to_carry(node: &Expr) -> Diagnostic {

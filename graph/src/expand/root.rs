@@ -5,7 +5,7 @@ use std::path::Path;
 use ronder_source::{Cause, Code, Diagnostic, Diagnostics, suggest};
 
 use super::arguments::Given;
-use super::{Argument, Expander, Link, LinkRole, Wire};
+use super::{Argument, Expander, FieldValue, Link, LinkRole, Wire};
 use crate::Options;
 use crate::document::Document;
 use crate::formula::{Formula, ParamId};
@@ -36,7 +36,7 @@ impl Expander<'_> {
                         is_optional,
                     });
                 }
-                given.arguments.push(None);
+
                 continue;
             }
             let value = match options.params.get(&*field.name) {
@@ -45,10 +45,17 @@ impl Expander<'_> {
             };
             let formula = Formula::Param(ParamId(self.graph.params.len()));
             self.graph.params.push(value.clone());
-            given.arguments.push(value.map(|value| Argument {
-                formula,
-                ..Argument::fixed(value)
-            }));
+            given.written.push(field.name.clone());
+            if let Some(value) = value {
+                let argument = Argument {
+                    formula,
+                    ..Argument::fixed(value)
+                };
+                given.arguments.push(FieldValue {
+                    name: field.name.clone(),
+                    argument,
+                });
+            }
         }
 
         for name in options.params.keys() {
