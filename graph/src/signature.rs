@@ -331,7 +331,7 @@ impl AsRef<str> for FieldSpec {
 #[derive(Clone, Debug)]
 pub struct PortSpec {
     pub(crate) name: Arc<str>,
-    pub(crate) description: String,
+    pub(crate) description: Arc<str>,
     pub(crate) ty: Arc<str>,
     pub(crate) is_exported: bool,
     /// A node has the port only if it gives one of these fields. With none, it always has.
@@ -342,7 +342,7 @@ impl PortSpec {
     pub(crate) fn new(name: Arc<str>, ty: Arc<str>, description: String) -> Self {
         Self {
             name,
-            description,
+            description: description.into(),
             ty,
             is_exported: false,
             only_with: &[],
