@@ -3,9 +3,7 @@
 use std::collections::HashSet;
 use std::hash::{Hash, Hasher};
 
-use xxhash_rust::xxh64::Xxh64;
-
-use crate::hash::fingerprint;
+use crate::hash::{Fingerprinter, fingerprint};
 use crate::typed::{Carry, Graph, Groups, LinkedProgram, Origin, Source, Step, StepId, Work};
 use crate::value::{Handle, ValueId};
 
@@ -20,7 +18,7 @@ pub(super) fn finish(graph: &mut Graph) {
     for id in (0..graph.steps.len()).map(StepId) {
         let mut hasher = StepHasher {
             graph,
-            state: Xxh64::new(0),
+            state: Fingerprinter::new(),
         };
         hasher.step(&graph[id]);
         graph[id].fingerprint = hasher.state.finish();
@@ -32,7 +30,7 @@ pub(super) fn finish(graph: &mut Graph) {
 fn carried_key(graph: &Graph, carry: Carry) -> u64 {
     let mut hasher = StepHasher {
         graph,
-        state: Xxh64::new(0),
+        state: Fingerprinter::new(),
     };
     hasher.fact((graph[carry.to].key, graph[carry.from].key));
     if graph[carry.to].origin != Origin::History {
@@ -52,7 +50,7 @@ fn carried_key(graph: &Graph, carry: Carry) -> u64 {
 /// Hashes values by their keys, since their ids differ from plan to plan.
 struct StepHasher<'a> {
     graph: &'a Graph,
-    state: Xxh64,
+    state: Fingerprinter,
 }
 
 impl StepHasher<'_> {
