@@ -16,7 +16,7 @@ pub fn resolve_path(holder: &Path, written: &str) -> PathBuf {
 
 /// Removes `.` and `..` where that cannot change which file is meant, so that one file has one name.
 pub(crate) fn tidy(path: &Path) -> PathBuf {
-    let mut tidied = PathBuf::new();
+    let mut tidied = PathBuf::with_capacity(path.as_os_str().len());
     for component in path.components() {
         match component {
             Component::CurDir => {}

@@ -285,7 +285,7 @@ impl Linker<'_> {
             .with_help("make the buffer larger, or the type smaller"));
         }
         self.check_limit(
-            &format!("bytes in the binding `{name}`"),
+            format_args!("bytes in the binding `{name}`"),
             bound_bytes,
             limit,
             "split it over several buffers",

@@ -10,7 +10,7 @@ use crate::typed::LinkedProgram;
 impl Linker<'_> {
     pub(super) fn check_limit(
         &self,
-        what: &str,
+        what: impl std::fmt::Display,
         count: u64,
         limit: impl Into<u64>,
         help: &str,

@@ -184,14 +184,14 @@ impl Linker<'_> {
             .enumerate()
             .filter(|(_, format)| format.has_color_aspect())
         {
-            let wanted = format!("vec4<{}>", SampleKind::of_format(format).wgsl());
+            let scalar = SampleKind::of_format(format).wgsl();
             let Some(output) = outputs.iter().find(|output| output.index as usize == index) else {
                 if program.state.color_writes.is_empty() {
                     continue;
                 }
                 return error(
                     format!("the shader returns nothing at `@location({index})`"),
-                    format!("return `@location({index}) {wanted}`"),
+                    format!("return `@location({index}) vec4<{scalar}>`"),
                 );
             };
             let blend = program.state.blend_of(index);
@@ -206,7 +206,9 @@ impl Linker<'_> {
                 );
                 return error(
                     message,
-                    format!("return `{wanted}` at `@location({index})`, or change the `format`"),
+                    format!(
+                        "return `vec4<{scalar}>` at `@location({index})`, or change the `format`"
+                    ),
                 );
             }
             if needs_alpha && output.components < 4 {
@@ -216,7 +218,9 @@ impl Linker<'_> {
                 );
                 return error(
                     message,
-                    format!("return `{wanted}` at `@location({index})`, or change the `blend`"),
+                    format!(
+                        "return `vec4<{scalar}>` at `@location({index})`, or change the `blend`"
+                    ),
                 );
             }
             let can_blend = self

@@ -63,9 +63,8 @@ impl Linker<'_> {
         spec: &PassSpec,
         report_lacks: bool,
     ) -> Result<SlotSource, Diagnostic> {
-        let what = format!("bytes in `{}`", variable.name);
         self.check_limit(
-            &what,
+            format_args!("bytes in `{}`", variable.name),
             size,
             self.profile.limits.max_uniform_buffer_binding_size,
             "use a storage buffer",

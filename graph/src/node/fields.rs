@@ -124,7 +124,9 @@ impl Node<'_> {
     pub(crate) fn read_size(&mut self, expr: &Expr) -> Result<[u32; 2], Diagnostic> {
         match expr.choose(&["Scale", "Fixed", "Like"])? {
             "Scale" => {
-                if let Ok([across, down]) = expr.arguments("") {
+                if let ExprKind::Tuple(_, factors) = &expr.kind
+                    && let [across, down] = &factors[..]
+                {
                     return scaled(self.frame_size(), across, down);
                 }
                 let [both] = expr.arguments("Scale(factor)")?;
