@@ -350,6 +350,18 @@ fn rounds_that_read_the_time_get_a_warning() {
 }
 
 #[test]
+fn check_reports_a_circle_of_wires_that_has_no_node_in_it() {
+    for (circle, place) in [
+        (r#"Previous("out")"#, r#""out""#),
+        (r#"Previous(of: "a", start: "out")"#, r#""out""#),
+    ] {
+        let fill = r#"Fullscreen(shader: "fill.wgsl", params: {"color": (1, 1, 1)})"#;
+        Project::of_nodes(&format!(r#""a": {fill}, "out": {circle}"#))
+            .assert_error(Code::Cycle, place);
+    }
+}
+
+#[test]
 fn each_mistake_has_its_place_and_a_remedy() {
     let reading = |wire: &str| {
         format!(

@@ -89,7 +89,12 @@ fn collect_routes(
     routes: &mut Vec<Setting>,
 ) {
     let mut pending = vec![(end, Setting::new())];
+    let mut visited = HashSet::new();
     while let Some((wire, route)) = pending.pop() {
+        // Wires may form a circle, which is an error that has been reported.
+        if !visited.insert((wire, route.clone())) {
+            continue;
+        }
         match &flat.wires[wire.0] {
             Wire::Select(_) if !followed.insert(wire) => routes.push(route),
             Wire::Select(select) if let Some(param) = &select.root_param => {
