@@ -19,6 +19,13 @@ use crate::value::{Column, Entry, Identity};
 #[derive(Default)]
 pub(crate) struct GpuTable {
     rows: Vec<Row>,
+    /// Rows share these.
+    textures: HashMap<Identity, SharedTexture>,
+}
+
+struct SharedTexture {
+    cell: Cell,
+    users: usize,
 }
 
 struct Row {
@@ -72,77 +79,129 @@ impl GpuTable {
         columns: &[(&str, Column)],
         rows: Vec<Vec<Entry>>,
     ) -> Result<bool, Diagnostic> {
-        if self.rows.iter().map(|row| &row.entries).eq(&rows) {
-            return Ok(false);
-        }
-        for row in &rows {
-            check_row(row, columns, profile)?;
-        }
-        let textures = self.upload_textures(context, columns, &rows)?;
-        let old_rows = std::mem::take(&mut self.rows);
-        for (index, entries) in rows.into_iter().enumerate() {
-            let old = old_rows.get(index);
-            let mut cells = Vec::new();
-            for (column, entry) in entries.iter().enumerate() {
-                cells.push(match entry {
-                    _ if let Some(old) = old
-                        && old.entries[column] == *entry =>
-                    {
-                        old.cells[column].clone()
-                    }
-                    Entry::Texture(pixels) => textures[&pixels.identity()].clone(),
-                    Entry::Sampler(descriptor) => Cell::Sampler(context.sampler(descriptor)),
-                    Entry::Uniform(bytes) => {
-                        let old = old.map(|old| &old.cells[column]);
-                        write_uniform(context, columns[column].0, old, bytes)
-                    }
-                });
-            }
-            let bind_groups = match old {
-                Some(old) if old.cells == cells => std::mem::take(&mut *lock(&old.bind_groups)),
-                _ => Vec::new(),
-            };
-            self.rows.push(Row {
-                entries,
-                cells,
-                bind_groups: Mutex::new(bind_groups),
-            });
-        }
-        Ok(true)
+        let count = rows.len();
+        let has_changed = self.update(
+            context,
+            profile,
+            columns,
+            rows.into_iter().enumerate().collect(),
+        )?;
+        let dropped = self.rows.split_off(count);
+        self.release_textures(&dropped);
+        Ok(has_changed || !dropped.is_empty())
     }
 
-    /// A cell for each texture of `rows`. Only those that the table does not hold yet are uploaded.
-    fn upload_textures(
+    /// The same for some rows, each of which is there already, or comes just after the last.
+    pub fn update(
+        &mut self,
+        context: &Context,
+        profile: &Profile,
+        columns: &[(&str, Column)],
+        mut rows: Vec<(usize, Vec<Entry>)>,
+    ) -> Result<bool, Diagnostic> {
+        rows.retain(|(index, entries)| {
+            self.rows
+                .get(*index)
+                .is_none_or(|old| old.entries != *entries)
+        });
+        let mut count = self.rows.len();
+        for (index, entries) in &rows {
+            check_row(entries, columns, profile)?;
+            if *index > count {
+                let message = format!("row {index} is past the end of a table of {count}");
+                return Err(api_error(message, "add rows in order, with no gap"));
+            }
+            count = count.max(index + 1);
+        }
+        self.claim_textures(context, columns, &rows)?;
+        let has_changed = !rows.is_empty();
+        let mut replaced = Vec::new();
+        for (index, entries) in rows {
+            let row = self.new_row(context, columns, self.rows.get(index), entries);
+            match self.rows.get_mut(index) {
+                Some(old) => replaced.push(std::mem::replace(old, row)),
+                None => self.rows.push(row),
+            }
+        }
+        self.release_textures(&replaced);
+        Ok(has_changed)
+    }
+
+    /// It takes over what it can from the row that it replaces.
+    fn new_row(
         &self,
         context: &Context,
         columns: &[(&str, Column)],
-        rows: &[Vec<Entry>],
-    ) -> Result<HashMap<Identity, Cell>, Diagnostic> {
-        let mut cells = HashMap::new();
-        for row in &self.rows {
-            for (entry, cell) in row.entries.iter().zip(&row.cells) {
-                if let Entry::Texture(pixels) = entry {
-                    cells.insert(pixels.identity(), cell.clone());
+        old: Option<&Row>,
+        entries: Vec<Entry>,
+    ) -> Row {
+        let mut cells = Vec::new();
+        for (column, entry) in entries.iter().enumerate() {
+            cells.push(match entry {
+                _ if let Some(old) = old
+                    && old.entries[column] == *entry =>
+                {
+                    old.cells[column].clone()
                 }
-            }
+                Entry::Texture(pixels) => self.textures[&pixels.identity()].cell.clone(),
+                Entry::Sampler(descriptor) => Cell::Sampler(context.sampler(descriptor)),
+                Entry::Uniform(bytes) => {
+                    let old = old.map(|old| &old.cells[column]);
+                    write_uniform(context, columns[column].0, old, bytes)
+                }
+            });
         }
+        let bind_groups = match old {
+            Some(old) if old.cells == cells => std::mem::take(&mut *lock(&old.bind_groups)),
+            _ => Vec::new(),
+        };
+        Row {
+            entries,
+            cells,
+            bind_groups: Mutex::new(bind_groups),
+        }
+    }
+
+    /// Uploads those that the table does not hold yet.
+    fn claim_textures(
+        &mut self,
+        context: &Context,
+        columns: &[(&str, Column)],
+        rows: &[(usize, Vec<Entry>)],
+    ) -> Result<(), Diagnostic> {
         let mut new = Vec::new();
-        for (entry, (label, _)) in rows.iter().flat_map(|row| row.iter().zip(columns)) {
-            if let Entry::Texture(pixels) = entry
-                && !cells.contains_key(&pixels.identity())
-            {
+        for (entry, (label, _)) in rows.iter().flat_map(|(_, row)| row.iter().zip(columns)) {
+            let Entry::Texture(pixels) = entry else {
+                continue;
+            };
+            let shared = self.textures.entry(pixels.identity()).or_insert_with(|| {
                 let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
                 let texture = create_texture(context, label, &pixels.desc, usage);
-                let view = texture.create_view(&Default::default());
-                cells.insert(pixels.identity(), Cell::View(view));
+                let cell = Cell::View(texture.create_view(&Default::default()));
                 new.push((texture, pixels));
-            }
+                SharedTexture { cell, users: 0 }
+            });
+            shared.users += 1;
         }
         // Where staging shares blocks of memory with textures, making both in turn would leave each block half empty.
         for (texture, pixels) in new {
-            transfer::upload(context, &texture, pixels)?;
+            // After a failure it is not known which textures are whole, so the table starts again.
+            transfer::upload(context, &texture, pixels).inspect_err(|_| *self = Self::default())?;
         }
-        Ok(cells)
+        Ok(())
+    }
+
+    fn release_textures(&mut self, rows: &[Row]) {
+        for entry in rows.iter().flat_map(|row| &row.entries) {
+            if let Entry::Texture(pixels) = entry
+                && let Some(shared) = self.textures.get_mut(&pixels.identity())
+            {
+                shared.users -= 1;
+                if shared.users == 0 {
+                    self.textures.remove(&pixels.identity());
+                }
+            }
+        }
     }
 
     pub fn bind_group(

@@ -9,10 +9,11 @@ use ronder_source::{Diagnostic, Diagnostics};
 use super::counts::{Counter, Hint};
 use super::host::Host;
 use super::store::{CpuValue, Store, undeclared};
-use crate::gpu::{Context, Resource, create_texture, transfer};
+use crate::gpu::{Context, GpuTable, Resource, create_texture, transfer};
 use crate::misuse::api_error;
+use crate::profile::Profile;
 use crate::typed::{Shape, Source, Step};
-use crate::value::{Buffer, Data, Entry, Pixels, Table, Texture, TextureDesc, ValueId};
+use crate::value::{Buffer, Column, Data, Entry, Pixels, Table, Texture, TextureDesc, ValueId};
 
 /// What a running [`Task`](crate::node::Task) can read and write.
 ///
@@ -205,11 +206,35 @@ impl TaskContext<'_> {
 
     /// Replaces all rows of one of the task's tables. Each row has an entry for each column.
     pub fn write_table(&mut self, table: Table, rows: Vec<Vec<Entry>>) -> Result<(), Diagnostic> {
+        let context = self.context;
+        self.change_table(table, |gpu, profile, columns| {
+            gpu.replace(context, profile, columns, rows)
+        })
+    }
+
+    /// Replaces some rows of one of the task's tables, each given with its number. That may be the first past the end.
+    pub fn update_table(
+        &mut self,
+        table: Table,
+        rows: Vec<(usize, Vec<Entry>)>,
+    ) -> Result<(), Diagnostic> {
+        let context = self.context;
+        self.change_table(table, |gpu, profile, columns| {
+            gpu.update(context, profile, columns, rows)
+        })
+    }
+
+    /// `change` returns whether it has changed anything.
+    fn change_table(
+        &mut self,
+        table: Table,
+        change: impl FnOnce(&mut GpuTable, &Profile, &[(&str, Column)]) -> Result<bool, Diagnostic>,
+    ) -> Result<(), Diagnostic> {
         self.require_own(table.0)?;
         let Store { plan, cpu, .. } = &mut *self.store;
         if let CpuValue::Table(gpu) = &mut cpu[table.0.0]
             && let Shape::Table(columns) = plan.graph[table.0].shape
-            && gpu.replace(self.context, &plan.options.profile, columns, rows)?
+            && change(gpu, &plan.options.profile, columns)?
         {
             self.outcome.changed.push(table.0);
         }
