@@ -78,6 +78,16 @@ impl Instance<'_> {
     }
 }
 
+/// One way in which the instances of a scene differ from those of another.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Change<'a> {
+    /// The object has only so many instances now, which is none if it has been removed.
+    Fewer(ObjectId, usize),
+    /// The instance at this place among those of its object is new, or may differ.
+    Instance(usize, Instance<'a>),
+}
+
 /// How a billboard turns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]

@@ -32,6 +32,8 @@ pub struct Model {
     end: Option<f64>,
     /// With all children expanded.
     instance_count: u64,
+    /// Unlike the count above, this leaves out children that have no mesh.
+    mesh_count: usize,
     light_count: u64,
     pub(crate) warnings: Diagnostics,
     /// The files, its children's included, that a corrected reader has read otherwise than release 0.1.0 did.
@@ -109,9 +111,7 @@ impl Model {
         }
         let mut bounds = Aabb::EMPTY;
         for level in &group.children {
-            level.visit_instances(ObjectId::NONE, &mut |instance| {
-                bounds = bounds.union(instance.bounds())
-            });
+            bounds = bounds.union(level.bounds());
         }
         Ok(Arc::new(Self {
             levels: Some(Levels { below, bounds }),
@@ -139,6 +139,7 @@ impl Model {
     pub(crate) fn of_parts(parts: Vec<Part>, lights: Vec<Light>, camera: Option<Camera>) -> Self {
         Self {
             instance_count: parts.len() as u64,
+            mesh_count: parts.len(),
             light_count: lights.len() as u64,
             parts,
             lights,
@@ -165,21 +166,26 @@ impl Model {
         })
     }
 
-    pub(crate) fn of_rig(rig: Rig) -> Self {
-        let pose = Self::of_pose(rig.pose(0.0));
-        let end = rig.end();
-        if end.is_none() {
-            return pose;
-        }
+    pub(crate) fn of_rig(mut rig: Rig) -> Self {
+        let Some(end) = rig.end() else {
+            return Self::of_pose(rig.pose(0.0), Vec::new());
+        };
+        // All poses share this, so that a renderer sees at once that it has not changed.
+        let still = Self::of_parts(rig.take_still_parts(), Vec::new(), None);
+        let pose = Self::of_pose(rig.pose(0.0), vec![Object::new(Arc::new(still))]);
         Self {
             rig: Some(rig),
-            end,
+            end: Some(end),
             ..pose
         }
     }
 
-    fn of_pose(pose: Pose) -> Self {
-        Self::of_parts(pose.parts, pose.lights, pose.camera)
+    fn of_pose(pose: Pose, still: Vec<Object>) -> Self {
+        let mut model = Self::of_parts(pose.parts, pose.lights, pose.camera);
+        model.mesh_count += still.iter().map(Object::instances).sum::<usize>();
+        model.instance_count = model.mesh_count as u64;
+        model.children = still;
+        model
     }
 
     fn group(children: Vec<Object>) -> Result<Self, Diagnostic> {
@@ -197,6 +203,7 @@ impl Model {
         let end = children.iter().filter_map(Object::end).reduce(f64::max);
         let has_levels = children.iter().any(|child| child.model.has_levels);
         Ok(Self {
+            mesh_count: children.iter().map(Object::instances).sum(),
             children,
             camera,
             has_levels,
@@ -216,7 +223,7 @@ impl Model {
             return known.clone();
         }
         let mut posed = match &self.rig {
-            Some(rig) => Self::of_pose(rig.pose(time)),
+            Some(rig) => Self::of_pose(rig.pose(time), self.children.clone()),
             None => self.group_at(time, poses),
         };
         posed.corrected_files = self.corrected_files.clone();
@@ -237,6 +244,7 @@ impl Model {
             levels: self.levels.clone(),
             has_levels: self.has_levels,
             instance_count: self.instance_count,
+            mesh_count: self.mesh_count,
             light_count: self.light_count,
             ..Self::default()
         }
@@ -286,6 +294,54 @@ impl Object {
         }
     }
 
+    pub(crate) fn moves(&self) -> bool {
+        self.end().is_some()
+    }
+
+    /// Whether it moves, or brings a light or a camera.
+    pub(crate) fn is_notable(&self) -> bool {
+        self.moves() || self.model.light_count > 0 || self.model.camera.is_some()
+    }
+
+    /// How many it has, with all groups expanded.
+    pub(crate) fn instances(&self) -> usize {
+        self.model.mesh_count
+    }
+
+    pub(crate) fn bounds(&self) -> Aabb {
+        let mut bounds = Aabb::EMPTY;
+        self.visit_instances(ObjectId::NONE, &mut |instance| {
+            bounds = bounds.union(instance.bounds())
+        });
+        bounds
+    }
+
+    /// Whether it has the very same model and material, in the same place.
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.model, &other.model) && self.hands_down_the_same(other)
+    }
+
+    fn hands_down_the_same(&self, other: &Self) -> bool {
+        let material = |object: &Self| object.material.as_ref().map(Arc::as_ptr);
+        self.transform == other.transform && material(self) == material(other)
+    }
+
+    /// Whether each of its children stands for the same instances as that of `other`, with the same things handed down.
+    fn has_children_like(&self, other: &Self) -> bool {
+        let own = &self.model;
+        let others = &other.model;
+        let has_same_counts = own
+            .children
+            .iter()
+            .map(Self::instances)
+            .eq(others.children.iter().map(Self::instances));
+        let has_levels = own.levels.is_some() || others.levels.is_some();
+        self.hands_down_the_same(other)
+            && own.parts.len() == others.parts.len()
+            && has_same_counts
+            && !has_levels
+    }
+
     pub(crate) fn end(&self) -> Option<f64> {
         let own = self.motion.as_ref().and_then(|motion| motion.end());
         [own, self.model.end].into_iter().flatten().reduce(f64::max)
@@ -309,18 +365,36 @@ impl Object {
         object: ObjectId,
         visit: &mut impl FnMut(Instance<'a>),
     ) {
-        self.descend(
-            Inherited {
-                object,
-                transform: DAffine3::IDENTITY,
-                material: None,
-                detail: None,
-            },
-            visit,
-        );
+        self.visit_changes(object, None, &mut |_, instance| visit(instance));
     }
 
-    fn descend<'a>(&'a self, above: Inherited<'a>, visit: &mut impl FnMut(Instance<'a>)) {
+    /// Visits each instance with its place among them, but passes over the groups that are as they were in `before`.
+    pub(crate) fn visit_changes<'a>(
+        &'a self,
+        object: ObjectId,
+        before: Option<&Self>,
+        visit: &mut impl FnMut(usize, Instance<'a>),
+    ) {
+        let top = Inherited {
+            object,
+            transform: DAffine3::IDENTITY,
+            material: None,
+            detail: None,
+        };
+        self.descend(top, 0, before, visit);
+    }
+
+    fn descend<'a>(
+        &'a self,
+        above: Inherited<'a>,
+        mut place: usize,
+        before: Option<&Self>,
+        visit: &mut impl FnMut(usize, Instance<'a>),
+    ) {
+        if before.is_some_and(|before| self.is_same(before)) {
+            return;
+        }
+        let before = before.filter(|before| self.has_children_like(before));
         let here = Inherited {
             transform: above.transform * self.transform,
             material: above.material.or(self.material.as_ref()),
@@ -334,14 +408,18 @@ impl Object {
         } = here;
         let facing = self.model.facing;
         for part in &self.model.parts {
-            visit(Instance {
-                object,
-                mesh: &part.mesh,
-                material: material.unwrap_or(&part.material),
-                transform: transform * part.transform,
-                facing,
-                detail,
-            });
+            visit(
+                place,
+                Instance {
+                    object,
+                    mesh: &part.mesh,
+                    material: material.unwrap_or(&part.material),
+                    transform: transform * part.transform,
+                    facing,
+                    detail,
+                },
+            );
+            place += 1;
         }
         for (level, child) in self.model.children.iter().enumerate() {
             let own = self.model.levels.as_ref().map(|Levels { below, bounds }| {
@@ -357,8 +435,11 @@ impl Object {
                     detail: own.or(detail),
                     ..here
                 },
+                place,
+                before.map(|before| &before.model.children[level]),
                 visit,
             );
+            place += child.instances();
         }
     }
 

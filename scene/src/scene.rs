@@ -2,19 +2,17 @@
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use glam::{DAffine3, DVec3, Vec3};
 use ronder_source::Diagnostics;
 
 use crate::animation::{CameraMotion, LightMotion};
+use crate::objects::{Difference, Objects};
 use crate::spatial::{Aabb, Cells};
-use crate::{Camera, Environment, Instance, Light, Object, ObjectId};
+use crate::{Camera, Change, Environment, Instance, Light, Object, ObjectId};
 
-/// The moments of an animation that its bounds are taken at.
-const BOUNDS_SAMPLES: u8 = 16;
-
-/// Objects, lights and a camera. Clones share their objects until one of them changes any.
+/// Objects, lights and a camera. Clones share each object until one of them changes it.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Scene {
@@ -30,19 +28,11 @@ pub struct Scene {
     pub clip: Vec<ClipPlane>,
     /// Rooms and the openings between them, for portal culling.
     pub cells: Arc<Cells>,
-    objects: Arc<Objects>,
+    objects: Objects,
     pub(crate) camera_motion: Option<CameraMotion>,
     /// With the place of each light in `lights`.
     pub(crate) light_motions: Vec<(usize, LightMotion)>,
     pub(crate) warnings: Diagnostics,
-}
-
-#[derive(Clone, Debug, Default)]
-struct Objects {
-    /// A removed object leaves a gap, so that ids stay valid.
-    list: Vec<Option<Object>>,
-    /// Worked out once, since it takes a look at every object.
-    end: OnceLock<Option<f64>>,
 }
 
 /// Cuts away all that lies behind it.
@@ -82,32 +72,27 @@ impl Scene {
 
     /// Adds an object.
     pub fn add(&mut self, object: Object) -> ObjectId {
-        self.list_mut().push(Some(object));
-        ObjectId(self.objects.list.len() - 1)
+        self.objects.add(object)
     }
 
     /// Removes an object, if it is there.
     pub fn remove(&mut self, id: ObjectId) -> Option<Object> {
-        self.list_mut().get_mut(id.0)?.take()
+        self.objects.remove(id)
     }
 
     /// Lets an object be moved or changed.
     pub fn object_mut(&mut self, id: ObjectId) -> Option<&mut Object> {
-        self.list_mut().get_mut(id.0)?.as_mut()
+        self.objects.lend(id)
     }
 
     /// The objects, in the order that they were added.
     pub fn objects(&self) -> impl Iterator<Item = (ObjectId, &Object)> {
-        self.objects
-            .list
-            .iter()
-            .enumerate()
-            .filter_map(|(index, object)| Some((ObjectId(index), object.as_ref()?)))
+        self.objects.iter()
     }
 
     /// Whether `other` is a clone of this scene in which no object has been touched since.
     pub fn shares_objects_with(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.objects, &other.objects)
+        self.objects.is_shared_with(&other.objects)
     }
 
     /// Calls `visit` for each mesh at each place where it stands, for all levels of detail.
@@ -117,15 +102,33 @@ impl Scene {
         }
     }
 
+    /// Calls `visit` for each way in which the instances differ from those of `before`. If the two are clones of one
+    /// scene, the time grows with what has changed, and not with the scene.
+    pub fn for_each_change<'a>(&'a self, before: &Self, mut visit: impl FnMut(Change<'a>)) {
+        for Difference { id, before, now } in self.objects.differences(&before.objects) {
+            let count = now.map_or(0, Object::instances);
+            if before.is_some_and(|before| count < before.instances()) {
+                visit(Change::Fewer(id, count));
+            }
+            if let Some(now) = now {
+                now.visit_changes(id, before, &mut |place, instance| {
+                    visit(Change::Instance(place, instance))
+                });
+            }
+        }
+    }
+
     /// The first camera that a model brings.
     pub fn model_camera(&self) -> Option<Camera> {
-        self.objects().find_map(|(_, object)| object.camera())
+        self.objects
+            .notable()
+            .find_map(|(_, object)| object.camera())
     }
 
     /// The lights that the models bring.
     pub fn model_lights(&self) -> Vec<Light> {
         let mut lights = Vec::new();
-        for (_, object) in self.objects() {
+        for (_, object) in self.objects.notable() {
             object.collect_lights(DAffine3::IDENTITY, &mut lights);
         }
         lights
@@ -138,7 +141,7 @@ impl Scene {
 
     /// Whether any object changes with time.
     pub fn has_moving_objects(&self) -> bool {
-        self.end_of_objects().is_some()
+        self.objects.moving().next().is_some()
     }
 
     /// The scene as it is at a time in seconds, with nothing in it moving any more.
@@ -154,52 +157,28 @@ impl Scene {
                 motion.apply(light, time);
             }
         }
-        if self.has_moving_objects() {
-            let mut poses = Default::default();
-            let list = self
-                .objects
-                .list
-                .iter()
-                .map(|object| Some(object.as_ref()?.at(time, &mut poses)))
-                .collect();
-            still.objects = Arc::new(Objects {
-                list,
-                end: OnceLock::from(None),
-            });
-        }
+        still.objects = self.objects.at(time);
         still
     }
 
     /// A box around all objects. For moving ones, it covers evenly spread moments of their animation.
     pub fn bounds(&self) -> Aabb {
-        let mut bounds = Aabb::EMPTY;
-        let Some(end) = self.end_of_objects() else {
-            self.for_each_instance(|instance| bounds = bounds.union(instance.bounds()));
-            return bounds;
-        };
-        for step in 0..BOUNDS_SAMPLES {
-            let time = end * f64::from(step) / f64::from(BOUNDS_SAMPLES);
-            bounds = bounds.union(self.at(time).bounds());
+        let mut bounds = self.motion_bounds();
+        for (_, object) in self.objects() {
+            if !object.moves() {
+                bounds = bounds.union(object.bounds());
+            }
         }
         bounds
+    }
+
+    /// The same for the moving objects alone. It is worked out again only when one of them has been changed.
+    pub fn motion_bounds(&self) -> Aabb {
+        self.objects.motion_bounds()
     }
 
     /// The clipping planes that count.
     pub(crate) fn clip_planes(&self) -> &[ClipPlane] {
         &self.clip[..self.clip.len().min(ClipPlane::LIMIT)]
-    }
-
-    fn end_of_objects(&self) -> Option<f64> {
-        *self.objects.end.get_or_init(|| {
-            self.objects()
-                .filter_map(|(_, object)| object.end())
-                .reduce(f64::max)
-        })
-    }
-
-    fn list_mut(&mut self) -> &mut Vec<Option<Object>> {
-        let objects = Arc::make_mut(&mut self.objects);
-        objects.end = OnceLock::new();
-        &mut objects.list
     }
 }

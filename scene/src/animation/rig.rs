@@ -107,13 +107,7 @@ impl Rig {
 
     pub fn pose(&self, time: f64) -> Pose {
         let states = self.sample(time);
-        let mut places = Vec::<DAffine3>::with_capacity(self.nodes.len());
-        for (node, state) in self.nodes.iter().zip(&states) {
-            let parent = node
-                .parent
-                .map_or(DAffine3::IDENTITY, |parent| places[parent]);
-            places.push(parent * node.matrix * state.trs.affine());
-        }
+        let places = self.places(&states);
 
         let mut pose = Pose::default();
         for (index, node) in self.nodes.iter().enumerate() {
@@ -131,6 +125,83 @@ impl Rig {
             }
         }
         pose
+    }
+
+    /// Takes out the meshes that no animation moves, and then the nodes that are no longer needed.
+    pub fn take_still_parts(&mut self) -> Vec<Part> {
+        let moves = self.moving_nodes();
+        let states = self.sample(0.0);
+        let places = self.places(&states);
+        let mut parts = Vec::new();
+        for (index, state) in states.iter().enumerate() {
+            let node = &self.nodes[index];
+            let has_moving_joint = self.joints(node).iter().any(|joint| moves[joint.node]);
+            if !moves[index] && !has_moving_joint {
+                let joints = self.joint_matrices(node, &places);
+                node.add_parts(&places[index], &state.weights, &joints, &mut parts);
+                self.nodes[index].parts.clear();
+            }
+        }
+        self.drop_idle_nodes();
+        parts
+    }
+
+    fn moving_nodes(&self) -> Vec<bool> {
+        let mut moves = vec![false; self.nodes.len()];
+        for channel in &self.channels {
+            moves[channel.node] = true;
+        }
+        for (index, node) in self.nodes.iter().enumerate() {
+            moves[index] |= node.parent.is_some_and(|parent| moves[parent]);
+        }
+        moves
+    }
+
+    fn drop_idle_nodes(&mut self) {
+        let shows = |node: &RigNode| {
+            !node.parts.is_empty() || node.light.is_some() || node.camera.is_some()
+        };
+        let mut is_needed: Vec<_> = self.nodes.iter().map(shows).collect();
+        let joints = self.skins.iter().flatten().map(|joint| joint.node);
+        for node in joints.chain(self.channels.iter().map(|channel| channel.node)) {
+            is_needed[node] = true;
+        }
+        for (index, node) in self.nodes.iter().enumerate().rev() {
+            if let Some(parent) = node.parent {
+                is_needed[parent] |= is_needed[index];
+            }
+        }
+
+        let mut new_index = Vec::new();
+        for (mut node, is_needed) in std::mem::take(&mut self.nodes).into_iter().zip(is_needed) {
+            new_index.push(self.nodes.len());
+            if is_needed {
+                node.parent = node.parent.map(|parent| new_index[parent]);
+                self.nodes.push(node);
+            }
+        }
+        for joint in self.skins.iter_mut().flatten() {
+            joint.node = new_index[joint.node];
+        }
+        for channel in &mut self.channels {
+            channel.node = new_index[channel.node];
+        }
+    }
+
+    /// Of each node, in the model's space.
+    fn places(&self, states: &[NodeState]) -> Vec<DAffine3> {
+        let mut places = Vec::<DAffine3>::with_capacity(self.nodes.len());
+        for (node, state) in self.nodes.iter().zip(states) {
+            let parent = node
+                .parent
+                .map_or(DAffine3::IDENTITY, |parent| places[parent]);
+            places.push(parent * node.matrix * state.trs.affine());
+        }
+        places
+    }
+
+    fn joints(&self, node: &RigNode) -> &[Joint] {
+        node.skin.map_or(&[], |skin| &self.skins[skin])
     }
 
     fn sample(&self, time: f64) -> Vec<NodeState> {
@@ -161,11 +232,8 @@ impl Rig {
     }
 
     fn joint_matrices(&self, node: &RigNode, places: &[DAffine3]) -> Vec<Affine3A> {
-        let Some(skin) = node.skin else {
-            return Vec::new();
-        };
         let matrix = |joint: &Joint| (places[joint.node] * joint.inverse_bind).as_affine3a();
-        self.skins[skin].iter().map(matrix).collect()
+        self.joints(node).iter().map(matrix).collect()
     }
 }
 

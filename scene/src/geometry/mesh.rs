@@ -33,8 +33,13 @@ impl Mesh {
         Self {
             bounds: volume.bounds(),
             volume: Some(Box::new(volume)),
-            ..Self::of_clusters(MeshData::default(), Vec::new(), OnceLock::from(Vec::new()))
+            ..Self::empty()
         }
+    }
+
+    /// A mesh with no vertices.
+    pub fn empty() -> Self {
+        Self::of_clusters(MeshData::default(), Vec::new(), OnceLock::from(Vec::new()))
     }
 
     /// The volume that it stands for, if any.
