@@ -32,7 +32,7 @@ pub fn read_geometry(gpu: &Gpu, renderer: &Renderer, output: &str) -> Result<Sce
         }
         return Ok(scene);
     }
-    for placed in &content.instances {
+    for (_, placed) in content.in_order() {
         if !placed.is_finest() {
             continue;
         }

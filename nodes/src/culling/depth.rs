@@ -50,7 +50,7 @@ impl DepthShader {
             for index in visible.opaque.clone() {
                 let draw = &visible.list.draws[index];
                 if is_wanted(draw) {
-                    let batch = &content.batches[draw.batch];
+                    let batch = &content.batches.all[draw.batch];
                     picker.set_program(commands, batch, batch.variant())?;
                     draws.record_opaque(commands, index)?;
                 }

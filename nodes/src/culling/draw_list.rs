@@ -9,7 +9,7 @@ use ronder_scene::Topology;
 use ronder_scene::spatial::Containment;
 
 use super::{Found, Search};
-use crate::scene::{Generated, INSTANCES, MeshBuffers, Placed, instance_rows};
+use crate::scene::{Generated, INSTANCES, InstanceId, MeshBuffers, Placed, instance_rows};
 
 /// A GPU draws a point as one pixel, which is easy to miss. Up to this many are drawn nine times, as a square. A denser
 /// cloud fills the picture by itself.
@@ -26,7 +26,7 @@ pub(crate) struct Draw {
     pub indices: Range<u32>,
     pub base_vertex: i32,
     pub instances: Range<u32>,
-    /// The first of them in the scene's list.
+    /// The slot of the first of them.
     pub first_placed: usize,
     pub is_occluder: bool,
     /// It draws this volume's surface, if a node has made one.
@@ -34,6 +34,8 @@ pub(crate) struct Draw {
     /// It draws more of the same instances as the draw before it.
     pub is_continuation: bool,
     distance: f64,
+    /// It settles a tie between two draws.
+    first_id: InstanceId,
 }
 
 impl Draw {
@@ -88,17 +90,22 @@ impl DrawList {
             kind(a)
                 .cmp(&kind(b))
                 .then(a.distance.total_cmp(&b.distance))
-                .then(a.instance.cmp(&b.instance))
+                .then(a.placed.id.cmp(&b.placed.id))
         });
         let runs = found.chunk_by(|a, b| kind(a) == kind(b) && !a.is_cut && !b.is_cut);
         for run in runs.flat_map(|run| run.chunks(longest_run)) {
             self.add_run(search, run);
         }
-        let is_cut_out = |draw: &Draw| search.content.batches[draw.batch].permutation.is_cut_out();
+        let is_cut_out = |draw: &Draw| {
+            search.content.batches.all[draw.batch]
+                .permutation
+                .is_cut_out()
+        };
         self.draws[start..].sort_by(|a, b| {
             is_cut_out(a)
                 .cmp(&is_cut_out(b))
                 .then(a.distance.total_cmp(&b.distance))
+                .then(a.first_id.cmp(&b.first_id))
         });
         start..self.draws.len()
     }
@@ -110,7 +117,7 @@ impl DrawList {
         found.sort_unstable_by(|a, b| {
             depth(b.placed)
                 .total_cmp(&depth(a.placed))
-                .then(a.instance.cmp(&b.instance))
+                .then(a.placed.id.cmp(&b.placed.id))
         });
         for mut found in found {
             found.is_cut = false;
@@ -169,6 +176,7 @@ impl DrawList {
             volume: batch.volume,
             is_continuation: false,
             distance: *distance,
+            first_id: placed.id,
         };
         if !is_cut {
             self.draws.push(draw(whole));

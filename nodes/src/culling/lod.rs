@@ -150,7 +150,7 @@ fn declare_simplified(
     let mut task = node.task("simplify").reads(content);
     let buffer = task.buffer("simplified_indices", 0);
     let simplified = task.run(move |context, simplified: &mut Simplified| {
-        let meshes = &context.data(content)?.meshes;
+        let meshes = &context.data(content)?.batches.meshes;
         if simplified.mesh_revision == meshes.revision {
             context.unchanged();
             return Ok(());
@@ -159,7 +159,7 @@ fn declare_simplified(
         simplified.levels.clear();
         // The whole meshes come first, where the scene's own buffer has them.
         let mut indices = meshes.indices();
-        for mesh in &meshes.list {
+        for mesh in &meshes.slots.list {
             let mut levels = Vec::new();
             for level in mesh.simplified() {
                 let start = indices.len() as u32;

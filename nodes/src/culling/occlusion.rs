@@ -142,7 +142,7 @@ fn declare_candidates(node: &mut Node, Draws { scene, visible, .. }: Draws) -> C
         let visible = context.data(visible)?;
         let mut candidates = Vec::with_capacity(visible.opaque.len());
         for draw in &visible.list.draws[visible.opaque.clone()] {
-            let bounds = content.batches[draw.batch].mesh.bounds();
+            let bounds = content.batches.all[draw.batch].mesh.bounds();
             candidates.push(Candidate {
                 low: bounds.min.as_vec3(),
                 first_instance: draw.instances.start,

@@ -75,7 +75,7 @@ fn record(commands: &mut Commands, draws: Draws, surfaces: &str) -> Result<(), D
     let content = commands.data(draws.scene.content)?;
     let visible = commands.data(draws.visible)?;
     for draw in &visible.list.draws[visible.transparent.clone()] {
-        let batch = &content.batches[draw.batch];
+        let batch = &content.batches.all[draw.batch];
         set_material(
             commands,
             TRANSPARENT,

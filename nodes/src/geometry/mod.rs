@@ -32,7 +32,7 @@ pub(crate) fn record_opaque(
     let visible = commands.data(draws.visible)?;
     let program = OPAQUE.of(draws.opaque_instances(visible));
     for index in visible.opaque.clone() {
-        let batch = &content.batches[visible.list.draws[index].batch];
+        let batch = &content.batches.all[visible.list.draws[index].batch];
         set_material(
             commands,
             program,

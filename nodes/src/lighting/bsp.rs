@@ -135,7 +135,7 @@ impl Tree {
             )
             .with_help("use `order: Distance`, or coarser meshes")
         };
-        for (index, placed) in content.instances.iter().enumerate() {
+        for (index, placed) in content.in_order() {
             let batch = content.batch_of(placed);
             if !holds(placed, batch) {
                 continue;

@@ -43,7 +43,7 @@ impl NodeKind for Lighting {
             .program(Program::fullscreen("light", &shader).permutations(&FEATURES))
             .draw(move |commands| {
                 let content = commands.data(scene.content)?;
-                let materials = [content.has_emission_or_ior, content.has_anisotropy];
+                let materials = [content.has_emission_or_ior(), content.has_anisotropy()];
                 let bits = bits_of(&materials)
                     | light_permutation(commands, shading.lights)? << materials.len();
                 commands.set_program("light", Variant::new().permutation(bits))?;

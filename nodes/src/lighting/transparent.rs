@@ -115,7 +115,7 @@ impl NodeKind for Transparent {
             let lights = light_permutation(commands, shading.lights)?;
             if let Some(pieces) = pieces {
                 for run in commands.data(pieces.runs)? {
-                    let batch = &content.batches[run.batch];
+                    let batch = &content.batches.all[run.batch];
                     for program in PIECES.needed_by(batch) {
                         set_material(commands, program, scene, batch, batch.variant(), lights)?;
                         commands.draw_indexed(
@@ -127,7 +127,7 @@ impl NodeKind for Transparent {
                 }
             }
             for draw in &visible.list.draws[visible.transparent.clone()] {
-                let batch = &content.batches[draw.batch];
+                let batch = &content.batches.all[draw.batch];
                 if pieces.is_some() && bsp::holds(&content.instances[draw.first_placed], batch) {
                     continue;
                 }

@@ -144,7 +144,7 @@ impl MeshEdges {
             self.choice = choice;
             before.clear();
         }
-        for batch in &content.batches {
+        for (_, batch) in &content.batches.all {
             if self.by_serial.contains_key(&batch.mesh_serial) {
                 continue;
             }

@@ -1,49 +1,58 @@
-//! A scene's objects, flattened into instances and batches, with a BVH to cull them by.
+//! A scene's objects as instances in stable slots, with a BVH to cull them by. It follows each change of the scene, in
+//! time that grows with that change alone.
 
-use std::collections::HashMap;
-use std::hash::Hash;
-use std::ops::Range;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use glam::{DAffine3, DMat3, Vec3};
-use ronder_graph::node::{Data, Node, Variant};
-use ronder_graph::wgpu::{Face, FrontFace, PrimitiveTopology};
+use glam::{DAffine3, Vec3};
+use ronder_graph::node::{Data, Node};
 use ronder_scene::spatial::{Aabb, Bvh, Cells};
 use ronder_scene::volume::Volume;
-use ronder_scene::{Alpha, Detail, Facing, Material, Mesh, Scene, Topology};
+use ronder_scene::{Change, Instance, Material, Mesh, ObjectId, Scene};
+use slab::Slab;
 
-use super::meshes::{MeshBuffers, Meshes, Placement};
-use super::serials::{Serials, next_serial};
-use super::{Permutation, Source, materials};
+use super::batches::{Batch, BatchKey, Batches};
+use super::meshes::MeshBuffers;
+use super::placed::{InstanceId, Placed};
+use super::slots::{Replaced, next_serial};
+use super::source::Source;
 
 #[derive(Default)]
 pub(crate) struct Content {
-    pub instances: Vec<Placed>,
-    pub batches: Vec<Batch>,
+    pub instances: Slab<Placed>,
+    pub batches: Batches,
     pub bvh: Bvh,
     /// Never empty, and around the whole of an animation, so that what is fitted to it holds still.
     pub steady_bounds: Aabb,
-    pub meshes: Meshes,
-    pub materials: Vec<Arc<Material>>,
     pub cells: Arc<Cells>,
     pub volumes: Vec<PlacedVolume>,
-    /// Whether any material needs the G-buffer's `emission` texture.
-    pub has_emission_or_ior: bool,
-    pub has_anisotropy: bool,
-    /// New each time that it is made. A counter would repeat itself after a restart, and look unchanged.
+    /// New with each change. A counter would repeat itself after a restart, and look unchanged.
     pub revision: u64,
+    pub latest: Delta,
+    /// The slot of each instance.
+    slots: BTreeMap<InstanceId, usize>,
+    volume_instances: BTreeSet<InstanceId>,
+    materials_with_emission_or_ior: usize,
+    anisotropic_materials: usize,
     /// What this was made from.
-    source: Option<Scene>,
-    mesh_serials: Serials<Mesh>,
-    material_serials: Serials<Material>,
+    source: Scene,
 }
 
-pub(crate) struct Placed {
+/// How the content differs from that of the revision before.
+#[derive(Default)]
+pub(crate) struct Delta {
+    pub since: u64,
+    pub moved: Vec<Moved>,
+    /// The slots that hold another material, in order.
+    pub materials: Vec<usize>,
+}
+
+/// An instance that has another place or mesh, with those that it had.
+pub(crate) struct Moved {
+    pub instance: usize,
     pub transform: DAffine3,
-    pub bounds: Aabb,
-    pub batch: u32,
-    pub detail: Option<Box<Detail>>,
+    pub mesh: Arc<Mesh>,
 }
 
 pub(crate) struct PlacedVolume {
@@ -52,61 +61,54 @@ pub(crate) struct PlacedVolume {
     pub instances: Vec<usize>,
 }
 
-/// What instances must have in common to be drawn together.
-pub(crate) struct Batch {
-    pub mesh: Arc<Mesh>,
-    pub mesh_number: usize,
-    pub mesh_serial: u64,
-    pub material_serial: u64,
-    pub placement: Placement,
-    /// The number of the volume that the mesh stands for.
-    pub volume: Option<usize>,
-    /// The row of the material table.
-    pub material: usize,
-    pub permutation: Permutation,
-    pub is_double_sided: bool,
-    /// A mirrored instance has its front faces wound clockwise.
-    pub is_mirrored: bool,
-    pub facing: Option<Facing>,
-    pub is_transparent: bool,
-    pub casts_shadows: bool,
+/// What one update has left to do. An instance joins its new batch last, when it is known which slots have no other user.
+#[derive(Default)]
+struct Edits<'a> {
+    joining: Vec<Joining<'a>>,
+    /// For the BVH, by slot.
+    boxes: Vec<(usize, Aabb)>,
+    moved: Vec<Moved>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct BatchKey {
-    mesh: usize,
-    material: usize,
-    is_mirrored: bool,
-    facing: Option<Facing>,
+struct Joining<'a> {
+    slot: usize,
+    instance: Instance<'a>,
+    left: BatchKey,
 }
 
 pub(super) fn declare(node: &mut Node, source: Data<Source>) -> (Data<Content>, MeshBuffers) {
+    let limits = node.limits();
+    let most_bytes = limits
+        .max_buffer_size
+        .min(limits.max_storage_buffer_binding_size);
     let mut task = node.task("content").reads(source);
     let buffers = MeshBuffers::declare(&mut task, "");
     let content = task.run(move |context, content: &mut Content| {
         let source = context.data(source)?;
-        if content.is_made_from(&source.scene) {
+        let motion_bounds = source.motion_bounds();
+        let scene = source.scene.clone();
+        let moved = content.follow(&scene);
+        let steady_bounds = content.bvh.bounds().union(motion_bounds).or_unit();
+        let is_same =
+            steady_bounds == content.steady_bounds && Arc::ptr_eq(&content.cells, &scene.cells);
+        if moved.is_none() && is_same {
             context.unchanged();
             return Ok(());
         }
-        let scene = source.scene.clone();
-        let animation_bounds = source.animation_bounds.unwrap_or_default();
-        let (meshes, keys) = content.flatten(&scene);
-        content.meshes.replace(context, buffers, meshes)?;
-        content.make_batches(&keys);
-        content.has_emission_or_ior = content
-            .materials
-            .iter()
-            .any(|material| needs_emission_texture(material));
-        content.has_anisotropy = content
-            .materials
-            .iter()
-            .any(|material| material.anisotropy > 0.0);
+        let have_meshes_moved = content
+            .batches
+            .meshes
+            .upload(context, buffers, most_bytes)?;
+        content.batches.settle(have_meshes_moved);
+        content.list_volumes();
+        content.latest = Delta {
+            since: content.revision,
+            moved: moved.unwrap_or_default(),
+            materials: content.settle_materials(),
+        };
         content.revision = next_serial();
         content.cells = scene.cells.clone();
-        content.bvh = Bvh::new(content.instances.iter().map(|placed| placed.bounds));
-        content.steady_bounds = content.bvh.bounds().union(animation_bounds).or_unit();
-        content.source = Some(scene);
+        content.steady_bounds = steady_bounds;
         Ok(())
     });
     (content, buffers)
@@ -120,7 +122,14 @@ fn needs_emission_texture(material: &Material) -> bool {
 
 impl Content {
     pub fn batch_of(&self, placed: &Placed) -> &Batch {
-        &self.batches[placed.batch as usize]
+        &self.batches.all[placed.batch as usize]
+    }
+
+    /// Each instance with its slot, in the order of the scene.
+    pub fn in_order(&self) -> impl Iterator<Item = (usize, &Placed)> {
+        self.slots
+            .values()
+            .map(|&slot| (slot, &self.instances[slot]))
     }
 
     /// Around the objects where they are now, and never empty.
@@ -128,166 +137,150 @@ impl Content {
         self.bvh.bounds().or_unit()
     }
 
+    /// Whether any material needs the G-buffer's `emission` texture.
+    pub fn has_emission_or_ior(&self) -> bool {
+        self.materials_with_emission_or_ior > 0
+    }
+
+    pub fn has_anisotropy(&self) -> bool {
+        self.anisotropic_materials > 0
+    }
+
     /// See [`Scene::corrected_files`].
     pub fn corrected_files(&self) -> Vec<PathBuf> {
-        let Some(scene) = &self.source else {
-            return Vec::new();
-        };
-        scene
-            .corrected_files()
-            .into_iter()
-            .map(Path::to_path_buf)
-            .collect()
+        let files = self.source.corrected_files();
+        files.into_iter().map(Path::to_path_buf).collect()
     }
 
-    fn is_made_from(&self, scene: &Scene) -> bool {
-        let Some(before) = &self.source else {
-            return false;
-        };
-        before.shares_objects_with(scene) && Arc::ptr_eq(&before.cells, &scene.cells)
-    }
-
-    /// Lists the instances and the materials, and returns the meshes and the batches that they refer to.
-    fn flatten(&mut self, scene: &Scene) -> (Vec<Arc<Mesh>>, Vec<BatchKey>) {
-        let mut meshes = Numbering::default();
-        let mut materials = Numbering::default();
-        let mut batches = Numbering::default();
-        self.instances.clear();
-        scene.for_each_instance(|instance| {
-            let is_mirrored =
-                instance.facing.is_none() && instance.transform.matrix3.determinant() < 0.0;
-            let key = BatchKey {
-                mesh: meshes.number(Arc::as_ptr(instance.mesh), instance.mesh),
-                material: materials.number(Arc::as_ptr(instance.material), instance.material),
-                is_mirrored,
-                facing: instance.facing,
-            };
-            self.instances.push(Placed {
-                transform: instance.transform,
-                bounds: instance.bounds(),
-                batch: batches.number(key, key) as u32,
-                detail: instance.detail.map(Box::new),
-            });
+    /// Brings the instances and the BVH up to date. Returns those that have moved, or `None` if none has changed at all.
+    fn follow(&mut self, scene: &Scene) -> Option<Vec<Moved>> {
+        let before = std::mem::replace(&mut self.source, scene.clone());
+        let mut edits = Edits::default();
+        scene.for_each_change(&before, |change| match change {
+            Change::Fewer(object, count) => self.truncate(object, count, &mut edits),
+            Change::Instance(place, instance) => self.set(place, instance, &mut edits),
+            _ => {}
         });
-        self.instances
-            .retain(|placed| placed.bounds.radius().is_finite());
-        self.materials = materials.items.into_iter().cloned().collect();
-        (meshes.items.into_iter().cloned().collect(), batches.items)
+        if edits.boxes.is_empty() {
+            return None;
+        }
+        for Joining {
+            slot,
+            instance,
+            left,
+        } in edits.joining
+        {
+            self.instances[slot].batch = self.batches.join(&instance, Some(left)) as u32;
+        }
+        self.bvh.update(&edits.boxes);
+        Some(edits.moved)
     }
 
-    /// Also lists the volumes, with the instances of each.
-    fn make_batches(&mut self, keys: &[BatchKey]) {
-        let mesh_serials = self.mesh_serials.renew(&self.meshes.list);
-        let material_serials = self.material_serials.renew(&self.materials);
+    fn truncate(&mut self, object: ObjectId, count: usize, edits: &mut Edits) {
+        let id = |place| InstanceId { object, place };
+        while let Some((&gone, _)) = self.slots.range(id(count)..=id(usize::MAX)).next() {
+            self.remove(gone, edits);
+        }
+    }
 
+    fn remove(&mut self, id: InstanceId, edits: &mut Edits) {
+        if let Some(slot) = self.slots.remove(&id) {
+            self.batches
+                .leave(self.instances.remove(slot).batch as usize);
+            self.volume_instances.remove(&id);
+            edits.boxes.push((slot, Aabb::EMPTY));
+        }
+    }
+
+    fn set<'a>(&mut self, place: usize, instance: Instance<'a>, edits: &mut Edits<'a>) {
+        let id = InstanceId {
+            object: instance.object,
+            place,
+        };
+        let bounds = instance.bounds();
+        if !bounds.radius().is_finite() {
+            return self.remove(id, edits);
+        }
+        if instance.mesh.volume().is_some() {
+            self.volume_instances.insert(id);
+        } else {
+            self.volume_instances.remove(&id);
+        }
+        let placed = |batch| Placed {
+            id,
+            transform: instance.transform,
+            bounds,
+            batch,
+            detail: instance.detail.map(Box::new),
+        };
+        let slot = *self.slots.entry(id).or_insert(self.instances.vacant_key());
+        let Some(known) = self.instances.get(slot) else {
+            self.instances
+                .insert(placed(self.batches.join(&instance, None) as u32));
+            edits.boxes.push((slot, bounds));
+            return;
+        };
+
+        let batch = known.batch;
+        let keeps_batch = self.batches.suits(batch as usize, &instance);
+        let mesh = &self.batch_of(known).mesh;
+        if known.transform != instance.transform || !Arc::ptr_eq(mesh, instance.mesh) {
+            edits.moved.push(Moved {
+                instance: slot,
+                transform: known.transform,
+                mesh: mesh.clone(),
+            });
+        } else if keeps_batch && known.detail.as_deref() == instance.detail.as_ref() {
+            return;
+        }
+        if !keeps_batch {
+            let left = self.batches.leave(batch as usize);
+            edits.joining.push(Joining {
+                slot,
+                instance,
+                left,
+            });
+        }
+        self.instances[slot] = placed(batch);
+        edits.boxes.push((slot, bounds));
+    }
+
+    /// Returns the slots that hold another material now.
+    fn settle_materials(&mut self) -> Vec<usize> {
+        let mut slots = Vec::new();
+        for Replaced { slot, before } in self.batches.materials.settle() {
+            let now = &self.batches.materials.list[slot];
+            self.materials_with_emission_or_ior += usize::from(needs_emission_texture(now));
+            self.materials_with_emission_or_ior -= usize::from(needs_emission_texture(&before));
+            self.anisotropic_materials += usize::from(now.anisotropy > 0.0);
+            self.anisotropic_materials -= usize::from(before.anisotropy > 0.0);
+            slots.push(slot);
+        }
+        slots
+    }
+
+    /// In the order in which the scene first has them.
+    fn list_volumes(&mut self) {
         self.volumes.clear();
-        let mut volume_numbers = vec![None; mesh_serials.len()];
-        for (number, mesh) in self.meshes.list.iter().enumerate() {
-            if let Some(volume) = mesh.volume() {
-                volume_numbers[number] = Some(self.volumes.len());
+        let mut numbers = BTreeMap::new();
+        for id in &self.volume_instances {
+            let slot = self.slots[id];
+            let batch = &mut self.batches.all[self.instances[slot].batch as usize];
+            let Some(volume) = batch.mesh.volume() else {
+                continue;
+            };
+            let number = *numbers
+                .entry(batch.mesh_serial)
+                .or_insert(self.volumes.len());
+            if number == self.volumes.len() {
                 self.volumes.push(PlacedVolume {
                     volume: volume.clone(),
-                    serial: mesh_serials[number],
+                    serial: batch.mesh_serial,
                     instances: Vec::new(),
                 });
             }
+            self.volumes[number].instances.push(slot);
+            batch.volume = Some(number);
         }
-
-        self.batches.clear();
-        for key in keys {
-            let mesh = &self.meshes.list[key.mesh];
-            let material = &self.materials[key.material];
-            self.batches.push(Batch {
-                mesh: mesh.clone(),
-                mesh_number: key.mesh,
-                mesh_serial: mesh_serials[key.mesh],
-                material_serial: material_serials[key.material],
-                placement: self.meshes.placements[key.mesh],
-                volume: volume_numbers[key.mesh],
-                material: key.material,
-                permutation: Permutation::of(material, mesh),
-                is_double_sided: material.double_sided,
-                is_mirrored: key.is_mirrored,
-                facing: key.facing,
-                is_transparent: material.alpha == Alpha::Blend || material.transmission > 0.0,
-                casts_shadows: materials::casts_shadows(material, mesh),
-            });
-        }
-
-        for (index, placed) in self.instances.iter().enumerate() {
-            if let Some(volume) = self.batches[placed.batch as usize].volume {
-                self.volumes[volume].instances.push(index);
-            }
-        }
-    }
-}
-
-impl Placed {
-    /// False for an authored level of detail that stands in for a finer one.
-    pub fn is_finest(&self) -> bool {
-        self.detail.as_ref().is_none_or(|detail| detail.is_finest())
-    }
-}
-
-impl Batch {
-    /// The topology, and which faces are drawn.
-    pub fn variant(&self) -> Variant {
-        let topology = match self.mesh.data().topology {
-            Topology::Lines => PrimitiveTopology::LineList,
-            Topology::Points => PrimitiveTopology::PointList,
-            _ => PrimitiveTopology::TriangleList,
-        };
-        let cull = if self.is_double_sided {
-            None
-        } else {
-            Some(Face::Back)
-        };
-        let front_face = if self.is_mirrored {
-            FrontFace::Cw
-        } else {
-            FrontFace::Ccw
-        };
-        Variant::new()
-            .topology(topology)
-            .cull(cull)
-            .front_face(front_face)
-    }
-
-    /// The whole mesh's place in the index buffer.
-    pub fn indices(&self) -> Range<u32> {
-        let first = self.placement.first_index;
-        first..first + self.mesh.data().indices.len() as u32
-    }
-
-    /// A billboard turns to face a camera that has this orientation.
-    pub fn transform_of(&self, placed: &Placed, orientation: DMat3) -> DAffine3 {
-        match self.facing {
-            Some(facing) => facing.turn(&placed.transform, orientation),
-            None => placed.transform,
-        }
-    }
-}
-
-/// Numbers things in the order that they first appear.
-struct Numbering<K, T> {
-    numbers: HashMap<K, usize>,
-    items: Vec<T>,
-}
-
-impl<K, T> Default for Numbering<K, T> {
-    fn default() -> Self {
-        Self {
-            numbers: HashMap::new(),
-            items: Vec::new(),
-        }
-    }
-}
-
-impl<K: Eq + Hash, T> Numbering<K, T> {
-    fn number(&mut self, key: K, item: T) -> usize {
-        *self.numbers.entry(key).or_insert_with(|| {
-            self.items.push(item);
-            self.items.len() - 1
-        })
     }
 }

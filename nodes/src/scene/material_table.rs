@@ -53,6 +53,13 @@ struct Settings {
     longest_side: u32,
 }
 
+/// What the table was last made from. An anisotropy of 0 means that it has not been made yet.
+#[derive(Default)]
+struct Written {
+    revision: u64,
+    anisotropy: u16,
+}
+
 impl Settings {
     fn row(self, material: &Material) -> Result<Vec<Entry>, Diagnostic> {
         static WHITE: LazyLock<Arc<[u8]>> = LazyLock::new(|| [u8::MAX; 4].into());
@@ -159,13 +166,29 @@ pub(super) fn declare(node: &mut Node, content: Data<Content>, anisotropy: Data<
 
     let mut task = node.task("materials").reads(content).reads(anisotropy);
     let table = task.table("materials", COLUMNS);
-    task.run(move |context, (): &mut ()| {
+    task.run(move |context, written: &mut Written| {
         let settings = Settings {
             anisotropy: *context.data(anisotropy)? as u16,
             longest_side,
         };
+        let content = context.data(content)?;
+        let materials = &content.batches.materials.list;
+        let before = std::mem::replace(
+            written,
+            Written {
+                revision: content.revision,
+                anisotropy: settings.anisotropy,
+            },
+        );
+        if before.revision == content.latest.since && before.anisotropy == settings.anisotropy {
+            let mut rows = Vec::new();
+            for &slot in &content.latest.materials {
+                rows.push((slot, settings.row(&materials[slot])?));
+            }
+            return context.update_table(table, rows);
+        }
         let mut rows = Vec::new();
-        for material in &context.data(content)?.materials {
+        for material in materials {
             rows.push(settings.row(material)?);
         }
         context.write_table(table, rows)

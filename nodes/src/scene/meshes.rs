@@ -1,7 +1,5 @@
 //! All meshes in one set of buffers. Positions are apart from the rest, since a depth pass needs nothing else.
 
-use std::sync::Arc;
-
 use glam::{Vec2, Vec3, Vec4};
 use ronder_graph::Diagnostic;
 use ronder_graph::node::{
@@ -9,9 +7,7 @@ use ronder_graph::node::{
 };
 use ronder_graph::wgpu::VertexFormat;
 use ronder_graph::wgpu::util::DrawIndexedIndirectArgs;
-use ronder_scene::{Mesh, MeshData};
-
-use super::serials::next_serial;
+use ronder_scene::MeshData;
 
 pub(crate) const POSITIONS: VertexLayout =
     VertexLayout::per_vertex(&[("position", VertexFormat::Float32x3)]);
@@ -63,22 +59,6 @@ impl Generated {
         const HEADER_BYTES: usize = 32;
         (HEADER_BYTES + volume * size_of::<DrawIndexedIndirectArgs>()) as u64
     }
-}
-
-/// Where a mesh starts in the buffers.
-#[derive(Clone, Copy)]
-pub(crate) struct Placement {
-    pub first_index: u32,
-    pub base_vertex: i32,
-}
-
-/// What the buffers hold.
-#[derive(Default)]
-pub(crate) struct Meshes {
-    pub list: Vec<Arc<Mesh>>,
-    pub placements: Vec<Placement>,
-    /// New each time that any mesh is replaced.
-    pub revision: u64,
 }
 
 impl MeshBuffers {
@@ -136,7 +116,7 @@ impl MeshBuffers {
         context.write_buffer(self.attributes, bytemuck::cast_slice(&packed))
     }
 
-    fn update_vertices(
+    pub(super) fn update_vertices(
         self,
         context: &mut TaskContext,
         data: &MeshData,
@@ -151,69 +131,6 @@ impl MeshBuffers {
             bytemuck::cast_slice(&packed),
         )
     }
-}
-
-impl Meshes {
-    /// Uploads only the vertices of the meshes that changed, if no more than that did, as in an animation.
-    pub(super) fn replace(
-        &mut self,
-        context: &mut TaskContext,
-        buffers: MeshBuffers,
-        list: Vec<Arc<Mesh>>,
-    ) -> Result<(), Diagnostic> {
-        let before = std::mem::replace(&mut self.list, list);
-        let keeps_layout = before.len() == self.list.len()
-            && before
-                .iter()
-                .zip(&self.list)
-                .all(|(old, new)| has_same_layout(old, new));
-        if keeps_layout {
-            for (number, mesh) in self.list.iter().enumerate() {
-                if !Arc::ptr_eq(mesh, &before[number]) {
-                    let first = self.placements[number].base_vertex as u64;
-                    buffers.update_vertices(context, mesh.data(), first)?;
-                    self.revision = next_serial();
-                }
-            }
-            return Ok(());
-        }
-        self.placements.clear();
-        let mut next = Placement {
-            first_index: 0,
-            base_vertex: 0,
-        };
-        for mesh in &self.list {
-            self.placements.push(next);
-            next.first_index += mesh.data().indices.len() as u32;
-            next.base_vertex += mesh.data().positions.len() as i32;
-        }
-        self.revision = next_serial();
-        buffers.write_vertices(context, self.list.iter().map(|mesh| mesh.data()))?;
-        context.write_buffer(buffers.indices, bytemuck::cast_slice(&self.indices()))
-    }
-
-    pub fn vertex_count(&self) -> u64 {
-        self.list
-            .iter()
-            .map(|mesh| mesh.data().positions.len() as u64)
-            .sum()
-    }
-
-    pub fn indices(&self) -> Vec<u32> {
-        self.list
-            .iter()
-            .flat_map(|mesh| &mesh.data().indices)
-            .copied()
-            .collect()
-    }
-}
-
-fn has_same_layout(old: &Arc<Mesh>, new: &Arc<Mesh>) -> bool {
-    if Arc::ptr_eq(old, new) {
-        return true;
-    }
-    old.data().positions.len() == new.data().positions.len()
-        && old.data().indices == new.data().indices
 }
 
 fn attributes(data: &MeshData) -> impl Iterator<Item = Attributes> {

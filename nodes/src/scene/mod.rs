@@ -2,13 +2,16 @@
 //!
 //! Each of those is a task of its own, so moving the camera or a light uploads no geometry.
 
+mod batches;
 mod content;
 mod instances;
 mod material_table;
 mod materials;
+mod mesh_heap;
 mod meshes;
 mod permutation;
-mod serials;
+mod placed;
+mod slots;
 mod source;
 mod view;
 
@@ -19,11 +22,13 @@ use ronder_graph::node::{Buffer, Data, Export, Node, Port, Table, Texture, Textu
 use ronder_graph::wgpu::TextureFormat;
 use ronder_scene::Scene;
 
-pub(crate) use content::{Batch, Content, Placed};
+pub(crate) use batches::Batch;
+pub(crate) use content::Content;
 pub(crate) use instances::{INSTANCES, instance_rows};
 pub(crate) use materials::is_clear;
 pub(crate) use meshes::{ATTRIBUTES, Capacity, Generated, MeshBuffers, POSITIONS};
 pub(crate) use permutation::Permutation;
+pub(crate) use placed::{InstanceId, Placed};
 pub(crate) use source::Source;
 pub(crate) use view::{View, declare_view, eye_from_center};
 

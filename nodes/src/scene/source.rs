@@ -1,20 +1,33 @@
-//! The scene at the frame's time, with the camera and lights that its models bring.
+//! The scene as it is at this time, with the camera and the lights of its models.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use ronder_graph::node::{Changes, Data, Node};
+use ronder_scene::Scene;
 use ronder_scene::spatial::Aabb;
-use ronder_scene::{Camera, Light, Scene};
 
 #[derive(Default)]
 pub(crate) struct Source {
     pub scene: Scene,
-    /// For a scene that moves, so that a fitted camera holds still.
-    pub animation_bounds: Option<Aabb>,
-    /// What the other fields were found in. Finding them takes a look at every object.
+    /// As the host or the file has it, with its animation.
     given: Scene,
-    model_camera: Option<Camera>,
-    model_lights: Vec<Light>,
+    /// Finding them takes a look at every object.
+    bounds: OnceLock<Aabb>,
+}
+
+impl Source {
+    /// Around the objects that move, over their whole animation.
+    pub fn motion_bounds(&self) -> Aabb {
+        self.given.motion_bounds()
+    }
+
+    /// Around all of a scene that moves, so that a fitted camera holds still.
+    pub fn animation_bounds(&self) -> Option<Aabb> {
+        if !self.given.has_moving_objects() {
+            return None;
+        }
+        Some(*self.bounds.get_or_init(|| self.given.bounds()))
+    }
 }
 
 pub(super) fn declare(node: &mut Node, fallback: Arc<Scene>) -> Data<Source> {
@@ -29,20 +42,12 @@ pub(super) fn declare(node: &mut Node, fallback: Arc<Scene>) -> Data<Source> {
         } else {
             given.clone()
         };
-        let is_new = !given.shares_objects_with(&source.given);
-        if is_new {
+        if !given.shares_objects_with(&source.given) {
             source.given = given.clone();
-            source.animation_bounds = None;
-            if given.has_moving_objects() {
-                source.animation_bounds = Some(given.bounds());
-            }
+            source.bounds = OnceLock::new();
         }
-        if is_new || given.has_moving_objects() {
-            source.model_camera = scene.model_camera();
-            source.model_lights = scene.model_lights();
-        }
-        scene.camera = scene.camera.or(source.model_camera);
-        scene.lights.extend(&source.model_lights);
+        scene.camera = scene.camera.or_else(|| scene.model_camera());
+        scene.lights.extend(scene.model_lights());
         source.scene = scene;
         Ok(())
     })

@@ -80,15 +80,12 @@ pub(super) fn declare(
     declare_view(task, move |context| {
         let size = UVec2::from(context.frame_size()?).as_dvec2();
         let bounds = context.data(content)?.bounds();
-        let Source {
-            scene,
-            animation_bounds,
-            ..
-        } = context.data(source)?;
+        let source = context.data(source)?;
+        let scene = &source.scene;
         let camera = match context.host()?.copied().or(scene.camera) {
             Some(camera) => camera,
             None => {
-                let whole = animation_bounds.map_or(bounds, Aabb::or_unit);
+                let whole = source.animation_bounds().map_or(bounds, Aabb::or_unit);
                 Camera::fitted(whole, size.x / size.y)
             }
         };

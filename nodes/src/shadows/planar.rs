@@ -108,7 +108,7 @@ impl NodeKind for PlanarShadow {
                     commands.set_stencil_reference(row as u32 + 1);
                     commands.set_row(projections, row)?;
                     for draw in &casters.list.draws[draws.clone()] {
-                        let batch = &content.batches[draw.batch];
+                        let batch = &content.batches.all[draw.batch];
                         let coverage = batch.permutation.clipped(view.is_clipped()).for_coverage();
                         let permutation = coverage.map_or(0, Permutation::bits);
                         commands.set_program("flatten", Variant::new().permutation(permutation))?;
@@ -160,9 +160,8 @@ struct Projection {
 /// The top of the widest flat object, or else the bottom of the scene.
 fn find_floor(content: &Content, normal: DVec3) -> DVec3 {
     let flat = content
-        .instances
-        .iter()
-        .map(|placed| placed.bounds)
+        .in_order()
+        .map(|(_, placed)| placed.bounds)
         .filter(|bounds| bounds.half_size().dot(normal.abs()) < 0.1 * bounds.radius());
     let widest = flat.max_by(|a, b| a.radius().total_cmp(&b.radius()));
     let all = content.bounds();

@@ -63,7 +63,7 @@ impl Traceable {
             .reads(sdfs.kinds)
             .reads(sky.environment);
         let permutation = task.run(move |context, bits: &mut u32| {
-            let materials = &context.data(content)?.materials;
+            let materials = &context.data(content)?.batches.materials.list;
             let kinds = context.data(sdfs.kinds)?;
             let sky = context.data(sky.environment)?.as_ref();
             let any = |has: fn(&Material) -> bool| materials.iter().any(|material| has(material));

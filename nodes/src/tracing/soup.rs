@@ -108,7 +108,7 @@ impl Soup {
     pub fn of(content: &Content) -> Result<Self, Diagnostic> {
         let mut traced = Vec::new();
         let mut count = 0;
-        for placed in &content.instances {
+        for (_, placed) in content.in_order() {
             let batch = content.batch_of(placed);
             let data = batch.mesh.data();
             if batch.facing.is_none() && data.topology == Topology::Triangles && placed.is_finest()
@@ -141,7 +141,7 @@ impl Soup {
             seen.insert(key)
         });
         let empty = Self {
-            materials: content.materials.clone(),
+            materials: content.batches.materials.list.clone(),
             origin,
             radius: content.steady_bounds.radius() as f32,
             corrected_files: content.corrected_files(),
@@ -224,7 +224,7 @@ impl Soup {
 fn add_triangles(content: &Content, placed: &Placed, origin: DVec3, triangles: &mut Vec<Triangle>) {
     let batch = content.batch_of(placed);
     let data = batch.mesh.data();
-    let material = &content.materials[batch.material];
+    let material = &content.batches.materials.list[batch.material];
     let for_normals = placed.transform.matrix3.inverse_or_zero().transpose();
     let uv_set = material
         .color_map

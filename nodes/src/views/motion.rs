@@ -6,14 +6,14 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use glam::{DAffine3, DVec2, Mat4, Vec3, Vec4};
+use glam::{DVec2, Mat4, Vec3, Vec4};
 use ronder_graph::Diagnostics;
 use ronder_graph::node::{
     Node, NodeKind, Program, Signature, Texture, TextureDesc, Variant, VertexLayout,
 };
 use ronder_graph::wgpu::{TextureFormat, VertexFormat};
+use ronder_scene::Topology;
 use ronder_scene::spatial::Containment;
-use ronder_scene::{Mesh, Topology};
 
 use crate::scene::{Content, INSTANCES, POSITIONS, ScenePort, View, instance_rows};
 
@@ -31,14 +31,9 @@ pub(crate) struct Motion;
 #[derive(Default)]
 struct Tracker {
     view: Option<View>,
-    poses: Vec<Pose>,
+
     revision: u64,
     moved: Vec<Moved>,
-}
-
-struct Pose {
-    transform: DAffine3,
-    mesh: Arc<Mesh>,
 }
 
 struct Moved {
@@ -56,35 +51,24 @@ struct Uploads {
 }
 
 impl Tracker {
-    /// Instances are known by their place in the list, so none is followed in a frame in which their number changes.
     fn follow(&mut self, content: &Content, view: &View) -> Uploads {
         let mut uploads = Uploads::default();
         self.moved.clear();
-        if self.revision == content.revision {
-            return uploads;
-        }
-        self.revision = content.revision;
-        let before = std::mem::take(&mut self.poses);
-        for placed in &content.instances {
-            self.poses.push(Pose {
-                transform: placed.transform,
-                mesh: content.batch_of(placed).mesh.clone(),
-            });
-        }
-        if before.len() != self.poses.len() {
+        if std::mem::replace(&mut self.revision, content.revision) != content.latest.since {
             return uploads;
         }
 
         let volume = view.volume();
-        for (placed, earlier) in content.instances.iter().zip(&before) {
+        for earlier in &content.latest.moved {
+            let placed = &content.instances[earlier.instance];
             let batch = content.batch_of(placed);
             let data = batch.mesh.data();
             let earlier_positions = &earlier.mesh.data().positions;
             let is_rigid = Arc::ptr_eq(&earlier.mesh, &batch.mesh);
-            let is_still = is_rigid && earlier.transform == placed.transform;
+
             let can_follow = data.topology == Topology::Triangles
                 && data.positions.len() == earlier_positions.len();
-            if is_still || !can_follow || volume.classify(placed.bounds) == Containment::Outside {
+            if !can_follow || volume.classify(placed.bounds) == Containment::Outside {
                 continue;
             }
             let mut first_earlier_vertex = None;

@@ -283,7 +283,7 @@ impl Setup {
                 }
                 list.push(now.add_grid(volume, place, iso, is_capped)?);
             }
-            let own_vertices = content.meshes.vertex_count();
+            let own_vertices = content.batches.meshes.vertex_count();
             let vertices = context.counted("vertices")?.unwrap_or(0);
             let triangles = context.counted("triangles")?.unwrap_or(0);
             now.vertices = grown(

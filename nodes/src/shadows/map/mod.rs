@@ -192,7 +192,7 @@ fn declare_map(
                 is_clipped: view.is_clipped(),
             };
             for draw in casters.draws_of(tile.index) {
-                let batch = &content.batches[draw.batch];
+                let batch = &content.batches.all[draw.batch];
                 let permutation = batch.permutation.clipped(view.is_clipped());
                 let hides_backs = window.is_outside_solids
                     && permutation.for_coverage().is_none()

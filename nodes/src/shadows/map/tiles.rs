@@ -387,7 +387,7 @@ impl<'a> Planner<'a> {
         }
         let draws = &list.draws[own.clone()];
         for draw in draws {
-            let batch = &self.content.batches[draw.batch];
+            let batch = &self.content.batches.all[draw.batch];
             batch.mesh_serial.hash(&mut hasher);
             batch.material_serial.hash(&mut hasher);
             draw.indices.hash(&mut hasher);

@@ -115,7 +115,11 @@ fn declare_meshes(node: &mut Node, scene: ScenePort, lod: Lod) -> (Data<Edges>, 
     let buffer = task.buffer("half_edges", 0);
     let edges = task.run(move |context, edges: &mut Edges| {
         let before = std::mem::take(&mut edges.meshes);
-        edges.meshes = find_rings(&context.data(scene.content)?.meshes.list, &before, lod);
+        edges.meshes = find_rings(
+            &context.data(scene.content)?.batches.meshes.slots.list,
+            &before,
+            lod,
+        );
         let triangles = match capacity {
             Some(capacity) => context.data(capacity)?.triangles as u32,
             None => 0,
