@@ -62,13 +62,23 @@ impl Instance<'_> {
 
     /// A box around it in the scene's space, whichever way a billboard turns.
     pub fn bounds(&self) -> Aabb {
+        self.place(self.mesh.bounds())
+    }
+
+    /// The same from its mesh's [conservative bounds](Mesh::conservative_bounds).
+    #[doc(hidden)]
+    pub fn conservative_bounds(&self) -> Aabb {
+        self.place(self.mesh.conservative_bounds())
+    }
+
+    fn place(&self, bounds: Aabb) -> Aabb {
         let Some(facing) = self.facing else {
-            return self.mesh.bounds().transformed(&self.transform);
+            return bounds.transformed(&self.transform);
         };
         let pivot = self.transform.translation;
         let unturned = facing.turn(&self.transform, DMat3::IDENTITY);
         let mut reach = 0.0_f64;
-        for corner in self.mesh.bounds().corners() {
+        for corner in bounds.corners() {
             reach = reach.max(unturned.transform_vector3(corner).length());
         }
         Aabb {

@@ -21,17 +21,23 @@ mod modeling;
 mod objects;
 mod pick;
 mod scene;
+mod selector;
 mod sky;
 pub mod spatial;
 mod survey;
 mod texture;
 pub mod volume;
 
+pub use animation::{Clip, Joint, Pose};
 pub use camera::{Camera, Projection};
 pub use export::MeshFormat;
 pub use geometry::{Adjacency, Cluster, Mesh, MeshData, Shape, Simplified, Topology};
+#[doc(hidden)]
+pub use geometry::{Deformation, Deformer, Influence, MorphTarget};
 pub use glam;
-pub use instance::{Change, Detail, Facing, Instance, ObjectId};
+#[doc(hidden)]
+pub use instance::Change;
+pub use instance::{Detail, Facing, Instance, ObjectId};
 pub use lens::Lens;
 pub use light::{Light, LightKind};
 pub use material::{Alpha, Material, Relief};
@@ -39,6 +45,7 @@ pub use model::{Model, Object};
 pub use modeling::Curve;
 pub use pick::Hit;
 pub use scene::{ClipPlane, Scene};
+pub use selector::Selector;
 pub use sky::Environment;
 pub use survey::Survey;
 pub use texture::{Image, TextureMap, Wrap};

@@ -8,12 +8,9 @@ use std::sync::{Arc, OnceLock};
 use imbl::ordmap::DiffItem;
 use imbl::{OrdMap, OrdSet};
 
-use crate::model::Poses;
+use crate::model::{Poses, moments};
 use crate::spatial::Aabb;
 use crate::{Object, ObjectId};
-
-/// The moments of an animation that its bounds are taken at.
-const BOUNDS_SAMPLES: u8 = 16;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Objects {
@@ -23,7 +20,8 @@ pub(crate) struct Objects {
     /// The last that was handed out to be changed. It may have become anything.
     lent: Option<ObjectId>,
     added: usize,
-    motion_bounds: Arc<OnceLock<Aabb>>,
+    /// Around those that have keyframes of their own.
+    keyed_bounds: Arc<OnceLock<Aabb>>,
 }
 
 #[derive(Clone, Debug)]
@@ -31,7 +29,7 @@ struct Stored(Object);
 
 impl PartialEq for Stored {
     fn eq(&self, other: &Self) -> bool {
-        // Keyframes make no difference here, since instances are found without them.
+        // Keyframes and clocks make no difference here, since instances are found without them.
         self.0.is_same(&other.0)
     }
 }
@@ -47,7 +45,7 @@ impl Objects {
     pub fn add(&mut self, object: Object) -> ObjectId {
         let id = ObjectId(self.added);
         self.added += 1;
-        if object.moves() {
+        if object.motion.is_some() {
             self.forget_motion();
         }
         if object.is_notable() {
@@ -61,7 +59,7 @@ impl Objects {
         self.take_back();
         let Stored(object) = self.all.remove(&id)?;
         self.notable.remove(&id);
-        if object.moves() {
+        if object.motion.is_some() {
             self.forget_motion();
         }
         Some(object)
@@ -69,7 +67,7 @@ impl Objects {
 
     pub fn lend(&mut self, id: ObjectId) -> Option<&mut Object> {
         self.take_back();
-        if self.get(id)?.moves() {
+        if self.get(id)?.motion.is_some() {
             self.forget_motion();
         }
         self.lent = Some(id);
@@ -138,35 +136,39 @@ impl Objects {
         still
     }
 
-    /// Around those that move, at evenly spread moments of their animation.
+    /// Conservative bounds of those that move, over their whole animation.
     pub fn motion_bounds(&self) -> Aabb {
-        if self
-            .lent
-            .and_then(|id| self.get(id))
-            .is_some_and(Object::moves)
-        {
-            return self.find_motion_bounds();
-        }
-        *self.motion_bounds.get_or_init(|| self.find_motion_bounds())
-    }
-
-    fn find_motion_bounds(&self) -> Aabb {
-        let end = self
-            .moving()
-            .filter_map(|(_, object)| object.end())
-            .fold(0.0, f64::max);
-        let mut bounds = Aabb::EMPTY;
-        for step in 0..BOUNDS_SAMPLES {
-            let time = end * f64::from(step) / f64::from(BOUNDS_SAMPLES);
-            let mut poses = Poses::default();
-            for (_, object) in self.moving() {
-                bounds = bounds.union(object.at(time, &mut poses).bounds());
+        let is_keyed = |object: &Object| object.motion.is_some();
+        let of_keyed = || self.sweep(is_keyed, Object::conservative_bounds);
+        let mut bounds = if self.lent.and_then(|id| self.get(id)).is_some_and(is_keyed) {
+            of_keyed()
+        } else {
+            *self.keyed_bounds.get_or_init(of_keyed)
+        };
+        for (_, object) in self.moving() {
+            if !is_keyed(object) {
+                bounds = bounds.union(object.model.swept_bounds().transformed(&object.transform));
             }
         }
         bounds
     }
 
-    fn get(&self, id: ObjectId) -> Option<&Object> {
+    /// Around some of those that move, at evenly spread moments of their animation.
+    pub fn sweep(&self, is_wanted: fn(&Object) -> bool, bounds_of: fn(&Object) -> Aabb) -> Aabb {
+        let ends = self.moving().filter_map(|(_, object)| object.end());
+        let mut bounds = Aabb::EMPTY;
+        for time in moments(ends.fold(0.0, f64::max)) {
+            let mut poses = Poses::default();
+            for (_, object) in self.moving() {
+                if is_wanted(object) {
+                    bounds = bounds.union(bounds_of(&object.at(time, &mut poses)));
+                }
+            }
+        }
+        bounds
+    }
+
+    pub fn get(&self, id: ObjectId) -> Option<&Object> {
         Some(&self.all.get(&id)?.0)
     }
 
@@ -174,18 +176,18 @@ impl Objects {
     fn take_back(&mut self) {
         let Some(id) = self.lent.take() else { return };
         let Some(object) = self.get(id) else { return };
-        let moves = object.moves();
+        let is_keyed = object.motion.is_some();
         if object.is_notable() {
             self.notable.insert(id);
         } else if self.notable.contains(&id) {
             self.notable.remove(&id);
         }
-        if moves {
+        if is_keyed {
             self.forget_motion();
         }
     }
 
     fn forget_motion(&mut self) {
-        self.motion_bounds = Arc::default();
+        self.keyed_bounds = Arc::default();
     }
 }

@@ -32,8 +32,9 @@ impl Scene {
     /// It passes through cut-outs, clipped parts and hidden back faces, and uses the finest level of detail. For a
     /// moving scene, call [`at`](Self::at) first. It looks at the bounds of every instance, and needs no GPU.
     pub fn pick(&self, camera: &Camera, aspect: f64, uv: DVec2) -> Option<Hit> {
-        let lens = Lens::new(camera, aspect, self.bounds());
-
+        let mut bounds = Aabb::EMPTY;
+        self.for_each_instance(|instance| bounds = bounds.union(instance.conservative_bounds()));
+        let lens = Lens::new(camera, aspect, bounds);
         let origin = lens.point_at(uv, 0.0);
         let ray = Ray {
             origin,
@@ -42,7 +43,7 @@ impl Scene {
         let mut nearest: Option<Hit> = None;
         self.for_each_instance(|instance| {
             let reach = nearest.map_or(f64::INFINITY, |hit| hit.distance);
-            if !instance.is_finest() || !ray.meets(instance.bounds(), reach) {
+            if !instance.is_finest() || !ray.meets(instance.conservative_bounds(), reach) {
                 return;
             }
             let transform = instance.transform_for(lens.orientation);

@@ -80,6 +80,11 @@ impl Scene {
         self.objects.remove(id)
     }
 
+    /// An object, if it is there.
+    pub fn object(&self, id: ObjectId) -> Option<&Object> {
+        self.objects.get(id)
+    }
+
     /// Lets an object be moved or changed.
     pub fn object_mut(&mut self, id: ObjectId) -> Option<&mut Object> {
         self.objects.lend(id)
@@ -104,6 +109,7 @@ impl Scene {
 
     /// Calls `visit` for each way in which the instances differ from those of `before`. If the two are clones of one
     /// scene, the time grows with what has changed, and not with the scene.
+    #[doc(hidden)]
     pub fn for_each_change<'a>(&'a self, before: &Self, mut visit: impl FnMut(Change<'a>)) {
         for Difference { id, before, now } in self.objects.differences(&before.objects) {
             let count = now.map_or(0, Object::instances);
@@ -163,7 +169,7 @@ impl Scene {
 
     /// A box around all objects. For moving ones, it covers evenly spread moments of their animation.
     pub fn bounds(&self) -> Aabb {
-        let mut bounds = self.motion_bounds();
+        let mut bounds = self.objects.sweep(|_| true, Object::bounds);
         for (_, object) in self.objects() {
             if !object.moves() {
                 bounds = bounds.union(object.bounds());
@@ -172,7 +178,8 @@ impl Scene {
         bounds
     }
 
-    /// The same for the moving objects alone. It is worked out again only when one of them has been changed.
+    /// The same for the moving objects alone. It poses no vertex, and may be larger than it need be.
+    #[doc(hidden)]
     pub fn motion_bounds(&self) -> Aabb {
         self.objects.motion_bounds()
     }

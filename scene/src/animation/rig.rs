@@ -1,277 +1,149 @@
-//! A model's hierarchy of nodes, with the animations that move it.
+//! A model's hierarchy, parted into what can move and what cannot, so that a pose costs only the first.
 
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use glam::{Affine3A, DAffine3, DQuat, DVec3, DVec4};
+use ronder_source::Diagnostic;
 
-use super::{Deformable, Track};
+use super::{Clip, Hierarchy, Locals};
 use crate::instance::Part;
-use crate::{Camera, Light, Material};
+use crate::{Camera, Light, Model, Selector};
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct Rig {
-    /// Parents come before their children.
-    pub nodes: Vec<RigNode>,
-    pub skins: Vec<Vec<Joint>>,
-    pub channels: Vec<Channel>,
-}
-
-#[derive(Debug, Default)]
-pub(crate) struct RigNode {
-    pub parent: Option<usize>,
-    /// One of these two is the identity.
-    pub matrix: DAffine3,
-    pub rest: Trs,
-    pub weights: Vec<f64>,
-    pub parts: Vec<RigPart>,
-    /// Where copies of the parts stand within the node. With none, there is one.
-    pub copies: Vec<DAffine3>,
-    pub skin: Option<usize>,
-    pub camera: Option<Camera>,
-    pub light: Option<Light>,
+    /// Its attachments have only the parts that can move.
+    hierarchy: Hierarchy,
+    /// The nodes that a host can move.
+    joints: Vec<usize>,
+    /// All parts, in the order of the file.
+    pub runs: Vec<Run>,
+    path: PathBuf,
 }
 
 #[derive(Debug)]
-pub(crate) struct RigPart {
-    pub mesh: Arc<Deformable>,
-    pub material: Arc<Material>,
+pub(crate) enum Run {
+    /// All poses share the model, so that a renderer sees at once that it has not changed.
+    Still(Arc<Model>),
+    /// So many of a pose's parts.
+    Moving(usize),
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Trs {
-    pub translation: DVec3,
-    /// A quaternion of any length.
-    pub rotation: DVec4,
-    pub scale: DVec3,
-}
-
-#[derive(Debug)]
-pub(crate) struct Joint {
-    pub node: usize,
-    pub inverse_bind: DAffine3,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Property {
-    Translation,
-    Rotation,
-    Scale,
-    Weights,
-}
-
-#[derive(Debug)]
-pub(crate) struct Channel {
-    pub node: usize,
-    pub property: Property,
-    pub track: Track,
-    /// The length of its animation, after which that starts again.
-    pub period: f64,
-}
-
-/// What a rig shows at one time.
+/// What a rig shows in one pose, apart from its still parts.
 #[derive(Default)]
-pub(crate) struct Pose {
+pub(crate) struct Posed {
     pub parts: Vec<Part>,
     pub lights: Vec<Light>,
     pub camera: Option<Camera>,
 }
 
-impl Default for Trs {
-    fn default() -> Self {
+impl Rig {
+    pub fn new(mut hierarchy: Hierarchy, path: &Path) -> Self {
+        let is_movable = hierarchy.movable_nodes();
+        let places = hierarchy.places(&hierarchy.rest);
+        let mut attachments = std::mem::take(&mut hierarchy.attachments);
+        let mut runs = Vec::new();
+        let mut still = Vec::new();
+        for attachment in &mut attachments {
+            if !is_movable[attachment.node] && attachment.skin.is_none() {
+                hierarchy.add_parts(attachment, &hierarchy.rest, &places, &mut still);
+                attachment.parts.clear();
+                continue;
+            }
+            end_still_run(&mut runs, &mut still);
+            match runs.last_mut() {
+                Some(Run::Moving(count)) => *count += attachment.instance_count(),
+                _ => runs.push(Run::Moving(attachment.instance_count())),
+            }
+        }
+        end_still_run(&mut runs, &mut still);
+        attachments.retain(|attachment| !attachment.is_empty());
+        attachments.shrink_to_fit();
+        hierarchy.attachments = attachments;
         Self {
-            translation: DVec3::ZERO,
-            rotation: DVec4::W,
-            scale: DVec3::ONE,
+            joints: hierarchy.drop_idle_nodes(&is_movable),
+            hierarchy,
+            runs,
+            path: path.to_owned(),
         }
     }
-}
 
-impl Trs {
-    pub fn affine(self) -> DAffine3 {
-        DAffine3::from_scale_rotation_translation(
-            self.scale,
-            DQuat::from_vec4(self.rotation.normalize_or(DVec4::W)),
-            self.translation,
-        )
-    }
-}
-
-impl Rig {
-    /// The length of the longest animation, if there is one.
-    pub fn end(&self) -> Option<f64> {
-        self.channels
-            .iter()
-            .map(|channel| channel.period)
-            .reduce(f64::max)
+    pub fn is_rigid(&self) -> bool {
+        self.joints.is_empty() && self.clips().is_empty()
     }
 
-    pub fn pose(&self, time: f64) -> Pose {
-        let states = self.sample(time);
-        let places = self.places(&states);
+    pub fn clips(&self) -> &[Clip] {
+        &self.hierarchy.clips
+    }
 
-        let mut pose = Pose::default();
-        for (index, node) in self.nodes.iter().enumerate() {
-            let place = &places[index];
-            let joints = self.joint_matrices(node, &places);
-            node.add_parts(place, &states[index].weights, &joints, &mut pose.parts);
-            if let Some(light) = node.light {
-                pose.lights.push(light.transformed(place));
+    pub fn find_clip(&self, selector: &Selector) -> Result<usize, Diagnostic> {
+        let names = self.clips().iter().map(Clip::name);
+        let index = selector.find(&self.path, "animation", names)?;
+        match &self.clips()[index].keyframes {
+            Ok(_) => Ok(index),
+            Err(error) => Err(error.clone()),
+        }
+    }
+
+    /// Each clip that moves nothing which an earlier one moves. Two that do are alternatives, such as walking and running.
+    pub fn compatible_clips(&self) -> Result<Vec<usize>, Diagnostic> {
+        let mut chosen = Vec::new();
+        let mut driven = HashSet::new();
+        for (index, clip) in self.clips().iter().enumerate() {
+            clip.keyframes.as_ref().map_err(Clone::clone)?;
+            let channels = clip.channels().iter();
+            let own = channels.map(|channel| (channel.node, channel.property));
+            if !own.clone().any(|target| driven.contains(&target)) {
+                driven.extend(own);
+                chosen.push(index);
             }
-            if pose.camera.is_none()
-                && let Some(camera) = node.camera
+        }
+        Ok(chosen)
+    }
+
+    pub fn joint_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> + Clone {
+        let names = &self.hierarchy.names;
+        self.joints.iter().map(|&node| names[node].as_deref())
+    }
+
+    /// Returns its node.
+    pub fn find_joint(&self, selector: &Selector) -> Result<usize, Diagnostic> {
+        Ok(self.joints[selector.find(&self.path, "joint", self.joint_names())?])
+    }
+
+    /// The rest pose, with some clips applied.
+    pub fn sample(&self, clips: &[usize], time: f64) -> Locals {
+        let mut locals = self.hierarchy.rest.clone();
+        for &clip in clips {
+            self.clips()[clip].apply(time, &mut locals);
+        }
+        locals
+    }
+
+    pub fn pose(&self, locals: &Locals) -> Posed {
+        let places = self.hierarchy.places(locals);
+        let mut posed = Posed::default();
+        for attachment in &self.hierarchy.attachments {
+            self.hierarchy
+                .add_parts(attachment, locals, &places, &mut posed.parts);
+            let place = &places[attachment.node];
+            if let Some(light) = &attachment.light {
+                posed.lights.push(light.transformed(place));
+            }
+            if posed.camera.is_none()
+                && let Some(camera) = &attachment.camera
             {
                 // A camera's node may be scaled, which does not change what it sees.
-                pose.camera = Some(camera.transformed(place).projection(camera.projection));
+                posed.camera = Some(camera.transformed(place).projection(camera.projection));
             }
         }
-        pose
-    }
-
-    /// Takes out the meshes that no animation moves, and then the nodes that are no longer needed.
-    pub fn take_still_parts(&mut self) -> Vec<Part> {
-        let moves = self.moving_nodes();
-        let states = self.sample(0.0);
-        let places = self.places(&states);
-        let mut parts = Vec::new();
-        for (index, state) in states.iter().enumerate() {
-            let node = &self.nodes[index];
-            let has_moving_joint = self.joints(node).iter().any(|joint| moves[joint.node]);
-            if !moves[index] && !has_moving_joint {
-                let joints = self.joint_matrices(node, &places);
-                node.add_parts(&places[index], &state.weights, &joints, &mut parts);
-                self.nodes[index].parts.clear();
-            }
-        }
-        self.drop_idle_nodes();
-        parts
-    }
-
-    fn moving_nodes(&self) -> Vec<bool> {
-        let mut moves = vec![false; self.nodes.len()];
-        for channel in &self.channels {
-            moves[channel.node] = true;
-        }
-        for (index, node) in self.nodes.iter().enumerate() {
-            moves[index] |= node.parent.is_some_and(|parent| moves[parent]);
-        }
-        moves
-    }
-
-    fn drop_idle_nodes(&mut self) {
-        let shows = |node: &RigNode| {
-            !node.parts.is_empty() || node.light.is_some() || node.camera.is_some()
-        };
-        let mut is_needed: Vec<_> = self.nodes.iter().map(shows).collect();
-        let joints = self.skins.iter().flatten().map(|joint| joint.node);
-        for node in joints.chain(self.channels.iter().map(|channel| channel.node)) {
-            is_needed[node] = true;
-        }
-        for (index, node) in self.nodes.iter().enumerate().rev() {
-            if let Some(parent) = node.parent {
-                is_needed[parent] |= is_needed[index];
-            }
-        }
-
-        let mut new_index = Vec::new();
-        for (mut node, is_needed) in std::mem::take(&mut self.nodes).into_iter().zip(is_needed) {
-            new_index.push(self.nodes.len());
-            if is_needed {
-                node.parent = node.parent.map(|parent| new_index[parent]);
-                self.nodes.push(node);
-            }
-        }
-        for joint in self.skins.iter_mut().flatten() {
-            joint.node = new_index[joint.node];
-        }
-        for channel in &mut self.channels {
-            channel.node = new_index[channel.node];
-        }
-    }
-
-    /// Of each node, in the model's space.
-    fn places(&self, states: &[NodeState]) -> Vec<DAffine3> {
-        let mut places = Vec::<DAffine3>::with_capacity(self.nodes.len());
-        for (node, state) in self.nodes.iter().zip(states) {
-            let parent = node
-                .parent
-                .map_or(DAffine3::IDENTITY, |parent| places[parent]);
-            places.push(parent * node.matrix * state.trs.affine());
-        }
-        places
-    }
-
-    fn joints(&self, node: &RigNode) -> &[Joint] {
-        node.skin.map_or(&[], |skin| &self.skins[skin])
-    }
-
-    fn sample(&self, time: f64) -> Vec<NodeState> {
-        let mut states = Vec::with_capacity(self.nodes.len());
-        for node in &self.nodes {
-            states.push(NodeState {
-                trs: node.rest,
-                weights: node.weights.clone(),
-            });
-        }
-        for channel in &self.channels {
-            let own_time = if channel.period > 0.0 {
-                time.rem_euclid(channel.period)
-            } else {
-                0.0
-            };
-            let sample = channel.track.sample(own_time);
-            let NodeState { trs, weights } = &mut states[channel.node];
-            match (channel.property, &sample[..]) {
-                (Property::Translation, &[x, y, z]) => trs.translation = DVec3::new(x, y, z),
-                (Property::Scale, &[x, y, z]) => trs.scale = DVec3::new(x, y, z),
-                (Property::Rotation, &[x, y, z, w]) => trs.rotation = DVec4::new(x, y, z, w),
-                (Property::Weights, _) => *weights = sample,
-                _ => {}
-            }
-        }
-        states
-    }
-
-    fn joint_matrices(&self, node: &RigNode, places: &[DAffine3]) -> Vec<Affine3A> {
-        let matrix = |joint: &Joint| (places[joint.node] * joint.inverse_bind).as_affine3a();
-        self.joints(node).iter().map(matrix).collect()
+        posed
     }
 }
 
-/// What the channels make of a node at one time.
-struct NodeState {
-    trs: Trs,
-    weights: Vec<f64>,
-}
-
-impl RigNode {
-    fn add_parts(
-        &self,
-        place: &DAffine3,
-        weights: &[f64],
-        joints: &[Affine3A],
-        parts: &mut Vec<Part>,
-    ) {
-        let copies = if self.copies.is_empty() {
-            &[DAffine3::IDENTITY]
-        } else {
-            &self.copies[..]
-        };
-        for RigPart { mesh, material } in &self.parts {
-            // Joints alone place a skinned mesh.
-            let is_skinned = !joints.is_empty() && !mesh.influences.is_empty();
-            let place = if is_skinned {
-                DAffine3::IDENTITY
-            } else {
-                *place
-            };
-            let mesh = mesh.pose(weights, joints);
-            for copy in copies {
-                parts.push(Part {
-                    mesh: mesh.clone(),
-                    material: material.clone(),
-                    transform: place * *copy,
-                });
-            }
-        }
+fn end_still_run(runs: &mut Vec<Run>, parts: &mut Vec<Part>) {
+    if !parts.is_empty() {
+        let model = Model::of_parts(std::mem::take(parts), Vec::new(), None);
+        runs.push(Run::Still(Arc::new(model)));
     }
 }

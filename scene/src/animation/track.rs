@@ -6,7 +6,7 @@ use glam::{DQuat, DVec4};
 const IN_TANGENT: usize = 0;
 const OUT_TANGENT: usize = 2;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Interpolation {
     Step,
     Linear,
@@ -52,32 +52,37 @@ impl Track {
         self.times[self.times.len() - 1]
     }
 
-    pub fn sample(&self, time: f64) -> Vec<f64> {
+    /// How many numbers a value has.
+    pub fn width(&self) -> usize {
+        self.value(0).len()
+    }
+
+    /// `sample` has the track's width.
+    pub fn sample_into(&self, time: f64, sample: &mut [f64]) {
         let next = self.times.partition_point(|&key| key <= time);
         let from = next.saturating_sub(1);
         let to = next.min(self.times.len() - 1);
         if from == to || self.interpolation == Interpolation::Step {
-            return self.value(from).to_vec();
+            return sample.copy_from_slice(self.value(from));
         }
         let span = self.times[to] - self.times[from];
         let t = (time - self.times[from]) / span;
-        let ends = self.value(from).iter().zip(self.value(to));
-        match self.interpolation {
-            Interpolation::Spherical => {
-                let rotation = self.rotation(from).slerp(self.rotation(to), t);
-                rotation.to_array().into()
-            }
-            Interpolation::Smooth | Interpolation::Hermite => {
-                let curve = |(part, (start, end)): (usize, (&f64, &f64))| {
-                    let leaving = self.slope(from, OUT_TANGENT, part) * span;
-                    let arriving = self.slope(to, IN_TANGENT, part) * span;
-                    start
-                        + (end - start) * t * t * (3.0 - 2.0 * t)
-                        + t * (1.0 - t) * (leaving * (1.0 - t) - arriving * t)
-                };
-                ends.enumerate().map(curve).collect()
-            }
-            _ => ends.map(|(start, end)| start + (end - start) * t).collect(),
+        if self.interpolation == Interpolation::Spherical {
+            let rotation = self.rotation(from).slerp(self.rotation(to), t);
+            return rotation.write_to_slice(sample);
+        }
+        for (part, number) in sample.iter_mut().enumerate() {
+            let start = self.value(from)[part];
+            let end = self.value(to)[part];
+            *number = if self.interpolation == Interpolation::Linear {
+                start + (end - start) * t
+            } else {
+                let leaving = self.slope(from, OUT_TANGENT, part) * span;
+                let arriving = self.slope(to, IN_TANGENT, part) * span;
+                start
+                    + (end - start) * t * t * (3.0 - 2.0 * t)
+                    + t * (1.0 - t) * (leaving * (1.0 - t) - arriving * t)
+            };
         }
     }
 
@@ -129,8 +134,9 @@ impl<const N: usize> Keyed<N> {
                 } else {
                     time
                 };
-                let sample = track.sample(time);
-                std::array::from_fn(|part| sample[part])
+                let mut sample = [0.0; N];
+                track.sample_into(time, &mut sample);
+                sample
             }
         }
     }

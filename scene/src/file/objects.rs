@@ -10,8 +10,8 @@ use ronder_source::{Code, Diagnostic, Diagnostics, Files, suggest};
 
 use super::values::{Length, number_in, read_sides, whole_number_or};
 use super::{materials, modeled, modifiers, transform};
-use crate::import::{Pick, Playing, Selection};
-use crate::{Facing, Material, Mesh, Model, Object, Shape};
+use crate::import::{Playing, Selection};
+use crate::{Facing, Material, Mesh, Model, Object, Selector, Shape};
 
 const GROUP_DEPTH_LIMIT: usize = 128;
 const KINDS: [&str; 12] = [
@@ -95,7 +95,7 @@ impl<'a> Reader<'a> {
     }
 
     fn object(&mut self, expr: &'a Expr, other_fields: &[&str]) -> Option<(Object, usize)> {
-        let mut known = vec!["shape", "material"];
+        let mut known = vec!["shape", "material", "time", "speed"];
         known.extend(transform::FIELDS);
         known.extend(modifiers::fields());
         known.extend(other_fields);
@@ -121,7 +121,25 @@ impl<'a> Reader<'a> {
         if motion.end().is_some() {
             object.motion = Some(Arc::new(motion));
         }
+        self.read_clock(&fields, &mut object);
         Some((object, depth))
+    }
+
+    fn read_clock(&mut self, fields: &Fields, object: &mut Object) {
+        let moves = object.moves();
+        for (name, value) in [("time", &mut object.time), ("speed", &mut object.speed)] {
+            let Some(expr) = fields.expr(name) else {
+                continue;
+            };
+            *value = self.report.keep(expr.read()).unwrap_or(*value);
+            if !moves {
+                let message = format!("`{name}` has no effect, since nothing in the object moves");
+                let warning = Diagnostic::warning(Code::Unused, message)
+                    .at(&expr.span)
+                    .with_help("remove it, or give the object `Keys` or a model with an animation");
+                self.report.push(warning);
+            }
+        }
     }
 
     /// Each level after the first says the size on screen `below` which it takes over.
@@ -271,10 +289,10 @@ fn read_below(level: &Expr, larger: f64) -> Result<f64, Diagnostic> {
     number_in(below, 0.0..larger, allowed)
 }
 
-fn read_pick(expr: &Expr) -> Result<Pick, Diagnostic> {
-    match expr.read() {
-        Ok(number) => Ok(Pick::Number(number)),
-        Err(_) => expr.read().map(Pick::Name),
+fn read_pick(expr: &Expr) -> Result<Selector, Diagnostic> {
+    match expr.read::<u32>() {
+        Ok(number) => Ok(Selector::Number(number as usize)),
+        Err(_) => expr.read().map(Selector::Name),
     }
 }
 

@@ -1,6 +1,7 @@
 //! Which faces meet at each edge, for any soup of triangles or polygons.
 
 use std::collections::HashMap;
+use std::hash::Hash;
 
 use glam::Vec3;
 
@@ -25,14 +26,21 @@ pub struct Adjacency {
 impl Adjacency {
     /// `indices` are whole triangles, and within `positions`, as those of a [`Mesh`](crate::Mesh) are.
     pub fn new(positions: &[Vec3], indices: &[u32]) -> Self {
-        let mut firsts = HashMap::with_capacity(positions.len());
         // Adding zero turns −0 into 0.
-        let weld = |(position, vertex): (&Vec3, u32)| {
-            *firsts
-                .entry((position + 0.0).to_array().map(f32::to_bits))
-                .or_insert(vertex)
-        };
-        let welded: Vec<_> = positions.iter().zip(0..).map(weld).collect();
+        let bits = |position: &Vec3| (position + 0.0).to_array().map(f32::to_bits);
+        Self::welded_by(positions.iter().map(bits), indices)
+    }
+
+    /// Vertices that have the same key are one.
+    pub(super) fn welded_by<K: Eq + Hash>(
+        keys: impl ExactSizeIterator<Item = K>,
+        indices: &[u32],
+    ) -> Self {
+        let mut firsts = HashMap::with_capacity(keys.len());
+        let mut welded = Vec::with_capacity(keys.len());
+        for (key, vertex) in keys.zip(0..) {
+            welded.push(*firsts.entry(key).or_insert(vertex));
+        }
         let faces = Faces {
             corners: indices
                 .iter()

@@ -1,23 +1,39 @@
 //! Indexed meshes.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
-use glam::Vec3;
+use glam::{Affine3A, Vec3};
 use ronder_source::Diagnostic;
-use xxhash_rust::xxh3::xxh3_64;
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::{Cluster, MeshData, Simplified, Topology, clusters, simplify};
+use super::{
+    Adjacency, Cluster, Deformation, Deformer, MeshData, Simplified, Topology, clusters, simplify,
+};
 use crate::spatial::Aabb;
 use crate::volume::Volume;
 
 /// A mesh that has been checked, and sorted into clusters that can be culled one by one.
 #[derive(Clone)]
 pub struct Mesh {
+    form: Form,
+    conservative_bounds: Aabb,
+}
+
+#[derive(Clone)]
+enum Form {
+    Fixed(Box<Arrays>),
+    /// A renderer poses it on the GPU, so the arrays are made only if something asks for them.
+    Posed(Deformation, OnceLock<Box<Arrays>>),
+}
+
+#[derive(Clone)]
+struct Arrays {
     data: MeshData,
     bounds: Aabb,
     clusters: Vec<Cluster>,
     simplified: OnceLock<Vec<Simplified>>,
     is_solid: OnceLock<bool>,
+    deformer: Option<Box<Deformer>>,
     volume: Option<Box<Volume>>,
 }
 
@@ -30,31 +46,176 @@ impl Mesh {
 
     /// Stands for a volume and the surface that a pipeline may find in it. It has the volume's bounds and no triangles.
     pub fn of_volume(volume: Volume) -> Self {
-        Self {
+        Self::of_arrays(Arrays {
             bounds: volume.bounds(),
             volume: Some(Box::new(volume)),
-            ..Self::empty()
-        }
+            ..Arrays::empty()
+        })
     }
 
     /// A mesh with no vertices.
     pub fn empty() -> Self {
-        Self::of_clusters(MeshData::default(), Vec::new(), OnceLock::from(Vec::new()))
+        Self::of_arrays(Arrays::empty())
+    }
+
+    pub(crate) fn of_checked(data: MeshData) -> Self {
+        Self::of_arrays(Arrays::sorted(data))
+    }
+
+    pub(crate) fn of_deformable(data: MeshData, deformer: Deformer) -> Self {
+        Self::of_arrays(Arrays {
+            deformer: Some(Box::new(deformer)),
+            ..Arrays::sorted(data)
+        })
+    }
+
+    fn of_arrays(arrays: Arrays) -> Self {
+        Self {
+            conservative_bounds: arrays.bounds,
+            form: Form::Fixed(Box::new(arrays)),
+        }
+    }
+
+    /// The mesh as some morph weights and skinning matrices move it.
+    pub(crate) fn posed(self: &Arc<Self>, weights: &[f64], joints: Vec<Affine3A>) -> Arc<Self> {
+        let target_count = self.deformer().map_or(0, |deformer| deformer.targets.len());
+        let mut weights: Vec<_> = weights.iter().map(|&weight| weight as f32).collect();
+        weights.resize(target_count, 0.0);
+        if joints.is_empty() && weights.iter().all(|&weight| weight == 0.0) {
+            return self.clone();
+        }
+        let deformation = Deformation {
+            rest: self.clone(),
+            joints,
+            weights,
+        };
+        Arc::new(Self {
+            conservative_bounds: deformation.conservative_bounds(),
+            form: Form::Posed(deformation, OnceLock::new()),
+        })
     }
 
     /// The volume that it stands for, if any.
     pub fn volume(&self) -> Option<&Volume> {
-        self.volume.as_deref()
+        self.at_rest().arrays().volume.as_deref()
     }
 
-    pub(crate) fn of_checked(mut data: MeshData) -> Self {
+    /// Its skin and its morph targets, if it has either and is at rest.
+    #[doc(hidden)]
+    pub fn deformer(&self) -> Option<&Deformer> {
+        match &self.form {
+            Form::Fixed(arrays) => arrays.deformer.as_deref(),
+            Form::Posed(..) => None,
+        }
+    }
+
+    /// How it comes from a mesh at rest, if it is a pose of one.
+    #[doc(hidden)]
+    pub fn deformation(&self) -> Option<&Deformation> {
+        match &self.form {
+            Form::Fixed(_) => None,
+            Form::Posed(deformation, _) => Some(deformation),
+        }
+    }
+
+    /// The mesh that it is a pose of, or else itself. It has the same indices and the same kinds of attribute.
+    #[doc(hidden)]
+    pub fn at_rest(&self) -> &Self {
+        match self.deformation() {
+            Some(deformation) => &deformation.rest,
+            None => self,
+        }
+    }
+
+    /// A box that holds its [bounds](Self::bounds), and is known without posing a vertex.
+    #[doc(hidden)]
+    pub fn conservative_bounds(&self) -> Aabb {
+        self.conservative_bounds
+    }
+
+    /// Of some of its triangles. Vertices that a pose can part are not welded.
+    #[doc(hidden)]
+    pub fn adjacency(&self, indices: &[u32]) -> Adjacency {
+        let arrays = self.arrays();
+        let vertices = 0..arrays.data.positions.len();
+        Adjacency::welded_by(vertices.map(|vertex| arrays.hash_of(vertex)), indices)
+    }
+
+    /// Ever coarser versions of the mesh. They are made the first time that they are asked for.
+    pub fn simplified(&self) -> &[Simplified] {
+        match &self.form {
+            Form::Fixed(arrays) => arrays
+                .simplified
+                .get_or_init(|| simplify::levels(&arrays.data)),
+            // One frame of an animation is not worth it.
+            Form::Posed(..) => &[],
+        }
+    }
+
+    /// Whether it is closed and faces outward, so that from outside its fronts hide all of its backs.
+    pub fn is_solid(&self) -> bool {
+        match &self.form {
+            Form::Fixed(arrays) => *arrays.is_solid.get_or_init(|| {
+                arrays.data.topology == Topology::Triangles
+                    && arrays.is_closed()
+                    && arrays.data.volume() > 0.0
+            }),
+            Form::Posed(deformation, _) => {
+                deformation.rest.is_solid() && !deformation.is_mirrored()
+            }
+        }
+    }
+
+    /// The arrays.
+    pub fn data(&self) -> &MeshData {
+        &self.arrays().data
+    }
+
+    /// A box around the vertices that are used.
+    pub fn bounds(&self) -> Aabb {
+        self.arrays().bounds
+    }
+
+    /// Runs of indices that cover the mesh in order. Neighbours in the list are mostly neighbours in space.
+    pub fn clusters(&self) -> &[Cluster] {
+        &self.arrays().clusters
+    }
+
+    fn arrays(&self) -> &Arrays {
+        match &self.form {
+            Form::Fixed(arrays) => arrays,
+            Form::Posed(deformation, arrays) => arrays.get_or_init(|| {
+                let rest = deformation.rest.arrays();
+                Box::new(rest.with_moved_vertices(deformation.apply()))
+            }),
+        }
+    }
+}
+
+impl std::fmt::Debug for Mesh {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let data = self.at_rest().data();
+        let count = data.indices.len() / data.topology.corners();
+        write!(f, "Mesh({count} {:?})", data.topology)
+    }
+}
+
+impl Arrays {
+    fn empty() -> Self {
+        Self {
+            simplified: OnceLock::from(Vec::new()),
+            ..Self::of_clusters(MeshData::default(), Vec::new())
+        }
+    }
+
+    fn sorted(mut data: MeshData) -> Self {
         data.polygons.drop_if_triangles();
         let clusters = clusters::sort_into_clusters(&mut data);
-        Self::of_clusters(data, clusters, OnceLock::new())
+        Self::of_clusters(data, clusters)
     }
 
-    /// `data` is this mesh's own, with other positions. It is one frame of an animation, and not worth simplifying.
-    pub(crate) fn with_moved_vertices(&self, data: MeshData) -> Self {
+    /// `data` is their own, with other positions.
+    fn with_moved_vertices(&self, data: MeshData) -> Self {
         let refit = |Cluster { indices, .. }: &Cluster| {
             let corners = data.indices[indices.start as usize..indices.end as usize].iter();
             Cluster {
@@ -65,84 +226,47 @@ impl Mesh {
             }
         };
         let clusters = self.clusters.iter().map(refit).collect();
-        Self::of_clusters(data, clusters, OnceLock::from(Vec::new()))
+        Self::of_clusters(data, clusters)
     }
 
-    fn of_clusters(
-        data: MeshData,
-        clusters: Vec<Cluster>,
-        simplified: OnceLock<Vec<Simplified>>,
-    ) -> Self {
+    fn of_clusters(data: MeshData, clusters: Vec<Cluster>) -> Self {
         let mut bounds = Aabb::EMPTY;
         for cluster in &clusters {
             bounds = bounds.union(cluster.bounds);
         }
         Self {
+            data,
             bounds,
             clusters,
-            data,
-            simplified,
+            simplified: OnceLock::new(),
             is_solid: OnceLock::new(),
+            deformer: None,
             volume: None,
         }
     }
 
-    /// Ever coarser versions of the mesh. They are made the first time that they are asked for.
-    pub fn simplified(&self) -> &[Simplified] {
-        self.simplified.get_or_init(|| simplify::levels(&self.data))
-    }
-
-    /// Whether it is closed and faces outward, so that from outside its fronts hide all of its backs.
-    pub fn is_solid(&self) -> bool {
-        *self.is_solid.get_or_init(|| {
-            self.data.topology == Topology::Triangles
-                && is_closed(&self.data)
-                && self.data.volume() > 0.0
-        })
-    }
-
-    /// The arrays.
-    pub fn data(&self) -> &MeshData {
-        &self.data
-    }
-
-    /// A box around the vertices that are used.
-    pub fn bounds(&self) -> Aabb {
-        self.bounds
-    }
-
-    /// Runs of indices that cover the mesh in order. Neighbours in the list are mostly neighbours in space.
-    pub fn clusters(&self) -> &[Cluster] {
-        &self.clusters
-    }
-}
-
-impl std::fmt::Debug for Mesh {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(
-            f,
-            "Mesh({} {:?})",
-            self.data.indices.len() / self.data.topology.corners(),
-            self.data.topology
-        )
-    }
-}
-
-/// In a closed mesh each edge is run along once each way, so hashes that change sign with the direction cancel. That
-/// needs no table of edges.
-fn is_closed(data: &MeshData) -> bool {
-    let hash = |vertex: u32| {
+    /// The same for two vertices that are in one place in every pose.
+    fn hash_of(&self, vertex: usize) -> u64 {
         // Adding zero turns −0 into 0.
-        let position = data.positions[vertex as usize] + Vec3::ZERO;
-        xxh3_64(bytemuck::bytes_of(&position))
-    };
-    let mut sum = 0_u64;
-    for triangle in data.indices.as_chunks::<3>().0 {
-        let [a, b, c] = triangle.map(hash);
-        for [from, to] in [[a, b], [b, c], [c, a]] {
-            sum = sum.wrapping_add(from.wrapping_mul(to.rotate_left(31)));
-            sum = sum.wrapping_sub(to.wrapping_mul(from.rotate_left(31)));
-        }
+        let position = self.data.positions[vertex] + Vec3::ZERO;
+        let motion = self
+            .deformer
+            .as_ref()
+            .map(|deformer| deformer.hash_of(vertex));
+        xxh3_64_with_seed(bytemuck::bytes_of(&position), motion.unwrap_or(0))
     }
-    sum == 0
+
+    /// In a closed mesh each edge is run along once each way, so hashes that change sign with the direction cancel.
+    /// That needs no table of edges.
+    fn is_closed(&self) -> bool {
+        let mut sum = 0_u64;
+        for triangle in self.data.indices.as_chunks::<3>().0 {
+            let [a, b, c] = triangle.map(|vertex| self.hash_of(vertex as usize));
+            for [from, to] in [[a, b], [b, c], [c, a]] {
+                sum = sum.wrapping_add(from.wrapping_mul(to.rotate_left(31)));
+                sum = sum.wrapping_sub(to.wrapping_mul(from.rotate_left(31)));
+            }
+        }
+        sum == 0
+    }
 }

@@ -2,6 +2,7 @@
 
 mod adjacency;
 mod clusters;
+mod deform;
 mod displace;
 mod faces;
 mod mapping;
@@ -15,6 +16,7 @@ mod tangents;
 
 pub use adjacency::Adjacency;
 pub use clusters::Cluster;
+pub use deform::{Deformation, Deformer, Influence, MorphTarget};
 pub(crate) use displace::displace;
 pub(crate) use faces::Faces;
 pub(crate) use mapping::{Mapping, Wrapping};

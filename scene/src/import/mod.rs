@@ -14,12 +14,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
-use ronder_source::{Code, Diagnostic, Diagnostics, Files, suggest};
+use ronder_source::{Code, Diagnostic, Diagnostics, Files};
 
 use crate::geometry::{Smoothing, smooth_normals};
 use crate::modeling::tessellate;
 use crate::spatial::Aabb;
-use crate::{Material, Mesh, MeshData, Model, TextureMap, Topology};
+use crate::{Clip, Material, Mesh, MeshData, Model, Selector, TextureMap, Topology};
 
 const PARSING: &str = "parsing";
 const MESHING: &str = "building meshes";
@@ -27,7 +27,7 @@ const MESHING: &str = "building meshes";
 /// Which of a glTF file's scenes and animations to take.
 #[derive(Default, Hash)]
 pub(crate) struct Selection {
-    pub scene: Option<Pick>,
+    pub scene: Option<Selector>,
     pub playing: Playing,
 }
 
@@ -36,44 +36,8 @@ pub(crate) enum Playing {
     /// Each that does not move what an earlier one moves.
     #[default]
     All,
-    One(Pick),
+    One(Selector),
     Nothing,
-}
-
-#[derive(Hash)]
-pub(crate) enum Pick {
-    Number(u32),
-    Name(String),
-}
-
-impl Pick {
-    fn find<'a>(
-        &self,
-        path: &Path,
-        what: &str,
-        names: impl Iterator<Item = Option<&'a str>>,
-    ) -> Result<usize, Diagnostic> {
-        let names: Vec<_> = names.collect();
-        let found = match self {
-            Self::Number(number) => (0..names.len()).nth(*number as usize),
-            Self::Name(name) => names.iter().position(|known| *known == Some(name)),
-        };
-        if let Some(index) = found {
-            return Ok(index);
-        }
-        let wanted = match self {
-            Self::Number(number) => number.to_string(),
-            Self::Name(name) => name.clone(),
-        };
-        let help = match self {
-            Self::Number(_) => format!("it has {}, counted from 0", names.len()),
-            Self::Name(name) => suggest(name, &format!("named {what}s"), names.iter().flatten()),
-        };
-        let message = format!("`{}` has no {what} `{wanted}`", path.display());
-        Err(Diagnostic::error(Code::BadValue, message)
-            .in_file(path)
-            .with_help(help))
-    }
 }
 
 impl Model {
@@ -88,21 +52,42 @@ impl Model {
         selection: &Selection,
     ) -> Result<Arc<Self>, Diagnostics> {
         let load = |files: &Files| {
-            model(files, path, selection)
-                .map(Arc::new)
-                .map_err(Diagnostics::from)
+            let still = load_still(files, path, selection.scene.as_ref())?;
+            play(still, path, &selection.playing).map_err(Diagnostics::from)
         };
         Result::clone(&files.cached((path, selection), load).value)
     }
 }
 
-fn model(files: &Files, path: &Path, selection: &Selection) -> Result<Model, Diagnostic> {
+/// All choices of animation share it, and so share its meshes and textures.
+fn load_still(
+    files: &Files,
+    path: &Path,
+    scene: Option<&Selector>,
+) -> Result<Arc<Model>, Diagnostic> {
+    let load = |files: &Files| model(files, path, scene).map(Arc::new);
+    Result::clone(&files.cached((path, scene), load).value)
+}
+
+fn play(still: Arc<Model>, path: &Path, playing: &Playing) -> Result<Arc<Model>, Diagnostic> {
+    let is_gltf = matches!(ending(path).as_str(), "gltf" | "glb");
+    match playing {
+        Playing::All => still.playing_all(),
+        Playing::One(clip) if is_gltf => {
+            clip.find(path, "animation", still.clips().iter().map(Clip::name))?;
+            still.playing(clip.clone())
+        }
+        _ => Ok(still),
+    }
+}
+
+fn model(files: &Files, path: &Path, scene: Option<&Selector>) -> Result<Model, Diagnostic> {
     if volume::ENDINGS.contains(&ending(path).as_str()) {
         return volume::load(files, path, None, 1).map(volume::Scanned::into_model);
     }
     let progress = &files.progress(path);
     match ending(path).as_str() {
-        "gltf" | "glb" => gltf::read(files, path, &read_filled(files, path)?, selection, progress),
+        "gltf" | "glb" => gltf::read(files, path, &read_filled(files, path)?, scene, progress),
         "obj" => obj::read(files, path, &read_filled(files, path)?, progress),
         "ply" => ply::read(files, path, &read_filled(files, path)?, progress),
         "stl" => stl::read(path, &read_filled(files, path)?, progress),

@@ -55,13 +55,9 @@ struct Item {
 impl Bvh {
     /// Builds the tree by splitting at the median of the longest side. Empty boxes are never found.
     pub fn new(boxes: impl IntoIterator<Item = Aabb>) -> Self {
-        Self::of_items(
-            boxes
-                .into_iter()
-                .zip(0..)
-                .map(|(bounds, index)| Item { bounds, index })
-                .collect(),
-        )
+        let items = boxes.into_iter().zip(0..);
+        let items = items.map(|(bounds, index)| Item { bounds, index });
+        Self::of_items(items.collect(), Vec::new())
     }
 
     /// The box around all boxes.
@@ -128,10 +124,12 @@ impl Bvh {
         }
     }
 
-    fn of_items(mut items: Vec<Item>) -> Self {
+    /// `leaf_of` holds nothing but `None`.
+    fn of_items(mut items: Vec<Item>, leaf_of: Vec<Option<u32>>) -> Self {
         items.retain(|item| !item.bounds.is_empty());
         let mut tree = Self {
             count: items.len(),
+            leaf_of,
             ..Self::default()
         };
         if !items.is_empty() {
@@ -140,17 +138,31 @@ impl Bvh {
         tree
     }
 
+    /// Its time grows with the boxes that there are, and not with the highest index that there has been.
     fn rebuild_with(&mut self, changes: &[(usize, Aabb)]) {
-        let known = self.leaves.iter().flat_map(|(_, leaf)| &leaf.items);
-        let mut boxes = Vec::new();
-        for (index, bounds) in known
-            .map(|item| (item.index, item.bounds))
-            .chain(changes.iter().copied())
-        {
-            boxes.resize(boxes.len().max(index + 1), Aabb::EMPTY);
-            boxes[index] = bounds;
+        let mut items = Vec::with_capacity(self.count + changes.len());
+        for &(index, bounds) in changes.iter().rev() {
+            items.push(Item { bounds, index });
         }
-        *self = Self::new(boxes);
+        let mut unvisited = Vec::from_iter(self.root);
+        while let Some(node) = unvisited.pop() {
+            match self.nodes[node].content {
+                Content::Children(children) => {
+                    unvisited.extend(children.map(|child| child as usize))
+                }
+                Content::Leaf(leaf) => items.extend(&self.leaves[leaf as usize].items),
+            }
+        }
+        // The sort is stable, so the latest box of each index comes first.
+        items.sort_by_key(|item| item.index);
+        items.dedup_by_key(|item| item.index);
+        let mut leaf_of = std::mem::take(&mut self.leaf_of);
+        for item in &items {
+            if let Some(leaf) = leaf_of.get_mut(item.index) {
+                *leaf = None;
+            }
+        }
+        *self = Self::of_items(items, leaf_of);
     }
 
     /// Returns a node that has no parent yet.

@@ -9,12 +9,11 @@ use rayon::prelude::*;
 use ronder_source::Diagnostic;
 
 use super::Document;
-use crate::animation::{Deformable, Influence, MorphTarget};
-use crate::geometry::add_tangents;
+use crate::geometry::{Deformer, Influence, MorphTarget, add_tangents};
 use crate::{Mesh, MeshData, Topology};
 
 pub(super) struct Primitive {
-    pub mesh: Arc<Deformable>,
+    pub mesh: Arc<Mesh>,
     pub material: Option<json::Index<json::Material>>,
 }
 
@@ -90,10 +89,11 @@ fn read(
     {
         influences.push(read_influences(document, joints, weights, &sources)?);
     }
-    let mesh = Deformable {
-        rest: Arc::new(Mesh::of_checked(data)),
-        targets,
-        influences,
+    let mesh = if targets.is_empty() && influences.is_empty() {
+        Mesh::of_checked(data)
+    } else {
+        let deformer = Deformer::new(&data.positions, targets, influences);
+        Mesh::of_deformable(data, deformer)
     };
     Ok(Some(Primitive {
         mesh: Arc::new(mesh),
@@ -112,6 +112,8 @@ fn read_influences(
     let mut influences = Vec::with_capacity(sources.len());
     for (joints, weights) in joints.into_iter().zip(weights) {
         let joints = joints.map(|joint| joint as u16);
+        // The specification forbids negative weights, with which a vertex could leave its bounds.
+        let weights = weights.map(|weight| weight.max(0.0));
         influences.push(Influence { joints, weights });
     }
     Ok(influences)

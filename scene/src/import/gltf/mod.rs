@@ -17,7 +17,8 @@ use gltf::json;
 use ronder_source::{Diagnostic, Diagnostics, Files, Progress};
 
 use super::corrupt;
-use crate::Model;
+use crate::animation::Rig;
+use crate::{Model, Selector};
 
 struct Document<'a> {
     files: &'a Files,
@@ -31,7 +32,7 @@ pub(super) fn read(
     files: &Files,
     path: &Path,
     bytes: &[u8],
-    selection: &super::Selection,
+    scene: Option<&Selector>,
     progress: &Progress,
 ) -> Result<Model, Diagnostic> {
     let (text, blob) = buffers::split_container(bytes).map_err(|problem| corrupt(path, problem))?;
@@ -64,7 +65,8 @@ pub(super) fn read(
     );
     let (materials, texture_warnings) = materials?;
     warnings.extend(texture_warnings);
-    let mut model = Model::of_rig(nodes::read_rig(&document, selection, &meshes?, &materials)?);
+    let hierarchy = nodes::read_hierarchy(&document, scene, &meshes?, &materials)?;
+    let mut model = Model::of_rig(Rig::new(hierarchy, path));
     model.warnings = warnings;
     Ok(model)
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use glam::{DAffine3, DVec3, Mat4, Vec3, Vec4};
+use glam::{DAffine3, DQuat, DVec3, Mat4, Vec3, Vec4};
 use gltf::json;
 use ronder_source::Diagnostic;
 use serde::Deserialize;
@@ -11,10 +11,9 @@ use serde::Deserialize;
 use super::extensions::Extensions;
 use super::meshes::Primitive;
 use super::{Document, animations};
-use crate::animation::{Rig, RigNode, RigPart, Trs};
-use crate::import::Selection;
+use crate::animation::{Attachment, Hierarchy, Joint, RigNode, RigPart};
 use crate::model::check_instance_count;
-use crate::{Camera, Light, LightKind, Material, Projection};
+use crate::{Camera, Light, LightKind, Material, Projection, Selector};
 
 const LIGHTS: &str = "KHR_lights_punctual";
 
@@ -59,55 +58,89 @@ struct Placed {
 }
 
 /// `materials` ends with the default one.
-pub(super) fn read_rig(
+pub(super) fn read_hierarchy(
     document: &Document,
-    selection: &Selection,
+    scene: Option<&Selector>,
     meshes: &[Vec<Primitive>],
     materials: &[Arc<Material>],
-) -> Result<Rig, Diagnostic> {
+) -> Result<Hierarchy, Diagnostic> {
     let root = &document.root;
-    let placed = place(document, selection)?;
+    let placed = place(document, scene)?;
     let defined = document.extension::<LightList>(
         root.extensions
             .as_ref()
             .map(|extensions| &extensions.others),
         LIGHTS,
     )?;
-    let mut rig = Rig::default();
+    let mut hierarchy = Hierarchy::default();
     let mut places = vec![0; root.nodes.len()];
     let mut instances = 0;
-    for Placed {
-        index,
-        parent,
-        is_shown,
-    } in placed
-    {
+    for (place, placed) in placed.into_iter().enumerate() {
+        let index = placed.index;
         let node = &root.nodes[index];
-        let mut made = RigNode {
-            parent,
-            ..read_transform(node)
-        };
-        if !(made.matrix * made.rest.affine()).is_finite() {
+        let (matrix, rest) = read_transform(node);
+        if !(matrix.unwrap_or_default() * rest.affine()).is_finite() {
             return Err(document.corrupt(format!("the transform of node {index} is not finite")));
         }
-        if is_shown {
-            add_mesh(document, node, meshes, materials, &mut made)?;
-            instances += (made.parts.len() * made.copies.len().max(1)) as u64;
-            check_instance_count(instances).map_err(|error| error.in_file(document.path))?;
-            if let Some(camera) = node.camera {
-                made.camera = read_camera(document.get(camera)?);
-            }
-            made.light = find_light(document, node, defined.as_ref())?;
+        places[index] = place as u32;
+        hierarchy.nodes.push(RigNode {
+            parent: placed.parent.map(|parent| parent as u32),
+            matrix: matrix.map(Box::new),
+        });
+        hierarchy.names.push(node.name.clone());
+        hierarchy.rest.joints.push(rest);
+        if !placed.is_shown {
+            continue;
         }
-        places[index] = rig.nodes.len();
-        rig.nodes.push(made);
+        let mut attachment = Attachment {
+            node: place,
+            ..Attachment::default()
+        };
+        add_mesh(document, node, meshes, materials, &mut attachment)?;
+        instances += attachment.instance_count() as u64;
+        check_instance_count(instances).map_err(|error| error.in_file(document.path))?;
+        if let Some(weights) = read_weights(document, node, &attachment)? {
+            hierarchy.rest.weights.insert(place, weights);
+        }
+        if let Some(camera) = node.camera {
+            attachment.camera = read_camera(document.get(camera)?).map(Box::new);
+        }
+        attachment.light = find_light(document, node, defined.as_ref())?.map(Box::new);
+        if !attachment.is_empty() {
+            hierarchy.attachments.push(attachment);
+        }
     }
-    for skin in &root.skins {
-        rig.skins
-            .push(animations::read_skin(document, skin, &places)?);
-    }
-    rig.channels = animations::read_channels(document, &places, &selection.playing)?;
-    Ok(rig)
+    hierarchy.skins = animations::read_skins(document, &places)?;
+    hierarchy.clips = animations::read_clips(document, &places);
+    Ok(hierarchy)
+}
+
+/// One for each morph target, if its mesh has any.
+fn read_weights(
+    document: &Document,
+    node: &json::Node,
+    attachment: &Attachment,
+) -> Result<Option<Vec<f64>>, Diagnostic> {
+    let deformers = attachment
+        .parts
+        .iter()
+        .filter_map(|part| part.mesh.deformer());
+    let count = deformers.map(|deformer| deformer.targets.len()).max();
+    let (Some(mesh), Some(count @ 1..)) = (node.mesh, count) else {
+        return Ok(None);
+    };
+    let given = node
+        .weights
+        .as_ref()
+        .or(document.get(mesh)?.weights.as_ref());
+    let mut weights: Vec<_> = given
+        .into_iter()
+        .flatten()
+        .copied()
+        .map(f64::from)
+        .collect();
+    weights.resize(count, 0.0);
+    Ok(Some(weights))
 }
 
 fn extensions_of(node: &json::Node) -> Option<&Extensions> {
@@ -119,15 +152,12 @@ fn add_mesh(
     node: &json::Node,
     meshes: &[Vec<Primitive>],
     materials: &[Arc<Material>],
-    made: &mut RigNode,
+    made: &mut Attachment,
 ) -> Result<(), Diagnostic> {
     let Some(mesh) = node.mesh else {
         return Ok(());
     };
-    let usual_weights = document.get(mesh)?.weights.as_ref();
-    if let Some(weights) = node.weights.as_ref().or(usual_weights) {
-        made.weights = weights.iter().map(|&weight| weight.into()).collect();
-    }
+    document.get(mesh)?;
     if let Some(skin) = node.skin {
         document.get(skin)?;
         made.skin = Some(skin.value());
@@ -163,11 +193,11 @@ fn find_light(
 }
 
 /// Every node, parents first.
-fn place(document: &Document, selection: &Selection) -> Result<Vec<Placed>, Diagnostic> {
+fn place(document: &Document, scene: Option<&Selector>) -> Result<Vec<Placed>, Diagnostic> {
     let root = &document.root;
-    let scene = if let Some(pick) = &selection.scene {
+    let scene = if let Some(selector) = scene {
         let names = root.scenes.iter().map(|scene| scene.name.as_deref());
-        Some(&root.scenes[pick.find(document.path, "scene", names)?])
+        Some(&root.scenes[selector.find(document.path, "scene", names)?])
     } else if let Some(default) = root.scene {
         Some(document.get(default)?)
     } else {
@@ -219,29 +249,26 @@ fn place(document: &Document, selection: &Selection) -> Result<Vec<Placed>, Diag
     }
 }
 
-fn trs(translation: Option<Vec3>, rotation: Option<Vec4>, scale: Option<Vec3>) -> Trs {
-    Trs {
+fn trs(translation: Option<Vec3>, rotation: Option<Vec4>, scale: Option<Vec3>) -> Joint {
+    Joint {
         translation: translation.unwrap_or_default().as_dvec3(),
-        rotation: rotation.unwrap_or(Vec4::W).as_dvec4(),
+        rotation: DQuat::from_vec4(rotation.unwrap_or(Vec4::W).as_dvec4()),
         scale: scale.unwrap_or(Vec3::ONE).as_dvec3(),
     }
 }
 
-fn read_transform(node: &json::Node) -> RigNode {
-    match node.matrix {
-        Some(matrix) => RigNode {
-            matrix: DAffine3::from_mat4(Mat4::from_cols_array(&matrix).as_dmat4()),
-            ..RigNode::default()
-        },
-        None => RigNode {
-            rest: trs(
-                node.translation.map(Vec3::from),
-                node.rotation.map(|rotation| rotation.0.into()),
-                node.scale.map(Vec3::from),
-            ),
-            ..RigNode::default()
-        },
+/// Its matrix if it has one, and its place after that.
+fn read_transform(node: &json::Node) -> (Option<DAffine3>, Joint) {
+    if let Some(matrix) = node.matrix {
+        let matrix = DAffine3::from_mat4(Mat4::from_cols_array(&matrix).as_dmat4());
+        return (Some(matrix), Joint::IDENTITY);
     }
+    let rest = trs(
+        node.translation.map(Vec3::from),
+        node.rotation.map(|rotation| rotation.0.into()),
+        node.scale.map(Vec3::from),
+    );
+    (None, rest)
 }
 
 fn read_copies(
