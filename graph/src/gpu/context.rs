@@ -5,12 +5,14 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use ronder_source::{Cause, Code, Diagnostic};
 
+use super::growth::Growths;
 use super::uniforms::{UniformPool, UniformSlot};
 use crate::sync::lock;
 
 pub(crate) struct Context {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
+    pub growths: Growths,
     uniforms: UniformPool,
     samplers: Mutex<Vec<(wgpu::SamplerDescriptor<'static>, wgpu::Sampler)>>,
     zeros: Mutex<Option<wgpu::Buffer>>,
@@ -22,6 +24,7 @@ impl Context {
         Self {
             device: device.clone(),
             queue: queue.clone(),
+            growths: Growths::default(),
             uniforms: UniformPool::default(),
             samplers: Mutex::default(),
             zeros: Mutex::default(),
@@ -46,6 +49,11 @@ impl Context {
             usage,
             mapped_at_creation: false,
         })
+    }
+
+    /// For a buffer that a task fills.
+    pub fn write_buffer(&self, buffer: &wgpu::Buffer, offset: u64, bytes: &[u8]) {
+        self.growths.write(&self.queue, buffer, offset, bytes);
     }
 
     pub fn uniform_slot(&self, bytes: u64) -> UniformSlot {

@@ -3,6 +3,7 @@
 mod bind;
 mod blit;
 mod context;
+mod growth;
 mod program;
 mod resource;
 mod table;

@@ -102,10 +102,22 @@ impl TaskContext<'_> {
         self.store
             .grow_buffer(self.context, index, bytes.len() as u64)?;
         self.context
-            .queue
             .write_buffer(self.store.resources[index].linked_buffer(), 0, bytes);
         self.store.resources[index].content_hash = hash;
         self.outcome.changed.push(buffer.0.value);
+        Ok(())
+    }
+
+    /// Makes one of the task's buffers hold at least so many bytes. If it must grow, the GPU copies its content.
+    pub fn reserve_buffer(&mut self, buffer: Buffer, bytes: u64) -> Result<(), Diagnostic> {
+        let index = self.own_allocation(buffer.0.value)?;
+        let smaller = self.store.resources[index].linked_buffer().clone();
+        if bytes > smaller.size() {
+            self.store.grow_buffer(self.context, index, bytes)?;
+            let larger = self.store.resources[index].linked_buffer().clone();
+            self.context.growths.add(smaller, larger);
+            self.outcome.changed.push(buffer.0.value);
+        }
         Ok(())
     }
 
@@ -122,11 +134,10 @@ impl TaskContext<'_> {
         if !(offset | end).is_multiple_of(4) || end > resource.linked_buffer().size() {
             return Err(api_error(
                 "an update must be whole 32-bit words within the buffer",
-                "fill it with `write_buffer` first",
+                "fill it with `write_buffer` or make room with `reserve_buffer` first",
             ));
         }
         self.context
-            .queue
             .write_buffer(resource.linked_buffer(), offset, bytes);
         resource.content_hash = None;
         self.outcome.changed.push(buffer.0.value);
