@@ -133,6 +133,9 @@ impl Linker<'_> {
         for arguments in &spec.indirect {
             self.read(arguments.0, Access::Indirect);
         }
+        for vertices in &spec.vertices {
+            self.read(vertices.0, Access::Vertex);
+        }
         for indices in &spec.indices {
             self.read(indices.0, Access::Index);
         }

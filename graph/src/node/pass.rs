@@ -238,6 +238,12 @@ impl<'n> Pass<'n, '_, Render> {
         self
     }
 
+    /// Lets the draws [take their vertices](Commands::set_vertices) from a buffer other than their program's.
+    pub fn vertices(mut self, vertices: Buffer) -> Self {
+        self.spec.vertices.push(vertices);
+        self
+    }
+
     /// Lets the draws take their arguments from a buffer.
     pub fn indirect(mut self, arguments: Buffer) -> Self {
         self.spec.indirect.push(arguments);

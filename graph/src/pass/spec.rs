@@ -61,6 +61,7 @@ pub(crate) struct PassSpec {
     pub permutations: Option<(&'static [&'static str], ValueId)>,
     pub indirect: Vec<Buffer>,
     pub indices: Vec<Buffer>,
+    pub vertices: Vec<Buffer>,
     pub colors: Vec<Handle>,
     pub depth: Option<Handle>,
     pub programs: Vec<Program>,

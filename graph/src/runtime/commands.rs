@@ -24,8 +24,16 @@ pub struct Commands<'a, 'pass> {
     rows: Vec<(ValueId, usize)>,
     /// The row that is bound for each table of the program.
     bound_rows: Vec<Option<usize>>,
+    /// What is bound for each vertex buffer of the program.
+    bound_vertices: Vec<BoundVertices>,
     changed_pass_state: bool,
     draws: u64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+struct BoundVertices {
+    buffer: ValueId,
+    offset: u64,
 }
 
 impl<'a, 'pass> Commands<'a, 'pass> {
@@ -45,6 +53,7 @@ impl<'a, 'pass> Commands<'a, 'pass> {
             program: None,
             rows: Vec::new(),
             bound_rows: Vec::new(),
+            bound_vertices: Vec::new(),
             changed_pass_state: false,
             draws: 0,
         }
@@ -103,7 +112,12 @@ impl<'a, 'pass> Commands<'a, 'pass> {
         if let Some(reference) = linked.stencil_reference {
             self.set_stencil_reference(reference);
         }
+        self.bound_vertices.clear();
         for (vertices, slot) in linked.vertices.iter().zip(0..) {
+            self.bound_vertices.push(BoundVertices {
+                buffer: vertices.value,
+                offset: 0,
+            });
             let buffer = self.store.resource(vertices.value).linked_buffer();
             self.pass.set_vertex_buffer(slot, buffer.slice(..));
         }
@@ -135,16 +149,41 @@ impl<'a, 'pass> Commands<'a, 'pass> {
 
     /// Makes one of the program's vertex buffers start at `offset` bytes, until another program is picked.
     pub fn set_vertex_offset(&mut self, buffer: Buffer, offset: u64) {
+        let bound = BoundVertices {
+            buffer: buffer.0.value,
+            offset,
+        };
+        self.bind_vertices(buffer, bound);
+    }
+
+    /// Puts a buffer that the pass [reads](crate::node::Pass::vertices), from `offset` bytes on, in the place of one of
+    /// the program's own, until another program is picked. It must have the same layout.
+    pub fn set_vertices(
+        &mut self,
+        own: Buffer,
+        other: Buffer,
+        offset: u64,
+    ) -> Result<(), Diagnostic> {
+        self.declared(other, Access::Vertex, "vertices")?;
+        let bound = BoundVertices {
+            buffer: other.0.value,
+            offset,
+        };
+        self.bind_vertices(own, bound);
+        Ok(())
+    }
+
+    fn bind_vertices(&mut self, own: Buffer, bound: BoundVertices) {
         let Some((index, _)) = self.program else {
             return;
         };
-        let vertices = &self.step.programs()[index].vertices;
-        if let Some(slot) = vertices
-            .iter()
-            .position(|vertices| vertices.value == buffer.0.value)
+        let mut vertices = self.step.programs()[index].vertices.iter();
+        if let Some(slot) = vertices.position(|vertices| vertices.value == own.0.value)
+            && self.bound_vertices[slot] != bound
         {
-            let buffer = self.store.resource(buffer.0.value).linked_buffer();
-            let start = offset.min(buffer.size() - 4);
+            self.bound_vertices[slot] = bound;
+            let buffer = self.store.resource(bound.buffer).linked_buffer();
+            let start = bound.offset.min(buffer.size() - 4);
             self.pass
                 .set_vertex_buffer(slot as u32, buffer.slice(start..));
         }
@@ -211,6 +250,20 @@ impl<'a, 'pass> Commands<'a, 'pass> {
     ) -> Result<(), Diagnostic> {
         let arguments = self.arguments(arguments)?;
         self.begin_draw().draw_indexed_indirect(arguments, offset);
+        Ok(())
+    }
+
+    /// Makes `count` such draws in one call, with arguments that follow each other. Their first instance must be zero
+    /// unless the device has the [feature](crate::node::Node::features) `INDIRECT_FIRST_INSTANCE`.
+    pub fn multi_draw_indexed_indirect(
+        &mut self,
+        arguments: Buffer,
+        offset: u64,
+        count: u32,
+    ) -> Result<(), Diagnostic> {
+        let arguments = self.arguments(arguments)?;
+        self.begin_draw()
+            .multi_draw_indexed_indirect(arguments, offset, count);
         Ok(())
     }
 
