@@ -9,6 +9,8 @@ const NEAR_CAP = 0u;
 const FAR_CAP = 1u;
 // Then the two halves of the side under each of the three edges.
 const FIRST_SIDE = 2u;
+// Marks a base vertex that is among the posed ones.
+const POSED = 1u << 31u;
 
 struct Caster {
     transform: mat3x4f,
@@ -47,6 +49,7 @@ var<uniform> work: Work;
 var<storage> casters: array<Caster>;
 var<storage> half_edges: array<HalfEdge>;
 var<storage> positions: array<f32>;
+var<storage> posed_positions: array<f32>;
 
 // Each place holds its caster's number, and in two bits whether its triangle faces the light: 1, −1, or 0 if unused.
 fn pack_place(caster: u32, facing: i32) -> u32 {
@@ -63,8 +66,14 @@ fn facing_of(place: u32) -> i32 {
 
 fn corner_position(caster: Caster, triangle: u32, corner: u32) -> vec3f {
     let half_edge = half_edges[caster.first_half_edge + 3u * triangle + corner];
-    let at = 3u * (caster.base_vertex + half_edge.vertex);
-    return vec4f(positions[at], positions[at + 1u], positions[at + 2u], 1.0) * caster.transform;
+    let at = 3u * ((caster.base_vertex & ~POSED) + half_edge.vertex);
+    var position: vec3f;
+    if (caster.base_vertex & POSED) != 0u {
+        position = vec3f(posed_positions[at], posed_positions[at + 1u], posed_positions[at + 2u]);
+    } else {
+        position = vec3f(positions[at], positions[at + 1u], positions[at + 2u]);
+    }
+    return vec4f(position, 1.0) * caster.transform;
 }
 
 fn clip_position(caster: Caster, position: vec3f, is_extruded: bool) -> vec4f {

@@ -7,7 +7,7 @@ use ronder_graph::node::{Buffer, Data, FieldType, Node, Signature, Task, TaskCon
 use ronder_graph::{Diagnostic, Diagnostics};
 use ronder_scene::Mesh;
 
-use crate::scene::{Batch, Content, MeshBuffers, Placed, ScenePort, View};
+use crate::scene::{Batch, Content, Heap, MeshBuffers, Patches, Placed, ScenePort, View};
 
 /// A node's settings, and the buffers that hold the levels that they allow.
 #[derive(Clone, Copy)]
@@ -20,9 +20,19 @@ pub(crate) struct Lod {
 
 #[derive(Default)]
 struct Simplified {
-    /// For each mesh, from fine to coarse.
-    levels: Vec<Vec<Level>>,
-    mesh_revision: u64,
+    /// For each slot.
+    meshes: Vec<MeshLevels>,
+    heap: Heap,
+    revision: u64,
+}
+
+#[derive(Default)]
+struct MeshLevels {
+    /// Of all levels together.
+    indices: Range<u32>,
+    whole: Range<u32>,
+    /// From fine to coarse.
+    coarser: Vec<Level>,
 }
 
 struct Level {
@@ -35,7 +45,7 @@ pub(crate) struct Levels<'a> {
     is_on: bool,
     error: f64,
     view: &'a View,
-    simplified: &'a [Vec<Level>],
+    simplified: &'a [MeshLevels],
 }
 
 impl Lod {
@@ -97,7 +107,7 @@ impl Lod {
         view: &'a View,
     ) -> Result<Levels<'a>, Diagnostic> {
         let simplified = match self.simplified {
-            Some(simplified) => &context.data(simplified)?.levels[..],
+            Some(simplified) => &context.data(simplified)?.meshes[..],
             None => &[],
         };
         Ok(Levels {
@@ -123,9 +133,10 @@ impl Levels<'_> {
 
     /// 0 is the whole mesh.
     pub fn choose(&self, placed: &Placed, batch: &Batch) -> usize {
-        let Some(levels) = self.simplified.get(batch.mesh_number) else {
+        let levels = self.coarser(batch);
+        if levels.is_empty() {
             return 0;
-        };
+        }
         let lengths = [0, 1, 2].map(|column| placed.transform.matrix3.col(column).length());
         let stretch = DVec3::from(lengths).max_element();
         let distance = placed.bounds.distance_to(self.view.eye);
@@ -135,9 +146,32 @@ impl Levels<'_> {
 
     /// A level's place in the index buffer.
     pub fn indices(&self, batch: &Batch, level: usize) -> Range<u32> {
-        match level.checked_sub(1) {
-            Some(coarser) => self.simplified[batch.mesh_number][coarser].indices.clone(),
-            None => batch.indices(),
+        match (self.simplified.get(batch.mesh_number), level.checked_sub(1)) {
+            (Some(levels), Some(coarser)) => levels.coarser[coarser].indices.clone(),
+            (Some(levels), None) => levels.whole.clone(),
+            (None, _) => batch.indices(),
+        }
+    }
+
+    /// Whether another camera could choose otherwise for an instance.
+    pub fn follows_view(&self, placed: &Placed, batch: &Batch) -> bool {
+        self.is_on && placed.detail.is_some() || !self.coarser(batch).is_empty()
+    }
+
+    /// The screen-space error that is allowed.
+    pub fn error(&self) -> f64 {
+        self.error
+    }
+
+    /// The camera that it chooses for.
+    pub fn view(&self) -> &View {
+        self.view
+    }
+
+    fn coarser(&self, batch: &Batch) -> &[Level] {
+        match self.simplified.get(batch.mesh_number) {
+            Some(levels) if !batch.is_posed() => &levels.coarser,
+            _ => &[],
         }
     }
 }
@@ -150,28 +184,57 @@ fn declare_simplified(
     let mut task = node.task("simplify").reads(content);
     let buffer = task.buffer("simplified_indices", 0);
     let simplified = task.run(move |context, simplified: &mut Simplified| {
-        let meshes = &context.data(content)?.batches.meshes;
-        if simplified.mesh_revision == meshes.revision {
-            context.unchanged();
-            return Ok(());
-        }
-        simplified.mesh_revision = meshes.revision;
-        simplified.levels.clear();
-        // The whole meshes come first, where the scene's own buffer has them.
-        let mut indices = meshes.indices();
-        for mesh in &meshes.slots.list {
-            let mut levels = Vec::new();
-            for level in mesh.simplified() {
-                let start = indices.len() as u32;
-                indices.extend(&level.indices);
-                levels.push(Level {
-                    indices: start..indices.len() as u32,
-                    error: level.error.into(),
-                });
+        let content = context.data(content)?;
+        let meshes = &content.batches.meshes.slots.list;
+        let changed = match content.changes_since(simplified.revision) {
+            Some(delta) => delta.meshes.clone(),
+            None => {
+                *simplified = Simplified::default();
+                (0..meshes.len()).collect()
             }
-            simplified.levels.push(levels);
+        };
+        simplified.revision = content.revision;
+        simplified
+            .meshes
+            .resize_with(meshes.len(), MeshLevels::default);
+        let mut patches = Patches::new();
+        for &slot in &changed {
+            simplified.replace(slot, &meshes[slot], &mut patches)?;
         }
-        context.write_buffer(buffer, bytemuck::cast_slice(&indices))
+        if changed.is_empty() {
+            context.unchanged();
+        }
+        patches.upload(context, buffer)
     });
     Ok((simplified, buffer))
+}
+
+impl Simplified {
+    fn replace(
+        &mut self,
+        slot: usize,
+        mesh: &Mesh,
+        patches: &mut Patches<u32>,
+    ) -> Result<(), Diagnostic> {
+        let levels = &mut self.meshes[slot];
+        let coarser = mesh.simplified().iter().map(|level| level.indices.len());
+        let count = mesh.data().indices.len() + coarser.sum::<usize>();
+        self.heap.reallocate(&mut levels.indices, count)?;
+        let mut end = levels.indices.start;
+        let mut add = |indices: &[u32]| {
+            let start = end;
+            end += indices.len() as u32;
+            patches.add(start, indices.iter().copied());
+            start..end
+        };
+        levels.whole = add(&mesh.data().indices);
+        levels.coarser.clear();
+        for level in mesh.simplified() {
+            levels.coarser.push(Level {
+                indices: add(&level.indices),
+                error: level.error.into(),
+            });
+        }
+        Ok(())
+    }
 }

@@ -51,7 +51,7 @@ pub(super) fn holds(placed: &Placed, batch: &Batch) -> bool {
         && batch.volume.is_none()
         && batch.facing.is_none()
         && placed.detail.is_none()
-        && batch.mesh.data().topology == Topology::Triangles
+        && batch.topology == Topology::Triangles
 }
 
 impl Pieces {

@@ -160,7 +160,7 @@ impl Programs {
 
 /// One for each time that a batch is drawn. The far side of a convex object is its back faces, so those come first.
 fn faces_to_cull(batch: &Batch) -> &'static [Face] {
-    if batch.is_double_sided && batch.mesh.data().topology == Topology::Triangles {
+    if batch.is_double_sided && batch.topology == Topology::Triangles {
         &[Face::Front, Face::Back]
     } else {
         &[Face::Back]

@@ -37,7 +37,7 @@ impl FixedLights {
         let all = task.buffer("all_lights", size_of::<Packed>() as u64);
         let list = task.run(move |context, list: &mut Vec<Light>| {
             let scene = &context.data(source)?.scene;
-            let center = context.data(content)?.steady_bounds.center();
+            let center = context.data(content)?.traced_bounds().center();
             let mut lights = scene.lights.clone();
             lights.sort_by_key(|light| !light.shadows);
             let packed: Vec<_> = lights.iter().map(|light| pack(light, center)).collect();

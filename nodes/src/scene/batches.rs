@@ -12,14 +12,26 @@ use slab::Slab;
 
 use super::mesh_heap::{Meshes, Placement};
 use super::placed::Placed;
+use super::poses::Poses;
 use super::slots::Slots;
 use super::{Permutation, materials};
 
+/// A mesh with fewer clusters is drawn whole, and instanced: culling them would save less than the draws cost.
+const LEAST_CLUSTERS_TO_CULL: usize = 4;
+
 /// What instances must have in common to be drawn together.
 pub(crate) struct Batch {
+    /// Asking a posed one for its arrays poses it on the CPU.
     pub mesh: Arc<Mesh>,
+    /// The slot of the mesh whose indices it uses.
     pub mesh_number: usize,
+    /// Its slot among the poses, if the GPU poses it.
+    pose: Option<usize>,
     pub mesh_serial: u64,
+    pub topology: Topology,
+    index_count: u32,
+    /// Whether a part of it can be left out.
+    pub has_many_clusters: bool,
     pub material_serial: u64,
     pub placement: Placement,
     /// The number of the volume that the mesh stands for.
@@ -39,6 +51,7 @@ pub(crate) struct Batch {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct BatchKey {
     mesh: usize,
+    pose: Option<usize>,
     material: usize,
     is_mirrored: bool,
     facing: Option<Facing>,
@@ -48,6 +61,9 @@ pub(super) struct BatchKey {
 pub(crate) struct Batches {
     pub all: Slab<Batch>,
     pub meshes: Meshes,
+    pub poses: Poses,
+    /// The posed vertices are past the limit for a buffer, so each pose is a mesh like any other.
+    pub poses_on_cpu: bool,
     pub materials: Slots<Material>,
     by_key: HashMap<BatchKey, usize>,
     /// Those that have been made, changed or emptied since they were last settled.
@@ -59,6 +75,8 @@ impl Default for Batches {
         Self {
             all: Slab::new(),
             meshes: Meshes::default(),
+            poses: Poses::default(),
+            poses_on_cpu: false,
             materials: Slots::new(Material::default()),
             by_key: HashMap::new(),
             unsettled: Vec::new(),
@@ -70,7 +88,7 @@ impl Batches {
     /// Whether an instance belongs in a batch.
     pub(super) fn suits(&self, batch: usize, instance: &Instance) -> bool {
         let batch = &self.all[batch];
-        Arc::ptr_eq(&batch.mesh, instance.mesh)
+        is_same_mesh(&batch.mesh, instance.mesh)
             && Arc::ptr_eq(&self.materials.list[batch.material], instance.material)
             && batch.is_mirrored == is_mirrored(instance)
             && batch.facing == instance.facing
@@ -84,17 +102,30 @@ impl Batches {
             self.unsettled.push(index);
         }
         self.meshes.slots.release(batch.mesh_number);
+        if let Some(pose) = batch.pose {
+            self.poses.slots.release(pose);
+        }
         self.materials.release(batch.material);
         batch.key()
     }
 
     /// Puts an instance into its batch. `left` is the one that it was in, whose slots it may take over.
     pub(super) fn join(&mut self, instance: &Instance, left: Option<BatchKey>) -> usize {
+        let mut mesh = instance.mesh;
+        let mut pose = None;
+        if !self.poses_on_cpu
+            && let Some(deformation) = mesh.deformation()
+        {
+            pose = Some(
+                self.poses
+                    .slots
+                    .claim(mesh, left.and_then(|left| left.pose)),
+            );
+            mesh = &deformation.rest;
+        }
         let key = BatchKey {
-            mesh: self
-                .meshes
-                .slots
-                .claim(instance.mesh, left.map(|left| left.mesh)),
+            mesh: self.meshes.slots.claim(mesh, left.map(|left| left.mesh)),
+            pose,
             material: self
                 .materials
                 .claim(instance.material, left.map(|left| left.material)),
@@ -119,29 +150,38 @@ impl Batches {
     }
 
     /// Drops the empty batches, and tells the others where their meshes are, once those have been uploaded.
-    pub(super) fn settle(&mut self, have_meshes_moved: bool) {
-        if have_meshes_moved {
-            self.unsettled
-                .extend(self.all.iter().map(|(index, _)| index));
-        }
-        for index in std::mem::take(&mut self.unsettled) {
-            match self.all.get_mut(index) {
-                Some(batch) if batch.instances > 0 => {
-                    batch.placement = self.meshes.placements[batch.mesh_number]
-                }
-                Some(_) => drop(self.by_key.remove(&self.all.remove(index).key())),
-                None => {}
+    pub(super) fn settle(&mut self) {
+        for index in self.unsettled.drain(..) {
+            let Some(batch) = self.all.get_mut(index) else {
+                continue;
+            };
+            if batch.instances == 0 {
+                self.by_key.remove(&self.all.remove(index).key());
+                continue;
+            }
+            batch.placement = self.meshes.placement(batch.mesh_number);
+            if let Some(pose) = batch.pose {
+                batch.placement.base_vertex = self.poses.base_vertex(pose);
             }
         }
     }
 
     fn new_batch(&self, key: BatchKey) -> Batch {
+        let (slots, slot) = match key.pose {
+            Some(pose) => (&self.poses.slots, pose),
+            None => (&self.meshes.slots, key.mesh),
+        };
         let mesh = &self.meshes.slots.list[key.mesh];
         let material = &self.materials.list[key.material];
         Batch {
-            mesh: mesh.clone(),
+            mesh: slots.list[slot].clone(),
             mesh_number: key.mesh,
-            mesh_serial: self.meshes.slots.serials[key.mesh],
+            pose: key.pose,
+            mesh_serial: slots.serials[slot],
+            topology: mesh.data().topology,
+            index_count: mesh.data().indices.len() as u32,
+            has_many_clusters: key.pose.is_none()
+                && mesh.clusters().len() >= LEAST_CLUSTERS_TO_CULL,
             material_serial: self.materials.serials[key.material],
             placement: Placement::default(),
             volume: None,
@@ -157,6 +197,11 @@ impl Batches {
     }
 }
 
+/// Two poses that are equal count as one, so that a clip which holds still costs nothing more.
+pub(super) fn is_same_mesh(a: &Arc<Mesh>, b: &Arc<Mesh>) -> bool {
+    Arc::ptr_eq(a, b) || a.deformation().is_some() && a.deformation() == b.deformation()
+}
+
 fn is_mirrored(instance: &Instance) -> bool {
     instance.facing.is_none() && instance.transform.matrix3.determinant() < 0.0
 }
@@ -165,15 +210,21 @@ impl Batch {
     fn key(&self) -> BatchKey {
         BatchKey {
             mesh: self.mesh_number,
+            pose: self.pose,
             material: self.material,
             is_mirrored: self.is_mirrored,
             facing: self.facing,
         }
     }
 
+    /// Whether its vertices are among the posed ones.
+    pub fn is_posed(&self) -> bool {
+        self.pose.is_some()
+    }
+
     /// The topology, and which faces are drawn.
     pub fn variant(&self) -> Variant {
-        let topology = match self.mesh.data().topology {
+        let topology = match self.topology {
             Topology::Lines => PrimitiveTopology::LineList,
             Topology::Points => PrimitiveTopology::PointList,
             _ => PrimitiveTopology::TriangleList,
@@ -197,7 +248,7 @@ impl Batch {
     /// The whole mesh's place in the index buffer.
     pub fn indices(&self) -> Range<u32> {
         let first = self.placement.first_index;
-        first..first + self.mesh.data().indices.len() as u32
+        first..first + self.index_count
     }
 
     /// A billboard turns to face a camera that has this orientation.

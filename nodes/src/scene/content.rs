@@ -3,20 +3,23 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use glam::{DAffine3, Vec3};
-use ronder_graph::node::{Data, Node};
+use glam::Vec3;
+use ronder_graph::Diagnostic;
+use ronder_graph::node::{Data, Node, TaskContext};
 use ronder_scene::spatial::{Aabb, Bvh, Cells};
 use ronder_scene::volume::Volume;
-use ronder_scene::{Change, Instance, Material, Mesh, ObjectId, Scene};
+use ronder_scene::{Material, Scene};
 use slab::Slab;
 
-use super::batches::{Batch, BatchKey, Batches};
+use super::batches::{Batch, Batches};
+use super::delta::{Delta, NO_CHANGE};
 use super::meshes::MeshBuffers;
 use super::placed::{InstanceId, Placed};
+use super::poses::PoseInputs;
 use super::slots::{Replaced, next_serial};
-use super::source::Source;
+use super::source::{Given, Source};
 
 #[derive(Default)]
 pub(crate) struct Content {
@@ -29,30 +32,18 @@ pub(crate) struct Content {
     pub volumes: Vec<PlacedVolume>,
     /// New with each change. A counter would repeat itself after a restart, and look unchanged.
     pub revision: u64,
-    pub latest: Delta,
+    /// The one before, or 0 if there was none.
+    earlier_revision: u64,
+    latest: Delta,
     /// The slot of each instance.
-    slots: BTreeMap<InstanceId, usize>,
-    volume_instances: BTreeSet<InstanceId>,
+    pub(super) slots: BTreeMap<InstanceId, usize>,
+    pub(super) volume_instances: BTreeSet<InstanceId>,
     materials_with_emission_or_ior: usize,
     anisotropic_materials: usize,
+    exact_bounds: OnceLock<Aabb>,
     /// What this was made from.
-    source: Scene,
-}
-
-/// How the content differs from that of the revision before.
-#[derive(Default)]
-pub(crate) struct Delta {
-    pub since: u64,
-    pub moved: Vec<Moved>,
-    /// The slots that hold another material, in order.
-    pub materials: Vec<usize>,
-}
-
-/// An instance that has another place or mesh, with those that it had.
-pub(crate) struct Moved {
-    pub instance: usize,
-    pub transform: DAffine3,
-    pub mesh: Arc<Mesh>,
+    pub(super) source: Scene,
+    given: Arc<Given>,
 }
 
 pub(crate) struct PlacedVolume {
@@ -61,55 +52,43 @@ pub(crate) struct PlacedVolume {
     pub instances: Vec<usize>,
 }
 
-/// What one update has left to do. An instance joins its new batch last, when it is known which slots have no other user.
-#[derive(Default)]
-struct Edits<'a> {
-    joining: Vec<Joining<'a>>,
-    /// For the BVH, by slot.
-    boxes: Vec<(usize, Aabb)>,
-    moved: Vec<Moved>,
+/// What the task fills.
+#[derive(Clone, Copy)]
+pub(super) struct Buffers {
+    pub meshes: MeshBuffers,
+    pub poses: PoseInputs,
+    /// The limit for one that a shader writes.
+    most_bytes: u64,
 }
 
-struct Joining<'a> {
-    slot: usize,
-    instance: Instance<'a>,
-    left: BatchKey,
-}
-
-pub(super) fn declare(node: &mut Node, source: Data<Source>) -> (Data<Content>, MeshBuffers) {
+pub(super) fn declare(node: &mut Node, source: Data<Source>) -> (Data<Content>, Buffers) {
     let limits = node.limits();
     let most_bytes = limits
         .max_buffer_size
         .min(limits.max_storage_buffer_binding_size);
     let mut task = node.task("content").reads(source);
-    let buffers = MeshBuffers::declare(&mut task, "");
+    let meshes = MeshBuffers::declare(&mut task, "");
+    let sources = task.buffer("rest_vertices", 0);
+    let buffers = Buffers {
+        meshes,
+        poses: PoseInputs::declare(&mut task, sources),
+        most_bytes,
+    };
     let content = task.run(move |context, content: &mut Content| {
-        let source = context.data(source)?;
-        let motion_bounds = source.motion_bounds();
-        let scene = source.scene.clone();
-        let moved = content.follow(&scene);
-        let steady_bounds = content.bvh.bounds().union(motion_bounds).or_unit();
-        let is_same =
-            steady_bounds == content.steady_bounds && Arc::ptr_eq(&content.cells, &scene.cells);
-        if moved.is_none() && is_same {
-            context.unchanged();
-            return Ok(());
+        let source = context.data(source)?.clone();
+        let was_empty = content.revision == 0;
+        let mut result = content.update(context, buffers, &source);
+        // The buffers may be full of gaps that nothing fits into.
+        if result.is_err() && !was_empty {
+            *content = Content::default();
+            result = content.update(context, buffers, &source);
         }
-        let have_meshes_moved = content
-            .batches
-            .meshes
-            .upload(context, buffers, most_bytes)?;
-        content.batches.settle(have_meshes_moved);
-        content.list_volumes();
-        content.latest = Delta {
-            since: content.revision,
-            moved: moved.unwrap_or_default(),
-            materials: content.settle_materials(),
-        };
-        content.revision = next_serial();
-        content.cells = scene.cells.clone();
-        content.steady_bounds = steady_bounds;
-        Ok(())
+        if result.is_err() && content.batches.poses.slots.count() > 0 {
+            *content = Content::default();
+            content.batches.poses_on_cpu = true;
+            result = content.update(context, buffers, &source);
+        }
+        result
     });
     (content, buffers)
 }
@@ -132,9 +111,45 @@ impl Content {
             .map(|&slot| (slot, &self.instances[slot]))
     }
 
-    /// Around the objects where they are now, and never empty.
+    /// What has changed since a revision, or `None` if that is too long ago to tell.
+    pub fn changes_since(&self, revision: u64) -> Option<&Delta> {
+        match revision {
+            0 => None,
+            _ if revision == self.revision => Some(&NO_CHANGE),
+            _ if revision == self.earlier_revision => Some(&self.latest),
+            _ => None,
+        }
+    }
+
+    /// Around the objects where they are now, and never empty. It is a little larger than a posed mesh.
     pub fn bounds(&self) -> Aabb {
         self.bvh.bounds().or_unit()
+    }
+
+    /// The same with no room to spare, for what frames the scene. This poses each posed mesh on the CPU.
+    pub fn exact_bounds(&self) -> Aabb {
+        self.exact_bounds_or_empty().or_unit()
+    }
+
+    /// Exact steady bounds. Rays start relative to their middle, and so does the fingerprint of baked light.
+    pub fn traced_bounds(&self) -> Aabb {
+        let animation = self.given.animation_bounds().unwrap_or_default();
+        self.exact_bounds_or_empty().union(animation).or_unit()
+    }
+
+    fn exact_bounds_or_empty(&self) -> Aabb {
+        if self.batches.poses.slots.count() == 0 && !self.batches.poses_on_cpu {
+            return self.bvh.bounds();
+        }
+        *self.exact_bounds.get_or_init(|| {
+            let mut bounds = Aabb::EMPTY;
+            self.source.for_each_instance(|instance| {
+                if instance.conservative_bounds().radius().is_finite() {
+                    bounds = bounds.union(instance.bounds());
+                }
+            });
+            bounds
+        })
     }
 
     /// Whether any material needs the G-buffer's `emission` texture.
@@ -152,97 +167,33 @@ impl Content {
         files.into_iter().map(Path::to_path_buf).collect()
     }
 
-    /// Brings the instances and the BVH up to date. Returns those that have moved, or `None` if none has changed at all.
-    fn follow(&mut self, scene: &Scene) -> Option<Vec<Moved>> {
-        let before = std::mem::replace(&mut self.source, scene.clone());
-        let mut edits = Edits::default();
-        scene.for_each_change(&before, |change| match change {
-            Change::Fewer(object, count) => self.truncate(object, count, &mut edits),
-            Change::Instance(place, instance) => self.set(place, instance, &mut edits),
-            _ => {}
-        });
-        if edits.boxes.is_empty() {
-            return None;
+    fn update(
+        &mut self,
+        context: &mut TaskContext,
+        buffers: Buffers,
+        source: &Source,
+    ) -> Result<(), Diagnostic> {
+        let mut delta = self.follow(&source.scene);
+        delta.is_everywhere |= !Arc::ptr_eq(&self.cells, &source.scene.cells);
+        self.given = source.given.clone();
+        let steady_bounds = self.bvh.bounds().union(self.given.motion_bounds).or_unit();
+        if delta.boxes.is_empty() && !delta.is_everywhere && steady_bounds == self.steady_bounds {
+            context.unchanged();
+            return Ok(());
         }
-        for Joining {
-            slot,
-            instance,
-            left,
-        } in edits.joining
-        {
-            self.instances[slot].batch = self.batches.join(&instance, Some(left)) as u32;
-        }
-        self.bvh.update(&edits.boxes);
-        Some(edits.moved)
-    }
-
-    fn truncate(&mut self, object: ObjectId, count: usize, edits: &mut Edits) {
-        let id = |place| InstanceId { object, place };
-        while let Some((&gone, _)) = self.slots.range(id(count)..=id(usize::MAX)).next() {
-            self.remove(gone, edits);
-        }
-    }
-
-    fn remove(&mut self, id: InstanceId, edits: &mut Edits) {
-        if let Some(slot) = self.slots.remove(&id) {
-            self.batches
-                .leave(self.instances.remove(slot).batch as usize);
-            self.volume_instances.remove(&id);
-            edits.boxes.push((slot, Aabb::EMPTY));
-        }
-    }
-
-    fn set<'a>(&mut self, place: usize, instance: Instance<'a>, edits: &mut Edits<'a>) {
-        let id = InstanceId {
-            object: instance.object,
-            place,
-        };
-        let bounds = instance.bounds();
-        if !bounds.radius().is_finite() {
-            return self.remove(id, edits);
-        }
-        if instance.mesh.volume().is_some() {
-            self.volume_instances.insert(id);
-        } else {
-            self.volume_instances.remove(&id);
-        }
-        let placed = |batch| Placed {
-            id,
-            transform: instance.transform,
-            bounds,
-            batch,
-            detail: instance.detail.map(Box::new),
-        };
-        let slot = *self.slots.entry(id).or_insert(self.instances.vacant_key());
-        let Some(known) = self.instances.get(slot) else {
-            self.instances
-                .insert(placed(self.batches.join(&instance, None) as u32));
-            edits.boxes.push((slot, bounds));
-            return;
-        };
-
-        let batch = known.batch;
-        let keeps_batch = self.batches.suits(batch as usize, &instance);
-        let mesh = &self.batch_of(known).mesh;
-        if known.transform != instance.transform || !Arc::ptr_eq(mesh, instance.mesh) {
-            edits.moved.push(Moved {
-                instance: slot,
-                transform: known.transform,
-                mesh: mesh.clone(),
-            });
-        } else if keeps_batch && known.detail.as_deref() == instance.detail.as_ref() {
-            return;
-        }
-        if !keeps_batch {
-            let left = self.batches.leave(batch as usize);
-            edits.joining.push(Joining {
-                slot,
-                instance,
-                left,
-            });
-        }
-        self.instances[slot] = placed(batch);
-        edits.boxes.push((slot, bounds));
+        let Batches { meshes, poses, .. } = &mut self.batches;
+        delta.meshes = meshes.upload(context, buffers.meshes)?;
+        poses.forget_sources(&delta.meshes)?;
+        poses.upload(context, buffers.poses, &meshes.slots, buffers.most_bytes)?;
+        self.batches.settle();
+        delta.is_everywhere |= self.list_volumes();
+        delta.materials = self.settle_materials();
+        self.latest = delta;
+        self.earlier_revision = std::mem::replace(&mut self.revision, next_serial());
+        self.cells = source.scene.cells.clone();
+        self.steady_bounds = steady_bounds;
+        self.exact_bounds = OnceLock::new();
+        Ok(())
     }
 
     /// Returns the slots that hold another material now.
@@ -259,9 +210,9 @@ impl Content {
         slots
     }
 
-    /// In the order in which the scene first has them.
-    fn list_volumes(&mut self) {
-        self.volumes.clear();
+    /// Lists them in the order in which the scene first has them, and returns whether that has changed.
+    fn list_volumes(&mut self) -> bool {
+        let before = std::mem::take(&mut self.volumes);
         let mut numbers = BTreeMap::new();
         for id in &self.volume_instances {
             let slot = self.slots[id];
@@ -282,5 +233,10 @@ impl Content {
             self.volumes[number].instances.push(slot);
             batch.volume = Some(number);
         }
+        let serial = |volume: &PlacedVolume| volume.serial;
+        !before
+            .iter()
+            .map(serial)
+            .eq(self.volumes.iter().map(serial))
     }
 }

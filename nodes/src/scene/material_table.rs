@@ -180,9 +180,11 @@ pub(super) fn declare(node: &mut Node, content: Data<Content>, anisotropy: Data<
                 anisotropy: settings.anisotropy,
             },
         );
-        if before.revision == content.latest.since && before.anisotropy == settings.anisotropy {
+        if before.anisotropy == settings.anisotropy
+            && let Some(delta) = content.changes_since(before.revision)
+        {
             let mut rows = Vec::new();
-            for &slot in &content.latest.materials {
+            for &slot in &delta.materials {
                 rows.push((slot, settings.row(&materials[slot])?));
             }
             return context.update_table(table, rows);

@@ -3,7 +3,7 @@
 use glam::{Vec2, Vec3, Vec4};
 use ronder_graph::Diagnostic;
 use ronder_graph::node::{
-    Buffer, Data, Export, Pass, Program, Render, Task, TaskContext, VertexLayout,
+    Buffer, Commands, Data, Export, Pass, Program, Render, Task, TaskContext, VertexLayout,
 };
 use ronder_graph::wgpu::VertexFormat;
 use ronder_graph::wgpu::util::DrawIndexedIndirectArgs;
@@ -21,7 +21,7 @@ pub(crate) const ATTRIBUTES: VertexLayout = VertexLayout::per_vertex(&[
 
 #[repr(C)]
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-struct Attributes {
+pub(super) struct Attributes {
     normal: [i16; 4],
     tangent: [i16; 4],
     uvs: [Vec2; 2],
@@ -33,7 +33,15 @@ pub(crate) struct MeshBuffers {
     pub positions: Buffer,
     pub attributes: Buffer,
     pub indices: Buffer,
+    pub posed: Option<PosedBuffers>,
     pub generated: Option<Generated>,
+}
+
+/// The vertices that the GPU has posed. They use the indices of their mesh at rest.
+#[derive(Clone, Copy)]
+pub(crate) struct PosedBuffers {
+    pub positions: Buffer,
+    pub attributes: Buffer,
 }
 
 /// The surfaces that the GPU has made for the volumes. Their vertices follow the others in the same buffers.
@@ -69,16 +77,31 @@ impl MeshBuffers {
             positions: buffer("positions"),
             attributes: buffer("attributes"),
             indices: buffer("indices"),
+            posed: None,
             generated: None,
         }
     }
 
-    /// Lets a pass draw the generated surfaces too.
-    pub fn read_by<'n, 'a>(self, pass: Pass<'n, 'a, Render>) -> Pass<'n, 'a, Render> {
+    /// Lets a pass draw the posed meshes and the generated surfaces too.
+    pub fn read_by<'n, 'a>(self, mut pass: Pass<'n, 'a, Render>) -> Pass<'n, 'a, Render> {
+        if let Some(posed) = self.posed {
+            pass = pass.vertices(posed.positions).vertices(posed.attributes);
+        }
         match self.generated {
             Some(generated) => pass.indirect(generated.draws).indices(generated.indices),
             None => pass,
         }
+    }
+
+    /// Makes the program that is set take the posed vertices, or else those at rest.
+    pub fn select(self, commands: &mut Commands, is_posed: bool) -> Result<(), Diagnostic> {
+        if is_posed && let Some(posed) = self.posed {
+            commands.set_vertices(self.positions, posed.positions, 0)?;
+            return commands.set_vertices(self.attributes, posed.attributes, 0);
+        }
+        commands.set_vertex_offset(self.positions, 0);
+        commands.set_vertex_offset(self.attributes, 0);
+        Ok(())
     }
 
     /// Adds what only the GPU has.
@@ -115,25 +138,9 @@ impl MeshBuffers {
         context.write_buffer(self.positions, bytemuck::cast_slice(&positions))?;
         context.write_buffer(self.attributes, bytemuck::cast_slice(&packed))
     }
-
-    pub(super) fn update_vertices(
-        self,
-        context: &mut TaskContext,
-        data: &MeshData,
-        first: u64,
-    ) -> Result<(), Diagnostic> {
-        let positions = bytemuck::cast_slice(&data.positions);
-        context.update_buffer(self.positions, first * POSITIONS.stride(), positions)?;
-        let packed: Vec<_> = attributes(data).collect();
-        context.update_buffer(
-            self.attributes,
-            first * ATTRIBUTES.stride(),
-            bytemuck::cast_slice(&packed),
-        )
-    }
 }
 
-fn attributes(data: &MeshData) -> impl Iterator<Item = Attributes> {
+pub(super) fn attributes(data: &MeshData) -> impl Iterator<Item = Attributes> {
     (0..data.positions.len()).map(|vertex| Attributes::of(data, vertex))
 }
 

@@ -4,6 +4,9 @@
 
 mod batches;
 mod content;
+mod delta;
+mod follow;
+mod heap;
 mod instances;
 mod material_table;
 mod materials;
@@ -11,24 +14,29 @@ mod mesh_heap;
 mod meshes;
 mod permutation;
 mod placed;
+mod pose_layout;
+mod poses;
 mod slots;
 mod source;
 mod view;
 
 use std::sync::Arc;
 
-use ronder_graph::Diagnostic;
+use ronder_graph::Diagnostics;
 use ronder_graph::node::{Buffer, Data, Export, Node, Port, Table, Texture, TextureDesc};
 use ronder_graph::wgpu::TextureFormat;
 use ronder_scene::Scene;
 
 pub(crate) use batches::Batch;
 pub(crate) use content::Content;
+pub(crate) use heap::{Heap, Patches};
 pub(crate) use instances::{INSTANCES, instance_rows};
 pub(crate) use materials::is_clear;
 pub(crate) use meshes::{ATTRIBUTES, Capacity, Generated, MeshBuffers, POSITIONS};
 pub(crate) use permutation::Permutation;
 pub(crate) use placed::{InstanceId, Placed};
+pub(crate) use pose_layout::{PAGE_SIZE, Page, row_count, work_for, write_rows};
+pub(crate) use poses::{POSE_SHADER, PoseInputs};
 pub(crate) use source::Source;
 pub(crate) use view::{View, declare_view, eye_from_center};
 
@@ -39,6 +47,8 @@ pub(crate) struct ScenePort {
     pub source: Data<Source>,
     pub content: Data<Content>,
     pub meshes: MeshBuffers,
+    /// `sources` in `geometry/pose.wgsl`.
+    pub rest_vertices: Buffer,
     pub materials: Table,
     /// The anisotropic filtering of the materials' samplers.
     pub anisotropy: Data<u32>,
@@ -55,9 +65,13 @@ pub(crate) struct ScenePort {
 
 impl ScenePort {
     /// Declares the scene that the host supplies, or else `fallback`.
-    pub fn declare(node: &mut Node, fallback: Arc<Scene>) -> Result<Self, Diagnostic> {
+    pub fn declare(node: &mut Node, fallback: Arc<Scene>) -> Result<Self, Diagnostics> {
         let source = source::declare(node, fallback);
-        let (content, meshes) = content::declare(node, source);
+        let (content, buffers) = content::declare(node, source);
+        let meshes = MeshBuffers {
+            posed: Some(poses::declare(node, content, buffers.poses)?),
+            ..buffers.meshes
+        };
         let (view, view_uniform) = view::declare(node, source, content);
         let anisotropy = node.live("anisotropy")?;
         let materials = material_table::declare(node, content, anisotropy);
@@ -66,6 +80,7 @@ impl ScenePort {
             source,
             content,
             meshes,
+            rest_vertices: buffers.poses.sources,
             materials,
             anisotropy,
             view,
@@ -75,6 +90,7 @@ impl ScenePort {
             samples: 1,
         })
     }
+
     /// That of the view's pictures.
     pub fn size(&self, node: &mut Node) -> [u32; 2] {
         self.own_size.unwrap_or_else(|| node.frame_size())

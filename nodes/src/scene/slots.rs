@@ -40,8 +40,8 @@ impl<T> Slots<T> {
 
     /// Returns the slot of a thing, for one more user. A new thing takes the slot that this user had, if that has no other.
     pub(super) fn claim(&mut self, thing: &Arc<T>, earlier: Option<usize>) -> usize {
-        let slot = match (self.by_address.get(&address(thing)), earlier) {
-            (Some(&known), _) => known,
+        let slot = match (self.find(thing), earlier) {
+            (Some(known), _) => known,
             (None, Some(earlier)) if self.users[earlier] == 0 => self.put(earlier, thing.clone()),
             (None, _) => {
                 let slot = self.free.pop().unwrap_or_else(|| self.add_slot());
@@ -50,6 +50,15 @@ impl<T> Slots<T> {
         };
         self.users[slot] += 1;
         slot
+    }
+
+    pub(super) fn find(&self, thing: &Arc<T>) -> Option<usize> {
+        self.by_address.get(&address(thing)).copied()
+    }
+
+    /// How many are taken.
+    pub(super) fn count(&self) -> usize {
+        self.list.len() - self.free.len()
     }
 
     pub(super) fn release(&mut self, slot: usize) {

@@ -6,27 +6,29 @@ use ronder_graph::node::{Changes, Data, Node};
 use ronder_scene::Scene;
 use ronder_scene::spatial::Aabb;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Source {
     pub scene: Scene,
-    /// As the host or the file has it, with its animation.
-    given: Scene,
-    /// Finding them takes a look at every object.
+    pub(super) given: Arc<Given>,
+}
+
+/// The objects as the host or the file has them, with their animation.
+#[derive(Default)]
+pub(super) struct Given {
+    scene: Scene,
+    /// Conservative bounds of the objects that move, over their whole animation.
+    pub motion_bounds: Aabb,
+    /// Finding them takes a look at every object, and poses every vertex.
     bounds: OnceLock<Aabb>,
 }
 
-impl Source {
-    /// Around the objects that move, over their whole animation.
-    pub fn motion_bounds(&self) -> Aabb {
-        self.given.motion_bounds()
-    }
-
+impl Given {
     /// Around all of a scene that moves, so that a fitted camera holds still.
     pub fn animation_bounds(&self) -> Option<Aabb> {
-        if !self.given.has_moving_objects() {
+        if !self.scene.has_moving_objects() {
             return None;
         }
-        Some(*self.bounds.get_or_init(|| self.given.bounds()))
+        Some(*self.bounds.get_or_init(|| self.scene.bounds()))
     }
 }
 
@@ -42,9 +44,12 @@ pub(super) fn declare(node: &mut Node, fallback: Arc<Scene>) -> Data<Source> {
         } else {
             given.clone()
         };
-        if !given.shares_objects_with(&source.given) {
-            source.given = given.clone();
-            source.bounds = OnceLock::new();
+        if !given.shares_objects_with(&source.given.scene) {
+            source.given = Arc::new(Given {
+                scene: given.clone(),
+                motion_bounds: given.motion_bounds(),
+                bounds: OnceLock::new(),
+            });
         }
         scene.camera = scene.camera.or_else(|| scene.model_camera());
         scene.lights.extend(scene.model_lights());

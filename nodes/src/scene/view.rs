@@ -85,7 +85,10 @@ pub(super) fn declare(
         let camera = match context.host()?.copied().or(scene.camera) {
             Some(camera) => camera,
             None => {
-                let whole = source.animation_bounds().map_or(bounds, Aabb::or_unit);
+                let whole = match source.given.animation_bounds() {
+                    Some(whole) => whole.or_unit(),
+                    None => context.data(content)?.exact_bounds(),
+                };
                 Camera::fitted(whole, size.x / size.y)
             }
         };
@@ -124,7 +127,7 @@ pub(crate) fn eye_from_center(
             let eye = task.buffer("eye", 0);
             task.run(move |context, (): &mut ()| {
                 let offset =
-                    context.data(view)?.eye - context.data(content)?.steady_bounds.center();
+                    context.data(view)?.eye - context.data(content)?.traced_bounds().center();
                 context.write_buffer(eye, bytemuck::bytes_of(&offset.as_vec3()))
             });
             Ok(eye)

@@ -77,7 +77,7 @@ struct Packed {
 impl Packed {
     fn of(content: &Content) -> Self {
         let mut packed = Self::default();
-        let world_from_center = DAffine3::from_translation(content.steady_bounds.center());
+        let world_from_center = DAffine3::from_translation(content.traced_bounds().center());
         for entry in &content.volumes {
             let Values::Solid(solid) = &entry.volume.values else {
                 continue;

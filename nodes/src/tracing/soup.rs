@@ -125,7 +125,7 @@ impl Soup {
             return Err(Diagnostic::error(Code::Limit, message)
                 .with_help("use fewer copies, or coarser meshes"));
         }
-        let origin = content.steady_bounds.center();
+        let origin = content.traced_bounds().center();
         let mut triangles = Vec::with_capacity(count);
         for placed in traced {
             add_triangles(content, placed, origin, &mut triangles);
@@ -143,7 +143,7 @@ impl Soup {
         let empty = Self {
             materials: content.batches.materials.list.clone(),
             origin,
-            radius: content.steady_bounds.radius() as f32,
+            radius: content.traced_bounds().radius() as f32,
             corrected_files: content.corrected_files(),
             ..Self::default()
         };

@@ -73,14 +73,18 @@ impl NodeKind for ViewNode {
         let is_same_camera = keeps_shape && projection == "Same";
         node.warm_up(if has_jitter { JITTERS } else { 0 });
         let is_same_view = is_same_camera && size.is_none() && !has_jitter;
-        let change = move |mut view: View, bounds, context: &TaskContext| {
+        let change = move |mut view: View, _, context: &TaskContext| {
             if let Some(size) = size {
                 view = resized(view, size);
             }
             if has_jitter {
                 view.jitter = jitter(context.frame_number()?);
             }
-            Ok(reprojected(view, &projection, bounds))
+            if projection != "Same" {
+                let bounds = context.data(scene.content)?.exact_bounds();
+                view = reprojected(view, &projection, bounds);
+            }
+            Ok(view)
         };
         let mut derived = scene;
         if !is_same_view {

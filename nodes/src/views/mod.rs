@@ -4,6 +4,7 @@
 mod kinds;
 mod motion;
 mod root;
+mod tracker;
 
 use ronder_graph::node::{Buffer, Node, Signature, Task, TaskContext};
 use ronder_graph::{Diagnostic, Diagnostics};

@@ -3,19 +3,17 @@
 //! The camera's share follows from depth, in one pass. Only what has moved or changed its shape is drawn again. Lines,
 //! points and transparent surfaces get the motion of the depth behind them.
 
-use std::ops::Range;
-use std::sync::Arc;
-
-use glam::{DVec2, Mat4, Vec3, Vec4};
-use ronder_graph::Diagnostics;
+use glam::{DVec2, Mat4};
 use ronder_graph::node::{
-    Node, NodeKind, Program, Signature, Texture, TextureDesc, Variant, VertexLayout,
+    Buffer, Commands, Data, Dispatch, Node, NodeKind, Program, Signature, Texture, TextureDesc,
+    Variant, VertexLayout,
 };
 use ronder_graph::wgpu::{TextureFormat, VertexFormat};
-use ronder_scene::Topology;
-use ronder_scene::spatial::Containment;
+use ronder_graph::{Diagnostic, Diagnostics};
 
-use crate::scene::{Content, INSTANCES, POSITIONS, ScenePort, View, instance_rows};
+use super::tracker::{Earlier, Moved, Tracker};
+use crate::scene::{INSTANCES, POSE_SHADER, POSITIONS, PoseInputs, ScenePort, work_for};
+use crate::steps::update;
 
 const EARLIER_POSITIONS: VertexLayout =
     VertexLayout::per_vertex(&[("earlier_position", VertexFormat::Float32x3)]);
@@ -26,69 +24,6 @@ const EARLIER_INSTANCES: VertexLayout = VertexLayout::per_instance(&[
 ]);
 
 pub(crate) struct Motion;
-
-/// The frame before, and what differs from it.
-#[derive(Default)]
-struct Tracker {
-    view: Option<View>,
-
-    revision: u64,
-    moved: Vec<Moved>,
-}
-
-struct Moved {
-    indices: Range<u32>,
-    first_vertex: u64,
-    /// Where its vertices of the frame before start, if it has changed its shape.
-    first_earlier_vertex: Option<u64>,
-}
-
-#[derive(Default)]
-struct Uploads {
-    now: Vec<[Vec4; 3]>,
-    before: Vec<[Vec4; 3]>,
-    positions: Vec<Vec3>,
-}
-
-impl Tracker {
-    fn follow(&mut self, content: &Content, view: &View) -> Uploads {
-        let mut uploads = Uploads::default();
-        self.moved.clear();
-        if std::mem::replace(&mut self.revision, content.revision) != content.latest.since {
-            return uploads;
-        }
-
-        let volume = view.volume();
-        for earlier in &content.latest.moved {
-            let placed = &content.instances[earlier.instance];
-            let batch = content.batch_of(placed);
-            let data = batch.mesh.data();
-            let earlier_positions = &earlier.mesh.data().positions;
-            let is_rigid = Arc::ptr_eq(&earlier.mesh, &batch.mesh);
-
-            let can_follow = data.topology == Topology::Triangles
-                && data.positions.len() == earlier_positions.len();
-            if !can_follow || volume.classify(placed.bounds) == Containment::Outside {
-                continue;
-            }
-            let mut first_earlier_vertex = None;
-            if !is_rigid {
-                first_earlier_vertex = Some(uploads.positions.len() as u64);
-                uploads.positions.extend(earlier_positions);
-            }
-            self.moved.push(Moved {
-                indices: batch.indices(),
-                first_vertex: batch.placement.base_vertex as u64,
-                first_earlier_vertex,
-            });
-            uploads.now.push(instance_rows(placed.transform, view.eye));
-            uploads
-                .before
-                .push(instance_rows(earlier.transform, view.eye));
-        }
-        uploads
-    }
-}
 
 impl NodeKind for Motion {
     fn signature(&self) -> Signature {
@@ -117,6 +52,7 @@ impl NodeKind for Motion {
         let now = task.buffer("now", INSTANCES.stride());
         let before = task.buffer("before", EARLIER_INSTANCES.stride());
         let positions = task.buffer("positions", EARLIER_POSITIONS.stride());
+        let poses = PoseInputs::declare(&mut task, scene.rest_vertices);
         let tracker = task.run(move |context, tracker: &mut Tracker| {
             if context.frame_number()? == 0 {
                 *tracker = Tracker::default();
@@ -130,8 +66,18 @@ impl NodeKind for Motion {
             context.write_buffer(cameras, bytemuck::bytes_of(&matrices))?;
             context.write_buffer(now, bytemuck::cast_slice(&uploads.now))?;
             context.write_buffer(before, bytemuck::cast_slice(&uploads.before))?;
+            context.write_buffer(poses.pages, bytemuck::cast_slice(&uploads.pages))?;
+            context.write_buffer(poses.rows, bytemuck::cast_slice(&uploads.rows))?;
+            context.write_buffer(
+                poses.work,
+                bytemuck::bytes_of(&work_for(uploads.pages.len() as u32)),
+            )?;
             context.write_buffer(positions, bytemuck::cast_slice(&uploads.positions))
         });
+        let shapes = EarlierShapes {
+            uploaded: positions,
+            posed: declare_earlier_poses(node, tracker, poses)?,
+        };
 
         let shader = node.shader("ronder:/shaders/views/motion.wgsl")?;
         let size = node.desc(depth).size;
@@ -147,8 +93,10 @@ impl NodeKind for Motion {
                 .vertices(positions, EARLIER_POSITIONS)
         };
         let mut motion = node.texture("motion", TextureDesc::new(TextureFormat::Rg16Float, size));
-        let pass = node
-            .render("")
+        let pass = scene
+            .meshes
+            .read_by(node.render(""))
+            .vertices(shapes.posed)
             .bind("view", scene.view_uniform)
             .bind("cameras", cameras)
             .bind("depth", depth)
@@ -162,24 +110,73 @@ impl NodeKind for Motion {
                 commands.set_program("camera", Variant::new())?;
                 commands.draw(0..3, 0..1);
                 for (moved, instance) in commands.data(tracker)?.moved.iter().zip(0..) {
-                    let program = match moved.first_earlier_vertex {
-                        Some(_) => "deformed",
-                        None => "rigid",
-                    };
-                    commands.set_program(program, Variant::new())?;
-                    commands.set_vertex_offset(
-                        scene.meshes.positions,
-                        moved.first_vertex * POSITIONS.stride(),
-                    );
-                    commands.set_vertex_offset(
-                        positions,
-                        moved.first_earlier_vertex.unwrap_or(0) * POSITIONS.stride(),
-                    );
-                    commands.draw_indexed(moved.indices.clone(), 0, instance..instance + 1);
+                    record(commands, scene, shapes, moved, instance)?;
                 }
                 Ok(())
             });
         node.output("motion", motion);
         Ok(())
     }
+}
+
+/// The positions that meshes had in the frame before.
+#[derive(Clone, Copy)]
+struct EarlierShapes {
+    uploaded: Buffer,
+    posed: Buffer,
+}
+
+fn declare_earlier_poses(
+    node: &mut Node,
+    tracker: Data<Tracker>,
+    inputs: PoseInputs,
+) -> Result<Buffer, Diagnostics> {
+    let task = node.task("has_poses").reads(tracker);
+    let has_poses = task.run(move |context, has_poses: &mut bool| {
+        let is_any = context.data(tracker)?.posed_vertices > 0;
+        update(context, has_poses, is_any);
+        Ok(())
+    });
+    let mut positions = node.growing_buffer("earlier_poses", tracker, |tracker| {
+        tracker.posed_vertices * POSITIONS.stride()
+    });
+    let shader = node.shader(POSE_SHADER)?.entry_point("pose_positions");
+    inputs
+        .bind(node.compute("earlier_poses"))
+        .only_if(has_poses)
+        .write("positions", &mut positions)
+        .dispatch(&shader, Dispatch::Indirect(inputs.work, 0));
+    Ok(positions)
+}
+
+fn record(
+    commands: &mut Commands,
+    scene: ScenePort,
+    shapes: EarlierShapes,
+    moved: &Moved,
+    instance: u32,
+) -> Result<(), Diagnostic> {
+    let program = match moved.earlier {
+        Earlier::Same => "rigid",
+        Earlier::Uploaded(_) | Earlier::Posed(_) => "deformed",
+    };
+    commands.set_program(program, Variant::new())?;
+    // The two sets of positions start at different vertices, so no base vertex would do.
+    let offset = |vertex: u64| vertex * POSITIONS.stride();
+    let own = scene.meshes.positions;
+    match scene.meshes.posed {
+        Some(posed) if moved.is_posed => {
+            commands.set_vertices(own, posed.positions, offset(moved.first_vertex))?
+        }
+        _ => commands.set_vertex_offset(own, offset(moved.first_vertex)),
+    }
+    match moved.earlier {
+        Earlier::Same => {}
+        Earlier::Uploaded(first) => commands.set_vertex_offset(shapes.uploaded, offset(first)),
+        Earlier::Posed(first) => {
+            commands.set_vertices(shapes.uploaded, shapes.posed, offset(first))?
+        }
+    }
+    commands.draw_indexed(moved.indices.clone(), 0, instance..instance + 1);
+    Ok(())
 }

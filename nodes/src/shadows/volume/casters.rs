@@ -16,6 +16,8 @@ use crate::shadows::{casters_of_view, relative_to_eye};
 
 /// Only depth-fail needs the far cap as well as the near one.
 const BOTH_CAPS: u32 = 2;
+/// Marks a base vertex that is among the posed ones.
+const POSED: u32 = 1 << 31;
 /// A face has 28 bits for its triangle's place.
 const MOST_FACE_BYTES: u64 = 1 << 30;
 
@@ -75,7 +77,7 @@ struct Caster {
     light: Vec4,
     first_place: u32,
     first_half_edge: u32,
-    base_vertex: i32,
+    base_vertex: u32,
     draw: u32,
     first_face: u32,
     caps: u32,
@@ -277,7 +279,7 @@ impl Planner<'_> {
         let level = if batch.volume.is_some() {
             self.edges.generated
         } else {
-            self.edges.levels[batch.mesh_number][found.level]
+            self.edges.level(batch.mesh_number, found.level)
         };
         if level.triangles == 0 {
             return None;
@@ -291,6 +293,7 @@ impl Planner<'_> {
                 .is_none();
         let is_seen_from_outside = is_opaque
             && level.is_solid
+            && (!batch.is_posed() || batch.mesh.is_solid())
             && !placed
                 .bounds
                 .overlaps(Aabb::around(view.corners(0.0, view.near)));
@@ -306,7 +309,8 @@ impl Planner<'_> {
         }
         let base_vertex = match batch.volume {
             Some(_) => 0,
-            None => batch.placement.base_vertex,
+            None if batch.is_posed() => batch.placement.base_vertex as u32 | POSED,
+            None => batch.placement.base_vertex as u32,
         };
         let caster = Caster {
             transform: instance_rows(search.transform(found), view.eye),

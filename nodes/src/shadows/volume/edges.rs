@@ -1,30 +1,35 @@
 //! The half-edges of each mesh at each level of detail, on the GPU. They are found once, and outlast an animation.
 
-use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::Arc;
 
-use ronder_graph::Diagnostics;
 use ronder_graph::node::{Buffer, Data, Dispatch, Node};
-use ronder_scene::{Adjacency, Mesh, MeshData, Topology};
+use ronder_graph::{Diagnostic, Diagnostics};
+use ronder_scene::{Adjacency, Mesh, Topology};
 
 use crate::culling::Lod;
-use crate::scene::{Generated, ScenePort};
+use crate::scene::{Generated, Heap, Patches, ScenePort};
 
 /// A shader walks a ring in one loop. The sum over an edge is the same however its half-edges are grouped.
 const LONGEST_RING: usize = 64;
 
 #[derive(Default)]
 pub(super) struct Edges {
-    /// For each mesh, from the whole one to the coarsest.
-    pub levels: Vec<Vec<Level>>,
     /// All the room for the surfaces of volumes, which follows the meshes.
     pub generated: Level,
-    meshes: Vec<MeshRings>,
+    /// For each slot.
+    meshes: Vec<MeshEdges>,
+    heap: Heap,
+    revision: u64,
 }
 
-struct MeshRings {
-    mesh: Arc<Mesh>,
-    levels: Arc<[Rings]>,
+#[derive(Default)]
+struct MeshEdges {
+    /// From the whole mesh to the coarsest.
+    levels: Vec<Level>,
+    half_edges: Range<u32>,
+    /// Present if it has no other level, so that a mesh which has only moved its vertices can take over.
+    whole: Option<(Arc<Mesh>, Adjacency)>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -33,12 +38,6 @@ pub(super) struct Level {
     pub triangles: u32,
     /// It is closed, and its front faces are on the outside.
     pub is_solid: bool,
-}
-
-struct Rings {
-    adjacency: Adjacency,
-    half_edges: Vec<HalfEdge>,
-    is_solid: bool,
 }
 
 /// `HalfEdge` in `shadows/volume_layout.wgsl`.
@@ -114,119 +113,108 @@ fn declare_meshes(node: &mut Node, scene: ScenePort, lod: Lod) -> (Data<Edges>, 
     }
     let buffer = task.buffer("half_edges", 0);
     let edges = task.run(move |context, edges: &mut Edges| {
-        let before = std::mem::take(&mut edges.meshes);
-        edges.meshes = find_rings(
-            &context.data(scene.content)?.batches.meshes.slots.list,
-            &before,
-            lod,
-        );
+        let content = context.data(scene.content)?;
+        let meshes = &content.batches.meshes.slots.list;
+        let changed = match content.changes_since(edges.revision) {
+            Some(delta) => delta.meshes.clone(),
+            None => {
+                *edges = Edges::default();
+                (0..meshes.len()).collect()
+            }
+        };
+        edges.revision = content.revision;
+        edges.meshes.resize_with(meshes.len(), MeshEdges::default);
+        let mut patches = Patches::new();
+        for &slot in &changed {
+            edges.replace(slot, &meshes[slot], lod, &mut patches)?;
+        }
         let triangles = match capacity {
             Some(capacity) => context.data(capacity)?.triangles as u32,
             None => 0,
         };
-        let address = |mesh: &MeshRings| Arc::as_ptr(&mesh.levels);
-        let has_same_rings = before
-            .iter()
-            .map(address)
-            .eq(edges.meshes.iter().map(address));
-        if has_same_rings && triangles == edges.generated.triangles {
+        if changed.is_empty() && triangles == edges.generated.triangles {
             context.unchanged();
-            return Ok(());
-        }
-
-        let mut all = Vec::<HalfEdge>::new();
-        edges.levels.clear();
-        for mesh in &edges.meshes {
-            let mut levels = Vec::new();
-            for rings in mesh.levels.iter() {
-                levels.push(Level {
-                    first_half_edge: all.len() as u32,
-                    triangles: rings.half_edges.len() as u32 / 3,
-                    is_solid: rings.is_solid,
-                });
-                all.extend(&rings.half_edges);
-            }
-            edges.levels.push(levels);
         }
         edges.generated = Level {
-            first_half_edge: all.len() as u32,
+            first_half_edge: edges.heap.end(),
             triangles,
             is_solid: false,
         };
-        context.write_buffer(buffer, bytemuck::cast_slice(&all))
+        patches.upload(context, buffer)
     });
     (edges, buffer)
 }
 
-/// Takes over the rings of each mesh that was there before, or has only changed its pose.
-fn find_rings(meshes: &[Arc<Mesh>], before: &[MeshRings], lod: Lod) -> Vec<MeshRings> {
-    let mut known = HashMap::new();
-    for old in before {
-        known.insert(Arc::as_ptr(&old.mesh), old);
+impl Edges {
+    pub fn level(&self, mesh: usize, level: usize) -> Level {
+        self.meshes[mesh].levels[level]
     }
-    let mut all = Vec::new();
-    for (number, mesh) in meshes.iter().enumerate() {
+
+    fn replace(
+        &mut self,
+        slot: usize,
+        mesh: &Arc<Mesh>,
+        lod: Lod,
+        patches: &mut Patches<HalfEdge>,
+    ) -> Result<(), Diagnostic> {
+        let own = &mut self.meshes[slot];
         let data = mesh.data();
-        let simplified = lod.simplified(mesh);
-        let whole = if data.topology == Topology::Triangles {
-            &data.indices[..]
-        } else {
-            &[]
-        };
-        let levels = if let Some(old) = known.get(&Arc::as_ptr(mesh)) {
-            old.levels.clone()
-        } else if let Some(old) = before.get(number)
-            && simplified.is_empty()
-            && old.holds_for(data, whole)
+        let mut lists = vec![match data.topology {
+            Topology::Triangles => &data.indices[..],
+            _ => &[],
+        }];
+        lists.extend(lod.simplified(mesh).iter().map(|level| &level.indices[..]));
+        if let [whole] = lists[..]
+            && let Some((before, adjacency)) = &own.whole
+            && before.data().indices == whole
+            && mesh.deformer().is_none()
+            && adjacency.holds_for(&data.positions)
         {
-            old.levels.clone()
-        } else {
-            let mut levels = vec![Rings::new(data, whole)];
-            for level in simplified {
-                levels.push(Rings::new(data, &level.indices));
-            }
-            levels.into()
-        };
-        all.push(MeshRings {
-            mesh: mesh.clone(),
-            levels,
-        });
-    }
-    all
-}
+            own.levels[0].is_solid = mesh.is_solid();
+            return Ok(());
+        }
 
-impl MeshRings {
-    /// Whether `data` is the same mesh in another pose.
-    fn holds_for(&self, data: &MeshData, indices: &[u32]) -> bool {
-        let [whole] = &self.levels[..] else {
-            return false;
-        };
-        self.mesh.data().indices == indices && whole.adjacency.holds_for(&data.positions)
-    }
-}
-
-impl Rings {
-    fn new(data: &MeshData, indices: &[u32]) -> Self {
-        let adjacency = Adjacency::new(&data.positions, indices);
-        let mut half_edges = vec![HalfEdge { vertex: 0, next: 0 }; indices.len()];
-        for ring in adjacency.edges().flat_map(|edge| edge.chunks(LONGEST_RING)) {
-            for (&own, &next) in ring.iter().zip(ring.iter().cycle().skip(1)) {
-                half_edges[own as usize] = HalfEdge {
-                    vertex: adjacency.ends(own)[0],
-                    next,
-                };
+        let count = lists.iter().map(|indices| indices.len()).sum();
+        self.heap.reallocate(&mut own.half_edges, count)?;
+        own.levels.clear();
+        own.whole = None;
+        let mut first_half_edge = own.half_edges.start;
+        for indices in &lists {
+            let adjacency = mesh.adjacency(indices);
+            own.levels.push(Level {
+                first_half_edge,
+                triangles: indices.len() as u32 / 3,
+                is_solid: adjacency.is_closed() && signed_volume(mesh, indices) > 0.0,
+            });
+            patches.add(first_half_edge, rings(&adjacency, indices.len()));
+            first_half_edge += indices.len() as u32;
+            if lists.len() == 1 && data.topology == Topology::Triangles {
+                own.whole = Some((mesh.clone(), adjacency));
             }
         }
-        let volume = |triangle: &[u32; 3]| {
-            let [a, b, c] = triangle.map(|vertex| data.positions[vertex as usize].as_dvec3());
-            a.dot(b.cross(c))
-        };
-        let is_solid =
-            adjacency.is_closed() && indices.as_chunks().0.iter().map(volume).sum::<f64>() > 0.0;
-        Self {
-            adjacency,
-            half_edges,
-            is_solid,
+        Ok(())
+    }
+}
+
+fn rings(adjacency: &Adjacency, count: usize) -> Vec<HalfEdge> {
+    let mut half_edges = vec![HalfEdge { vertex: 0, next: 0 }; count];
+    for ring in adjacency.edges().flat_map(|edge| edge.chunks(LONGEST_RING)) {
+        for (&own, &next) in ring.iter().zip(ring.iter().cycle().skip(1)) {
+            half_edges[own as usize] = HalfEdge {
+                vertex: adjacency.ends(own)[0],
+                next,
+            };
         }
     }
+    half_edges
+}
+
+/// Six times the volume.
+fn signed_volume(mesh: &Mesh, indices: &[u32]) -> f64 {
+    let mut sum = 0.0;
+    for triangle in indices.as_chunks::<3>().0 {
+        let [a, b, c] = triangle.map(|vertex| mesh.data().positions[vertex as usize].as_dvec3());
+        sum += a.dot(b.cross(c));
+    }
+    sum
 }

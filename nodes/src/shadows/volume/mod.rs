@@ -109,8 +109,13 @@ struct Faces {
 
 impl Faces {
     fn bind_sources<'n, 'a, Kind>(self, pass: Pass<'n, 'a, Kind>) -> Pass<'n, 'a, Kind> {
+        let meshes = self.scene.meshes;
+        let posed = meshes
+            .posed
+            .map_or(meshes.positions, |posed| posed.positions);
         pass.bind("view", self.scene.view_uniform)
-            .bind("positions", self.scene.meshes.positions)
+            .bind("positions", meshes.positions)
+            .bind("posed_positions", posed)
             .bind("half_edges", self.casters.half_edges)
             .bind("casters", self.casters.list)
             .bind("work", self.casters.work)

@@ -1,0 +1,42 @@
+//! How a scene's content differs from that of the revision before.
+
+use std::sync::Arc;
+
+use glam::DAffine3;
+use ronder_scene::Mesh;
+use ronder_scene::spatial::{Aabb, Containment, ConvexVolume};
+
+#[derive(Default)]
+pub(crate) struct Delta {
+    pub moved: Vec<Moved>,
+    /// The slots that hold another mesh, in order.
+    pub meshes: Vec<usize>,
+    /// The slots that hold another material, in order.
+    pub materials: Vec<usize>,
+    /// Around each instance that has changed in any way, where it was and where it is.
+    pub(super) boxes: Vec<Aabb>,
+    /// Instances that have not changed may be drawn otherwise: the cells are new, or the volumes have other numbers.
+    pub(super) is_everywhere: bool,
+}
+
+/// An instance that has another place or mesh, with those that it had.
+pub(crate) struct Moved {
+    pub instance: usize,
+    pub transform: DAffine3,
+    pub mesh: Arc<Mesh>,
+}
+
+pub(super) static NO_CHANGE: Delta = Delta {
+    moved: Vec::new(),
+    meshes: Vec::new(),
+    materials: Vec::new(),
+    boxes: Vec::new(),
+    is_everywhere: false,
+};
+
+impl Delta {
+    pub fn touches(&self, volume: &ConvexVolume) -> bool {
+        let is_inside = |&bounds: &Aabb| volume.classify(bounds) != Containment::Outside;
+        self.is_everywhere || self.boxes.iter().any(is_inside)
+    }
+}
