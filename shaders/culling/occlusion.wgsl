@@ -9,6 +9,8 @@ struct Params {
     width: u32,
     height: u32,
     levels: u32,
+    // Not every device lets an indirect draw do so.
+    names_first_instance: u32,
 }
 
 struct Candidate {
@@ -118,7 +120,7 @@ fn test(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) ow
             count,
             candidate.first_index,
             candidate.base_vertex,
-            0u,
+            candidate.first_instance * params.names_first_instance,
         );
         atomicAdd(&verdicts.occluded, (candidate.instance_count - count) * candidate.is_counted);
     }

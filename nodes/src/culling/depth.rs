@@ -1,11 +1,11 @@
 //! The programs that draw nothing but depth, for prepasses, shadow maps and occluders.
 
-use ronder_graph::node::{Commands, Node, Pass, Program, Render, Shader, Table, Variant};
+use ronder_graph::Diagnostics;
+use ronder_graph::node::{Node, Pass, Program, Render, Shader, Variant};
 use ronder_graph::wgpu::CompareFunction;
-use ronder_graph::{Diagnostic, Diagnostics};
 
-use super::draw_list::Draw;
 use super::draws::{Draws, Instances, ProgramNames};
+use super::{Draw, DrawState};
 use crate::scene::{Batch, Permutation};
 
 const SOLID: ProgramNames = ProgramNames {
@@ -43,19 +43,16 @@ impl DepthShader {
             let is_clipped = commands.data(draws.scene.view)?.is_clipped();
             let visible = commands.data(draws.visible)?;
             let picker = DepthPicker {
-                materials: draws.scene.materials,
                 instances: draws.opaque_instances(visible),
                 is_clipped,
             };
-            for index in visible.opaque.clone() {
-                let draw = &visible.list.draws[index];
-                if is_wanted(draw) {
-                    let batch = &content.batches.all[draw.batch];
-                    picker.set_program(commands, batch, batch.variant())?;
-                    draws.record_opaque(commands, index)?;
+            draws.record_opaque(commands, |draw| {
+                if !is_wanted(draw) {
+                    return None;
                 }
-            }
-            Ok(())
+                let batch = &content.batches.all[draw.batch];
+                Some(picker.state(batch, batch.variant()))
+            })
         });
     }
 
@@ -76,25 +73,23 @@ impl DepthShader {
 
 /// Picks whichever of the [`DepthShader`]'s programs is enough for a batch.
 pub(crate) struct DepthPicker {
-    pub materials: Table,
     pub instances: Instances,
     pub is_clipped: bool,
 }
 
 impl DepthPicker {
-    pub fn set_program(
-        &self,
-        commands: &mut Commands,
-        batch: &Batch,
-        variant: Variant,
-    ) -> Result<(), Diagnostic> {
-        let Some(coverage) = batch.permutation.clipped(self.is_clipped).for_coverage() else {
-            return commands.set_program(SOLID.of(self.instances), variant);
-        };
-        commands.set_program(
-            MASKED.of(self.instances),
-            variant.permutation(coverage.bits()),
-        )?;
-        commands.set_row(self.materials, batch.material)
+    pub fn state(&self, batch: &Batch, variant: Variant) -> DrawState {
+        match batch.permutation.clipped(self.is_clipped).for_coverage() {
+            Some(coverage) => DrawState {
+                program: MASKED.of(self.instances),
+                variant: variant.permutation(coverage.bits()),
+                material: Some(batch.material),
+            },
+            None => DrawState {
+                program: SOLID.of(self.instances),
+                variant,
+                material: None,
+            },
+        }
     }
 }

@@ -3,13 +3,13 @@
 use std::ops::Range;
 
 use glam::{DAffine3, DVec2, Vec4};
-use ronder_graph::Diagnostic;
-use ronder_graph::node::{Buffer, Commands};
+use ronder_graph::wgpu::util::DrawIndexedIndirectArgs;
 use ronder_scene::Topology;
 use ronder_scene::spatial::Containment;
 
+use super::draw_buffers::Start;
 use super::{Found, Search};
-use crate::scene::{Generated, INSTANCES, InstanceId, MeshBuffers, Placed, instance_rows};
+use crate::scene::{InstanceId, Placed, instance_rows};
 
 /// A GPU draws a point as one pixel, which is easy to miss. Up to this many are drawn nine times, as a square. A denser
 /// cloud fills the picture by itself.
@@ -19,6 +19,8 @@ const MOST_LARGE_POINTS: usize = 100_000;
 pub(crate) struct DrawList {
     pub draws: Vec<Draw>,
     instances: Vec<[Vec4; 3]>,
+    /// Where it is in its buffers, once it has been uploaded.
+    pub(super) start: Option<Start>,
 }
 
 pub(crate) struct Draw {
@@ -29,6 +31,8 @@ pub(crate) struct Draw {
     /// The slot of the first of them.
     pub first_placed: usize,
     pub is_occluder: bool,
+    /// Its vertices are among the posed ones.
+    pub is_posed: bool,
     /// It draws this volume's surface, if a node has made one.
     pub volume: Option<usize>,
     /// It draws more of the same instances as the draw before it.
@@ -39,28 +43,20 @@ pub(crate) struct Draw {
 }
 
 impl Draw {
-    /// `meshes` and `instances` are those that the program is fed.
-    pub fn record(
-        &self,
-        commands: &mut Commands,
-        meshes: MeshBuffers,
-        instances: Buffer,
-    ) -> Result<(), Diagnostic> {
-        let (Some(volume), Some(generated)) = (self.volume, meshes.generated) else {
-            commands.draw_indexed(
-                self.indices.clone(),
-                self.base_vertex,
-                self.instances.clone(),
-            );
-            return Ok(());
-        };
-        commands.set_indices(generated.indices)?;
-        for instance in self.instances.clone() {
-            commands.set_vertex_offset(instances, u64::from(instance) * INSTANCES.stride());
-            commands.draw_indexed_indirect(generated.draws, Generated::arguments_offset(volume))?;
+    /// The surface of a volume has indices and arguments of its own.
+    pub(super) fn shares_buffers_with(&self, other: &Self) -> bool {
+        self.is_posed == other.is_posed && self.volume.is_none() && other.volume.is_none()
+    }
+
+    /// For a list that starts at `first_instance`.
+    pub(super) fn arguments(&self, first_instance: u32) -> DrawIndexedIndirectArgs {
+        DrawIndexedIndirectArgs {
+            index_count: self.indices.len() as u32,
+            instance_count: self.instances.len() as u32,
+            first_index: self.indices.start,
+            base_vertex: self.base_vertex,
+            first_instance: first_instance + self.instances.start,
         }
-        commands.set_vertex_offset(instances, 0);
-        commands.set_indices(meshes.indices)
     }
 }
 
@@ -68,6 +64,11 @@ impl DrawList {
     pub fn clear(&mut self) {
         self.draws.clear();
         self.instances.clear();
+        self.start = None;
+    }
+
+    pub(super) fn instance_count(&self) -> u32 {
+        self.instances.len() as u32
     }
 
     pub fn instance_bytes(&self) -> &[u8] {
@@ -80,19 +81,12 @@ impl DrawList {
     pub fn add_nearest_first(
         &mut self,
         search: &Search,
-        mut found: Vec<Found>,
+        found: &[Found],
         longest_run: usize,
     ) -> Range<usize> {
         let start = self.draws.len();
-        // Instances can share a draw if they agree in these.
-        let kind = |found: &Found| (found.placed.batch, found.level, !found.is_occluder);
-        found.sort_unstable_by(|a, b| {
-            kind(a)
-                .cmp(&kind(b))
-                .then(a.distance.total_cmp(&b.distance))
-                .then(a.placed.id.cmp(&b.placed.id))
-        });
-        let runs = found.chunk_by(|a, b| kind(a) == kind(b) && !a.is_cut && !b.is_cut);
+        let sorted = by_kind_and_distance(found);
+        let runs = sorted.chunk_by(|a, b| kind(a) == kind(b) && !a.is_cut && !b.is_cut);
         for run in runs.flat_map(|run| run.chunks(longest_run)) {
             self.add_run(search, run);
         }
@@ -121,15 +115,15 @@ impl DrawList {
         });
         for mut found in found {
             found.is_cut = false;
-            self.add_run(search, &[found]);
+            self.add_run(search, &[&found]);
         }
         start..self.draws.len()
     }
 
-    fn add_run(&mut self, search: &Search, run: &[Found]) {
-        let data = run[0].batch.mesh.data();
+    fn add_run(&mut self, search: &Search, run: &[&Found]) {
+        let batch = run[0].batch;
         let start = self.draws.len();
-        if data.topology == Topology::Points && data.indices.len() <= MOST_LARGE_POINTS {
+        if batch.topology == Topology::Points && batch.indices().len() <= MOST_LARGE_POINTS {
             for down in [-1.0, 0.0, 1.0] {
                 for across in [-1.0, 0.0, 1.0] {
                     let nudge = search.view.nudge(DVec2::new(across, down));
@@ -147,7 +141,7 @@ impl DrawList {
     fn add_placed(
         &mut self,
         search: &Search,
-        run: &[Found],
+        run: &[&Found],
         transform: impl Fn(&Found) -> DAffine3,
     ) {
         let Found {
@@ -158,7 +152,7 @@ impl DrawList {
             distance,
             is_cut,
             is_occluder,
-        } = &run[0];
+        } = run[0];
         let first = self.instances.len() as u32;
         for found in run {
             self.instances
@@ -173,6 +167,7 @@ impl DrawList {
             instances: first..first + run.len() as u32,
             first_placed: *instance,
             is_occluder: *is_occluder,
+            is_posed: batch.is_posed(),
             volume: batch.volume,
             is_continuation: false,
             distance: *distance,
@@ -182,7 +177,7 @@ impl DrawList {
             self.draws.push(draw(whole));
             return;
         }
-        let local = search.volume.before(&transform(&run[0]));
+        let local = search.volume.before(&transform(run[0]));
         for cluster in batch.mesh.clusters() {
             if local.classify(cluster.bounds) == Containment::Outside {
                 continue;
@@ -193,5 +188,36 @@ impl DrawList {
                 _ => self.draws.push(draw(indices)),
             }
         }
+    }
+}
+
+/// Instances can share a draw if they agree in this.
+fn kind(found: &Found) -> u32 {
+    // There are fewer than 128 levels, and a scene has fewer than 2²⁴ instances.
+    found.placed.batch << 8 | (found.level as u32) << 1 | u32::from(!found.is_occluder)
+}
+
+/// It sorts plain numbers, each of which holds a kind, a distance and a place in the list.
+fn by_kind_and_distance<'f, 'a>(found: &'f [Found<'a>]) -> Vec<&'f Found<'a>> {
+    let mut keys = Vec::with_capacity(found.len());
+    for (index, found) in found.iter().enumerate() {
+        let order = u128::from(kind(found)) << 64 | u128::from(ordered_bits(found.distance));
+        keys.push(order << 32 | index as u128);
+    }
+    keys.sort_unstable();
+    let found_at = |key: &u128| &found[*key as u32 as usize];
+    // The order in which they were found depends on how the scene came to be.
+    for tied in keys.chunk_by_mut(|a, b| a >> 32 == b >> 32) {
+        tied.sort_unstable_by_key(|key| found_at(key).placed.id);
+    }
+    keys.iter().map(found_at).collect()
+}
+
+/// They have the order of [`f64::total_cmp`].
+fn ordered_bits(number: f64) -> u64 {
+    if number.is_sign_negative() {
+        !number.to_bits()
+    } else {
+        number.to_bits() | 1 << 63
     }
 }

@@ -6,16 +6,16 @@ use ronder_graph::Diagnostic;
 use ronder_graph::node::{Buffer, Commands, Data, Pass, Port, Program, Render};
 use ronder_graph::wgpu::util::DrawIndexedIndirectArgs;
 
-use super::{Draw, DrawList};
-use crate::scene::{INSTANCES, MeshBuffers, ScenePort};
+use super::draw_buffers::for_each_run;
+use super::{Basis, Draw, DrawBuffers, DrawList, DrawState};
+use crate::scene::{INSTANCES, ScenePort, View};
 
 /// Draws for the scene's camera.
 #[derive(Clone, Copy)]
 pub(crate) struct Draws {
     pub scene: ScenePort,
     pub visible: Data<Visible>,
-    pub(super) meshes: MeshBuffers,
-    pub(super) instances: Buffer,
+    pub(super) buffers: DrawBuffers,
     pub(super) survivors: Option<Survivors>,
 }
 
@@ -30,6 +30,19 @@ pub(crate) struct Visible {
     pub opaque: Range<usize>,
     pub transparent: Range<usize>,
     pub(super) is_occlusion_tested: bool,
+    pub(super) basis: Basis,
+    /// The view that the portals were looked through with, if any were.
+    pub(super) portal_view: Option<View>,
+    pub(super) tally: Tally,
+}
+
+/// What became of the instances in the frustum.
+#[derive(Default)]
+pub(super) struct Tally {
+    pub other_levels: usize,
+    pub behind_walls: usize,
+    pub kept: usize,
+    pub simplified: usize,
 }
 
 /// The opaque instances that the GPU did not find hidden.
@@ -77,7 +90,7 @@ impl Draws {
         if let Some(survivors) = self.survivors {
             pass = pass.indirect(survivors.verdicts);
         }
-        self.meshes
+        self.buffers
             .read_by(pass)
             .bind("view", self.scene.view_uniform)
             .table(self.scene.materials)
@@ -95,8 +108,7 @@ impl Draws {
     ) -> Pass<'n, 'a, Render> {
         pass = pass.program(self.feed(program(names.all)));
         if let Some(survivors) = self.survivors {
-            let program = self.meshes.feed(program(names.survivors));
-            pass = pass.program(program.vertices(survivors.instances, INSTANCES));
+            pass = pass.program(self.of(survivors).feed(program(names.survivors)));
         }
         pass
     }
@@ -112,36 +124,70 @@ impl Draws {
 
     /// Feeds a program all instances, as the transparent draws need.
     pub fn feed(&self, program: Program) -> Program {
-        self.meshes
-            .feed(program)
-            .vertices(self.instances, INSTANCES)
+        self.buffers.feed(program)
     }
 
+    /// Records one of the transparent draws with the program that is set.
     pub fn record_transparent(
         &self,
         commands: &mut Commands,
-        draw: &Draw,
+        index: usize,
     ) -> Result<(), Diagnostic> {
-        draw.record(commands, self.meshes, self.instances)
+        let list = &commands.data(self.visible)?.list;
+        self.buffers.record_run(commands, list, index..index + 1)
     }
 
-    /// Records one of the opaque draws with the program that is set.
-    pub fn record_opaque(&self, commands: &mut Commands, index: usize) -> Result<(), Diagnostic> {
+    /// `state_of` gives `None` for a draw to leave out.
+    pub fn record_opaque(
+        &self,
+        commands: &mut Commands,
+        state_of: impl Fn(&Draw) -> Option<DrawState>,
+    ) -> Result<(), Diagnostic> {
         let visible = commands.data(self.visible)?;
-        let draw = &visible.list.draws[index];
-        let survivors = match self.survivors {
-            Some(survivors) if visible.is_occlusion_tested => survivors,
-            _ => return draw.record(commands, self.meshes, self.instances),
+        let list = &visible.list;
+        let record = |commands: &mut Commands, run| match self.survivors {
+            Some(survivors) if visible.is_occlusion_tested => {
+                self.record_survivors(commands, survivors, list, run)
+            }
+            _ => self.buffers.record_run(commands, list, run),
         };
-        if draw.volume.is_some() {
+        let opaque = &list.draws[..visible.opaque.end];
+        for_each_run(commands, self.scene.materials, opaque, state_of, record)
+    }
+
+    fn record_survivors(
+        &self,
+        commands: &mut Commands,
+        survivors: Survivors,
+        list: &DrawList,
+        run: Range<usize>,
+    ) -> Result<(), Diagnostic> {
+        let first = &list.draws[run.start];
+        if first.volume.is_some() {
             // A surface has its own arguments. The places of its hidden instances are zero, and draw nothing.
-            return draw.record(commands, self.meshes, survivors.instances);
+            return self.of(survivors).record_run(commands, list, run);
         }
-        // Not every device lets an indirect draw name its first instance.
-        commands.set_vertex_offset(
-            survivors.instances,
-            u64::from(draw.instances.start) * INSTANCES.stride(),
-        );
-        commands.draw_indexed_indirect(survivors.verdicts, Survivors::arguments_offset(index))
+        self.buffers.meshes.select(commands, first.is_posed)?;
+        if self.buffers.can_multi_draw() {
+            let offset = Survivors::arguments_offset(run.start);
+            return commands.multi_draw_indexed_indirect(
+                survivors.verdicts,
+                offset,
+                run.len() as u32,
+            );
+        }
+        for index in run {
+            let first_instance = u64::from(list.draws[index].instances.start);
+            commands.set_vertex_offset(survivors.instances, first_instance * INSTANCES.stride());
+            commands
+                .draw_indexed_indirect(survivors.verdicts, Survivors::arguments_offset(index))?;
+        }
+        Ok(())
+    }
+
+    fn of(&self, survivors: Survivors) -> DrawBuffers {
+        let mut buffers = self.buffers;
+        buffers.instances = survivors.instances;
+        buffers
     }
 }

@@ -3,7 +3,9 @@
 //! It traverses a bounding volume hierarchy (BVH) on the CPU, so its time grows with what is in view and not with the
 //! scene. A large mesh that is partly in view is culled cluster by cluster.
 
+mod basis;
 mod depth;
+mod draw_buffers;
 mod draw_list;
 mod draws;
 mod lod;
@@ -15,14 +17,17 @@ use ronder_graph::node::{Changes, FieldType, Node, NodeKind, Signature};
 use ronder_scene::Camera;
 use ronder_scene::spatial::ConvexVolume;
 
-use crate::scene::{INSTANCES, ScenePort, View};
+use crate::scene::{ScenePort, View};
+use draws::Tally;
 use occlusion::Occlusion;
 
+pub(crate) use basis::Basis;
 pub(crate) use depth::{DepthPicker, DepthShader};
+pub(crate) use draw_buffers::{DrawBuffers, DrawState, can_multi_draw};
 pub(crate) use draw_list::{Draw, DrawList};
 pub(crate) use draws::{Draws, Instances, ProgramNames, Visible};
 pub(crate) use lod::{Levels, Lod};
-pub(crate) use search::{Found, Search};
+pub(crate) use search::{Findings, Found, Search};
 
 /// Host data that makes `Cull` decide for this camera while the picture follows another, to show what is culled.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -81,6 +86,7 @@ impl NodeKind for Cull {
         let frustum = node.live::<bool>("frustum")?;
         let portals = node.live::<bool>("portals")?;
         let lod = Lod::declare(node, scene)?;
+        let can_multi_draw = can_multi_draw(node);
         let mut task = lod
             .read_by(node.task(""))
             .reads(scene.content)
@@ -88,7 +94,7 @@ impl NodeKind for Cull {
             .reads(frustum)
             .reads(portals)
             .reads_host::<CullingCamera>(Changes::Rarely);
-        let instances = task.buffer("instances", INSTANCES.stride());
+        let buffers = DrawBuffers::declare(&mut task, lod.meshes, can_multi_draw);
         let matrix = if occlusion != Occlusion::Off {
             Some(task.buffer("clip_from_world", size_of::<glam::Mat4>() as u64))
         } else {
@@ -117,21 +123,34 @@ impl NodeKind for Cull {
                 volume: &volume,
                 levels: &lod.levels(context, &culling)?,
             };
-            let counts = visible.fill(&search, &culling, tests);
+            // Which cells are seen depends on more of the view than the basis holds.
+            let mut portal_view = None;
+            if tests.portals && !content.cells.is_empty() {
+                portal_view = Some(culling);
+            }
+            let is_kept = visible.portal_view == portal_view && visible.basis.renew(&search);
+            if !is_kept {
+                visible.portal_view = portal_view;
+                visible.fill(&search, &culling, tests);
+            }
+            let counts = visible.tally.counts(content.instances.len());
             let clip_from_world = culling.clip_from_origin(view.eye).as_mat4();
+            if is_kept {
+                context.unchanged();
+            }
             for (name, count) in counts {
                 context.count(name, count as u64);
             }
+            context.count("lists_made", u64::from(!is_kept));
             if let Some(matrix) = matrix {
                 context.write_buffer(matrix, bytemuck::bytes_of(&clip_from_world))?;
             }
-            context.write_buffer(instances, visible.list.instance_bytes())
+            buffers.upload(context, [&mut visible.list])
         });
         let mut draws = Draws {
             scene,
             visible,
-            meshes: lod.meshes,
-            instances,
+            buffers,
             survivors: None,
         };
         if let Some(matrix) = matrix {
@@ -143,25 +162,26 @@ impl NodeKind for Cull {
 }
 
 impl Visible {
-    /// Returns the counts that the node reports.
-    fn fill(
-        &mut self,
-        search: &Search,
-        culling: &View,
-        tests: Tests,
-    ) -> [(&'static str, usize); 6] {
+    fn fill(&mut self, search: &Search, culling: &View, tests: Tests) {
         // By the farthest corner, so that a room comes after what stands in it. By the nearest, it would come first.
-        let (mut found, other_levels) = search
+        let Findings {
+            mut found,
+            other_levels,
+            ..
+        } = search
             .find(|bounds| ((bounds.center() - culling.eye).abs() + bounds.half_size()).length());
-        let all = search.content.instances.len();
         let in_view = found.len();
         if tests.portals
             && let Some(cells) = culling.visible_cells(&search.content.cells)
         {
             found.retain(|found| cells.may_see(found.placed.bounds));
         }
-        let kept = found.len();
-        let simplified = found.iter().filter(|found| found.level > 0).count();
+        self.tally = Tally {
+            other_levels,
+            behind_walls: in_view - found.len(),
+            kept: found.len(),
+            simplified: found.iter().filter(|found| found.level > 0).count(),
+        };
         let transparent = found
             .extract_if(.., |found| found.batch.is_transparent)
             .collect();
@@ -179,15 +199,23 @@ impl Visible {
             Occlusion::On | Occlusion::Auto => occlusion::LONGEST_RUN,
         };
         self.list.clear();
-        self.opaque = self.list.add_nearest_first(search, found, longest_run);
+        self.opaque = self.list.add_nearest_first(search, &found, longest_run);
         self.transparent = self.list.add_farthest_first(search, transparent);
+        self.basis = Basis::of(search, true);
+    }
+}
+
+impl Tally {
+    /// Those that the node reports, for a scene of so many instances.
+    fn counts(&self, all: usize) -> [(&'static str, usize); 6] {
+        let in_view = self.other_levels + self.behind_walls + self.kept;
         [
             ("instances", all),
-            ("outside_view", all - in_view - other_levels),
-            ("other_levels", other_levels),
-            ("behind_walls", in_view - kept),
-            ("kept", kept),
-            ("simplified", simplified),
+            ("outside_view", all - in_view),
+            ("other_levels", self.other_levels),
+            ("behind_walls", self.behind_walls),
+            ("kept", self.kept),
+            ("simplified", self.simplified),
         ]
     }
 }

@@ -108,9 +108,10 @@ pub(super) fn declare(
             .bind("hi_z", hi_z)
             .bind("candidates", candidates.list)
             .bind("work", candidates.work)
-            .bind("instances", all.instances)
+            .bind("instances", all.buffers.instances)
             .param("width", size[0])
             .param("height", size[1])
+            .param("names_first_instance", all.buffers.can_multi_draw())
             .param("levels", hi_z_desc(size).mips)
             .write("survivors", &mut instances)
             .write("verdicts", &mut verdicts)
@@ -142,7 +143,7 @@ fn declare_candidates(node: &mut Node, Draws { scene, visible, .. }: Draws) -> C
         let visible = context.data(visible)?;
         let mut candidates = Vec::with_capacity(visible.opaque.len());
         for draw in &visible.list.draws[visible.opaque.clone()] {
-            let bounds = content.batches.all[draw.batch].mesh.bounds();
+            let bounds = content.batches.all[draw.batch].mesh.conservative_bounds();
             candidates.push(Candidate {
                 low: bounds.min.as_vec3(),
                 first_instance: draw.instances.start,

@@ -6,9 +6,6 @@ use ronder_scene::spatial::{Aabb, Containment, ConvexVolume};
 use super::Levels;
 use crate::scene::{Batch, Content, Placed, View};
 
-/// A mesh with fewer clusters is drawn whole, and instanced: culling them would save less than the draws cost.
-const LEAST_CLUSTERS_TO_CULL: usize = 4;
-
 pub(crate) struct Search<'a> {
     pub content: &'a Content,
     /// The camera that billboards face.
@@ -31,44 +28,52 @@ pub(crate) struct Found<'a> {
     pub is_occluder: bool,
 }
 
+#[derive(Default)]
+pub(crate) struct Findings<'a> {
+    pub found: Vec<Found<'a>>,
+    /// How many instances were passed over for another level of the same object.
+    pub other_levels: usize,
+    /// There are billboards or levels of detail in the volume.
+    pub follows_view: bool,
+}
+
 impl<'a> Search<'a> {
     pub fn transform(&self, Found { placed, batch, .. }: &Found) -> DAffine3 {
         batch.transform_of(placed, self.view.orientation)
     }
 
-    pub fn find_casters(&self, distance_to: impl Fn(Aabb) -> f64) -> Vec<Found<'a>> {
-        let (mut found, _) = self.find(distance_to);
-        found.retain(|found| found.batch.casts_shadows);
-        found
+    pub fn find_casters(&self, distance_to: impl Fn(Aabb) -> f64) -> Findings<'a> {
+        let mut findings = self.find(distance_to);
+        findings.found.retain(|found| found.batch.casts_shadows);
+        findings
     }
 
-    /// Also returns how many instances were passed over for another level of the same object.
-    pub fn find(&self, distance_to: impl Fn(Aabb) -> f64) -> (Vec<Found<'a>>, usize) {
-        let mut found = Vec::new();
-        let mut other_levels = 0;
+    pub fn find(&self, distance_to: impl Fn(Aabb) -> f64) -> Findings<'a> {
+        let mut findings = Findings::default();
         self.content
             .bvh
             .query(self.volume, |instance, containment| {
                 let placed = &self.content.instances[instance];
+                let batch = self.content.batch_of(placed);
+                findings.follows_view |=
+                    batch.facing.is_some() || self.levels.follows_view(placed, batch);
                 if !self.levels.shows(placed) {
-                    other_levels += 1;
+                    findings.other_levels += 1;
                     return;
                 }
-                let batch = self.content.batch_of(placed);
                 let level = self.levels.choose(placed, batch);
-                let is_cut = level == 0
-                    && containment == Containment::Crossing
-                    && batch.mesh.clusters().len() >= LEAST_CLUSTERS_TO_CULL;
-                found.push(Found {
+                findings.found.push(Found {
                     instance,
                     placed,
                     batch,
                     level,
                     distance: distance_to(placed.bounds),
-                    is_cut,
+                    is_cut: level == 0
+                        && containment == Containment::Crossing
+                        && batch.has_many_clusters,
                     is_occluder: false,
                 });
             });
-        (found, other_levels)
+        findings
     }
 }

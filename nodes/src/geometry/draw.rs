@@ -74,8 +74,8 @@ fn record(commands: &mut Commands, draws: Draws, surfaces: &str) -> Result<(), D
     }
     let content = commands.data(draws.scene.content)?;
     let visible = commands.data(draws.visible)?;
-    for draw in &visible.list.draws[visible.transparent.clone()] {
-        let batch = &content.batches.all[draw.batch];
+    for index in visible.transparent.clone() {
+        let batch = &content.batches.all[visible.list.draws[index].batch];
         set_material(
             commands,
             TRANSPARENT,
@@ -84,7 +84,7 @@ fn record(commands: &mut Commands, draws: Draws, surfaces: &str) -> Result<(), D
             batch.variant(),
             0,
         )?;
-        draws.record_transparent(commands, draw)?;
+        draws.record_transparent(commands, index)?;
     }
     Ok(())
 }

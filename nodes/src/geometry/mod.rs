@@ -7,7 +7,7 @@ mod gbuffer;
 use ronder_graph::Diagnostic;
 use ronder_graph::node::{Commands, Variant};
 
-use crate::culling::{Draws, ProgramNames};
+use crate::culling::{DrawState, Draws, ProgramNames};
 use crate::scene::{Batch, ScenePort};
 
 pub(crate) use depth::DepthPrepass;
@@ -31,35 +31,43 @@ pub(crate) fn record_opaque(
     let content = commands.data(draws.scene.content)?;
     let visible = commands.data(draws.visible)?;
     let program = OPAQUE.of(draws.opaque_instances(visible));
-    for index in visible.opaque.clone() {
-        let batch = &content.batches.all[visible.list.draws[index].batch];
-        set_material(
-            commands,
+    let is_clipped = commands.data(draws.scene.view)?.is_clipped();
+    draws.record_opaque(commands, |draw| {
+        let batch = &content.batches.all[draw.batch];
+        Some(material_state(
             program,
-            draws.scene,
             batch,
             batch.variant(),
+            is_clipped,
             more_features,
-        )?;
-        draws.record_opaque(commands, index)?;
-    }
-    Ok(())
+        ))
+    })
 }
 
 pub(crate) fn set_material(
     commands: &mut Commands,
-    program: &str,
+    program: &'static str,
     scene: ScenePort,
     batch: &Batch,
     variant: Variant,
     more_features: u32,
 ) -> Result<(), Diagnostic> {
-    let permutation = batch
-        .permutation
-        .clipped(commands.data(scene.view)?.is_clipped());
-    commands.set_program(
+    let is_clipped = commands.data(scene.view)?.is_clipped();
+    material_state(program, batch, variant, is_clipped, more_features)
+        .set(commands, scene.materials)
+}
+
+fn material_state(
+    program: &'static str,
+    batch: &Batch,
+    variant: Variant,
+    is_clipped: bool,
+    more_features: u32,
+) -> DrawState {
+    let permutation = batch.permutation.clipped(is_clipped);
+    DrawState {
         program,
-        variant.permutation(permutation.followed_by(more_features)),
-    )?;
-    commands.set_row(scene.materials, batch.material)
+        variant: variant.permutation(permutation.followed_by(more_features)),
+        material: Some(batch.material),
+    }
 }

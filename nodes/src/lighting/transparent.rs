@@ -126,7 +126,8 @@ impl NodeKind for Transparent {
                     }
                 }
             }
-            for draw in &visible.list.draws[visible.transparent.clone()] {
+            for index in visible.transparent.clone() {
+                let draw = &visible.list.draws[index];
                 let batch = &content.batches.all[draw.batch];
                 if pieces.is_some() && bsp::holds(&content.instances[draw.first_placed], batch) {
                     continue;
@@ -135,7 +136,7 @@ impl NodeKind for Transparent {
                     let variant = batch.variant().cull(Some(culled));
                     for program in WHOLE.needed_by(batch) {
                         set_material(commands, program, scene, batch, variant, lights)?;
-                        draws.record_transparent(commands, draw)?;
+                        draws.record_transparent(commands, index)?;
                     }
                 }
             }

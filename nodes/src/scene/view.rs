@@ -200,10 +200,24 @@ impl View {
         DAffine3::from_mat3_translation(DMat3::IDENTITY + shear, fixed - shear * self.eye)
     }
 
-    /// All that the camera sees, and what a [nudge](Self::nudge) of a pixel can bring into view.
+    /// The same with nothing but its lens and its size, which are all that a draw list follows.
+    pub fn pose(&self) -> Self {
+        Self {
+            lens: self.lens,
+            ..Self::of_size(self.size)
+        }
+    }
+
+    /// All that the camera sees with any jitter, and what a [nudge](Self::nudge) of a pixel can bring into view.
     pub fn volume(&self) -> ConvexVolume {
-        let narrowing = DMat4::from_scale((1.0 + 2.0 / self.size).recip().extend(1.0));
-        let clip_from_world = narrowing * self.clip_from_origin(DVec3::ZERO);
+        let spare_pixels = if self.jitter == DVec2::ZERO { 1.0 } else { 1.5 };
+        let steady = Self {
+            jitter: DVec2::ZERO,
+            ..*self
+        };
+        let narrowing =
+            DMat4::from_scale((1.0 + 2.0 * spare_pixels / self.size).recip().extend(1.0));
+        let clip_from_world = narrowing * steady.clip_from_origin(DVec3::ZERO);
         let mut volume = ConvexVolume::of_clip_matrix(clip_from_world);
         for plane in self.clip.iter().flatten() {
             volume = volume.cut(plane.normal, plane.point);

@@ -3,8 +3,6 @@
 //! It draws each caster once for each light, at the size of the picture, and its edges are exact. Nothing but the floor
 //! receives a shadow.
 
-use std::ops::Range;
-
 use glam::{DVec3, Vec4};
 use ronder_graph::Diagnostics;
 use ronder_graph::node::{
@@ -16,10 +14,10 @@ use ronder_graph::wgpu::{
 };
 
 use super::{ADD, MASK_FORMAT, Shadows, casters_of_view, relative_to_eye};
-use crate::culling::{DrawList, Lod, Search};
+use crate::culling::{Basis, DrawBuffers, DrawList, DrawState, Lod, Search, can_multi_draw};
 use crate::fields::Normal;
 use crate::lights::{LightsOnGpu, reach};
-use crate::scene::{Content, INSTANCES, Permutation, ScenePort};
+use crate::scene::{Content, Permutation, ScenePort};
 
 /// What is this near to the plane lies in it, as a share of the scene's radius.
 const THICKNESS: f64 = 2e-5;
@@ -61,7 +59,7 @@ impl NodeKind for PlanarShadow {
         let lod = Lod::declare(node, scene)?;
         let Flattening {
             casters,
-            instances,
+            buffers,
             projections,
             floor,
         } = declare_casters(node, scene, lod)?;
@@ -89,11 +87,11 @@ impl NodeKind for PlanarShadow {
             "stencil",
             TextureDesc::new(TextureFormat::Depth24PlusStencil8, size),
         );
-        lod.meshes
+        buffers
             .read_by(node.render(""))
             .color(&mut mask)
             .depth(&mut stencil)
-            .program(lod.meshes.feed(program).vertices(instances, INSTANCES))
+            .program(buffers.feed(program))
             .bind("view", scene.view_uniform)
             .table(projections)
             .table(scene.materials)
@@ -104,17 +102,19 @@ impl NodeKind for PlanarShadow {
                 let content = commands.data(scene.content)?;
                 let view = commands.data(scene.view)?;
                 let casters = commands.data(casters)?;
-                for (row, draws) in casters.lights.iter().enumerate() {
+                for (row, casters) in casters.iter().enumerate() {
                     commands.set_stencil_reference(row as u32 + 1);
                     commands.set_row(projections, row)?;
-                    for draw in &casters.list.draws[draws.clone()] {
+                    buffers.record(commands, scene.materials, &casters.list, |draw| {
                         let batch = &content.batches.all[draw.batch];
                         let coverage = batch.permutation.clipped(view.is_clipped()).for_coverage();
-                        let permutation = coverage.map_or(0, Permutation::bits);
-                        commands.set_program("flatten", Variant::new().permutation(permutation))?;
-                        commands.set_row(scene.materials, batch.material)?;
-                        draw.record(commands, lod.meshes, instances)?;
-                    }
+                        Some(DrawState {
+                            program: "flatten",
+                            variant: Variant::new()
+                                .permutation(coverage.map_or(0, Permutation::bits)),
+                            material: Some(batch.material),
+                        })
+                    })?;
                 }
                 Ok(())
             });
@@ -130,8 +130,9 @@ impl NodeKind for PlanarShadow {
 }
 
 struct Flattening {
-    casters: Data<Casters>,
-    instances: Buffer,
+    /// For each light.
+    casters: Data<Vec<Casters>>,
+    buffers: DrawBuffers,
     /// A row for each light.
     projections: Table,
     /// `Floor` in `shadows/planar.wgsl`.
@@ -141,8 +142,7 @@ struct Flattening {
 #[derive(Default)]
 struct Casters {
     list: DrawList,
-    /// The draws of each light.
-    lights: Vec<Range<usize>>,
+    basis: Basis,
 }
 
 /// `Projection` in `shadows/flatten.wgsl`.
@@ -187,6 +187,7 @@ fn declare_casters(node: &mut Node, scene: ScenePort, lod: Lod) -> Result<Flatte
         };
         Ok(())
     });
+    let can_multi_draw = can_multi_draw(node);
     let mut task = lod
         .read_by(node.task("casters"))
         .reads(found)
@@ -194,7 +195,7 @@ fn declare_casters(node: &mut Node, scene: ScenePort, lod: Lod) -> Result<Flatte
         .reads(scene.content)
         .reads(scene.view)
         .reads(lights);
-    let instances = task.buffer("instances", INSTANCES.stride());
+    let buffers = DrawBuffers::declare(&mut task, lod.meshes, can_multi_draw);
     let floor = task.buffer("floor", size_of::<[Vec4; 2]>() as u64);
     let projections = task.table(
         "projections",
@@ -203,7 +204,7 @@ fn declare_casters(node: &mut Node, scene: ScenePort, lod: Lod) -> Result<Flatte
             Column::Uniform(size_of::<Projection>() as u64),
         )],
     );
-    let casters = task.run(move |context, casters: &mut Casters| {
+    let casters = task.run(move |context, casters: &mut Vec<Casters>| {
         let content = context.data(scene.content)?;
         let view = context.data(scene.view)?;
         let bounds = content.bounds();
@@ -213,9 +214,9 @@ fn declare_casters(node: &mut Node, scene: ScenePort, lod: Lod) -> Result<Flatte
         let plane = normal.extend(normal.dot(view.eye - point));
         let thickness = THICKNESS * bounds.radius();
         let mut rows = Vec::new();
-        casters.list.clear();
-        casters.lights.clear();
-        for (slot, light) in context.data(lights)?.shadowed() {
+        let lights = context.data(lights)?.shadowed();
+        casters.resize_with(lights.len(), Casters::default);
+        for ((slot, light), casters) in lights.into_iter().zip(&mut *casters) {
             let source = relative_to_eye(reach::source(light), view);
             let side = plane.dot(source).signum();
             let height = plane.dot(source).abs();
@@ -228,9 +229,14 @@ fn declare_casters(node: &mut Node, scene: ScenePort, lod: Lod) -> Result<Flatte
                 volume: &volume,
                 levels: &levels,
             };
-            let found = search.find_casters(|_| 0.0);
-            let draws = casters.list.add_nearest_first(&search, found, usize::MAX);
-            casters.lights.push(draws);
+            if !casters.basis.renew(&search) {
+                let findings = search.find_casters(|_| 0.0);
+                casters.basis = Basis::of(&search, findings.follows_view);
+                casters.list.clear();
+                casters
+                    .list
+                    .add_nearest_first(&search, &findings.found, usize::MAX);
+            }
             let projection = Projection {
                 plane: (plane * side).as_vec4(),
                 light: source.as_vec4(),
@@ -252,11 +258,11 @@ fn declare_casters(node: &mut Node, scene: ScenePort, lod: Lod) -> Result<Flatte
             floor,
             bytemuck::bytes_of(&[plane.as_vec4(), Vec4::splat(thickness as f32)]),
         )?;
-        context.write_buffer(instances, casters.list.instance_bytes())
+        buffers.upload(context, casters.iter_mut().map(|casters| &mut casters.list))
     });
     Ok(Flattening {
         casters,
-        instances,
+        buffers,
         projections,
         floor,
     })

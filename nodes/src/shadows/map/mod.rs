@@ -7,6 +7,7 @@
 //! tune. Detail finer than a texel is lost.
 
 mod cascades;
+mod casters;
 mod lamp;
 mod packing;
 mod tiles;
@@ -20,7 +21,7 @@ use ronder_graph::{Code, Diagnostic, Diagnostics};
 use super::{COVER_SHADER, Shadows, Validity};
 use crate::culling::{DepthPicker, DepthShader, Instances, Lod};
 use crate::formats::DEPTH_FORMAT;
-use crate::scene::{INSTANCES, ScenePort};
+use crate::scene::ScenePort;
 use tiles::Tiling;
 
 /// The texels beyond a receiver that its normal offset and a narrow filter can reach.
@@ -118,7 +119,7 @@ impl NodeKind for ShadowMap {
         };
         let lod = Lod::declare(node, scene)?;
         let tiling = tiles::declare(node, scene, settings, lod)?;
-        let map = declare_map(node, scene, settings, lod, tiling)?;
+        let map = declare_map(node, scene, settings, tiling)?;
         let shadows = Shadows {
             textures: vec![("shadow_map", map), ("shadow_depths", map)],
             buffers: vec![("maps", tiling.uniform)],
@@ -143,15 +144,12 @@ fn declare_map(
     node: &mut Node,
     scene: ScenePort,
     settings: Settings,
-    lod: Lod,
     tiling: Tiling,
 ) -> Result<Texture, Diagnostics> {
     let Settings { size, cascades, .. } = settings;
-    let [solid, masked] = DepthShader::load(node)?.programs().map(|program| {
-        lod.meshes
-            .feed(program)
-            .vertices(tiling.instances, INSTANCES)
-    });
+    let [solid, masked] = DepthShader::load(node)?
+        .programs()
+        .map(|program| tiling.buffers.feed(program));
     let wipe = Program::new("wipe")
         .vertex(&node.shader(COVER_SHADER)?)
         .depth_write(CompareFunction::Always);
@@ -163,7 +161,8 @@ fn declare_map(
             [cascades.min(2) * size, cascades.div_ceil(2) * size],
         ),
     );
-    lod.meshes
+    tiling
+        .buffers
         .read_by(node.render("casters"))
         .depth(&mut map)
         .program(solid)
@@ -187,25 +186,27 @@ fn declare_map(
             commands.set_scissor(window.corner, window.size);
             commands.set_row(tiling.views, tile.index)?;
             let picker = DepthPicker {
-                materials: scene.materials,
                 instances: Instances::All,
                 is_clipped: view.is_clipped(),
             };
-            for draw in casters.draws_of(tile.index) {
-                let batch = &content.batches.all[draw.batch];
-                let permutation = batch.permutation.clipped(view.is_clipped());
-                let hides_backs = window.is_outside_solids
-                    && permutation.for_coverage().is_none()
-                    && batch.mesh.is_solid();
-                let variant = if hides_backs {
-                    batch.variant().cull(Some(Face::Back))
-                } else {
-                    Variant::new()
-                };
-                picker.set_program(commands, batch, variant)?;
-                draw.record(commands, lod.meshes, tiling.instances)?;
-            }
-            Ok(())
+            tiling.buffers.record(
+                commands,
+                scene.materials,
+                casters.list_of(tile.index),
+                |draw| {
+                    let batch = &content.batches.all[draw.batch];
+                    let permutation = batch.permutation.clipped(view.is_clipped());
+                    let hides_backs = window.is_outside_solids
+                        && permutation.for_coverage().is_none()
+                        && batch.mesh.is_solid();
+                    let variant = if hides_backs {
+                        batch.variant().cull(Some(Face::Back))
+                    } else {
+                        Variant::new()
+                    };
+                    Some(picker.state(batch, variant))
+                },
+            )
         });
     Ok(map)
 }

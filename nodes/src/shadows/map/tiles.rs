@@ -3,28 +3,28 @@
 //! A tile is drawn relative to its light and not to the eye, so it comes out the same whenever it is drawn.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::ops::Range;
 
 use bytemuck::Zeroable;
 use glam::{DMat3, DMat4, DVec2, DVec3, Mat4, UVec2, Vec3, Vec4};
 use ronder_graph::Diagnostics;
 use ronder_graph::node::{Atlas, Buffer, Column, Data, Entry, Node, Table, Tile};
-use ronder_scene::spatial::ConvexVolume;
+use ronder_scene::spatial::{Aabb, ConvexVolume};
 use ronder_scene::{Light, LightKind};
 
 use super::Settings;
 use super::cascades::Fit;
+use super::casters::Casters;
 use super::lamp::{self, Face};
 use super::packing::{Square, Wish, pack};
-use crate::culling::{Draw, DrawList, Found, Levels, Lod, Search};
+use crate::culling::{DrawBuffers, DrawList, Levels, Lod, Search, can_multi_draw};
 use crate::lights::{LightsOnGpu, reach};
-use crate::scene::{Content, INSTANCES, ScenePort, View};
+use crate::scene::{Content, ScenePort, View};
 
 #[derive(Clone, Copy)]
 pub(super) struct Tiling {
     pub atlas: Data<Atlas>,
-    pub casters: Data<Casters>,
-    pub instances: Buffer,
+    pub casters: Data<Tiles>,
+    pub buffers: DrawBuffers,
     /// A row for each tile.
     pub views: Table,
     /// `maps` in `shadows/map.wgsl`.
@@ -32,16 +32,12 @@ pub(super) struct Tiling {
 }
 
 #[derive(Default)]
-pub(super) struct Casters {
-    list: DrawList,
-    tiles: Vec<TileWork>,
+pub(super) struct Tiles {
+    /// Each list has an entry for each tile.
+    casters: Vec<Casters>,
+    windows: Vec<Window>,
     matrices: Vec<Mat4>,
     atlas: Atlas,
-}
-
-struct TileWork {
-    draws: Range<usize>,
-    window: Window,
 }
 
 /// The part of a tile that is drawn.
@@ -79,13 +75,13 @@ impl Window {
     }
 }
 
-impl Casters {
-    pub fn draws_of(&self, tile: usize) -> &[Draw] {
-        &self.list.draws[self.tiles[tile].draws.clone()]
+impl Tiles {
+    pub fn list_of(&self, tile: usize) -> &DrawList {
+        &self.casters[tile].list
     }
 
     pub fn window_of(&self, tile: usize) -> Window {
-        self.tiles[tile].window
+        self.windows[tile]
     }
 }
 
@@ -127,6 +123,7 @@ pub(super) fn declare(
 ) -> Result<Tiling, Diagnostics> {
     let lights = LightsOnGpu::of(node, scene)?.summary;
     let distance = node.live::<Option<f64>>("distance")?;
+    let can_multi_draw = can_multi_draw(node);
     let mut task = lod
         .read_by(node.task("fit"))
         .reads(scene.content)
@@ -134,13 +131,13 @@ pub(super) fn declare(
         .reads(scene.anisotropy)
         .reads(lights)
         .reads(distance);
-    let instances = task.buffer("instances", INSTANCES.stride());
+    let buffers = DrawBuffers::declare(&mut task, lod.meshes, can_multi_draw);
     let uniform = task.buffer("maps", size_of::<[Map; Light::SHADOW_LIMIT]>() as u64);
     let views = task.table(
         "views",
         &[("clip_from_world", Column::Uniform(size_of::<Mat4>() as u64))],
     );
-    let casters = task.run(move |context, casters: &mut Casters| {
+    let casters = task.run(move |context, tiles: &mut Tiles| {
         let settings = Settings {
             distance: *context.data(distance)?,
             ..settings
@@ -159,7 +156,8 @@ pub(super) fn declare(
             levels: &lod.levels(context, view)?,
             settings,
             anisotropy: *context.data(scene.anisotropy)?,
-            casters,
+            tiles,
+            lists_made: 0,
         };
         planner.start(&squares.concat());
         let mut maps = [Map::new(DMat3::IDENTITY); Light::SHADOW_LIMIT];
@@ -170,18 +168,24 @@ pub(super) fn declare(
                 planner.add_lamp(light, squares)
             };
         }
+        let lists_made = planner.lists_made;
+        tiles.casters.truncate(tiles.windows.len());
         // Rows that come and go would make buffers in frames that are otherwise steady.
-        casters
+        tiles
             .matrices
             .resize(squares.iter().map(Vec::len).sum(), Mat4::ZERO);
-        let rows = casters
+        let rows = tiles
             .matrices
             .iter()
             .map(|matrix| vec![Entry::Uniform(bytemuck::bytes_of(matrix).to_vec())]);
-        context.count("maps", casters.tiles.len() as u64);
+        context.count("maps", tiles.windows.len() as u64);
+        context.count("lists_made", lists_made);
         context.write_table(views, rows.collect())?;
         context.write_buffer(uniform, bytemuck::bytes_of(&maps))?;
-        context.write_buffer(instances, casters.list.instance_bytes())
+        buffers.upload(
+            context,
+            tiles.casters.iter_mut().map(|casters| &mut casters.list),
+        )
     });
     let atlas = node
         .task("tiles")
@@ -193,7 +197,7 @@ pub(super) fn declare(
     Ok(Tiling {
         atlas,
         casters,
-        instances,
+        buffers,
         views,
         uniform,
     })
@@ -220,19 +224,19 @@ struct Planner<'a> {
     settings: Settings,
     /// It changes the edges of cut-outs.
     anisotropy: u32,
-    casters: &'a mut Casters,
+    tiles: &'a mut Tiles,
+    lists_made: u64,
 }
 
 impl<'a> Planner<'a> {
     fn start(&mut self, squares: &[Square]) {
-        let Casters {
-            list,
-            tiles,
+        let Tiles {
+            windows,
             matrices,
             atlas,
-        } = &mut *self.casters;
-        list.clear();
-        tiles.clear();
+            ..
+        } = &mut *self.tiles;
+        windows.clear();
         matrices.clear();
         atlas.tiles.clear();
         let mut size = UVec2::ZERO;
@@ -270,12 +274,10 @@ impl<'a> Planner<'a> {
                 &cascade.casters,
                 (view.eye / cascade.half_width).round() * cascade.half_width,
             );
-            let found = search.find_casters(|bounds| bounds.center().dot(direction));
+            self.find_casters(&search, |bounds| bounds.center().dot(direction));
             self.add_tile(
                 square,
                 Window::of_cascade(square, cascade.used),
-                &search,
-                found,
                 fit.clip_from_relative(cascade, search.origin),
             );
 
@@ -315,20 +317,14 @@ impl<'a> Planner<'a> {
             let drawn = reach::pyramid(lamp.position, face.axes, face.drawn, distance);
             let volume = ConvexVolume::around(&drawn, None, 1e-6 * distance);
             let search = self.search(&volume, lamp.position);
-            let found = search.find_casters(|bounds| bounds.distance_to(lamp.position));
-            let mut nearest = found.first().map_or(1.0, |first| first.distance);
-            let mut farthest = 0.0_f64;
-            for caster in &found {
-                nearest = nearest.min(caster.distance);
-                farthest = farthest.max(caster.distance + 2.0 * caster.placed.bounds.radius());
-            }
+            let casters = self.find_casters(&search, |bounds| bounds.distance_to(lamp.position));
+            let nearest = casters.nearest.unwrap_or(1.0);
+            let farthest = casters.farthest;
             let near = face.near(nearest, farthest.min(lamp.range.unwrap_or(f64::MAX)));
             let from_origin = DMat4::from_translation(search.origin - lamp.position);
             self.add_tile(
                 square,
                 Window::of_lamp(square),
-                &search,
-                found,
                 face.clip_from_relative(near) * from_origin,
             );
             map.tiles[number] = square
@@ -360,50 +356,34 @@ impl<'a> Planner<'a> {
         }
     }
 
-    fn add_tile(
-        &mut self,
-        square: Square,
-        window: Window,
-        search: &Search,
-        found: Vec<Found>,
-        clip_from_relative: DMat4,
-    ) {
-        let Casters {
-            list,
-            tiles,
-            matrices,
-            atlas,
-        } = &mut *self.casters;
+    /// Those of the next tile.
+    fn find_casters(&mut self, search: &Search, distance_to: impl Fn(Aabb) -> f64) -> &Casters {
+        let tile = self.tiles.windows.len();
+        if tile == self.tiles.casters.len() {
+            self.tiles.casters.push(Casters::default());
+        }
+        let casters = &mut self.tiles.casters[tile];
+        self.lists_made += u64::from(casters.renew(search, distance_to));
+        casters
+    }
+
+    /// Its casters must have been found.
+    fn add_tile(&mut self, square: Square, window: Window, clip_from_relative: DMat4) {
         let matrix = clip_from_relative.as_mat4();
-        let first_byte = list.instance_bytes().len();
         let mut hasher = DefaultHasher::new();
-        let own = list.add_nearest_first(search, found, usize::MAX);
         bytemuck::bytes_of(&matrix).hash(&mut hasher);
         window.hash(&mut hasher);
         self.anisotropy.hash(&mut hasher);
-        list.instance_bytes()[first_byte..].hash(&mut hasher);
         if self.view.is_clipped() {
             bytemuck::bytes_of(&self.view.clip_planes()).hash(&mut hasher);
         }
-        let draws = &list.draws[own.clone()];
-        for draw in draws {
-            let batch = &self.content.batches.all[draw.batch];
-            batch.mesh_serial.hash(&mut hasher);
-            batch.material_serial.hash(&mut hasher);
-            draw.indices.hash(&mut hasher);
-            draw.instances.len().hash(&mut hasher);
-        }
-        // Only the GPU knows when the surface of a volume has changed.
-        let has_volume = draws.iter().any(|draw| draw.volume.is_some());
-        let hash = if has_volume {
-            None
-        } else {
-            Some(hasher.finish())
-        };
-        atlas
+        let casters = &self.tiles.casters[self.tiles.windows.len()];
+        let hash = casters.hash.map(|of_casters| of_casters ^ hasher.finish());
+        self.tiles
+            .atlas
             .tiles
             .push(Tile::new(square.corner, [square.side; 2], hash));
-        tiles.push(TileWork { draws: own, window });
-        matrices.push(matrix);
+        self.tiles.windows.push(window);
+        self.tiles.matrices.push(matrix);
     }
 }

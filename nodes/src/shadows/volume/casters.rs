@@ -208,7 +208,7 @@ impl Planner<'_> {
             volume: &volume,
             levels,
         };
-        let mut found = search.find_casters(|_| 0.0);
+        let mut found = search.find_casters(|_| 0.0).found;
         found.retain(|found| {
             !settings.ignores_cut_outs || found.batch.permutation.for_coverage().is_none()
         });
