@@ -14,7 +14,7 @@ use std::time::Duration;
 
 use ronder_source::{Diagnostic, Diagnostics};
 
-use crate::gpu::{Blitter, Context, Timer};
+use crate::gpu::{Blitter, Builder, Context, Timer};
 use crate::misuse::api_error;
 use crate::plan::Plan;
 use crate::runtime::{Changes, Count, Counter, Hint, Host, TaskRunner};
@@ -32,6 +32,8 @@ pub(crate) use running::Setting;
 pub struct Renderer {
     context: Arc<Context>,
     preparer: Preparer,
+    /// Present if frames do not wait for pipelines.
+    builder: Option<Builder>,
     counter: Counter,
     running: Option<Running>,
     host: Host,
@@ -61,6 +63,7 @@ impl Renderer {
         Self {
             preparer: Preparer::new(context.clone()),
             context,
+            builder: None,
             counter: Counter::default(),
             running: None,
             host: Host::default(),
@@ -193,6 +196,7 @@ impl Renderer {
         running.release_triggers()?;
         running.follow_motion(&self.context);
         let loaded = &mut running.loaded;
+        loaded.note_arrivals();
         self.stats.tasks.clear();
         self.stats.passes.clear();
         self.stats.draws = 0;
@@ -257,6 +261,7 @@ impl Renderer {
         let first = self.stats.passes.len();
         let mut recorder = Recorder {
             context: &self.context,
+            builder: self.builder.as_ref(),
             counter: &self.counter,
             callbacks: &running.plan.callbacks,
             host: &self.host,
@@ -273,6 +278,26 @@ impl Renderer {
         }
         self.stats.objects_created = self.context.take_created();
         Ok(())
+    }
+
+    /// Sets whether a frame waits for the shader compiler when a draw first needs a permutation, as a new kind of
+    /// material does. At first it does, so that every frame is repeatable.
+    ///
+    /// If not, another thread builds the pipeline. Until then the draw uses the nearest permutation that has been
+    /// built, or is left out. All that it touched is drawn again when the pipeline arrives.
+    pub fn set_waits_for_shaders(&mut self, waits: bool) {
+        if waits {
+            self.builder = None;
+        } else if self.builder.is_none() {
+            self.builder = Some(Builder::new(self.context.clone()));
+        }
+    }
+
+    /// Whether the last frame lacked a pipeline that is [being built](Self::set_waits_for_shaders).
+    pub fn awaits_shaders(&self) -> bool {
+        self.running
+            .as_ref()
+            .is_some_and(|running| !running.loaded.waiting.is_empty())
     }
 
     /// Whether another frame would give the same picture, so that a viewer can wait for input.

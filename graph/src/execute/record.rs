@@ -3,7 +3,7 @@
 use ronder_source::Diagnostic;
 
 use super::FrameStats;
-use crate::gpu::{Blitter, Context, Pipeline, Redraw, Timer, Timestamps, transfer};
+use crate::gpu::{Blitter, Builder, Context, Pipeline, Redraw, Timer, Timestamps, transfer};
 use crate::pass::Variant;
 use crate::runtime::{Callbacks, Commands, Counter, Handover, Host, Loaded, Store};
 use crate::schedule::Pass;
@@ -12,6 +12,7 @@ use crate::value::{Handle, ValueId};
 
 pub(super) struct Recorder<'a> {
     pub context: &'a Context,
+    pub builder: Option<&'a Builder>,
     pub counter: &'a Counter,
     pub callbacks: &'a Callbacks,
     pub host: &'a Host,
@@ -41,6 +42,9 @@ impl Recorder<'_> {
                 self.pass(loaded, index, pass)
                     .inspect_err(|_| loaded.forget_runs())?;
                 loaded.note_run(index);
+                if self.builder.is_some() {
+                    loaded.note_waiting(pass);
+                }
                 self.stats.passes.push(index);
             } else if loaded.agenda.is_needless(&loaded.store, index) {
                 // What it last counted is no longer so.
@@ -99,6 +103,10 @@ impl Recorder<'_> {
         let bits = permutation.and_then(|bits| store.data(bits));
         let variant = Variant::new().permutation(bits.copied().unwrap_or(0));
         let bound = &mut loaded.programs[step.0][0];
+        // What follows a dispatch may need its result, so with no stand-in it waits.
+        let variant = bound
+            .usable_variant(self.builder, program, variant)
+            .unwrap_or(variant);
         let Pipeline::Compute(pipeline) = bound.pipeline(self.context, program, variant)? else {
             return Ok(());
         };
@@ -133,7 +141,8 @@ impl Recorder<'_> {
         let redraw = loaded.store.redraw(step, loaded.fingerprints[step.0]);
         let recorded = self.render_pass(loaded, index, pass, redraw.as_ref());
         if let Some(redraw) = redraw {
-            loaded.store.note_redraw(step, redraw, recorded.is_ok());
+            let is_whole = recorded.is_ok() && !loaded.awaits_pipelines(step);
+            loaded.store.note_redraw(step, redraw, is_whole);
         }
         recorded
     }
@@ -165,8 +174,14 @@ impl Recorder<'_> {
                 continue;
             };
             let programs = &mut loaded.programs[id.0];
-            let mut commands =
-                Commands::new(&mut render, self.context, &loaded.store, step, programs);
+            let mut commands = Commands::new(
+                &mut render,
+                self.context,
+                self.builder,
+                &loaded.store,
+                step,
+                programs,
+            );
             let recorded = match draws {
                 Draws::None => Ok(()),
                 Draws::Cover => commands.cover(),

@@ -7,6 +7,7 @@ use ronder_source::Diagnostic;
 use wgpu::{BindingType, BufferBindingType, BufferSize};
 
 use super::CACHED_BIND_GROUPS;
+use super::builder::Builder;
 use super::context::Context;
 use super::program::{GpuProgram, Pipeline};
 use super::resource::Resource;
@@ -22,6 +23,8 @@ pub(crate) struct BoundProgram {
     pub gpu: Arc<GpuProgram>,
     /// Those that the step has used, which are found here with no lock.
     pipelines: Vec<(Variant, Pipeline)>,
+    /// Those that a builder is at, for which the step's last run had a stand-in or nothing.
+    awaited: Vec<Variant>,
     uniforms: Vec<Uniform>,
     /// The one in use comes last.
     bind_groups: Vec<BindGroup>,
@@ -66,6 +69,7 @@ impl BoundProgram {
         Self {
             gpu,
             pipelines: Vec::new(),
+            awaited: Vec::new(),
             uniforms,
             bind_groups: Vec::new(),
         }
@@ -117,6 +121,44 @@ impl BoundProgram {
                 .iter()
                 .all(|used| resources.contains(&used.id))
         });
+    }
+
+    /// The variant to use now: the one that is wanted, unless a builder has yet to make that. Then it is the nearest that
+    /// has been built, or `None`.
+    pub fn usable_variant(
+        &mut self,
+        builder: Option<&Builder>,
+        linked: &LinkedProgram,
+        wanted: Variant,
+    ) -> Option<Variant> {
+        let Some(builder) = builder else {
+            return Some(wanted);
+        };
+        let is_ready =
+            self.pipelines.iter().any(|(known, _)| *known == wanted) || self.gpu.is_built(wanted);
+        if is_ready || !builder.request(&self.gpu, linked, wanted) {
+            return Some(wanted);
+        }
+        if !self.awaited.contains(&wanted) {
+            self.awaited.push(wanted);
+        }
+        self.gpu.nearest_built(wanted)
+    }
+
+    pub fn awaits_pipelines(&self) -> bool {
+        !self.awaited.is_empty()
+    }
+
+    /// Whether one that was awaited has come. The step's next run asks again for those that have not.
+    pub fn take_arrival(&mut self) -> bool {
+        let has_arrived = self
+            .awaited
+            .iter()
+            .any(|&variant| !self.gpu.is_building(variant));
+        if has_arrived {
+            self.awaited.clear();
+        }
+        has_arrived
     }
 
     pub fn pipeline(

@@ -2,6 +2,7 @@
 
 mod bind;
 mod blit;
+mod builder;
 mod context;
 mod growth;
 mod program;
@@ -14,6 +15,7 @@ mod uniforms;
 
 pub(crate) use bind::BoundProgram;
 pub(crate) use blit::Blitter;
+pub(crate) use builder::Builder;
 pub(crate) use context::{Context, catch_errors, check_not_lost};
 pub(crate) use program::{Effort, GpuProgram, Pipeline, ProgramCache};
 pub(crate) use resource::{Resource, create_texture};

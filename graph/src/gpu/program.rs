@@ -81,6 +81,8 @@ pub(crate) struct GpuProgram {
     pub group_layouts: Vec<wgpu::BindGroupLayout>,
     layout: wgpu::PipelineLayout,
     pipelines: Mutex<HashMap<Variant, Pipeline>>,
+    /// Those that a builder was asked for, each with whether it is still at work.
+    requested: Mutex<HashMap<Variant, bool>>,
 }
 
 impl GpuProgram {
@@ -117,7 +119,45 @@ impl GpuProgram {
             group_layouts,
             layout,
             pipelines: Mutex::default(),
+            requested: Mutex::default(),
         }
+    }
+
+    pub(super) fn is_built(&self, variant: Variant) -> bool {
+        lock(&self.pipelines).contains_key(&variant)
+    }
+
+    pub(super) fn was_requested(&self, variant: Variant) -> bool {
+        lock(&self.requested).contains_key(&variant)
+    }
+
+    pub(super) fn is_building(&self, variant: Variant) -> bool {
+        lock(&self.requested).get(&variant) == Some(&true)
+    }
+
+    pub(super) fn set_building(&self, variant: Variant, is_building: bool) {
+        lock(&self.requested).insert(variant, is_building);
+    }
+
+    /// The built variant that is most like one that is not. It is better to lack a feature than to have one too many.
+    pub(super) fn nearest_built(&self, wanted: Variant) -> Option<Variant> {
+        let difference = |built: &Variant| {
+            let extra = built.permutation & !wanted.permutation;
+            let missing = wanted.permutation & !built.permutation;
+            let shows_other_faces =
+                built.cull != wanted.cull || built.front_face != wanted.front_face;
+            (
+                shows_other_faces,
+                extra.count_ones(),
+                missing.count_ones(),
+                built.permutation,
+            )
+        };
+        let pipelines = lock(&self.pipelines);
+        let fitting = pipelines
+            .keys()
+            .filter(|built| built.topology == wanted.topology);
+        fitting.copied().min_by_key(difference)
     }
 
     pub fn pipeline(

@@ -5,7 +5,7 @@ use std::ops::Range;
 use ronder_source::{Diagnostic, suggest};
 
 use super::store::{Store, undeclared};
-use crate::gpu::{BoundProgram, Context, Pipeline};
+use crate::gpu::{BoundProgram, Builder, Context, Pipeline};
 use crate::misuse::api_error;
 use crate::pass::Variant;
 use crate::typed::{Access, Step};
@@ -15,11 +15,14 @@ use crate::value::{Buffer, Data, Table, ValueId};
 pub struct Commands<'a, 'pass> {
     pass: &'a mut wgpu::RenderPass<'pass>,
     context: &'a Context,
+    builder: Option<&'a Builder>,
     store: &'a Store,
     step: &'a Step,
     programs: &'a mut [BoundProgram],
     /// The place of the program that is set, and its variant.
     program: Option<(usize, Variant)>,
+    /// Its pipeline is still being built and has no stand-in, so draws are left out.
+    lacks_pipeline: bool,
     /// The row that is picked for each table.
     rows: Vec<(ValueId, usize)>,
     /// The row that is bound for each table of the program.
@@ -40,6 +43,7 @@ impl<'a, 'pass> Commands<'a, 'pass> {
     pub(crate) fn new(
         pass: &'a mut wgpu::RenderPass<'pass>,
         context: &'a Context,
+        builder: Option<&'a Builder>,
         store: &'a Store,
         step: &'a Step,
         programs: &'a mut [BoundProgram],
@@ -47,10 +51,12 @@ impl<'a, 'pass> Commands<'a, 'pass> {
         Self {
             pass,
             context,
+            builder,
             store,
             step,
             programs,
             program: None,
+            lacks_pipeline: false,
             rows: Vec::new(),
             bound_rows: Vec::new(),
             bound_vertices: Vec::new(),
@@ -102,7 +108,11 @@ impl<'a, 'pass> Commands<'a, 'pass> {
         }
         let linked = &self.step.programs()[index];
         let bound = &mut self.programs[index];
-        if let Pipeline::Render(pipeline) = bound.pipeline(self.context, linked, variant)? {
+        let usable = bound.usable_variant(self.builder, linked, variant);
+        self.lacks_pipeline = usable.is_none();
+        if let Some(variant) = usable
+            && let Pipeline::Render(pipeline) = bound.pipeline(self.context, linked, variant)?
+        {
             self.pass.set_pipeline(pipeline);
         }
         if before.is_some_and(|(before, _)| before == index) {
@@ -226,19 +236,24 @@ impl<'a, 'pass> Commands<'a, 'pass> {
 
     /// Draws vertices in order.
     pub fn draw(&mut self, vertices: Range<u32>, instances: Range<u32>) {
-        self.begin_draw().draw(vertices, instances);
+        if let Some(pass) = self.begin_draw() {
+            pass.draw(vertices, instances);
+        }
     }
 
     /// Draws a range of the program's indices.
     pub fn draw_indexed(&mut self, indices: Range<u32>, base_vertex: i32, instances: Range<u32>) {
-        self.begin_draw()
-            .draw_indexed(indices, base_vertex, instances);
+        if let Some(pass) = self.begin_draw() {
+            pass.draw_indexed(indices, base_vertex, instances);
+        }
     }
 
     /// Draws with the [`wgpu::util::DrawIndirectArgs`] at `offset` in an [indirect](crate::node::Pass::indirect) buffer.
     pub fn draw_indirect(&mut self, arguments: Buffer, offset: u64) -> Result<(), Diagnostic> {
         let arguments = self.arguments(arguments)?;
-        self.begin_draw().draw_indirect(arguments, offset);
+        if let Some(pass) = self.begin_draw() {
+            pass.draw_indirect(arguments, offset);
+        }
         Ok(())
     }
 
@@ -249,7 +264,9 @@ impl<'a, 'pass> Commands<'a, 'pass> {
         offset: u64,
     ) -> Result<(), Diagnostic> {
         let arguments = self.arguments(arguments)?;
-        self.begin_draw().draw_indexed_indirect(arguments, offset);
+        if let Some(pass) = self.begin_draw() {
+            pass.draw_indexed_indirect(arguments, offset);
+        }
         Ok(())
     }
 
@@ -262,8 +279,9 @@ impl<'a, 'pass> Commands<'a, 'pass> {
         count: u32,
     ) -> Result<(), Diagnostic> {
         let arguments = self.arguments(arguments)?;
-        self.begin_draw()
-            .multi_draw_indexed_indirect(arguments, offset, count);
+        if let Some(pass) = self.begin_draw() {
+            pass.multi_draw_indexed_indirect(arguments, offset, count);
+        }
         Ok(())
     }
 
@@ -288,10 +306,13 @@ impl<'a, 'pass> Commands<'a, 'pass> {
         Ok(self.store.resource(buffer.0.value).linked_buffer())
     }
 
-    fn begin_draw(&mut self) -> &mut wgpu::RenderPass<'pass> {
+    fn begin_draw(&mut self) -> Option<&mut wgpu::RenderPass<'pass>> {
+        if self.lacks_pipeline {
+            return None;
+        }
         self.draws += 1;
         let Some((index, _)) = self.program else {
-            return self.pass;
+            return Some(self.pass);
         };
         for (place, bound_row) in self.bound_rows.iter_mut().enumerate() {
             let linked = &self.step.programs()[index];
@@ -308,6 +329,6 @@ impl<'a, 'pass> Commands<'a, 'pass> {
                 self.pass.set_bind_group(group, bind_group.as_ref(), &[]);
             }
         }
-        self.pass
+        Some(self.pass)
     }
 }

@@ -69,7 +69,8 @@ impl Heir<'_> {
         }
         let changes = &mut self.new.changes;
         let before = &self.old.changes;
-        let is_pending = before.is_pending[old_id.0] || !is_same || lost_its_past || must_restart;
+        let was_unfinished = before.is_pending[old_id.0] || self.old.waiting.contains(&old_id);
+        let is_pending = was_unfinished || !is_same || lost_its_past || must_restart;
         changes.is_pending.set(id.0, is_pending);
         changes
             .is_lost

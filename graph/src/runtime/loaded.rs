@@ -39,6 +39,8 @@ pub(crate) struct Loaded {
     pub(super) growing_buffers: Vec<usize>,
     /// The steps that draw tiles.
     pub(super) atlases: Vec<StepId>,
+    /// The steps that await a pipeline.
+    pub waiting: Vec<StepId>,
     passes_run: u64,
 }
 
@@ -90,6 +92,7 @@ impl Loaded {
             inputs,
             growing_buffers,
             atlases: atlases.collect(),
+            waiting: Vec::new(),
             passes_run: 0,
         };
         loaded.apply_params()?;
@@ -125,7 +128,10 @@ impl Loaded {
     }
 
     pub fn is_idle(&self) -> bool {
-        !self.changes.has_work() && self.inputs.is_empty() && self.progress() == 1.0
+        !self.changes.has_work()
+            && self.waiting.is_empty()
+            && self.inputs.is_empty()
+            && self.progress() == 1.0
     }
 
     /// Takes the host's textures, whose content counts as new in every frame.

@@ -18,6 +18,7 @@ mod task_context;
 mod tasks;
 #[cfg(test)]
 mod tests;
+mod waiting;
 
 pub(crate) use agenda::Handover;
 pub(crate) use allocate::allocate;
