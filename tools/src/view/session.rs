@@ -389,7 +389,7 @@ impl Session {
                 self.choices.time += last_frame.elapsed().as_secs_f64();
             }
         }
-        let needs_frame = is_moving || self.display.is_stale();
+        let needs_frame = is_moving || self.display.is_stale() || self.renderer.awaits_shaders();
         if !needs_frame && self.display.look() == self.choices.look {
             return false;
         }
@@ -401,6 +401,8 @@ impl Session {
         } else {
             Ok(())
         };
+        // Before the first frame there is no picture to hold up, and no permutation to stand in.
+        self.renderer.set_waits_for_shaders(false);
         // After an error the display keeps its last picture.
         let shown = recorded.and_then(|()| {
             self.display.update(
