@@ -7,9 +7,10 @@ mod outputs;
 mod prepare;
 mod record;
 mod running;
+mod viewports;
 
 use std::any::TypeId;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use ronder_source::{Diagnostic, Diagnostics};
@@ -17,7 +18,7 @@ use ronder_source::{Diagnostic, Diagnostics};
 use crate::gpu::{Blitter, Builder, Context, Timer};
 use crate::misuse::api_error;
 use crate::plan::Plan;
-use crate::runtime::{Changes, Count, Counter, Hint, Host, TaskRunner};
+use crate::runtime::{Changes, Count, Counter, Hint, Host, TaskPool, TaskRunner};
 use crate::typed::Source;
 use record::Recorder;
 use running::Running;
@@ -34,6 +35,8 @@ pub struct Renderer {
     preparer: Preparer,
     /// Present if frames do not wait for pipelines.
     builder: Option<Builder>,
+    /// Present if it is one of several viewports.
+    pool: Option<Arc<Mutex<TaskPool>>>,
     counter: Counter,
     running: Option<Running>,
     host: Host,
@@ -59,11 +62,15 @@ pub struct FrameStats {
 impl Renderer {
     /// A renderer with no plan yet.
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
-        let context = Arc::new(Context::new(device, queue));
+        Self::with_preparer(Preparer::new(Arc::new(Context::new(device, queue))))
+    }
+
+    fn with_preparer(preparer: Preparer) -> Self {
         Self {
-            preparer: Preparer::new(context.clone()),
-            context,
+            context: preparer.context.clone(),
+            preparer,
             builder: None,
+            pool: None,
             counter: Counter::default(),
             running: None,
             host: Host::default(),
@@ -96,6 +103,7 @@ impl Renderer {
         Running::replace(
             &mut self.running,
             &self.context,
+            self.pool.as_deref(),
             prepared.plan,
             prepared.programs,
         )?;
@@ -194,8 +202,12 @@ impl Renderer {
     pub fn record(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<(), Diagnostics> {
         let running = self.running.as_mut().ok_or_else(no_plan)?;
         running.release_triggers()?;
-        running.follow_motion(&self.context);
-        let loaded = &mut running.loaded;
+        running.follow_motion(&self.context, self.pool.as_deref());
+        self.with_shared_tasks(|renderer| renderer.record_frame(encoder))
+    }
+
+    fn record_frame(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<(), Diagnostics> {
+        let loaded = &mut self.running.as_mut().ok_or_else(no_plan)?.loaded;
         loaded.note_arrivals();
         self.stats.tasks.clear();
         self.stats.passes.clear();
@@ -220,6 +232,13 @@ impl Renderer {
         if self.running.is_none() || !self.counter.take_news() {
             return Ok(false);
         }
+        self.with_shared_tasks(|renderer| renderer.record_frame_again(encoder))
+    }
+
+    fn record_frame_again(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+    ) -> Result<bool, Diagnostics> {
         self.changes()?.touch(Source::Counts);
         let tasks_of_the_frame = self.stats.tasks.len();
         let ran = self.run_tasks();

@@ -1,7 +1,7 @@
 //! The plan that a renderer runs.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use ronder_source::Diagnostic;
 use ronder_source::ron::Expr;
@@ -11,9 +11,10 @@ use super::motion::Motion;
 use crate::formula::ParamId;
 use crate::gpu::Context;
 use crate::plan::Plan;
-use crate::runtime::{self, Loaded, Programs, Scheduled};
+use crate::runtime::{self, Loaded, Programs, Scheduled, TaskPool};
 use crate::schedule::{self, Schedule};
 use crate::signature::FieldType;
+use crate::sync::lock;
 use crate::triggers::Triggers;
 
 pub(super) struct Running {
@@ -31,6 +32,7 @@ impl Running {
     pub fn replace(
         current: &mut Option<Self>,
         context: &Context,
+        pool: Option<&Mutex<TaskPool>>,
         plan: Plan,
         programs: Programs,
     ) -> Result<(), Diagnostic> {
@@ -44,7 +46,7 @@ impl Running {
         let Successor {
             mut loaded,
             is_carried_over,
-        } = Successor::new(context, &plan, schedule, &programs, old)?;
+        } = Successor::new(context, pool, &plan, schedule, &programs, old)?;
         let mut waiting = Vec::new();
         if let Some(old) = current.take() {
             for id in old.fired.waiting() {
@@ -70,7 +72,7 @@ impl Running {
     }
 
     /// Keeps what moving parameters need, and shares that memory again once they rest.
-    pub fn follow_motion(&mut self, context: &Context) {
+    pub fn follow_motion(&mut self, context: &Context, pool: Option<&Mutex<TaskPool>>) {
         let moving = self.motion.moving();
         if moving == self.scheduled_for {
             return;
@@ -83,6 +85,7 @@ impl Running {
         // With no memory to spare, the schedule that is running gives the same picture.
         if let Ok(next) = Successor::new(
             context,
+            pool,
             &self.plan,
             schedule,
             &self.programs,
@@ -184,6 +187,7 @@ struct Successor {
 impl Successor {
     fn new(
         context: &Context,
+        pool: Option<&Mutex<TaskPool>>,
         plan: &Plan,
         schedule: Arc<Schedule>,
         programs: &Programs,
@@ -201,8 +205,12 @@ impl Successor {
             .iter()
             .map(|param| param.value.clone())
             .collect();
+        let mut loaded = Loaded::new(scheduled, params, programs, allocated.resources)?;
+        if let Some(pool) = pool {
+            loaded.join(&mut lock(pool), old);
+        }
         Ok(Self {
-            loaded: Loaded::new(scheduled, params, programs, allocated.resources)?,
+            loaded,
             is_carried_over: allocated.is_carried_over,
         })
     }

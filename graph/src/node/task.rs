@@ -22,6 +22,7 @@ pub struct Task<'n, 'a> {
     reads: Vec<Read>,
     writes: Vec<Write>,
     sources: Vec<(Source, Changes)>,
+    pool_name: Option<&'static str>,
 }
 
 impl<'a> Node<'a> {
@@ -33,6 +34,7 @@ impl<'a> Node<'a> {
             reads: Vec::new(),
             writes: Vec::new(),
             sources: Vec::new(),
+            pool_name: None,
         }
     }
 }
@@ -76,6 +78,16 @@ impl Task<'_, '_> {
     /// arrives, a frame or so later. This is how a node finds out that its buffers were too small.
     pub fn reads_counts(mut self) -> Self {
         self.sources.push((Source::Counts, Changes::Rarely));
+        self
+    }
+
+    /// Lets the [viewports](crate::Renderer::new_viewport) of a renderer keep one copy of the task's result, buffers,
+    /// textures and tables. All tasks of this `name` must be the same code.
+    ///
+    /// The task never starts again. It must bring any earlier result up to date, whichever viewport made that, and
+    /// call [`unchanged`](TaskContext::unchanged) or write nothing new when there is nothing to do.
+    pub fn shared_by_viewports(mut self, name: &'static str) -> Self {
+        self.pool_name = Some(name);
         self
     }
 
@@ -125,13 +137,14 @@ impl Task<'_, '_> {
             reads,
             writes,
             sources,
+            pool_name,
         } = self;
         let function = node.callbacks.add_task(Box::new(run));
         node.add_step(Step {
             reads,
             writes,
             sources,
-
+            pool_name,
             ..Step::new(node.id, label, Work::Task { function, data })
         });
         Data(data, PhantomData)

@@ -72,6 +72,13 @@ impl<'a> Spare<'a> {
         } = &old.store.plan;
         for (allocation, resource) in schedule.allocations.iter().zip(&old.store.resources) {
             let storage = schedule.first_storage(allocation);
+            // Other renderers still use it.
+            if graph
+                .producer(storage.values[0])
+                .is_some_and(|step| old.is_borrowed(step))
+            {
+                continue;
+            }
             let held = match (storage.kept, allocation.key) {
                 (Some(KeepReason::Host), _) => continue,
                 (Some(KeepReason::InMotion), _) if storage.shape.is_fixed() => Some(storage),

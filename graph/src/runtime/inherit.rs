@@ -56,7 +56,8 @@ impl Heir<'_> {
         let graph = self.new.store.plan.graph.clone();
         let step = &graph[id];
         let is_same = self.new.fingerprints[id.0] == self.old.fingerprints[old_id.0];
-        let lost_a_result = step.outputs().any(|value| self.is_gone(value));
+        let is_in_pool = self.new.is_borrowed(id) && self.old.is_borrowed(old_id);
+        let lost_a_result = !is_in_pool && step.outputs().any(|value| self.is_gone(value));
         // A history that starts anew is a change for its readers.
         let lost_its_past = step.inputs().any(|value| {
             matches!(graph[value].origin, Origin::History | Origin::State(_)) && self.is_gone(value)
@@ -85,6 +86,10 @@ impl Heir<'_> {
         }
         if let Work::Task { data, .. } = step.work {
             changes.set_follows_time(id, before.listeners(Source::Time).contains(&old_id));
+            if self.old.is_borrowed(old_id) {
+                changes.is_pending.insert(id.0);
+                return;
+            }
             let keeps_state = is_same && !lost_a_result;
             for value in step.outputs() {
                 if value != data || keeps_state {

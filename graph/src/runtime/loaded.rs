@@ -11,6 +11,7 @@ use super::births::Births;
 use super::changes::Changes;
 use super::host::Host;
 use super::passes::{self, BoundPass};
+use super::pool::Loan;
 use super::store::{CpuValue, Scheduled, Store};
 use crate::gpu::{BoundProgram, Context, GpuProgram, Resource};
 use crate::misuse::api_error;
@@ -41,6 +42,8 @@ pub(crate) struct Loaded {
     pub(super) atlases: Vec<StepId>,
     /// The steps that await a pipeline.
     pub waiting: Vec<StepId>,
+    /// The tasks that it has in common with other renderers.
+    pub(super) loans: Vec<Loan>,
     passes_run: u64,
 }
 
@@ -93,6 +96,7 @@ impl Loaded {
             growing_buffers,
             atlases: atlases.collect(),
             waiting: Vec::new(),
+            loans: Vec::new(),
             passes_run: 0,
         };
         loaded.apply_params()?;

@@ -13,6 +13,7 @@ mod inherit;
 mod loaded;
 mod params;
 mod passes;
+mod pool;
 mod store;
 mod task_context;
 mod tasks;
@@ -29,7 +30,7 @@ pub(crate) use counts::Counter;
 pub use counts::{Count, Hint};
 pub(crate) use host::Host;
 pub(crate) use loaded::{Loaded, Programs};
-
+pub(crate) use pool::TaskPool;
 pub(crate) use store::{Scheduled, Store, TaskState};
 pub use task_context::TaskContext;
 pub(crate) use tasks::TaskRunner;

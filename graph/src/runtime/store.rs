@@ -103,38 +103,76 @@ impl Store {
         index: usize,
         bytes: u64,
     ) -> Result<(), Diagnostic> {
-        let size = self.resources[index].linked_buffer().size();
-        if bytes <= size {
+        let smaller = self.resources[index].linked_buffer();
+        if bytes <= smaller.size() {
             return Ok(());
         }
-        let Scheduled {
-            graph,
-            schedule,
-            options,
-            ..
-        } = &self.plan;
-        let allocation = &schedule.allocations[index];
-        let label = &graph[schedule.storages[allocation.storages[0]].values[0]].label;
-        let limits = &options.profile.limits;
-        let mut limit = limits.max_buffer_size;
-        if allocation
-            .buffer_usage
-            .contains(wgpu::BufferUsages::STORAGE)
+        let limit = self.check_size(index, bytes)?;
+        // Room to spare, so that slow growth does not make a new buffer each frame.
+        let size = bytes
+            .max(smaller.size() * 3 / 2)
+            .next_multiple_of(16)
+            .min(limit & !3);
+        let larger = context.buffer(self.label(index), size, smaller.usage());
+        self.regrow(index, Resource::of_buffer(larger));
+        Ok(())
+    }
+
+    /// Puts another renderer's texture or buffer behind a value. A buffer that this plan uses in more ways is copied
+    /// to one that serves both.
+    pub(super) fn adopt(
+        &mut self,
+        context: &Context,
+        value: ValueId,
+        other: &Resource,
+    ) -> Result<(), Diagnostic> {
+        let index = self.plan.schedule.allocation_of(value);
+        let allocation = &self.plan.schedule.allocations[index];
+        let mut resource = other.clone();
+        if let Some(buffer) = other.buffer()
+            && !other.can_serve(allocation)
         {
-            limit = limit.min(limits.max_storage_buffer_binding_size);
+            let size = buffer
+                .size()
+                .max(allocation.least_bytes.next_multiple_of(4));
+            let wider = context.buffer(
+                self.label(index),
+                size,
+                buffer.usage() | allocation.buffer_usage,
+            );
+            context.growths.add(buffer.clone(), wider.clone());
+            resource = Resource::of_buffer(wider);
+        }
+        let size = resource.buffer().map_or(0, wgpu::Buffer::size);
+        if self.resources[index].id != resource.id {
+            self.regrown.push(index);
+        }
+        self.resources[index] = resource;
+        self.check_size(index, size).map(drop)
+    }
+
+    fn label(&self, allocation: usize) -> &str {
+        let schedule = &self.plan.schedule;
+        let storage = schedule.first_storage(&schedule.allocations[allocation]);
+        &self.plan.graph[storage.values[0]].label
+    }
+
+    /// Returns the most bytes that a buffer may have.
+    fn check_size(&self, allocation: usize, bytes: u64) -> Result<u64, Diagnostic> {
+        let profile = &self.plan.options.profile;
+        let usage = self.plan.schedule.allocations[allocation].buffer_usage;
+        let mut limit = profile.limits.max_buffer_size;
+        if usage.contains(wgpu::BufferUsages::STORAGE) {
+            limit = limit.min(profile.limits.max_storage_buffer_binding_size);
         }
         if bytes > limit {
-            let profile = &options.profile;
+            let label = self.label(allocation);
             let message =
                 format!("`{label}` needs {bytes} bytes, past the limit of {limit} in {profile}");
             return Err(Diagnostic::error(Code::Unsupported, message)
                 .with_help("use a smaller scene, or split it"));
         }
-        // Room to spare, so that slow growth does not make a new buffer each frame.
-        let size = bytes.max(size * 3 / 2).next_multiple_of(16).min(limit & !3);
-        let larger = context.buffer(label, size, allocation.buffer_usage);
-        self.regrow(index, Resource::of_buffer(larger));
-        Ok(())
+        Ok(limit)
     }
 }
 

@@ -6,7 +6,7 @@ use super::callbacks::Callbacks;
 use super::counts::Counter;
 use super::host::Host;
 use super::loaded::Loaded;
-use super::store::{CpuValue, Store};
+use super::store::CpuValue;
 use super::task_context::{Outcome, TaskContext};
 use crate::gpu::Context;
 use crate::typed::{BufferSize, Shape, StepId, Work};
@@ -63,7 +63,7 @@ impl TaskRunner<'_> {
         };
         let is_first_run = state.is_none();
         if is_first_run {
-            restart_readers(&mut loaded.store, data);
+            restart_readers(loaded, data);
         }
         let mut task = TaskContext {
             context: self.context,
@@ -84,6 +84,7 @@ impl TaskRunner<'_> {
             outcome.changed.push(data);
         }
         for value in outcome.changed {
+            loaded.note_new_version(id, value);
             loaded
                 .changes
                 .note_upload(&loaded.store.plan.schedule, value);
@@ -100,10 +101,13 @@ impl TaskRunner<'_> {
 }
 
 /// A task that starts again counts from the beginning, so what its readers remember of it could look current.
-fn restart_readers(store: &mut Store, data: ValueId) {
-    for &reader in &store.plan.schedule.consumers[data.0] {
-        if let Work::Task { data, .. } = store.plan.graph[reader].work {
-            store.cpu[data.0] = CpuValue::None;
+fn restart_readers(loaded: &mut Loaded, data: ValueId) {
+    for &reader in &loaded.store.plan.schedule.consumers[data.0] {
+        // One that renderers have in common copes with any earlier state.
+        if let Work::Task { data, .. } = loaded.store.plan.graph[reader].work
+            && !loaded.is_borrowed(reader)
+        {
+            loaded.store.cpu[data.0] = CpuValue::None;
         }
     }
 }

@@ -71,6 +71,8 @@ pub(crate) struct Step {
     pub atlas: Option<ValueId>,
     /// A `bool` that tells whether its result is needed.
     pub condition: Option<ValueId>,
+    /// The name under which renderers have the task in common.
+    pub pool_name: Option<&'static str>,
     pub work: Work,
 }
 
@@ -88,6 +90,7 @@ impl Step {
             progress: None,
             atlas: None,
             condition: None,
+            pool_name: None,
             work,
         }
     }

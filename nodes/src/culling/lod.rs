@@ -181,7 +181,10 @@ fn declare_simplified(
     node: &mut Node,
     content: Data<Content>,
 ) -> Result<(Data<Simplified>, Buffer), Diagnostics> {
-    let mut task = node.task("simplify").reads(content);
+    let mut task = node
+        .task("simplify")
+        .shared_by_viewports("ronder simplified")
+        .reads(content);
     let buffer = task.buffer("simplified_indices", 0);
     let simplified = task.run(move |context, simplified: &mut Simplified| {
         let content = context.data(content)?;

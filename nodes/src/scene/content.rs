@@ -66,7 +66,10 @@ pub(super) fn declare(node: &mut Node, source: Data<Source>) -> (Data<Content>, 
     let most_bytes = limits
         .max_buffer_size
         .min(limits.max_storage_buffer_binding_size);
-    let mut task = node.task("content").reads(source);
+    let mut task = node
+        .task("content")
+        .shared_by_viewports("ronder content")
+        .reads(source);
     let meshes = MeshBuffers::declare(&mut task, "");
     let sources = task.buffer("rest_vertices", 0);
     let buffers = Buffers {

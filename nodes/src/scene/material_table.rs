@@ -164,7 +164,11 @@ fn uv_transform(map: Option<&TextureMap>) -> [Vec4; 2] {
 pub(super) fn declare(node: &mut Node, content: Data<Content>, anisotropy: Data<u32>) -> Table {
     let longest_side = node.limits().max_texture_dimension_2d;
 
-    let mut task = node.task("materials").reads(content).reads(anisotropy);
+    let mut task = node
+        .task("materials")
+        .shared_by_viewports("ronder materials")
+        .reads(content)
+        .reads(anisotropy);
     let table = task.table("materials", COLUMNS);
     task.run(move |context, written: &mut Written| {
         let settings = Settings {
@@ -186,6 +190,9 @@ pub(super) fn declare(node: &mut Node, content: Data<Content>, anisotropy: Data<
             let mut rows = Vec::new();
             for &slot in &delta.materials {
                 rows.push((slot, settings.row(&materials[slot])?));
+            }
+            if rows.is_empty() {
+                context.unchanged();
             }
             return context.update_table(table, rows);
         }

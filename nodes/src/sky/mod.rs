@@ -38,7 +38,10 @@ impl SkyOnGpu {
 
     fn declare(node: &mut Node, source: Data<Source>) -> Result<Self, Diagnostics> {
         let flat = |size| TextureDesc::new(TextureFormat::Rgba16Float, size);
-        let mut task = node.task("sky").reads(source);
+        let mut task = node
+            .task("sky")
+            .shared_by_viewports("ronder sky")
+            .reads(source);
         let panorama = task.texture("sky", flat([1, 1]));
         let environment = task.run(move |context, known: &mut Option<Environment>| {
             let given = context.data(source)?.scene.environment.clone();

@@ -59,7 +59,10 @@ fn declare(node: &mut Node, content: Data<Content>) -> Packed {
             [TEXTURE_WIDTH as u32, rows as u32],
         )
     };
-    let mut task = node.task("voxels").reads(content);
+    let mut task = node
+        .task("voxels")
+        .shared_by_viewports("ronder voxels")
+        .reads(content);
     let voxels = task.texture("voxels", desc(1));
     let ranges = task.buffer("ranges", 0);
     let parts = task.buffer("parts", size_of::<Part>() as u64);
