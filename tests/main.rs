@@ -24,6 +24,7 @@ mod lines;
 mod live_fields;
 mod loops;
 mod modeling;
+mod moving;
 mod mutations;
 mod node_api;
 mod parameters;

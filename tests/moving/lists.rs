@@ -1,0 +1,105 @@
+//! Draw lists are kept while nothing changes in them, and are drawn with few calls.
+
+use glam::{DVec3, Vec3};
+use ronder_graph::wgpu::{DeviceDescriptor, Features};
+use ronder_graph::{Profile, headless::Picture};
+use ronder_scene::{Camera, Material, Model, Object, ObjectId, Scene, Shape};
+
+use super::{at, cube, differing, stage};
+use crate::support::{Project, Run};
+
+fn move_to(run: &mut Run, id: ObjectId, x: f64, z: f64) {
+    let scene = run.renderer.data_mut::<Scene>().unwrap();
+    scene.object_mut(id).unwrap().transform = at(x, 0.5, z);
+}
+
+/// Runs a frame, and returns how many lists the camera and the shadows have made.
+fn lists_made(run: &mut Run) -> [u64; 2] {
+    run.step();
+    ["visible", "shadows"].map(|node| run.count(node, "lists_made"))
+}
+
+#[test]
+fn a_list_is_made_again_only_when_something_changes_in_its_volume() {
+    let mut scene = stage();
+    scene.lights.remove(0);
+    let id = scene.add(Object::new(cube()).transform(at(5.0, 0.5, 5.0)));
+    let mut run = Project::deferred().show(scene, |options| options);
+    assert_eq!(lists_made(&mut run), [1, 1]);
+
+    move_to(&mut run, id, 5.0, 5.2);
+    assert_eq!(lists_made(&mut run), [0, 0]);
+    move_to(&mut run, id, 3.5, -4.0);
+    assert_eq!(lists_made(&mut run), [1, 0]);
+    move_to(&mut run, id, -2.0, 1.0);
+    assert_eq!(lists_made(&mut run), [1, 1]);
+    run.renderer
+        .set_data(Camera::new(DVec3::new(0.6, 4.0, 7.0), DVec3::Y));
+    assert_eq!(lists_made(&mut run), [1, 0]);
+}
+
+#[test]
+fn jitter_makes_no_new_list() {
+    let mut run = Project::deferred().show(stage(), |options| options.set("aa", "Taa"));
+    run.step();
+    assert_eq!(lists_made(&mut run), [0, 0]);
+}
+
+#[test]
+fn moving_recolouring_and_removing_create_nothing() {
+    let mut scene = stage();
+    let ids = [0.0, 1.5].map(|x| scene.add(Object::new(cube()).transform(at(x, 0.5, 0.0))));
+    let mut run = Project::deferred().show(scene, |options| options);
+    run.step();
+    move_to(&mut run, ids[0], -1.0, 0.5);
+    let scene = run.renderer.data_mut::<Scene>().unwrap();
+    scene.object_mut(ids[0]).unwrap().material = Some(Material::new(Vec3::X, 0.0, 0.5).into());
+    scene.remove(ids[1]);
+    assert!(!run.step().is_empty());
+    assert_eq!(run.renderer.stats().objects_created, 0);
+}
+
+/// A hundred meshes of one material. Returns the picture, and the calls that drew it.
+fn draw_many(features: Features, occlusion: &str) -> (Picture, u64) {
+    let mut scene = stage();
+    let material = std::sync::Arc::new(Material::new(Vec3::X, 0.0, 0.5));
+    for index in 0..100 {
+        let ball = Shape::Sphere {
+            radius: 0.3,
+            segments: 4 + index % 16,
+        };
+        let place = at(
+            f64::from(index % 10) * 0.4 - 2.0,
+            0.5,
+            f64::from(index / 10) * 0.4 - 2.0,
+        );
+        scene.add(Object::new(Model::of_mesh(ball.mesh(), material.clone())).transform(place));
+    }
+    let adapter = crate::support::gpu().adapter.clone();
+    let descriptor = DeviceDescriptor {
+        required_features: features,
+        ..Default::default()
+    };
+    let profile = {
+        let _turn = crate::support::gpu();
+        let (device, _) = pollster::block_on(adapter.request_device(&descriptor)).unwrap();
+        Profile::of(&adapter, &device)
+    };
+    let mut run = Project::deferred().show(scene, |options| {
+        options.profile(profile).set("occlusion_culling", occlusion)
+    });
+    (run.frame(), run.renderer.stats().draws)
+}
+
+#[test]
+fn multi_draw_gives_the_picture_of_plain_draws_in_far_fewer_calls() {
+    for occlusion in ["Off", "On"] {
+        let (plain, plain_calls) = draw_many(Features::empty(), occlusion);
+        let (multi, multi_calls) = draw_many(Features::INDIRECT_FIRST_INSTANCE, occlusion);
+        assert_eq!(differing(&plain, &multi, 0.0), 0);
+        assert!(
+            multi_calls < plain_calls / 5,
+            "{multi_calls} of {plain_calls}"
+        );
+    }
+}

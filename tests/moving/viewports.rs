@@ -1,0 +1,114 @@
+//! Viewports share one copy of a scene, and each draws what a renderer of its own would.
+
+use glam::DVec3;
+use ronder_graph::Renderer;
+use ronder_graph::headless::{Gpu, Picture};
+use ronder_scene::{Camera, Material, Model, Object, Scene, Shape};
+
+use super::tentacle::tentacle;
+use super::{at, cube, differing, stage};
+use crate::support::{Project, gpu};
+
+/// They differ in their size, their camera, and the ways in which they use the meshes.
+fn load(gpu: &Gpu, renderer: &mut Renderer, number: u32) {
+    let project = match number {
+        0 => Project::deferred(),
+        1 => Project::with_shadows(r#"ShadowVolume(scene: "view", depth: "gbuffer.depth")"#),
+        _ => Project::ready("forward"),
+    };
+    let options = gpu.options().size(48 + 16 * number, 48).supply::<Scene>();
+    renderer.load(project.plan(&options.want("color"))).unwrap();
+    let eye = DVec3::new(3.0 * f64::from(number) - 3.0, 4.0, 6.0);
+    renderer.set_data(Camera::new(eye, DVec3::Y));
+}
+
+fn draw(gpu: &Gpu, renderer: &mut Renderer, scene: &Scene) -> Picture {
+    renderer.set_data(scene.clone());
+    renderer.set_time(0.7);
+    gpu.run_frame(renderer).unwrap();
+    gpu.read_picture(renderer, "color").unwrap()
+}
+
+fn ball(segments: u32) -> Object {
+    let ball = Shape::Sphere {
+        radius: 0.7,
+        segments,
+    };
+    Object::new(Model::of_mesh(ball.mesh(), Material::default()))
+}
+
+#[test]
+fn each_viewport_draws_what_a_renderer_of_its_own_does() {
+    let gpu = gpu();
+    let mut scene = stage();
+    scene.add(Object::new(tentacle()));
+    let moved = scene.add(Object::new(cube()).transform(at(2.0, 0.5, 0.0)));
+    let mut first = gpu.renderer();
+    load(&gpu, &mut first, 0);
+    draw(&gpu, &mut first, &scene);
+    let mut viewports = [first.new_viewport(), first.new_viewport(), first];
+    viewports.reverse();
+    let mut alone = [0, 1, 2].map(|_| gpu.renderer());
+    for number in 0..3 {
+        load(&gpu, &mut viewports[number], number as u32);
+        load(&gpu, &mut alone[number], number as u32);
+    }
+
+    let mut versions = vec![scene.clone()];
+    scene.object_mut(moved).unwrap().transform = at(-2.0, 0.5, 1.0);
+    versions.push(scene.clone());
+    scene.add(ball(40).transform(at(1.5, 1.0, 1.0)));
+    versions.push(scene.clone());
+    scene.remove(moved);
+    versions.push(scene);
+    // Each step is a viewport and the version that it is given. Some skip one, and some lag behind.
+    let steps = [
+        (0, 0),
+        (1, 0),
+        (2, 0),
+        (1, 1),
+        (0, 1),
+        (0, 2),
+        (2, 2),
+        (1, 1),
+        (2, 3),
+        (1, 3),
+        (0, 3),
+    ];
+    for (step, (number, version)) in steps.into_iter().enumerate() {
+        if step == 7 {
+            load(&gpu, &mut viewports[2], 2);
+        }
+        let shared = draw(&gpu, &mut viewports[number], &versions[version]);
+        let expected = draw(&gpu, &mut alone[number], &versions[version]);
+        assert_eq!(differing(&shared, &expected, 0.0), 0, "in step {step}");
+    }
+
+    let [first, _, mut last] = viewports;
+    drop(first);
+    let expected = draw(&gpu, &mut alone[2], &versions[1]);
+    assert_eq!(
+        differing(&draw(&gpu, &mut last, &versions[1]), &expected, 0.0),
+        0
+    );
+}
+
+#[test]
+fn a_second_viewport_makes_nothing_for_each_material_and_the_first_stays_idle() {
+    const MATERIALS: u64 = 500;
+    let gpu = gpu();
+    let mut scene = stage();
+    for _ in 0..MATERIALS {
+        scene.add(ball(4).transform(at(0.0, 0.0, 50.0)));
+    }
+    let mut first = gpu.renderer();
+    let mut second = first.new_viewport();
+    load(&gpu, &mut first, 0);
+    draw(&gpu, &mut first, &scene);
+    assert!(first.stats().objects_created > MATERIALS);
+    load(&gpu, &mut second, 2);
+    draw(&gpu, &mut second, &scene);
+    assert!(second.stats().objects_created < MATERIALS / 4);
+    gpu.run_frame(&mut first).unwrap();
+    assert!(first.stats().passes.is_empty());
+}
