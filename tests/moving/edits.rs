@@ -104,8 +104,11 @@ struct World {
 impl World {
     fn new() -> Self {
         let tentacle = tentacle();
+        let mut scene = stage();
+        // An atlas that has grown for a new kind of light would round its coordinates otherwise.
+        scene.lights[1] = Light::point(DVec3::Y * 4.0).intensity(20.0);
         Self {
-            scene: stage(),
+            scene,
             objects: Vec::new(),
             models: vec![cube(), tentacle.rest_pose().unwrap().model()],
             tentacle,
@@ -200,7 +203,7 @@ impl World {
             }
             Edit::MoveLamp(place) => {
                 let position = place.transform().translation + DVec3::Y * 3.0;
-                self.scene.lights[1] = Light::point(position).intensity(20.0);
+                self.scene.lights[1].position = position;
             }
             Edit::MoveCamera(place) => {
                 let eye = place.transform().translation + DVec3::Y * 3.0;
