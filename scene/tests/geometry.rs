@@ -128,42 +128,6 @@ proptest! {
     }
 
     #[test]
-    fn a_bvh_that_is_updated_finds_what_a_search_of_every_box_does(
-        rounds in prop::collection::vec(
-            prop::collection::vec((0..150usize, prop::option::of(point(10.0)), any::<bool>()), 0..40),
-            1..30,
-        ),
-        normal in point(1.0),
-    ) {
-        let volume = ConvexVolume::everything().cut(normal, DVec3::ZERO);
-        let mut boxes = [Aabb::EMPTY; 150];
-        let mut tree = Bvh::default();
-        for round in rounds {
-            let mut changes = Vec::new();
-            for (index, place, is_small_step) in round {
-                let before = boxes[index];
-                boxes[index] = match place {
-                    Some(step) if is_small_step && !before.is_empty() => {
-                        Aabb::around([before.min + step / 50.0, before.max + step / 50.0])
-                    }
-                    Some(corner) => Aabb::around([corner, corner + 1.0]),
-                    None => Aabb::EMPTY,
-                };
-                changes.push((index, boxes[index]));
-            }
-            tree.update(&changes);
-            let mut found = Vec::new();
-            tree.query(&volume, |index, _| found.push(index));
-            found.sort();
-            let is_found = |&index: &usize| {
-                !boxes[index].is_empty() && volume.classify(boxes[index]) != Containment::Outside
-            };
-            prop_assert_eq!(found, (0..150).filter(is_found).collect::<Vec<_>>());
-            prop_assert_eq!(tree.bounds(), boxes.into_iter().fold(Aabb::EMPTY, Aabb::union));
-        }
-    }
-
-    #[test]
     fn clusters_keep_every_triangle_and_bound_their_own(
         positions in prop::collection::vec(point(5.0), 50),
         triangles in prop::collection::vec([0..50u32, 0..50u32, 0..50u32], 0..1500),

@@ -9,7 +9,8 @@
     reason = "glibc has no safe call for this, and reads its environment before `main`"
 )]
 pub fn keep_heap_small() {
-    const LEAST_MAPPED_BYTES: libc::c_int = 256 << 10;
+    // Smaller blocks come and go in each frame, and a mapped one would be faulted in each time.
+    const LEAST_MAPPED_BYTES: libc::c_int = 1 << 20;
     // Fixing that threshold fixes this one too, at a size that would give back and fault in the bins each frame.
     const MOST_IDLE_BYTES: libc::c_int = 64 << 20;
     for (setting, value) in [

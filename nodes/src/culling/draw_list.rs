@@ -2,14 +2,15 @@
 
 use std::ops::Range;
 
-use glam::{DAffine3, DVec2, Vec4};
+use glam::{DVec2, Vec4};
 use ronder_graph::wgpu::util::DrawIndexedIndirectArgs;
 use ronder_scene::Topology;
 use ronder_scene::spatial::Containment;
 
 use super::draw_buffers::Start;
+use super::sort::{by_kind, by_kind_and_distance, kind};
 use super::{Found, Search};
-use crate::scene::{InstanceId, Placed, instance_rows};
+use crate::scene::{InstanceId, instance_rows};
 
 /// A GPU draws a point as one pixel, which is easy to miss. Up to this many are drawn nine times, as a square. A denser
 /// cloud fills the picture by itself.
@@ -84,8 +85,21 @@ impl DrawList {
         found: &[Found],
         longest_run: usize,
     ) -> Range<usize> {
+        self.add_sorted(search, &by_kind_and_distance(search, found), longest_run)
+    }
+
+    /// The same for passes whose result does not depend on the order. The instances of a draw keep that of the search.
+    pub fn add_as_found(&mut self, search: &Search, found: &[Found]) {
+        self.add_sorted(search, &by_kind(found), usize::MAX);
+    }
+
+    fn add_sorted(
+        &mut self,
+        search: &Search,
+        sorted: &[&Found],
+        longest_run: usize,
+    ) -> Range<usize> {
         let start = self.draws.len();
-        let sorted = by_kind_and_distance(found);
         let runs = sorted.chunk_by(|a, b| kind(a) == kind(b) && !a.is_cut && !b.is_cut);
         for run in runs.flat_map(|run| run.chunks(longest_run)) {
             self.add_run(search, run);
@@ -107,11 +121,12 @@ impl DrawList {
     /// Adds a draw for each instance, in the order that blending needs.
     pub fn add_farthest_first(&mut self, search: &Search, mut found: Vec<Found>) -> Range<usize> {
         let start = self.draws.len();
-        let depth = |placed: &Placed| placed.bounds.center().dot(search.view.forward());
+        let depth = |found: &Found| found.entry.bounds.center().dot(search.view.forward());
+        let id = |found: &Found| search.placed(found).id;
         found.sort_unstable_by(|a, b| {
-            depth(b.placed)
-                .total_cmp(&depth(a.placed))
-                .then(a.placed.id.cmp(&b.placed.id))
+            depth(b)
+                .total_cmp(&depth(a))
+                .then_with(|| id(a).cmp(&id(b)))
         });
         for mut found in found {
             found.is_cut = false;
@@ -127,11 +142,13 @@ impl DrawList {
             for down in [-1.0, 0.0, 1.0] {
                 for across in [-1.0, 0.0, 1.0] {
                     let nudge = search.view.nudge(DVec2::new(across, down));
-                    self.add_placed(search, run, |found| nudge * search.transform(found));
+                    self.add_placed(search, run, |found| {
+                        instance_rows(nudge * search.transform(found), search.origin)
+                    });
                 }
             }
         } else {
-            self.add_placed(search, run, |found| search.transform(found));
+            self.add_placed(search, run, |found| search.rows(found));
         }
         for draw in self.draws.iter_mut().skip(start + 1) {
             draw.is_continuation = true;
@@ -142,11 +159,10 @@ impl DrawList {
         &mut self,
         search: &Search,
         run: &[&Found],
-        transform: impl Fn(&Found) -> DAffine3,
+        rows_of: impl Fn(&Found) -> [Vec4; 3],
     ) {
         let Found {
-            instance,
-            placed,
+            entry,
             batch,
             level,
             distance,
@@ -154,30 +170,28 @@ impl DrawList {
             is_occluder,
         } = run[0];
         let first = self.instances.len() as u32;
-        for found in run {
-            self.instances
-                .push(instance_rows(transform(found), search.origin));
-        }
-        let whole = search.levels.indices(batch, *level);
+        self.instances
+            .extend(run.iter().map(|found| rows_of(found)));
+        let whole = search.levels.indices(batch, usize::from(*level));
         let start = self.draws.len();
         let draw = |indices| Draw {
-            batch: placed.batch as usize,
+            batch: entry.batch as usize,
             indices,
             base_vertex: batch.placement.base_vertex,
             instances: first..first + run.len() as u32,
-            first_placed: *instance,
+            first_placed: entry.slot as usize,
             is_occluder: *is_occluder,
             is_posed: batch.is_posed(),
             volume: batch.volume,
             is_continuation: false,
             distance: *distance,
-            first_id: placed.id,
+            first_id: search.placed(run[0]).id,
         };
         if !is_cut {
             self.draws.push(draw(whole));
             return;
         }
-        let local = search.volume.before(&transform(run[0]));
+        let local = search.volume.before(&search.transform(run[0]));
         for cluster in batch.mesh.clusters() {
             if local.classify(cluster.bounds) == Containment::Outside {
                 continue;
@@ -188,36 +202,5 @@ impl DrawList {
                 _ => self.draws.push(draw(indices)),
             }
         }
-    }
-}
-
-/// Instances can share a draw if they agree in this.
-fn kind(found: &Found) -> u32 {
-    // There are fewer than 128 levels, and a scene has fewer than 2²⁴ instances.
-    found.placed.batch << 8 | (found.level as u32) << 1 | u32::from(!found.is_occluder)
-}
-
-/// It sorts plain numbers, each of which holds a kind, a distance and a place in the list.
-fn by_kind_and_distance<'f, 'a>(found: &'f [Found<'a>]) -> Vec<&'f Found<'a>> {
-    let mut keys = Vec::with_capacity(found.len());
-    for (index, found) in found.iter().enumerate() {
-        let order = u128::from(kind(found)) << 64 | u128::from(ordered_bits(found.distance));
-        keys.push(order << 32 | index as u128);
-    }
-    keys.sort_unstable();
-    let found_at = |key: &u128| &found[*key as u32 as usize];
-    // The order in which they were found depends on how the scene came to be.
-    for tied in keys.chunk_by_mut(|a, b| a >> 32 == b >> 32) {
-        tied.sort_unstable_by_key(|key| found_at(key).placed.id);
-    }
-    keys.iter().map(found_at).collect()
-}
-
-/// They have the order of [`f64::total_cmp`].
-fn ordered_bits(number: f64) -> u64 {
-    if number.is_sign_negative() {
-        !number.to_bits()
-    } else {
-        number.to_bits() | 1 << 63
     }
 }

@@ -153,9 +153,8 @@ impl Levels<'_> {
         }
     }
 
-    /// Whether another camera could choose otherwise for an instance.
-    pub fn follows_view(&self, placed: &Placed, batch: &Batch) -> bool {
-        self.is_on && placed.detail.is_some() || !self.coarser(batch).is_empty()
+    pub fn can_simplify(&self, batch: &Batch) -> bool {
+        !self.coarser(batch).is_empty()
     }
 
     /// The screen-space error that is allowed.

@@ -11,6 +11,7 @@ mod draws;
 mod lod;
 mod occlusion;
 mod search;
+mod sort;
 
 use ronder_graph::Diagnostics;
 use ronder_graph::node::{Changes, FieldType, Node, NodeKind, Signature};
@@ -168,13 +169,15 @@ impl Visible {
             mut found,
             other_levels,
             ..
-        } = search
-            .find(|bounds| ((bounds.center() - culling.eye).abs() + bounds.half_size()).length());
+        } = search.find(
+            |_| true,
+            |bounds| ((bounds.center() - culling.eye).abs() + bounds.half_size()).length(),
+        );
         let in_view = found.len();
         if tests.portals
             && let Some(cells) = culling.visible_cells(&search.content.cells)
         {
-            found.retain(|found| cells.may_see(found.placed.bounds));
+            found.retain(|found| cells.may_see(found.entry.bounds));
         }
         self.tally = Tally {
             other_levels,
@@ -188,7 +191,7 @@ impl Visible {
         self.is_occlusion_tested = tests.occlusion.is_tested_among(found.len());
         if self.is_occlusion_tested {
             for found in &mut found {
-                let bounds = found.placed.bounds;
+                let bounds = found.entry.bounds;
                 let height = culling.height_at(bounds.distance_to(culling.eye));
                 found.is_occluder =
                     2.0 * bounds.radius() >= occlusion::LEAST_OCCLUDER_SIZE * height;

@@ -1,10 +1,10 @@
 //! Finds the instances in a volume, each at its level of detail.
 
-use glam::{DAffine3, DVec3};
+use glam::{DAffine3, DVec3, Vec4};
 use ronder_scene::spatial::{Aabb, Containment, ConvexVolume};
 
 use super::Levels;
-use crate::scene::{Batch, Content, Placed, View};
+use crate::scene::{Batch, Content, Entry, Placed, View, instance_rows};
 
 pub(crate) struct Search<'a> {
     pub content: &'a Content,
@@ -17,10 +17,9 @@ pub(crate) struct Search<'a> {
 }
 
 pub(crate) struct Found<'a> {
-    pub instance: usize,
-    pub placed: &'a Placed,
+    pub entry: &'a Entry,
     pub batch: &'a Batch,
-    pub level: usize,
+    pub level: u8,
     pub distance: f64,
     /// Only some of its clusters may be in the volume.
     pub is_cut: bool,
@@ -38,36 +37,58 @@ pub(crate) struct Findings<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn transform(&self, Found { placed, batch, .. }: &Found) -> DAffine3 {
-        batch.transform_of(placed, self.view.orientation)
+    pub fn placed(&self, found: &Found) -> &'a Placed {
+        &self.content.instances[found.entry.slot as usize]
+    }
+
+    pub fn transform(&self, found: &Found) -> DAffine3 {
+        found
+            .batch
+            .transform_of(self.placed(found), self.view.orientation)
+    }
+
+    /// Its transform as shaders get it.
+    pub fn rows(&self, found: &Found) -> [Vec4; 3] {
+        match found.batch.facing {
+            Some(_) => instance_rows(self.transform(found), self.origin),
+            None => found.entry.rows(self.origin),
+        }
     }
 
     pub fn find_casters(&self, distance_to: impl Fn(Aabb) -> f64) -> Findings<'a> {
-        let mut findings = self.find(distance_to);
-        findings.found.retain(|found| found.batch.casts_shadows);
-        findings
+        self.find(|batch| batch.casts_shadows, distance_to)
     }
 
-    pub fn find(&self, distance_to: impl Fn(Aabb) -> f64) -> Findings<'a> {
+    /// They come roughly from near to far.
+    pub fn find(
+        &self,
+        is_wanted: impl Fn(&Batch) -> bool,
+        distance_to: impl Fn(Aabb) -> f64,
+    ) -> Findings<'a> {
         let mut findings = Findings::default();
         self.content
             .bvh
-            .query(self.volume, |instance, containment| {
-                let placed = &self.content.instances[instance];
-                let batch = self.content.batch_of(placed);
-                findings.follows_view |=
-                    batch.facing.is_some() || self.levels.follows_view(placed, batch);
-                if !self.levels.shows(placed) {
-                    findings.other_levels += 1;
+            .query(self.volume, &distance_to, |entry, containment| {
+                let batch = &self.content.batches.all[entry.batch as usize];
+                if !is_wanted(batch) {
                     return;
                 }
-                let level = self.levels.choose(placed, batch);
+                findings.follows_view |= batch.facing.is_some();
+                let mut level = 0;
+                if entry.has_detail || self.levels.can_simplify(batch) {
+                    findings.follows_view = true;
+                    let placed = &self.content.instances[entry.slot as usize];
+                    if !self.levels.shows(placed) {
+                        findings.other_levels += 1;
+                        return;
+                    }
+                    level = self.levels.choose(placed, batch) as u8;
+                }
                 findings.found.push(Found {
-                    instance,
-                    placed,
+                    entry,
                     batch,
                     level,
-                    distance: distance_to(placed.bounds),
+                    distance: distance_to(entry.bounds),
                     is_cut: level == 0
                         && containment == Containment::Crossing
                         && batch.has_many_clusters,

@@ -183,19 +183,23 @@ fn declare_segments(node: &mut Node, scene: ScenePort) -> Result<Segments, Diagn
         let edges = context.data(edges)?;
         let volume = view.volume();
         let mut all = Vec::<[Vec3; 2]>::new();
-        content.bvh.query(&volume, |instance, _| {
-            let placed = &content.instances[instance];
-            if !placed.is_finest() {
-                return;
-            }
-            let batch = content.batch_of(placed);
-            let transform = batch.transform_of(placed, view.orientation);
-            for line in edges.by_serial[&batch.mesh_serial].seen(transform, view.viewpoint()) {
-                if let Some(inside) = volume.clip(line) {
-                    all.push(inside.map(|end| (end - view.eye).as_vec3()));
+        content.bvh.query(
+            &volume,
+            |_| 0.0,
+            |entry, _| {
+                let placed = &content.instances[entry.slot as usize];
+                if !placed.is_finest() {
+                    return;
                 }
-            }
-        });
+                let batch = content.batch_of(placed);
+                let transform = batch.transform_of(placed, view.orientation);
+                for line in edges.by_serial[&batch.mesh_serial].seen(transform, view.viewpoint()) {
+                    if let Some(inside) = volume.clip(line) {
+                        all.push(inside.map(|end| (end - view.eye).as_vec3()));
+                    }
+                }
+            },
+        );
         let forward = view.forward().as_vec3();
         let mut extremes = Vec2::new(f32::MAX, 0.0);
         for end in all.as_flattened() {

@@ -8,12 +8,13 @@ use std::sync::{Arc, OnceLock};
 use glam::Vec3;
 use ronder_graph::Diagnostic;
 use ronder_graph::node::{Data, Node, TaskContext};
-use ronder_scene::spatial::{Aabb, Bvh, Cells};
+use ronder_scene::spatial::{Aabb, Cells};
 use ronder_scene::volume::Volume;
 use ronder_scene::{Material, Scene};
 use slab::Slab;
 
 use super::batches::{Batch, Batches};
+use super::bvh::InstanceBvh;
 use super::delta::{Delta, NO_CHANGE};
 use super::meshes::MeshBuffers;
 use super::placed::{InstanceId, Placed};
@@ -25,7 +26,7 @@ use super::source::{Given, Source};
 pub(crate) struct Content {
     pub instances: Slab<Placed>,
     pub batches: Batches,
-    pub bvh: Bvh,
+    pub bvh: InstanceBvh,
     /// Never empty, and around the whole of an animation, so that what is fitted to it holds still.
     pub steady_bounds: Aabb,
     pub cells: Arc<Cells>,

@@ -1,6 +1,5 @@
 //! Applies a scene's changes to the instances, their batches and the BVH.
 
-use ronder_scene::spatial::Aabb;
 use ronder_scene::{Change, Instance, ObjectId, Scene};
 
 use super::Content;
@@ -12,8 +11,8 @@ use super::placed::{InstanceId, Placed};
 #[derive(Default)]
 struct Edits<'a> {
     joining: Vec<Joining<'a>>,
-    /// For the BVH, by slot.
-    boxes: Vec<(usize, Aabb)>,
+    /// Those that have been filled, changed or emptied.
+    slots: Vec<usize>,
     delta: Delta,
 }
 
@@ -37,13 +36,18 @@ impl Content {
             let batch = self.batches.join(&joining.instance, Some(joining.left));
             self.instances[joining.slot].batch = batch as u32;
         }
-        self.bvh.update(&edits.boxes);
-        let new_boxes = edits.boxes.iter().map(|&(_, bounds)| bounds);
-        let mut new_boxes = new_boxes.filter(|bounds| !bounds.is_empty());
+        self.bvh.update(&self.instances, &edits.slots);
         if is_first {
-            edits.delta.is_everywhere = new_boxes.next().is_some();
+            edits.delta.is_everywhere = !edits.slots.is_empty();
         } else {
-            edits.delta.boxes.extend(new_boxes);
+            let changed = edits
+                .slots
+                .iter()
+                .filter_map(|&slot| self.instances.get(slot));
+            edits
+                .delta
+                .boxes
+                .extend(changed.map(|placed| placed.bounds));
         }
         edits.delta
     }
@@ -60,7 +64,7 @@ impl Content {
             let placed = self.instances.remove(slot);
             self.batches.leave(placed.batch as usize);
             self.volume_instances.remove(&id);
-            edits.boxes.push((slot, Aabb::EMPTY));
+            edits.slots.push(slot);
             edits.delta.boxes.push(placed.bounds);
         }
     }
@@ -90,7 +94,7 @@ impl Content {
         let Some(known) = self.instances.get(slot) else {
             let batch = self.batches.join(&instance, None);
             self.instances.insert(placed(batch as u32));
-            edits.boxes.push((slot, bounds));
+            edits.slots.push(slot);
             return;
         };
 
@@ -115,6 +119,6 @@ impl Content {
             });
         }
         self.instances[slot] = placed(batch);
-        edits.boxes.push((slot, bounds));
+        edits.slots.push(slot);
     }
 }

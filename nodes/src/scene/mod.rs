@@ -3,6 +3,7 @@
 //! Each of those is a task of its own, so moving the camera or a light uploads no geometry.
 
 mod batches;
+mod bvh;
 mod content;
 mod delta;
 mod follow;
@@ -28,6 +29,7 @@ use ronder_graph::wgpu::TextureFormat;
 use ronder_scene::Scene;
 
 pub(crate) use batches::Batch;
+pub(crate) use bvh::Entry;
 pub(crate) use content::Content;
 pub(crate) use heap::{Heap, Patches};
 pub(crate) use instances::{INSTANCES, instance_rows};

@@ -233,9 +233,7 @@ fn declare_casters(node: &mut Node, scene: ScenePort, lod: Lod) -> Result<Flatte
                 let findings = search.find_casters(|_| 0.0);
                 casters.basis = Basis::of(&search, findings.follows_view);
                 casters.list.clear();
-                casters
-                    .list
-                    .add_nearest_first(&search, &findings.found, usize::MAX);
+                casters.list.add_as_found(&search, &findings.found);
             }
             let projection = Projection {
                 plane: (plane * side).as_vec4(),

@@ -35,6 +35,7 @@ impl Aabb {
     }
 
     /// The box around both.
+    #[inline]
     pub fn union(self, other: Self) -> Self {
         Self {
             min: self.min.min(other.min),
@@ -43,6 +44,7 @@ impl Aabb {
     }
 
     /// Whether the two have a point in common.
+    #[inline]
     pub fn overlaps(self, other: Self) -> bool {
         self.min.cmple(other.max).all() && other.min.cmple(self.max).all()
     }
@@ -53,6 +55,7 @@ impl Aabb {
     }
 
     /// Whether it holds no point.
+    #[inline]
     pub fn is_empty(self) -> bool {
         !self.min.cmple(self.max).all()
     }
@@ -75,21 +78,25 @@ impl Aabb {
     }
 
     /// The middle.
+    #[inline]
     pub fn center(self) -> DVec3 {
         (self.min + self.max) / 2.0
     }
 
     /// Half of each side.
+    #[inline]
     pub fn half_size(self) -> DVec3 {
         (self.max - self.min) / 2.0
     }
 
     /// The distance from the middle to a corner.
+    #[inline]
     pub fn radius(self) -> f64 {
         self.half_size().length()
     }
 
     /// The distance to a point, or zero if it is inside.
+    #[inline]
     pub fn distance_to(self, point: DVec3) -> f64 {
         (self.min - point)
             .max(point - self.max)
@@ -109,6 +116,7 @@ impl Aabb {
     }
 
     /// The box around this one after a transform.
+    #[inline]
     pub fn transformed(self, transform: &DAffine3) -> Self {
         if self.is_empty() {
             return self;

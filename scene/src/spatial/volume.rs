@@ -55,35 +55,39 @@ impl ConvexVolume {
             .chain(source)
             .map(|point| point - (origin * point.w).extend(0.0));
         let all: Vec<_> = relative.collect();
-        let finite = || {
-            all.iter()
-                .filter(|point| point.w != 0.0)
-                .map(|point| point.truncate())
-        };
+        let finite = all.iter().filter(|point| point.w != 0.0);
+        let finite: Vec<_> = finite.map(|point| point.truncate()).collect();
+        let direction = source.filter(|source| source.w == 0.0);
+        let direction = direction.map(|source| source.truncate().normalize());
+        let holds_source =
+            |normal: DVec3| direction.is_none_or(|direction| normal.dot(direction) > -1e-9);
         let mut planes = Vec::<DVec4>::new();
-        let slack = 1e-9 * finite().map(DVec3::length).fold(0.0, f64::max);
-        let triples =
-            (0..all.len()).flat_map(|c| (0..c).flat_map(move |b| (0..b).map(move |a| [a, b, c])));
-        for [a, b, c] in triples.map(|triple| triple.map(|index| all[index])) {
-            let Some(normal) = (b - a)
-                .truncate()
-                .cross((c - a * c.w).truncate())
-                .try_normalize()
-            else {
-                continue;
-            };
-            for normal in [normal, -normal] {
-                let lowest = finite()
-                    .map(|point| normal.dot(point))
-                    .fold(f64::MAX, f64::min);
-                let holds_source = source.is_none_or(|source| {
-                    source.w != 0.0 || normal.dot(source.truncate().normalize()) > -1e-9
-                });
-                let is_new = !planes
-                    .iter()
-                    .any(|plane| plane.truncate().abs_diff_eq(normal, 1e-7));
-                if lowest >= normal.dot(a.truncate()) - slack && holds_source && is_new {
-                    planes.push(normal.extend(margin - lowest - normal.dot(origin)));
+        let slack = 1e-9
+            * finite
+                .iter()
+                .map(|point| point.length())
+                .fold(0.0, f64::max);
+        for c in 0..all.len() {
+            for b in 0..c {
+                for a in 0..b {
+                    let [a, b, c] = [all[a], all[b], all[c]];
+                    let across = (b - a).truncate().cross((c - a * c.w).truncate());
+                    let Some(normal) = across.try_normalize() else {
+                        continue;
+                    };
+                    for normal in [normal, -normal] {
+                        let height = normal.dot(a.truncate());
+                        let is_face = holds_source(normal)
+                            && finite
+                                .iter()
+                                .all(|&point| normal.dot(point) >= height - slack);
+                        let is_known = |plane: &DVec4| plane.truncate().abs_diff_eq(normal, 1e-7);
+                        if is_face && !planes.iter().any(is_known) {
+                            let heights = finite.iter().map(|&point| normal.dot(point));
+                            let lowest = heights.fold(f64::MAX, f64::min);
+                            planes.push(normal.extend(margin - lowest - normal.dot(origin)));
+                        }
+                    }
                 }
             }
         }
@@ -144,6 +148,7 @@ impl ConvexVolume {
     }
 
     /// Tests a box. One that is outside but near an edge may be called crossing.
+    #[inline]
     pub fn classify(&self, bounds: Aabb) -> Containment {
         let center = bounds.center().extend(1.0);
         let half_size = bounds.half_size();

@@ -31,11 +31,10 @@ impl Casters {
             self.nearest = Some(caster.distance.min(self.nearest.unwrap_or(f64::MAX)));
             self.farthest = self
                 .farthest
-                .max(caster.distance + 2.0 * caster.placed.bounds.radius());
+                .max(caster.distance + 2.0 * caster.entry.bounds.radius());
         }
         self.list.clear();
-        self.list
-            .add_nearest_first(search, &findings.found, usize::MAX);
+        self.list.add_as_found(search, &findings.found);
         self.hash = self.find_hash(search);
         true
     }

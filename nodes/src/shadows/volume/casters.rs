@@ -11,7 +11,7 @@ use super::groups_for;
 use crate::culling::{Found, Levels, Lod, Search};
 use crate::fields::Chosen;
 use crate::lights::{LightsOnGpu, reach};
-use crate::scene::{Content, ScenePort, View, instance_rows};
+use crate::scene::{Content, ScenePort, View};
 use crate::shadows::{casters_of_view, relative_to_eye};
 
 /// Only depth-fail needs the far cap as well as the near one.
@@ -221,7 +221,7 @@ impl Planner<'_> {
             1e-5 * bounds.radius(),
         );
         let method_of = |found: &Found| {
-            let is_safe = before_near_plane.classify(found.placed.bounds) == Containment::Outside;
+            let is_safe = before_near_plane.classify(found.entry.bounds) == Containment::Outside;
             settings.method.unwrap_or(if is_safe {
                 Method::DepthPass
             } else {
@@ -274,12 +274,12 @@ impl Planner<'_> {
         light: &Light,
         method: Method,
     ) -> Option<Caster> {
-        let Found { batch, placed, .. } = found;
+        let Found { batch, entry, .. } = found;
         let view = self.view;
         let level = if batch.volume.is_some() {
             self.edges.generated
         } else {
-            self.edges.level(batch.mesh_number, found.level)
+            self.edges.level(batch.mesh_number, found.level.into())
         };
         if level.triangles == 0 {
             return None;
@@ -294,15 +294,14 @@ impl Planner<'_> {
         let is_seen_from_outside = is_opaque
             && level.is_solid
             && (!batch.is_posed() || batch.mesh.is_solid())
-            && !placed
+            && !entry
                 .bounds
                 .overlaps(Aabb::around(view.corners(0.0, view.near)));
         // A ray from the eye ends at the first face that is drawn, so it never crosses a cap that lies on one.
         let has_near_cap = method == Method::DepthFail
             || !(is_seen_from_outside || is_opaque && batch.is_double_sided);
         // Light from outside a solid must enter through a front face, so the back faces add nothing.
-        let is_lit_from_outside =
-            source.w == 0.0 || placed.bounds.distance_to(light.position) > 0.0;
+        let is_lit_from_outside = source.w == 0.0 || entry.bounds.distance_to(light.position) > 0.0;
         let mut casting_side = 0;
         if is_seen_from_outside && is_lit_from_outside {
             casting_side = if batch.is_mirrored { -1 } else { 1 };
@@ -313,7 +312,7 @@ impl Planner<'_> {
             None => batch.placement.base_vertex as u32,
         };
         let caster = Caster {
-            transform: instance_rows(search.transform(found), view.eye),
+            transform: search.rows(found),
             light: relative_to_eye(source, view).as_vec4(),
             first_place: plan.places as u32,
             first_half_edge: level.first_half_edge,
