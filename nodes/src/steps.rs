@@ -1,5 +1,7 @@
 //! Small aids for declaring tasks and passes.
 
+use bytemuck::Pod;
+use ronder_graph::Diagnostic;
 use ronder_graph::node::{Buffer, Pass, TaskContext};
 
 /// Makes `new` a task's result. If that is what it was, the steps that read it need not run.
@@ -8,6 +10,30 @@ pub(crate) fn update<T: PartialEq>(context: &mut TaskContext, result: &mut T, ne
         context.unchanged();
     }
     *result = new;
+}
+
+/// Uploads a list that starts at the element `start` of a buffer, from its first difference with what is there to its last.
+pub(crate) fn upload_difference<T: Pod>(
+    context: &mut TaskContext,
+    buffer: Buffer,
+    start: usize,
+    old: &[T],
+    new: &[T],
+) -> Result<(), Diagnostic> {
+    let differs = |&index: &usize| {
+        old.get(index).map(bytemuck::bytes_of) != Some(bytemuck::bytes_of(&new[index]))
+    };
+    let Some(first) = (0..new.len()).find(differs) else {
+        return Ok(());
+    };
+    let last = (first..new.len()).rfind(differs).unwrap_or(first);
+    let offset = |index: usize| ((start + index) * size_of::<T>()) as u64;
+    context.reserve_buffer(buffer, offset(new.len()))?;
+    context.update_buffer(
+        buffer,
+        offset(first),
+        bytemuck::cast_slice(&new[first..=last]),
+    )
 }
 
 pub(crate) fn bind_all<'n, 'a, Kind>(

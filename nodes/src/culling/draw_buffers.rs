@@ -14,6 +14,7 @@ use ronder_graph::wgpu::util::DrawIndexedIndirectArgs;
 
 use super::{Draw, DrawList};
 use crate::scene::{Generated, INSTANCES, MeshBuffers};
+use crate::steps::upload_difference;
 
 /// With fewer draws, checking their indirect arguments costs wgpu more than the calls do.
 const LEAST_MULTI_DRAWS: usize = 16;
@@ -102,43 +103,49 @@ impl DrawBuffers {
         self.arguments.is_some()
     }
 
-    /// Puts lists one after the other. One that is already in its place is not uploaded again.
+    /// Puts lists one after the other. Of one that keeps its place, only what has changed is uploaded.
     pub fn upload<'a>(
         self,
         context: &mut TaskContext,
         lists: impl IntoIterator<Item = &'a mut DrawList>,
     ) -> Result<(), Diagnostic> {
         let mut next = Start::default();
-        let mut stale = Vec::new();
         for list in lists {
-            let start = next;
-            next.instance += list.instance_count();
+            if list.start != next {
+                list.start = next;
+                list.is_uploaded = false;
+                list.uploaded_instances.clear();
+            }
+            if !list.is_uploaded {
+                self.upload_one(context, list)?;
+                list.is_uploaded = true;
+            }
+            next.instance += list.instances.len() as u32;
             next.draw += list.draws.len() as u32;
-            if list.start.replace(start) != Some(start) && !list.draws.is_empty() {
-                stale.push((start, &*list));
-            }
-        }
-        context.reserve_buffer(
-            self.instances,
-            u64::from(next.instance) * INSTANCES.stride(),
-        )?;
-        for (start, list) in stale {
-            let offset = u64::from(start.instance) * INSTANCES.stride();
-            context.update_buffer(self.instances, offset, list.instance_bytes())?;
-            if let Some(buffer) = self.arguments
-                && list.draws.len() >= LEAST_MULTI_DRAWS
-            {
-                let arguments: Vec<_> = list
-                    .draws
-                    .iter()
-                    .map(|draw| draw.arguments(start.instance))
-                    .collect();
-                context.reserve_buffer(buffer, u64::from(next.draw) * ARGUMENT_BYTES)?;
-                let offset = u64::from(start.draw) * ARGUMENT_BYTES;
-                context.update_buffer(buffer, offset, bytemuck::cast_slice(&arguments))?;
-            }
         }
         Ok(())
+    }
+
+    fn upload_one(self, context: &mut TaskContext, list: &DrawList) -> Result<(), Diagnostic> {
+        let Start { instance, draw } = list.start;
+        if let Some(buffer) = self.arguments
+            && list.draws.len() >= LEAST_MULTI_DRAWS
+        {
+            let arguments: Vec<_> = list
+                .draws
+                .iter()
+                .map(|draw| draw.arguments(instance))
+                .collect();
+            upload_difference(context, buffer, draw as usize, &[], &arguments)?;
+        }
+        let old = &list.uploaded_instances;
+        upload_difference(
+            context,
+            self.instances,
+            instance as usize,
+            old,
+            &list.instances,
+        )
     }
 
     pub fn read_by<'n, 'a>(self, pass: Pass<'n, 'a, Render>) -> Pass<'n, 'a, Render> {
@@ -179,7 +186,7 @@ impl DrawBuffers {
         list: &DrawList,
         run: Range<usize>,
     ) -> Result<(), Diagnostic> {
-        let start = list.start.unwrap_or_default();
+        let start = list.start;
         let first = &list.draws[run.start];
         self.meshes.select(commands, first.is_posed)?;
         if let Some(volume) = first.volume

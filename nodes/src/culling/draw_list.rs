@@ -19,9 +19,13 @@ const MOST_LARGE_POINTS: usize = 100_000;
 #[derive(Default)]
 pub(crate) struct DrawList {
     pub draws: Vec<Draw>,
-    instances: Vec<[Vec4; 3]>,
-    /// Where it is in its buffers, once it has been uploaded.
-    pub(super) start: Option<Start>,
+    pub(super) instances: Vec<[Vec4; 3]>,
+    /// Where it was last uploaded to.
+    pub(super) start: Start,
+    /// It has not changed since then.
+    pub(super) is_uploaded: bool,
+    /// If it has, these are the instances that the buffer holds.
+    pub(super) uploaded_instances: Vec<[Vec4; 3]>,
 }
 
 pub(crate) struct Draw {
@@ -63,13 +67,11 @@ impl Draw {
 
 impl DrawList {
     pub fn clear(&mut self) {
+        if std::mem::take(&mut self.is_uploaded) {
+            std::mem::swap(&mut self.instances, &mut self.uploaded_instances);
+        }
         self.draws.clear();
         self.instances.clear();
-        self.start = None;
-    }
-
-    pub(super) fn instance_count(&self) -> u32 {
-        self.instances.len() as u32
     }
 
     pub fn instance_bytes(&self) -> &[u8] {
