@@ -6,12 +6,14 @@ mod packed;
 pub(crate) mod reach;
 
 use bytemuck::Zeroable;
+use glam::Vec3;
 use ronder_graph::Diagnostics;
 use ronder_graph::node::{Bindings, Buffer, Data, Node};
+use ronder_scene::spatial::Aabb;
 use ronder_scene::{Light, LightKind};
 
 use crate::scene::{Content, ScenePort, Source, View};
-use crate::steps::update;
+use crate::steps::{update, upload_difference};
 use grid::LightGrid;
 use packed::{Packed, Uniform, pack};
 
@@ -74,32 +76,35 @@ impl LightsOnGpu {
         content: Data<Content>,
         view: Data<View>,
     ) -> Self {
-        let mut task = node.task("lights").reads(source).reads(content).reads(view);
+        let given = declare_given(node, source, content);
+        let mut task = node.task("other_lights").reads(given).reads(view);
+        let others = task.buffer("other_lights", size_of::<Packed>() as u64);
+        task.run(move |context, uploaded: &mut Vec<Packed>| {
+            let eye = context.data(view)?.eye;
+            let lights = context.data(given)?.others.iter();
+            let before =
+                std::mem::replace(uploaded, lights.map(|light| pack(light, eye)).collect());
+            upload_difference(context, others, 0, &before, uploaded)
+        });
+
+        let mut task = node.task("lights").reads(given).reads(view);
         let lists = task.buffer("light_lists", 0);
         let uniform = task.buffer("lights", size_of::<Uniform>() as u64);
-        let others = task.buffer("other_lights", size_of::<Packed>() as u64);
         let summary = task.run(move |context, summary: &mut Lights| {
-            let scene = &context.data(source)?.scene;
-            let eye = context.data(view)?.eye;
-            let mut rest = scene.lights.clone();
-            rest.sort_by_key(|light| !light.shadows);
-            let sun_index = rest.iter().position(|light| light.kind == LightKind::Sun);
-            let sun = sun_index.map(|index| rest.remove(index));
-            let shadowed_count = rest.partition_point(|light| light.shadows);
-            let shadowed_others = rest[..shadowed_count.min(Light::SHADOW_LIMIT - 1)].to_vec();
-            let packed: Vec<_> = rest.iter().map(|light| pack(light, eye)).collect();
-            let grid = LightGrid::new(
-                &rest,
-                context.data(view)?,
-                context.data(content)?.steady_bounds,
-            );
-            let packed_sun = sun.map_or(Packed::zeroed(), |sun| pack(&sun, eye));
+            let given = context.data(given)?;
+            let view = context.data(view)?;
+            let shadowed_count = given.others.partition_point(|light| light.shadows);
+            let shadowed_others =
+                given.others[..shadowed_count.min(Light::SHADOW_LIMIT - 1)].to_vec();
+            let grid = LightGrid::new(&given.others, view, given.bounds);
+            let sun = given
+                .sun
+                .map_or(Packed::zeroed(), |sun| pack(&sun, view.eye));
             let values = Uniform {
-                to_sun: packed_sun.position,
-                other_count: packed.len() as u32,
-                sun_color: packed_sun.color.extend(0.0),
-
-                ambient: scene.ambient.extend(0.0),
+                to_sun: sun.position,
+                other_count: given.others.len() as u32,
+                sun_color: sun.color.extend(0.0),
+                ambient: given.ambient.extend(0.0),
                 grid_cells: grid.cells,
                 grid_start: grid.start as f32,
                 slices_per_octave: grid.slices_per_octave as f32,
@@ -107,15 +112,14 @@ impl LightsOnGpu {
                 padding: [0; 2],
             };
             let now = Lights {
-                sun,
+                sun: given.sun,
                 shadowed_others,
-                has_others: !packed.is_empty(),
-                has_sky: scene.environment.is_some(),
+                has_others: !given.others.is_empty(),
+                has_sky: given.has_sky,
             };
             update(context, summary, now);
             context.write_buffer(uniform, bytemuck::bytes_of(&values))?;
-            context.write_buffer(lists, bytemuck::cast_slice(&grid.lists))?;
-            context.write_buffer(others, bytemuck::cast_slice(&packed))
+            context.write_buffer(lists, bytemuck::cast_slice(&grid.lists))
         });
         Self {
             summary,
@@ -124,4 +128,38 @@ impl LightsOnGpu {
             lists,
         }
     }
+}
+
+/// All that the lights need of the scene, so that an object's move leaves them alone.
+#[derive(Default, PartialEq)]
+struct GivenLights {
+    sun: Option<Light>,
+    /// Those that cast shadows come first. A light's place here is its slot on the GPU.
+    others: Vec<Light>,
+    ambient: Vec3,
+    has_sky: bool,
+    bounds: Aabb,
+}
+
+fn declare_given(
+    node: &mut Node,
+    source: Data<Source>,
+    content: Data<Content>,
+) -> Data<GivenLights> {
+    let task = node.task("given_lights").reads(source).reads(content);
+    task.run(move |context, given: &mut GivenLights| {
+        let scene = &context.data(source)?.scene;
+        let mut others = scene.lights.clone();
+        others.sort_by_key(|light| !light.shadows);
+        let sun = others.iter().position(|light| light.kind == LightKind::Sun);
+        let now = GivenLights {
+            sun: sun.map(|index| others.remove(index)),
+            others,
+            ambient: scene.ambient,
+            has_sky: scene.environment.is_some(),
+            bounds: context.data(content)?.steady_bounds,
+        };
+        update(context, given, now);
+        Ok(())
+    })
 }
