@@ -68,4 +68,5 @@ pub fn compiler() -> Compiler {
 /// Compiles the manual's Rust examples.
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/embedding.md")]
+#[doc = include_str!("../../docs/dynamic-scenes.md")]
 struct Manual;
