@@ -8,7 +8,7 @@ use proptest::sample::Index;
 use proptest::test_runner::TestRunner;
 use ronder_graph::{Options, Profile, Renderer, wgpu};
 
-use crate::support::{MAIN, Project, gpu, seeded};
+use crate::support::{MAIN, Project, gpu, noop_device, seeded};
 
 const PIPELINE: &str = r#"Pipeline(version: 1,
     imports: {"Effect": "effect.ron"},
@@ -276,26 +276,10 @@ fn run_mutants(
     );
 }
 
-/// A device that validates and draws nothing. Its adapter has the limits too, since wgpu checks indirect draws by those.
-fn device_of(profile: &Profile) -> (wgpu::Device, wgpu::Queue) {
-    let mut instance = wgpu::InstanceDescriptor::new_without_display_handle();
-    instance.backends = wgpu::Backends::NOOP;
-    instance.backend_options.noop.enable = true;
-    instance.backend_options.noop.limits = Some(profile.limits().clone());
-    let instance = wgpu::Instance::new(instance);
-    let adapter = pollster::block_on(instance.request_adapter(&Default::default())).unwrap();
-    let descriptor = wgpu::DeviceDescriptor {
-        required_limits: profile.limits().clone(),
-        required_features: profile.features(),
-        ..Default::default()
-    };
-    pollster::block_on(adapter.request_device(&descriptor)).unwrap()
-}
-
 #[test]
 fn what_check_accepts_runs_on_a_device_with_just_the_profiles_limits() {
     for profile in [Profile::webgpu(), Profile::native()] {
-        let (device, queue) = device_of(&profile);
+        let (_, device, queue) = noop_device(profile.limits(), profile.features());
         run_mutants(400, profile, Renderer::new(&device, &queue), |renderer| {
             let scope = device.push_error_scope(wgpu::ErrorFilter::Validation);
             let mut encoder = device.create_command_encoder(&Default::default());

@@ -121,6 +121,7 @@ impl<'a> Field<'a> {
             field.renderer.set_data(camera(frame))
         });
         let mut added = Vec::new();
+        let shared = Arc::new(material(0));
         let of_edits = [
             self.time(FRAMES, |field, _| {
                 field
@@ -142,7 +143,7 @@ impl<'a> Field<'a> {
                 field.scene().object_mut(middle).unwrap().material = Some(material(frame).into())
             }),
             self.time(FRAMES, |field, frame| {
-                let model = Model::of_mesh(Shape::Box { size: Vec3::ONE }.mesh(), material(frame));
+                let model = Model::of_mesh(Shape::Box { size: Vec3::ONE }.mesh(), shared.clone());
                 field
                     .scene()
                     .add(Object::new(model).transform(above_middle(frame)));

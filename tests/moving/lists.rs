@@ -1,12 +1,15 @@
 //! Draw lists are kept while nothing changes in them, and are drawn with few calls.
 
+use std::sync::Arc;
+
 use glam::{DVec3, Vec3};
-use ronder_graph::wgpu::{DeviceDescriptor, Features};
-use ronder_graph::{Profile, headless::Picture};
+use ronder_graph::Profile;
+use ronder_graph::headless::Picture;
+use ronder_graph::wgpu::{Backend, Features};
 use ronder_scene::{Camera, Material, Model, Object, ObjectId, Scene, Shape};
 
 use super::{at, cube, differing, stage};
-use crate::support::{Project, Run};
+use crate::support::{Project, Run, gpu};
 
 fn move_to(run: &mut Run, id: ObjectId, x: f64, z: f64) {
     let scene = run.renderer.data_mut::<Scene>().unwrap();
@@ -60,9 +63,9 @@ fn moving_recolouring_and_removing_create_nothing() {
 }
 
 /// A hundred meshes of one material. Returns the picture, and the calls that drew it.
-fn draw_many(features: Features, occlusion: &str) -> (Picture, u64) {
+fn draw_many(can_multi_draw: bool, occlusion: &str) -> (Picture, u64) {
     let mut scene = stage();
-    let material = std::sync::Arc::new(Material::new(Vec3::X, 0.0, 0.5));
+    let material = Arc::new(Material::new(Vec3::X, 0.0, 0.5));
     for index in 0..100 {
         let ball = Shape::Sphere {
             radius: 0.3,
@@ -75,16 +78,18 @@ fn draw_many(features: Features, occlusion: &str) -> (Picture, u64) {
         );
         scene.add(Object::new(Model::of_mesh(ball.mesh(), material.clone())).transform(place));
     }
-    let adapter = crate::support::gpu().adapter.clone();
-    let descriptor = DeviceDescriptor {
-        required_features: features,
-        ..Default::default()
+    let gpu = gpu();
+    assert!(
+        gpu.profile()
+            .features()
+            .contains(Features::INDIRECT_FIRST_INSTANCE)
+    );
+    let profile = match gpu.adapter.get_info().backend {
+        _ if can_multi_draw => gpu.profile(),
+        Backend::Gl => Profile::opengl(),
+        _ => Profile::webgpu(),
     };
-    let profile = {
-        let _turn = crate::support::gpu();
-        let (device, _) = pollster::block_on(adapter.request_device(&descriptor)).unwrap();
-        Profile::of(&adapter, &device)
-    };
+    drop(gpu);
     let mut run = Project::deferred().show(scene, |options| {
         options.profile(profile).set("occlusion_culling", occlusion)
     });
@@ -94,8 +99,8 @@ fn draw_many(features: Features, occlusion: &str) -> (Picture, u64) {
 #[test]
 fn multi_draw_gives_the_picture_of_plain_draws_in_far_fewer_calls() {
     for occlusion in ["Off", "On"] {
-        let (plain, plain_calls) = draw_many(Features::empty(), occlusion);
-        let (multi, multi_calls) = draw_many(Features::INDIRECT_FIRST_INSTANCE, occlusion);
+        let (plain, plain_calls) = draw_many(false, occlusion);
+        let (multi, multi_calls) = draw_many(true, occlusion);
         assert_eq!(differing(&plain, &multi, 0.0), 0);
         assert!(
             multi_calls < plain_calls / 5,

@@ -11,7 +11,7 @@ use ronder_scene::{Alpha, Camera, Material, Mesh, Model, Object, Scene};
 
 use super::tentacle::{HEIGHT, tentacle, with_tentacle};
 use super::{at, cube, differing, stage};
-use crate::support::{Project, seeded};
+use crate::support::{Project, noop_device, seeded};
 
 /// The middle of the top ring of each instance. It follows the last joint alone.
 fn tips(scene: &Scene) -> Vec<DVec3> {
@@ -293,17 +293,12 @@ fn poses_past_the_limit_for_a_buffer_are_made_on_the_cpu() {
     let project = Project::of_nodes(
         r#""scene": Scene(), "visible": Cull(scene: "scene"), "out": DepthPrepass(draws: "visible")"#,
     );
-    let gpu = crate::support::gpu();
-    let descriptor = ronder_graph::wgpu::DeviceDescriptor {
-        required_limits: ronder_graph::wgpu::Limits {
-            max_storage_buffer_binding_size: 64 << 10,
-            ..Default::default()
-        },
+    let limits = wgpu::Limits {
+        max_storage_buffer_binding_size: 64 << 10,
         ..Default::default()
     };
-    let (small, _) = pollster::block_on(gpu.adapter.request_device(&descriptor)).unwrap();
-    let profile = Profile::of(&gpu.adapter, &small);
-    drop((small, gpu));
+    let (adapter, device, _) = noop_device(&limits, wgpu::Features::empty());
+    let profile = Profile::of(&adapter, &device);
 
     let mut on_cpu = project.show(crowd(), |options| options.profile(profile));
     assert!(!on_cpu.step().contains(&"scene:pose".to_owned()));

@@ -45,6 +45,26 @@ pub fn gpu() -> MutexGuard<'static, Gpu> {
     GPU.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// A device that validates and draws nothing. Its adapter has the limits too, since wgpu checks indirect draws by those.
+pub fn noop_device(
+    limits: &wgpu::Limits,
+    features: wgpu::Features,
+) -> (wgpu::Adapter, wgpu::Device, wgpu::Queue) {
+    let mut instance = wgpu::InstanceDescriptor::new_without_display_handle();
+    instance.backends = wgpu::Backends::NOOP;
+    instance.backend_options.noop.enable = true;
+    instance.backend_options.noop.limits = Some(limits.clone());
+    let instance = wgpu::Instance::new(instance);
+    let adapter = pollster::block_on(instance.request_adapter(&Default::default())).unwrap();
+    let descriptor = wgpu::DeviceDescriptor {
+        required_limits: limits.clone(),
+        required_features: features,
+        ..Default::default()
+    };
+    let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).unwrap();
+    (adapter, device, queue)
+}
+
 /// The bytes of a picture file.
 pub fn encoded(picture: impl Into<image::DynamicImage>, format: image::ImageFormat) -> Vec<u8> {
     let mut bytes = Vec::new();
