@@ -28,7 +28,7 @@ mod survey;
 mod texture;
 pub mod volume;
 
-pub use animation::{Clip, Joint, Pose};
+pub use animation::{Clip, Joint};
 pub use camera::{Camera, Projection};
 pub use export::MeshFormat;
 pub use geometry::{Adjacency, Cluster, Mesh, MeshData, Shape, Simplified, Topology};
@@ -41,7 +41,7 @@ pub use instance::{Detail, Facing, Instance, ObjectId};
 pub use lens::Lens;
 pub use light::{Light, LightKind};
 pub use material::{Alpha, Material, Relief};
-pub use model::{Model, Object};
+pub use model::{Model, Object, Pose};
 pub use modeling::Curve;
 pub use pick::Hit;
 pub use scene::{ClipPlane, Scene};

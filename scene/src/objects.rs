@@ -67,11 +67,12 @@ impl Objects {
 
     pub fn lend(&mut self, id: ObjectId) -> Option<&mut Object> {
         self.take_back();
-        if self.get(id)?.motion.is_some() {
-            self.forget_motion();
+        let Stored(object) = self.all.get_mut(&id)?;
+        if object.motion.is_some() {
+            self.keyed_bounds = Arc::default();
         }
         self.lent = Some(id);
-        Some(&mut self.all.get_mut(&id)?.0)
+        Some(object)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (ObjectId, &Object)> {

@@ -11,6 +11,7 @@ mod counts;
 mod host;
 mod inherit;
 mod loaded;
+mod loan;
 mod params;
 mod passes;
 mod pool;

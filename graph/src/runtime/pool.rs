@@ -9,8 +9,8 @@ use std::sync::{Arc, Mutex, Weak};
 use ronder_source::Diagnostic;
 
 use super::loaded::Loaded;
-use super::store::CpuValue;
-use crate::gpu::{Context, Resource};
+use super::loan::{Deposit, Loan, Name};
+use crate::gpu::Context;
 use crate::sync::lock;
 use crate::typed::StepId;
 use crate::value::ValueId;
@@ -18,26 +18,6 @@ use crate::value::ValueId;
 /// A task lives as long as a plan has it. A renderer holds the pool's lock while it records.
 #[derive(Default)]
 pub(crate) struct TaskPool(HashMap<Name, Weak<Mutex<Vec<Deposit>>>>);
-
-/// The name that the node gave, and how many tasks of the plan have it before this one.
-type Name = (&'static str, usize);
-
-/// One output of a task.
-struct Deposit {
-    cpu: CpuValue,
-    resource: Option<Resource>,
-    /// It rises with each change.
-    version: u64,
-}
-
-pub(super) struct Loan {
-    name: Name,
-    step: StepId,
-    /// Empty until a renderer has given it back.
-    deposits: Arc<Mutex<Vec<Deposit>>>,
-    /// The version of each output that this plan's steps last saw.
-    seen: Vec<u64>,
-}
 
 impl Loaded {
     /// Finds the plan's tasks in the pool, or puts them there. `before` is the plan that this one replaces.

@@ -12,7 +12,7 @@ use ronder_graph::node::{
 use ronder_graph::wgpu::Features;
 use ronder_graph::wgpu::util::DrawIndexedIndirectArgs;
 
-use super::{Draw, DrawList};
+use super::draw_list::{Draw, DrawList, Start};
 use crate::scene::{Generated, INSTANCES, MeshBuffers};
 use crate::steps::upload_difference;
 
@@ -26,13 +26,6 @@ pub(crate) struct DrawBuffers {
     pub instances: Buffer,
     /// Those of each draw, if the device can multi-draw.
     arguments: Option<Buffer>,
-}
-
-/// Where a list starts in the buffers.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct Start {
-    instance: u32,
-    draw: u32,
 }
 
 /// What a pass sets for a draw.
@@ -109,6 +102,8 @@ impl DrawBuffers {
         context: &mut TaskContext,
         lists: impl IntoIterator<Item = &'a mut DrawList>,
     ) -> Result<(), Diagnostic> {
+        let lists = Vec::from_iter(lists);
+        self.reserve(context, &lists)?;
         let mut next = Start::default();
         for list in lists {
             if list.start != next {
@@ -124,6 +119,19 @@ impl DrawBuffers {
             next.draw += list.draws.len() as u32;
         }
         Ok(())
+    }
+
+    /// With room to spare, since the lists grow and shrink as a camera turns.
+    fn reserve(self, context: &mut TaskContext, lists: &[&mut DrawList]) -> Result<(), Diagnostic> {
+        let instances: u64 = lists.iter().map(|list| list.instances.len() as u64).sum();
+        let draws: u64 = lists.iter().map(|list| list.draws.len() as u64).sum();
+        if let Some(arguments) = self.arguments {
+            context.reserve_buffer(arguments, (draws * ARGUMENT_BYTES).next_power_of_two())?;
+        }
+        context.reserve_buffer(
+            self.instances,
+            (instances * INSTANCES.stride()).next_power_of_two(),
+        )
     }
 
     fn upload_one(self, context: &mut TaskContext, list: &DrawList) -> Result<(), Diagnostic> {

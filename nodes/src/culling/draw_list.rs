@@ -7,7 +7,6 @@ use ronder_graph::wgpu::util::DrawIndexedIndirectArgs;
 use ronder_scene::Topology;
 use ronder_scene::spatial::Containment;
 
-use super::draw_buffers::Start;
 use super::sort::{by_kind, by_kind_and_distance, kind};
 use super::{Found, Search};
 use crate::scene::{InstanceId, instance_rows};
@@ -26,6 +25,13 @@ pub(crate) struct DrawList {
     pub(super) is_uploaded: bool,
     /// If it has, these are the instances that the buffer holds.
     pub(super) uploaded_instances: Vec<[Vec4; 3]>,
+}
+
+/// Where a list starts in its buffers.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct Start {
+    pub instance: u32,
+    pub draw: u32,
 }
 
 pub(crate) struct Draw {

@@ -48,6 +48,7 @@ impl<'a> Search<'a> {
     }
 
     /// Its transform as shaders get it.
+    #[inline]
     pub fn rows(&self, found: &Found) -> [Vec4; 3] {
         match found.batch.facing {
             Some(_) => instance_rows(self.transform(found), self.origin),

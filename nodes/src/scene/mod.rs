@@ -16,6 +16,7 @@ mod meshes;
 mod permutation;
 mod placed;
 mod pose_layout;
+mod pose_pass;
 mod poses;
 mod slots;
 mod source;
@@ -38,7 +39,8 @@ pub(crate) use meshes::{ATTRIBUTES, Capacity, Generated, MeshBuffers, POSITIONS}
 pub(crate) use permutation::Permutation;
 pub(crate) use placed::{InstanceId, Placed};
 pub(crate) use pose_layout::{PAGE_SIZE, Page, row_count, work_for, write_rows};
-pub(crate) use poses::{POSE_SHADER, PoseInputs};
+pub(crate) use pose_pass::POSE_SHADER;
+pub(crate) use poses::PoseInputs;
 pub(crate) use source::Source;
 pub(crate) use view::{View, declare_view, eye_from_center};
 
@@ -71,7 +73,7 @@ impl ScenePort {
         let source = source::declare(node, fallback);
         let (content, buffers) = content::declare(node, source);
         let meshes = MeshBuffers {
-            posed: Some(poses::declare(node, content, buffers.poses)?),
+            posed: Some(pose_pass::declare(node, content, buffers.poses)?),
             ..buffers.meshes
         };
         let (view, view_uniform) = view::declare(node, source, content);

@@ -1,4 +1,4 @@
-//! The meshes that a skin or morph targets have moved. One compute pass poses them all, for every pass and every view.
+//! The meshes that a skin or morph targets have moved, each with its place among the posed vertices.
 //!
 //! A mesh at rest is uploaded once, and each pose of it uploads only its joints and weights.
 
@@ -7,18 +7,14 @@ use std::ops::Range;
 
 use bytemuck::Zeroable;
 use glam::Vec4;
-use ronder_graph::node::{Buffer, Compute, Data, Dispatch, Node, Pass, Task, TaskContext};
-use ronder_graph::{Diagnostic, Diagnostics};
+use ronder_graph::Diagnostic;
+use ronder_graph::node::{Buffer, Compute, Pass, Task, TaskContext};
 use ronder_scene::{Deformation, Mesh};
 
+use super::ATTRIBUTES;
 use super::heap::{Heap, Mirror, Patches, too_large};
-use super::meshes::PosedBuffers;
 use super::pose_layout::{PAGE_SIZE, Page, row_count, source_words, work_for, write_rows};
 use super::slots::{Replaced, Slots};
-use super::{ATTRIBUTES, Content, POSITIONS};
-use crate::steps::update;
-
-pub(crate) const POSE_SHADER: &str = "ronder:/shaders/geometry/pose.wgsl";
 
 pub(crate) struct Poses {
     pub(super) slots: Slots<Mesh>,
@@ -66,36 +62,6 @@ impl PoseInputs {
     }
 }
 
-pub(super) fn declare(
-    node: &mut Node,
-    content: Data<Content>,
-    inputs: PoseInputs,
-) -> Result<PosedBuffers, Diagnostics> {
-    let task = node.task("has_poses").reads(content);
-    let has_poses = task.run(move |context, has_poses: &mut bool| {
-        let is_any = context.data(content)?.batches.poses.slots.count() > 0;
-        update(context, has_poses, is_any);
-        Ok(())
-    });
-    let mut positions = node.growing_buffer("posed_positions", content, |content| {
-        content.batches.poses.vertex_count() * POSITIONS.stride()
-    });
-    let mut attributes = node.growing_buffer("posed_attributes", content, |content| {
-        content.batches.poses.vertex_count() * ATTRIBUTES.stride()
-    });
-    let shader = node.shader(POSE_SHADER)?.entry_point("pose_vertices");
-    inputs
-        .bind(node.compute("pose"))
-        .only_if(has_poses)
-        .write("positions", &mut positions)
-        .write("attributes", &mut attributes)
-        .dispatch(&shader, Dispatch::Indirect(inputs.work, 0));
-    Ok(PosedBuffers {
-        positions,
-        attributes,
-    })
-}
-
 impl Default for Poses {
     fn default() -> Self {
         Self {
@@ -111,7 +77,7 @@ impl Default for Poses {
 
 impl Poses {
     /// All posed vertices lie before this.
-    fn vertex_count(&self) -> u64 {
+    pub(super) fn vertex_count(&self) -> u64 {
         u64::from(self.pages.heap.end()) * u64::from(PAGE_SIZE)
     }
 

@@ -55,7 +55,7 @@ pub(crate) struct Skin {
 
 impl Hierarchy {
     /// Of each node, in the model's space.
-    pub(super) fn places(&self, locals: &Locals) -> Vec<DAffine3> {
+    pub fn places(&self, locals: &Locals) -> Vec<DAffine3> {
         let mut places = Vec::<DAffine3>::with_capacity(self.nodes.len());
         for (node, joint) in self.nodes.iter().zip(&locals.joints) {
             let mut above = match node.parent {
@@ -70,7 +70,7 @@ impl Hierarchy {
         places
     }
 
-    pub(super) fn add_parts(
+    pub fn add_parts(
         &self,
         attachment: &Attachment,
         locals: &Locals,
@@ -106,7 +106,7 @@ impl Hierarchy {
 
     /// For each node, whether a clip or a host can move it: it is animated, is a joint of a skin, has morph targets, or
     /// hangs from such a node.
-    pub(super) fn movable_nodes(&self) -> Vec<bool> {
+    pub fn movable_nodes(&self) -> Vec<bool> {
         let mut is_movable = vec![false; self.nodes.len()];
         for channel in self.clips.iter().flat_map(Clip::channels) {
             is_movable[channel.node as usize] = true;
@@ -127,7 +127,7 @@ impl Hierarchy {
 
     /// Drops all nodes but the movable ones, those that show something and those above them. Returns the new places of
     /// the movable ones.
-    pub(super) fn drop_idle_nodes(&mut self, is_movable: &[bool]) -> Vec<usize> {
+    pub fn drop_idle_nodes(&mut self, is_movable: &[bool]) -> Vec<usize> {
         let mut is_needed = is_movable.to_vec();
         for attachment in &self.attachments {
             is_needed[attachment.node] = true;

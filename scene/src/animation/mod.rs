@@ -2,16 +2,14 @@
 
 mod clip;
 mod hierarchy;
+mod locals;
 mod motion;
-mod pose;
-mod rig;
 mod track;
 
 pub use clip::Clip;
 pub(crate) use clip::{Channel, Keyframes, Property};
 pub(crate) use hierarchy::{Attachment, Hierarchy, RigNode, RigPart, Skin};
+pub use locals::Joint;
+pub(crate) use locals::Locals;
 pub(crate) use motion::{CameraMotion, LightMotion, Motion, Rotation};
-pub(crate) use pose::Locals;
-pub use pose::{Joint, Pose};
-pub(crate) use rig::{Posed, Rig, Run};
 pub(crate) use track::{Interpolation, Keyed, Track};

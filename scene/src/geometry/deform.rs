@@ -1,12 +1,10 @@
 //! Morph targets and linear blend skinning. `geometry/pose.wgsl` does the same on the GPU.
 
-use std::sync::Arc;
-
-use glam::{Affine3A, Mat3A, Vec3, Vec3A};
+use glam::{Affine3A, DVec3, Mat3A, Vec3, Vec3A};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
+use super::MeshData;
 use crate::spatial::Aabb;
-use crate::{Mesh, MeshData};
 
 /// What can move the vertices of a mesh.
 #[derive(Clone, Debug)]
@@ -44,26 +42,6 @@ pub struct Influence {
     pub joints: [u16; 4],
     /// None is negative.
     pub weights: [f32; 4],
-}
-
-/// One pose of a mesh that has a [`Deformer`].
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Deformation {
-    /// The mesh before it is moved.
-    pub rest: Arc<Mesh>,
-    /// The skinning matrices. There are none if it is only morphed.
-    pub joints: Vec<Affine3A>,
-    /// One for each morph target.
-    pub weights: Vec<f32>,
-}
-
-impl PartialEq for Deformation {
-    fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.rest, &other.rest)
-            && self.joints == other.joints
-            && self.weights == other.weights
-    }
 }
 
 impl Deformer {
@@ -140,34 +118,27 @@ impl Deformer {
             Affine3A::IDENTITY
         }
     }
-}
 
-impl Deformation {
     /// Poses each vertex.
-    pub(super) fn apply(&self) -> MeshData {
-        let mut data = self.rest.data().clone();
-        let Some(deformer) = self.rest.deformer() else {
-            return data;
-        };
-        for (target, &weight) in deformer.targets.iter().zip(&self.weights) {
+    pub(super) fn apply(&self, data: &mut MeshData, weights: &[f32], joints: &[Affine3A]) {
+        for (target, &weight) in self.targets.iter().zip(weights) {
             if weight != 0.0 {
-                target.apply(&mut data, weight);
+                target.apply(data, weight);
             }
         }
-        if !self.joints.is_empty() {
-            self.skin(deformer, &mut data);
+        if !joints.is_empty() {
+            self.skin(data, joints);
         }
         for position in &mut data.positions {
             if !position.is_finite() {
                 *position = Vec3::ZERO;
             }
         }
-        data
     }
 
-    fn skin(&self, deformer: &Deformer, data: &mut MeshData) {
+    fn skin(&self, data: &mut MeshData, joints: &[Affine3A]) {
         for vertex in 0..data.positions.len() {
-            let blend = deformer.blend(vertex, &self.joints);
+            let blend = self.blend(vertex, joints);
             data.positions[vertex] = blend.transform_point3(data.positions[vertex]);
             if let Some(normal) = data.normals.get_mut(vertex) {
                 *normal = cofactors(blend.matrix3) * *normal;
@@ -181,21 +152,18 @@ impl Deformation {
 
     /// A box around the pose, found without posing a vertex. A skinned vertex is a mean of the places that its joints
     /// give it, so it lies within the box around those.
-    pub(super) fn conservative_bounds(&self) -> Aabb {
+    pub(super) fn conservative_bounds(&self, weights: &[f32], joints: &[Affine3A]) -> Aabb {
         /// A vertex is posed in single precision.
         const ROUNDING: f64 = 1e-6;
-        let Some(deformer) = self.rest.deformer() else {
-            return self.rest.bounds();
-        };
-        let mut offsets = Aabb::around([glam::DVec3::ZERO]);
-        for (own, &weight) in deformer.offset_bounds.iter().zip(&self.weights) {
+        let mut offsets = Aabb::around([DVec3::ZERO]);
+        for (own, &weight) in self.offset_bounds.iter().zip(weights) {
             let weight = f64::from(weight);
             offsets = sum(offsets, Aabb::around([own.min * weight, own.max * weight]));
         }
-        let mut bounds = sum(deformer.unskinned_bounds, offsets);
-        for (joint, &own) in deformer.joint_bounds.iter().enumerate() {
+        let mut bounds = sum(self.unskinned_bounds, offsets);
+        for (joint, &own) in self.joint_bounds.iter().enumerate() {
             let mut moved = sum(own, offsets);
-            if let Some(matrix) = self.joints.get(joint) {
+            if let Some(matrix) = joints.get(joint) {
                 moved = moved.transformed(&matrix.as_daffine3());
             }
             bounds = bounds.union(moved);
@@ -205,13 +173,6 @@ impl Deformation {
             min: bounds.min - margin,
             max: bounds.max + margin,
         }
-    }
-
-    /// Whether a joint turns a part of it inside out.
-    pub(super) fn is_mirrored(&self) -> bool {
-        self.joints
-            .iter()
-            .any(|joint| joint.matrix3.determinant() < 0.0)
     }
 }
 

@@ -6,9 +6,7 @@ use glam::{Affine3A, Vec3};
 use ronder_source::Diagnostic;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::{
-    Adjacency, Cluster, Deformation, Deformer, MeshData, Simplified, Topology, clusters, simplify,
-};
+use super::{Adjacency, Cluster, Deformer, MeshData, Simplified, Topology, clusters, simplify};
 use crate::spatial::Aabb;
 use crate::volume::Volume;
 
@@ -24,6 +22,26 @@ enum Form {
     Fixed(Box<Arrays>),
     /// A renderer poses it on the GPU, so the arrays are made only if something asks for them.
     Posed(Deformation, OnceLock<Box<Arrays>>),
+}
+
+/// One pose of a mesh that has a [`Deformer`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Deformation {
+    /// The mesh before it is moved.
+    pub rest: Arc<Mesh>,
+    /// The skinning matrices. There are none if it is only morphed.
+    pub joints: Vec<Affine3A>,
+    /// One for each morph target.
+    pub weights: Vec<f32>,
+}
+
+impl PartialEq for Deformation {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.rest, &other.rest)
+            && self.joints == other.joints
+            && self.weights == other.weights
+    }
 }
 
 #[derive(Clone)]
@@ -78,19 +96,22 @@ impl Mesh {
 
     /// The mesh as some morph weights and skinning matrices move it.
     pub(crate) fn posed(self: &Arc<Self>, weights: &[f64], joints: Vec<Affine3A>) -> Arc<Self> {
-        let target_count = self.deformer().map_or(0, |deformer| deformer.targets.len());
+        let Some(deformer) = self.deformer() else {
+            return self.clone();
+        };
         let mut weights: Vec<_> = weights.iter().map(|&weight| weight as f32).collect();
-        weights.resize(target_count, 0.0);
+        weights.resize(deformer.targets.len(), 0.0);
         if joints.is_empty() && weights.iter().all(|&weight| weight == 0.0) {
             return self.clone();
         }
+        let conservative_bounds = deformer.conservative_bounds(&weights, &joints);
         let deformation = Deformation {
             rest: self.clone(),
             joints,
             weights,
         };
         Arc::new(Self {
-            conservative_bounds: deformation.conservative_bounds(),
+            conservative_bounds,
             form: Form::Posed(deformation, OnceLock::new()),
         })
     }
@@ -161,7 +182,8 @@ impl Mesh {
                     && arrays.data.volume() > 0.0
             }),
             Form::Posed(deformation, _) => {
-                deformation.rest.is_solid() && !deformation.is_mirrored()
+                let is_mirrored = |joint: &Affine3A| joint.matrix3.determinant() < 0.0;
+                deformation.rest.is_solid() && !deformation.joints.iter().any(is_mirrored)
             }
         }
     }
@@ -186,7 +208,11 @@ impl Mesh {
             Form::Fixed(arrays) => arrays,
             Form::Posed(deformation, arrays) => arrays.get_or_init(|| {
                 let rest = deformation.rest.arrays();
-                Box::new(rest.with_moved_vertices(deformation.apply()))
+                let mut data = rest.data.clone();
+                if let Some(deformer) = &rest.deformer {
+                    deformer.apply(&mut data, &deformation.weights, &deformation.joints);
+                }
+                Box::new(rest.with_moved_vertices(data))
             }),
         }
     }

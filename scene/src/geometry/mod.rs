@@ -16,11 +16,11 @@ mod tangents;
 
 pub use adjacency::Adjacency;
 pub use clusters::Cluster;
-pub use deform::{Deformation, Deformer, Influence, MorphTarget};
+pub use deform::{Deformer, Influence, MorphTarget};
 pub(crate) use displace::displace;
 pub(crate) use faces::Faces;
 pub(crate) use mapping::{Mapping, Wrapping};
-pub use mesh::Mesh;
+pub use mesh::{Deformation, Mesh};
 pub(crate) use mesh_data::check_triangle_count;
 pub use mesh_data::{MeshData, Topology};
 pub(crate) use normals::{Smoothing, smooth_normals};

@@ -1,7 +1,9 @@
 //! Models. One may hold objects that place others in turn, so they form a DAG.
 
 mod object;
+mod pose;
 mod posing;
+mod rig;
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -10,13 +12,14 @@ use std::sync::{Arc, OnceLock};
 use glam::DAffine3;
 use ronder_source::{Code, Diagnostic, Diagnostics};
 
-use crate::animation::Rig;
 use crate::instance::Part;
 use crate::spatial::Aabb;
 use crate::{Camera, Facing, Light, Material, Mesh};
 
 pub use object::Object;
+pub use pose::Pose;
 pub(crate) use posing::{Poses, moments};
+pub(crate) use rig::Rig;
 
 const INSTANCE_LIMIT: u64 = 16_000_000;
 const LIGHT_LIMIT: u64 = 65_536;

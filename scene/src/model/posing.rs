@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use ronder_source::{Code, Diagnostic};
 
-use super::{Model, Object};
-use crate::animation::{Locals, Posed, Rig, Run};
+use super::rig::{Posed, Rig, Run};
+use super::{Model, Object, Pose};
+use crate::animation::Locals;
 use crate::spatial::Aabb;
-use crate::{Clip, Pose, Selector};
+use crate::{Clip, Selector};
 
 /// The moments of an animation that its bounds are taken at.
 const BOUNDS_SAMPLES: u8 = 16;

@@ -17,7 +17,7 @@ use gltf::json;
 use ronder_source::{Diagnostic, Diagnostics, Files, Progress};
 
 use super::corrupt;
-use crate::animation::Rig;
+use crate::model::Rig;
 use crate::{Model, Selector};
 
 struct Document<'a> {

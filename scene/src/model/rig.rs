@@ -6,9 +6,10 @@ use std::sync::Arc;
 
 use ronder_source::Diagnostic;
 
-use super::{Clip, Hierarchy, Locals};
+use super::Model;
+use crate::animation::{Clip, Hierarchy, Locals};
 use crate::instance::Part;
-use crate::{Camera, Light, Model, Selector};
+use crate::{Camera, Light, Selector};
 
 #[derive(Debug)]
 pub(crate) struct Rig {
