@@ -72,6 +72,7 @@ impl Mesh {
     }
 
     /// A mesh with no vertices.
+    #[doc(hidden)]
     pub fn empty() -> Self {
         Self::of_arrays(Arrays::empty())
     }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use syn::punctuated::Punctuated;
 use syn::{Attribute, ImplItem, Item, TraitItem};
 
-use super::modules::{Definition, Workspace, is_public, is_test};
+use super::modules::{Definition, Workspace, is_hidden, is_public, is_test};
 use super::types::{PRIVATE, Scope, joined};
 
 #[derive(Default)]
@@ -238,7 +238,11 @@ impl Lines {
         }
         for member in &block.items {
             match member {
-                ImplItem::Fn(member) if is_public(&member.vis) && !is_test(&member.attrs) => {
+                ImplItem::Fn(member)
+                    if is_public(&member.vis)
+                        && !is_test(&member.attrs)
+                        && !is_hidden(&member.attrs) =>
+                {
                     let path = format!("{}::{}", scope.self_type, member.sig.ident);
                     self.function(&path, &member.sig, &scope);
                 }

@@ -89,6 +89,8 @@ mod tests {
             impl Point {
                 pub fn load<T: Copy>(mut self, path: &std::path::Path, _: T) -> Self {}
                 pub(crate) fn hidden() {}
+                #[doc(hidden)]
+                pub fn internal() {}
             }
             pub enum Side { Left, Right(u8) }
             pub trait Shape { fn area(&self) -> f32; }

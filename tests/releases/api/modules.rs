@@ -42,6 +42,14 @@ pub fn is_test(attributes: &[syn::Attribute]) -> bool {
     })
 }
 
+/// Such an item is for Ronder's own crates, and is not promised.
+pub fn is_hidden(attributes: &[syn::Attribute]) -> bool {
+    attributes.iter().any(|attribute| match &attribute.meta {
+        syn::Meta::List(list) => list.path.is_ident("doc") && list.tokens.to_string() == "hidden",
+        _ => false,
+    })
+}
+
 pub fn segments(path: &syn::Path) -> Vec<String> {
     path.segments
         .iter()
@@ -139,7 +147,8 @@ impl Workspace {
                 Item::Impl(block) if is_test(&block.attrs) => continue,
                 Item::Mod(inner) => self.add_inner_module(&path, inner, folder),
                 Item::Use(import) => {
-                    module.add_imports(&import.tree, Vec::new(), is_public(&import.vis))
+                    let is_promised = is_public(&import.vis) && !is_hidden(&import.attrs);
+                    module.add_imports(&import.tree, Vec::new(), is_promised)
                 }
                 Item::Type(alias) => {
                     if let Some(path) = renamed_type(alias) {
