@@ -297,3 +297,20 @@ fn the_id_of_a_removed_object_never_names_another() {
     assert_ne!(new, gone);
     assert!(scene.object_mut(gone).is_none() && scene.remove(gone).is_none());
 }
+
+#[test]
+fn a_frame_that_grows_the_buffers_and_is_never_submitted_loses_no_mesh() {
+    let mut larger = stage();
+    let mut run = Project::deferred().show(larger.clone(), |options| options);
+    run.step();
+    larger.add(Object::new(tentacle().rest_pose().unwrap().model()));
+    run.renderer.set_data(larger.clone());
+    let mut encoder = run.gpu.device.create_command_encoder(&Default::default());
+    run.renderer.record(&mut encoder).unwrap();
+    drop(encoder);
+    let picture = run.frame();
+    assert!(run.step().is_empty());
+    drop(run);
+    let expected = Project::deferred().show(larger, |options| options).frame();
+    assert_eq!(differing(&picture, &expected, 0.0), 0);
+}

@@ -10,6 +10,7 @@ mod running;
 mod viewports;
 
 use std::any::TypeId;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -37,6 +38,8 @@ pub struct Renderer {
     builder: Option<Builder>,
     /// Present if it is one of several viewports.
     pool: Option<Arc<Mutex<TaskPool>>>,
+    /// A frame that was to fill a grown buffer was never submitted.
+    are_copies_lost: Arc<AtomicBool>,
     counter: Counter,
     running: Option<Running>,
     host: Host,
@@ -71,6 +74,7 @@ impl Renderer {
             preparer,
             builder: None,
             pool: None,
+            are_copies_lost: Arc::default(),
             counter: Counter::default(),
             running: None,
             host: Host::default(),
@@ -208,6 +212,9 @@ impl Renderer {
 
     fn record_frame(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<(), Diagnostics> {
         let loaded = &mut self.running.as_mut().ok_or_else(no_plan)?.loaded;
+        if self.are_copies_lost.swap(false, Ordering::Relaxed) {
+            loaded.restart_uploads();
+        }
         loaded.note_arrivals();
         self.stats.tasks.clear();
         self.stats.passes.clear();
@@ -277,6 +284,7 @@ impl Renderer {
 
     fn record_passes(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<(), Diagnostic> {
         let running = self.running.as_mut().ok_or_else(no_plan)?;
+        self.context.growths.record(encoder, &self.are_copies_lost);
         let first = self.stats.passes.len();
         let mut recorder = Recorder {
             context: &self.context,

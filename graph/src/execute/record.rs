@@ -24,7 +24,6 @@ pub(super) struct Recorder<'a> {
 
 impl Recorder<'_> {
     pub fn frame(&mut self, loaded: &mut Loaded) -> Result<(), Diagnostic> {
-        self.context.growths.record(self.encoder);
         loaded.begin_frame(self.host.frame_number);
         for index in 0..loaded.agenda.handovers.len() {
             match loaded.agenda.handovers[index] {

@@ -1,6 +1,7 @@
 //! Buffers that have grown, and have yet to get the content of the smaller ones that they replace.
 
-use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 
 use crate::sync::lock;
 
@@ -36,9 +37,33 @@ impl Growths {
         queue.write_buffer(target, offset, bytes);
     }
 
-    pub fn record(&self, encoder: &mut wgpu::CommandEncoder) {
-        for Growth { smaller, larger } in lock(&self.0).drain(..) {
+    /// Sets `are_lost` if the encoder is dropped and never submitted.
+    pub fn record(&self, encoder: &mut wgpu::CommandEncoder, are_lost: &Arc<AtomicBool>) {
+        let growths = std::mem::take(&mut *lock(&self.0));
+        if growths.is_empty() {
+            return;
+        }
+        for Growth { smaller, larger } in growths {
             encoder.copy_buffer_to_buffer(&smaller, 0, &larger, 0, None);
+        }
+        let alarm = Alarm(Some(are_lost.clone()));
+        encoder.on_submitted_work_done(move || alarm.disarm());
+    }
+}
+
+/// It sets a flag when it is dropped.
+struct Alarm(Option<Arc<AtomicBool>>);
+
+impl Alarm {
+    fn disarm(mut self) {
+        self.0 = None;
+    }
+}
+
+impl Drop for Alarm {
+    fn drop(&mut self) {
+        if let Some(flag) = &self.0 {
+            flag.store(true, Ordering::Relaxed);
         }
     }
 }

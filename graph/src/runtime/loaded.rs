@@ -122,6 +122,22 @@ impl Loaded {
         }
     }
 
+    /// Makes every task start again and every tile stale, since it is not known what their buffers hold.
+    pub fn restart_uploads(&mut self) {
+        for value in &mut self.store.cpu {
+            if let CpuValue::Data(state) = value {
+                *state = None;
+            }
+        }
+        for resource in &mut self.store.resources {
+            resource.content_hash = None;
+            resource.held_tiles = Default::default();
+        }
+        for task in &self.store.plan.schedule.tasks {
+            self.changes.is_pending.insert(task.0);
+        }
+    }
+
     pub fn finish_frame(&mut self) {
         self.agenda.finish(&self.store, &mut self.changes);
     }
