@@ -183,20 +183,20 @@ impl Visible {
             other_levels,
             behind_walls: in_view - found.len(),
             kept: found.len(),
-            simplified: found.iter().filter(|found| found.level > 0).count(),
+            simplified: 0,
         };
-        let transparent = found
-            .extract_if(.., |found| found.batch.is_transparent)
-            .collect();
-        self.is_occlusion_tested = tests.occlusion.is_tested_among(found.len());
-        if self.is_occlusion_tested {
-            for found in &mut found {
-                let bounds = found.entry.bounds;
-                let height = culling.height_at(bounds.distance_to(culling.eye));
-                found.is_occluder =
-                    2.0 * bounds.radius() >= occlusion::LEAST_OCCLUDER_SIZE * height;
+        let mut transparent = Vec::new();
+        let may_test = tests.occlusion.is_tested_among(found.len());
+        found.retain_mut(|found| {
+            self.tally.simplified += usize::from(found.level > 0);
+            if found.batch.is_transparent {
+                transparent.push(*found);
+                return false;
             }
-        }
+            found.is_occluder = may_test && occlusion::is_occluder(found.entry.bounds, culling);
+            true
+        });
+        self.is_occlusion_tested = tests.occlusion.is_tested_among(found.len());
         let longest_run = match tests.occlusion {
             Occlusion::Off => usize::MAX,
             Occlusion::On | Occlusion::Auto => occlusion::LONGEST_RUN,

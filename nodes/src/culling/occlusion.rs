@@ -8,10 +8,12 @@ use glam::Vec3;
 use ronder_graph::Diagnostics;
 use ronder_graph::node::{Buffer, Data, Dispatch, Node, Texture, TextureDesc};
 use ronder_graph::wgpu::TextureFormat;
+use ronder_scene::spatial::Aabb;
 
 use super::draws::Survivors;
 use super::{DepthShader, Draws};
 use crate::formats::DEPTH_FORMAT;
+use crate::scene::View;
 use crate::steps::update;
 
 /// With fewer instances in view, `Auto` expects the test to cost more than it spares.
@@ -19,7 +21,7 @@ const LEAST_WORTHWHILE: usize = 1000;
 /// The size of a workgroup in `culling/occlusion.wgsl`, which tests one draw.
 pub(super) const LONGEST_RUN: usize = 64;
 /// The share of the picture's height that an instance must span to be drawn in the first round.
-pub(super) const LEAST_OCCLUDER_SIZE: f64 = 0.2;
+const LEAST_OCCLUDER_SIZE: f64 = 0.2;
 const MOST_GROUPS_IN_A_ROW: u32 = 65_535;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -38,6 +40,11 @@ impl Occlusion {
             Self::Auto => instances >= LEAST_WORTHWHILE,
         }
     }
+}
+
+pub(super) fn is_occluder(bounds: Aabb, view: &View) -> bool {
+    let height = view.height_at(bounds.distance_to(view.eye));
+    2.0 * bounds.radius() >= LEAST_OCCLUDER_SIZE * height
 }
 
 /// `Candidate` in `culling/occlusion.wgsl`.

@@ -16,6 +16,7 @@ pub(crate) struct Search<'a> {
     pub levels: &'a Levels<'a>,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Found<'a> {
     pub entry: &'a Entry,
     pub batch: &'a Batch,

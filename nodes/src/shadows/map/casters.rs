@@ -1,37 +1,44 @@
 //! The casters of one map, which are kept until something changes in its volume.
 
-use ronder_scene::spatial::Aabb;
+use std::ops::Range;
+
+use ronder_scene::{Light, LightKind};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use crate::culling::{Basis, DrawList, Search};
+use crate::lights::reach;
 
 #[derive(Default)]
 pub(super) struct Casters {
     pub list: DrawList,
     /// Of all that is drawn, or `None` if only the GPU knows that.
     pub hash: Option<u64>,
-    /// The distance of the nearest, if there are any.
-    pub nearest: Option<f64>,
-    /// No part of any is farther.
-    pub farthest: f64,
+    /// Those of all casters from a lamp, if it has any.
+    pub distances: Option<Range<f64>>,
     basis: Basis,
 }
 
 impl Casters {
     /// Returns whether the list had to be made again.
-    pub fn renew(&mut self, search: &Search, distance_to: impl Fn(Aabb) -> f64) -> bool {
+    pub fn renew(&mut self, search: &Search, light: &Light) -> bool {
         if self.basis.renew(search) {
             return false;
         }
-        let findings = search.find_casters(distance_to);
+        let findings = if light.kind == LightKind::Sun {
+            let direction = -reach::source(light).truncate();
+            search.find_casters(|bounds| bounds.center().dot(direction))
+        } else {
+            search.find_casters(|bounds| bounds.distance_to(light.position))
+        };
         self.basis = Basis::of(search, findings.follows_view);
-        self.nearest = None;
-        self.farthest = 0.0;
-        for caster in &findings.found {
-            self.nearest = Some(caster.distance.min(self.nearest.unwrap_or(f64::MAX)));
-            self.farthest = self
-                .farthest
-                .max(caster.distance + 2.0 * caster.entry.bounds.radius());
+        self.distances = None;
+        if light.kind != LightKind::Sun {
+            for caster in &findings.found {
+                let farthest = caster.distance + 2.0 * caster.entry.bounds.radius();
+                let distances = self.distances.get_or_insert(caster.distance..farthest);
+                distances.start = distances.start.min(caster.distance);
+                distances.end = distances.end.max(farthest);
+            }
         }
         self.list.clear();
         self.list.add_as_found(search, &findings.found);

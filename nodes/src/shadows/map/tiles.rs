@@ -8,7 +8,7 @@ use bytemuck::Zeroable;
 use glam::{DMat3, DMat4, DVec2, DVec3, Mat4, UVec2, Vec3, Vec4};
 use ronder_graph::Diagnostics;
 use ronder_graph::node::{Atlas, Buffer, Column, Data, Entry, Node, Table, Tile};
-use ronder_scene::spatial::{Aabb, ConvexVolume};
+use ronder_scene::spatial::ConvexVolume;
 use ronder_scene::{Light, LightKind};
 
 use super::Settings;
@@ -274,7 +274,7 @@ impl<'a> Planner<'a> {
                 &cascade.casters,
                 (view.eye / cascade.half_width).round() * cascade.half_width,
             );
-            self.find_casters(&search, |bounds| bounds.center().dot(direction));
+            self.find_casters(&search, sun);
             self.add_tile(
                 square,
                 Window::of_cascade(square, cascade.used),
@@ -317,10 +317,13 @@ impl<'a> Planner<'a> {
             let drawn = reach::pyramid(lamp.position, face.axes, face.drawn, distance);
             let volume = ConvexVolume::around(&drawn, None, 1e-6 * distance);
             let search = self.search(&volume, lamp.position);
-            let casters = self.find_casters(&search, |bounds| bounds.distance_to(lamp.position));
-            let nearest = casters.nearest.unwrap_or(1.0);
-            let farthest = casters.farthest;
-            let near = face.near(nearest, farthest.min(lamp.range.unwrap_or(f64::MAX)));
+            let distances = self
+                .find_casters(&search, lamp)
+                .distances
+                .clone()
+                .unwrap_or(1.0..0.0);
+            let farthest = distances.end.min(lamp.range.unwrap_or(f64::MAX));
+            let near = face.near(distances.start, farthest);
             let from_origin = DMat4::from_translation(search.origin - lamp.position);
             self.add_tile(
                 square,
@@ -357,13 +360,13 @@ impl<'a> Planner<'a> {
     }
 
     /// Those of the next tile.
-    fn find_casters(&mut self, search: &Search, distance_to: impl Fn(Aabb) -> f64) -> &Casters {
+    fn find_casters(&mut self, search: &Search, light: &Light) -> &Casters {
         let tile = self.tiles.windows.len();
         if tile == self.tiles.casters.len() {
             self.tiles.casters.push(Casters::default());
         }
         let casters = &mut self.tiles.casters[tile];
-        self.lists_made += u64::from(casters.renew(search, distance_to));
+        self.lists_made += u64::from(casters.renew(search, light));
         casters
     }
 
