@@ -42,15 +42,26 @@ impl Selector {
             ),
             Self::Name(name) => match names.clone().position(|known| known == Some(name)) {
                 Some(index) => return Ok(index),
-                None => (
-                    name.clone(),
-                    suggest(name, &format!("named {what}s"), names.flatten()),
-                ),
+                None => (name.clone(), suggest_name(name, what, names.flatten())),
             },
         };
         let message = format!("`{}` has no {what} `{wanted}`", path.display());
         Err(Diagnostic::error(Code::BadValue, message)
             .in_file(path)
             .with_help(help))
+    }
+}
+
+/// Exporters wrap names in prefixes and numbers, as in `b_Head_05`.
+fn suggest_name<'a>(
+    name: &str,
+    what: &str,
+    known: impl Iterator<Item = &'a str> + Clone,
+) -> String {
+    let part = name.to_lowercase();
+    let has_part = |known: &&str| known.to_lowercase().contains(&part);
+    match known.clone().find(has_part) {
+        Some(whole) if !part.is_empty() => format!("did you mean `{whole}`?"),
+        _ => suggest(name, &format!("named {what}s"), known),
     }
 }

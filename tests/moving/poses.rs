@@ -125,11 +125,45 @@ fn a_wrong_name_or_model_gets_an_error_with_a_remedy() {
         (model.playing("bnd").err(), "did you mean `bend`"),
         (model.pose(2, 0.0).err(), "it has 2"),
         (pose.joint_mut("midle").err(), "did you mean `middle`"),
+        (pose.joint_mut("Mid").err(), "did you mean `middle`"),
+        (pose.weights_mut("tip").err(), "the node that has the mesh"),
+        (model.pose("bend", f64::NAN).err(), "finite"),
+        (pose.clone().blend(&pose, f64::INFINITY).err(), "finite"),
         (cube().rest_pose().err(), "load a glTF file"),
         (pose.blend(&other, 0.5).err(), "from one model"),
     ] {
         let error = error.unwrap();
         assert!(error.help().unwrap().contains(expected), "{error}");
+    }
+}
+
+#[test]
+fn a_wrong_clip_or_a_misplaced_field_is_an_error_at_its_place() {
+    for (object, place, help) in [
+        (
+            r#"(shape: Model(file: "tentacle.gltf", animation: "bnd"))"#,
+            r#""bnd""#,
+            "`bend`",
+        ),
+        (
+            r#"(shape: Model(file: "tentacle.gltf", speed: 2))"#,
+            "speed",
+            "beside `shape`",
+        ),
+        (
+            r#"(shape: Model("tentacle.gltf"), animation: 0)"#,
+            "animation",
+            "into the shape",
+        ),
+    ] {
+        let text = format!("Scene(version: 1, objects: [{object}])");
+        let project = with_tentacle(Project::empty()).file("scene.ron", text);
+        let errors = Scene::load(project.compiler.files(), "ronder:/test/scene.ron").unwrap_err();
+        let [error] = Vec::from_iter(&errors)[..] else {
+            panic!("{errors}");
+        };
+        assert_eq!(error.span().unwrap().text(), place);
+        assert!(error.help().unwrap().contains(help), "{error}");
     }
 }
 

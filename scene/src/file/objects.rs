@@ -99,6 +99,8 @@ impl<'a> Reader<'a> {
         known.extend(transform::FIELDS);
         known.extend(modifiers::fields());
         known.extend(other_fields);
+        let help = "move it into the shape, as in `Model(file: \"a.glb\", animation: \"walk\")`";
+        known.extend(misplaced(expr, &["animation"], help, self.report));
         let fields = Fields::new(expr, &known, self.report);
         let motion = transform::read(&fields, self.report);
         let material = fields
@@ -203,10 +205,15 @@ impl<'a> Reader<'a> {
     }
 
     fn model_file(&mut self, shape: &Expr) -> Option<Arc<Model>> {
+        let mut clip = None;
         let (file, selection) = match shape.arguments("") {
             Ok([file]) => (file, Selection::default()),
             Err(_) => {
-                let fields = Fields::new(shape, &["file", "scene", "animation"], self.report);
+                let mut known = vec!["file", "scene", "animation"];
+                let help = "move it out of `Model(…)`, beside `shape`";
+                known.extend(misplaced(shape, &["time", "speed"], help, self.report));
+                let fields = Fields::new(shape, &known, self.report);
+                clip = fields.expr("animation");
                 let mut pick = |expr: &Expr| self.report.keep(read_pick(expr));
                 let playing = match fields.expr("animation") {
                     None => Playing::All,
@@ -223,9 +230,18 @@ impl<'a> Reader<'a> {
         let path = self.report.keep(file.read::<PathBuf>())?;
         let place =
             |diagnostics: Diagnostics| diagnostics.map(|diagnostic| diagnostic.or_at(&file.span));
-        let model = self
-            .report
-            .keep(Model::load_selection(self.files, &path, &selection).map_err(place))?;
+        let mut loaded = Model::load_selection(self.files, &path, &selection);
+        let still = Selection {
+            playing: Playing::Nothing,
+            ..selection
+        };
+        if loaded.is_err()
+            && let Some(clip) = clip
+            && Model::load_selection(self.files, &path, &still).is_ok()
+        {
+            loaded = loaded.map_err(|errors| errors.map(|error| error.or_at(&clip.span)));
+        }
+        let model = self.report.keep(loaded.map_err(place))?;
         self.report.extend(place(model.warnings.clone()));
         Some(model)
     }
@@ -287,6 +303,28 @@ fn read_below(level: &Expr, larger: f64) -> Result<f64, Diagnostic> {
     };
     let allowed = "a share of the picture's height that is smaller than that of the level before";
     number_in(below, 0.0..larger, allowed)
+}
+
+/// Reports the fields of a record that belong in its neighbour, and returns their names.
+fn misplaced(
+    record: &Expr,
+    names: &[&'static str],
+    help: &str,
+    report: &mut Diagnostics,
+) -> Vec<&'static str> {
+    let mut found = Vec::new();
+    let ExprKind::Record(_, fields) = &record.kind else {
+        return found;
+    };
+    for field in fields.iter() {
+        if let Some(&name) = names.iter().find(|&&name| name == &*field.name) {
+            let error =
+                Diagnostic::error(Code::UnknownField, format!("`{name}` does not belong here"));
+            report.push(error.at(&field.name_span).with_help(help));
+            found.push(name);
+        }
+    }
+    found
 }
 
 fn read_pick(expr: &Expr) -> Result<Selector, Diagnostic> {

@@ -23,14 +23,15 @@ impl Pose {
         Arc::new(self.model.in_pose(&self.rig, &self.locals))
     }
 
-    /// The pose that lies `share` of the way to another pose of the same model.
+    /// The pose that lies `share` of the way to another pose of the same model. Past 0 and 1 it extrapolates.
     pub fn blend(mut self, other: &Self, share: f64) -> Result<Self, Diagnostic> {
         if !Arc::ptr_eq(&self.rig, &other.rig) {
             return Err(
                 Diagnostic::error(Code::Api, "the two poses are of different models")
-                    .with_help("take both from one model, or from poses of it"),
+                    .with_help("take both from one model or from poses of it, and not from two loads of a file"),
             );
         }
+        check_finite("share", share)?;
         self.locals.blend(&other.locals, share);
         Ok(self)
     }
@@ -47,13 +48,25 @@ impl Pose {
         Ok(&mut self.locals.joints[node])
     }
 
-    /// Lets the weights be set of the morph targets that a joint's own mesh has, which may be none.
+    /// Lets the weights be set of the morph targets that a joint's own mesh has.
     pub fn weights_mut(&mut self, joint: impl Into<Selector>) -> Result<&mut [f64], Diagnostic> {
         let node = self.rig.find_joint(&joint.into())?;
-        Ok(self
-            .locals
-            .weights
-            .get_mut(&node)
-            .map_or(&mut [], Vec::as_mut_slice))
+        match self.locals.weights.get_mut(&node) {
+            Some(weights) => Ok(weights),
+            None => Err(
+                Diagnostic::error(Code::Api, "the joint has no morph targets")
+                    .with_help("name the node that has the mesh"),
+            ),
+        }
     }
+}
+
+pub(super) fn check_finite(name: &str, number: f64) -> Result<(), Diagnostic> {
+    if number.is_finite() {
+        return Ok(());
+    }
+    Err(
+        Diagnostic::error(Code::BadValue, format!("the {name} is {number}"))
+            .with_help("give a finite number"),
+    )
 }

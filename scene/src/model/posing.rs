@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use ronder_source::{Code, Diagnostic};
 
+use super::pose::check_finite;
 use super::rig::{Posed, Rig, Run};
 use super::{Model, Object, Pose};
 use crate::animation::Locals;
@@ -43,6 +44,7 @@ impl Model {
         time: f64,
     ) -> Result<Pose, Diagnostic> {
         let clip = self.rig()?.find_clip(&clip.into())?;
+        check_finite("time", time)?;
         self.sample(&[clip], time)
     }
 
