@@ -163,9 +163,10 @@ impl View {
             (nearest - 0.1 * radius).max(0.0)
         } else {
             // As far out as is safe, for precision: half way to the scene, or else small beside the scene and its
-            // subject.
+            // subject. One object that has strayed far off must not push it into the subject.
             (0.01 * lens.focus)
                 .clamp(1e-5 * radius, 1e-3 * radius)
+                .min(0.1 * lens.focus)
                 .max(nearest / 2.0)
         };
         Self {
