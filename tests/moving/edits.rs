@@ -314,3 +314,35 @@ fn a_frame_that_grows_the_buffers_and_is_never_submitted_loses_no_mesh() {
     let expected = Project::deferred().show(larger, |options| options).frame();
     assert_eq!(differing(&picture, &expected, 0.0), 0);
 }
+
+#[test]
+fn an_object_whose_place_is_not_finite_is_left_out_with_a_warning_until_it_is_mended() {
+    let mut scene = stage();
+    let id = scene.add(Object::new(cube()).transform(super::at(f64::NAN, 0.0, 0.0)));
+    let mut run = Project::deferred().show(scene, |options| options);
+    let without = run.frame();
+    assert!(
+        run.renderer
+            .warnings()
+            .to_string()
+            .contains("object 1 is left out")
+    );
+    let scene = run.renderer.data_mut::<Scene>().unwrap();
+    scene.object_mut(id).unwrap().transform = DAffine3::IDENTITY;
+    assert!(differing(&without, &run.frame(), 0.0) > 0);
+    assert!(run.renderer.warnings().is_empty());
+}
+
+#[test]
+fn an_object_that_strays_far_off_clips_nothing() {
+    let mut scene = stage();
+    scene.add(Object::new(cube()));
+    let albedo = |scene| {
+        Project::deferred()
+            .show(scene, |options| options.want("albedo"))
+            .frame()
+    };
+    let before = albedo(scene.clone());
+    scene.add(Object::new(cube()).transform(super::at(0.0, -1e9, 0.0)));
+    assert_eq!(differing(&before, &albedo(scene), 0.0), 0);
+}

@@ -112,3 +112,34 @@ fn a_second_viewport_makes_nothing_for_each_material_and_the_first_stays_idle() 
     gpu.run_frame(&mut first).unwrap();
     assert!(first.stats().passes.is_empty());
 }
+
+#[test]
+fn a_viewport_that_skips_frames_has_the_motion_since_its_own_last() {
+    let gpu = gpu();
+    let project = Project::of_nodes(
+        r#""scene": Scene(), "lit": Shaded(scene: "scene"), "out": Motion(scene: "scene", depth: "lit.depth")"#,
+    );
+    let mut scene = stage();
+    scene.add(Object::new(tentacle()));
+    let moved = scene.add(Object::new(cube()));
+    let mut busy = gpu.renderer();
+    let mut lazy = busy.new_viewport();
+    let mut alone = gpu.renderer();
+    for renderer in [&mut busy, &mut lazy, &mut alone] {
+        renderer
+            .load(project.plan(&gpu.options().size(64, 48).supply::<Scene>()))
+            .unwrap();
+    }
+    let mut pictures = Vec::new();
+    for step in 0..4 {
+        scene.object_mut(moved).unwrap().transform = at(1.0 + 0.2 * f64::from(step), 0.5, 0.0);
+        let still = scene.at(0.2 * f64::from(step));
+        draw(&gpu, &mut busy, &still);
+        if step % 3 == 0 {
+            pictures.push([&mut lazy, &mut alone].map(|renderer| draw(&gpu, renderer, &still)));
+        }
+    }
+    let [shared, expected] = &pictures[1];
+    assert!(differing(&pictures[0][1], expected, 1e-3) > 50);
+    assert_eq!(differing(shared, expected, 0.0), 0);
+}

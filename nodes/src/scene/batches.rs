@@ -198,7 +198,7 @@ impl Batches {
 }
 
 /// Two poses that are equal count as one, so that a clip which holds still costs nothing more.
-pub(super) fn is_same_mesh(a: &Arc<Mesh>, b: &Arc<Mesh>) -> bool {
+pub(crate) fn is_same_mesh(a: &Arc<Mesh>, b: &Arc<Mesh>) -> bool {
     Arc::ptr_eq(a, b) || a.deformation().is_some() && a.deformation() == b.deformation()
 }
 

@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use glam::Vec3;
-use ronder_graph::Diagnostic;
 use ronder_graph::node::{Data, Node, TaskContext};
+use ronder_graph::{Code, Diagnostic};
 use ronder_scene::spatial::{Aabb, Cells};
 use ronder_scene::volume::Volume;
-use ronder_scene::{Material, Scene};
+use ronder_scene::{Material, ObjectId, Scene};
 use slab::Slab;
 
 use super::batches::{Batch, Batches};
@@ -39,11 +39,13 @@ pub(crate) struct Content {
     /// The slot of each instance.
     pub(super) slots: BTreeMap<InstanceId, usize>,
     pub(super) volume_instances: BTreeSet<InstanceId>,
+    /// Those that are left out, because their place is not finite.
+    pub(super) unplaced: BTreeSet<InstanceId>,
     materials_with_emission_or_ior: usize,
     anisotropic_materials: usize,
     exact_bounds: OnceLock<Aabb>,
     /// What this was made from.
-    pub(super) source: Scene,
+    pub source: Scene,
     given: Arc<Given>,
 }
 
@@ -92,9 +94,21 @@ pub(super) fn declare(node: &mut Node, source: Data<Source>) -> (Data<Content>, 
             content.batches.poses_on_cpu = true;
             result = content.update(context, buffers, &source);
         }
+        if let Some(first) = content.unplaced.first() {
+            context.warn(not_finite(first.object));
+        }
         result
     });
     (content, buffers)
+}
+
+fn not_finite(object: ObjectId) -> Diagnostic {
+    let message = format!(
+        "object {} is left out, since its place or its pose is not finite",
+        object.index()
+    );
+    Diagnostic::warning(Code::BadValue, message)
+        .with_help("look for a NaN or an infinity in its transform, joints or weights")
 }
 
 fn needs_emission_texture(material: &Material) -> bool {
@@ -106,6 +120,10 @@ fn needs_emission_texture(material: &Material) -> bool {
 impl Content {
     pub fn batch_of(&self, placed: &Placed) -> &Batch {
         &self.batches.all[placed.batch as usize]
+    }
+
+    pub fn find(&self, id: InstanceId) -> Option<&Placed> {
+        Some(&self.instances[*self.slots.get(&id)?])
     }
 
     /// Each instance with its slot, in the order of the scene.

@@ -1,14 +1,9 @@
 //! How a scene's content differs from that of the revision before.
 
-use std::sync::Arc;
-
-use glam::DAffine3;
-use ronder_scene::Mesh;
 use ronder_scene::spatial::{Aabb, Containment, ConvexVolume};
 
 #[derive(Default)]
 pub(crate) struct Delta {
-    pub moved: Vec<Moved>,
     /// The slots that hold another mesh, in order.
     pub meshes: Vec<usize>,
     /// The slots that hold another material, in order.
@@ -19,15 +14,7 @@ pub(crate) struct Delta {
     pub(super) is_everywhere: bool,
 }
 
-/// An instance that has another place or mesh, with those that it had.
-pub(crate) struct Moved {
-    pub instance: usize,
-    pub transform: DAffine3,
-    pub mesh: Arc<Mesh>,
-}
-
 pub(super) static NO_CHANGE: Delta = Delta {
-    moved: Vec::new(),
     meshes: Vec::new(),
     materials: Vec::new(),
     boxes: Vec::new(),

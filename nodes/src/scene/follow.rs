@@ -3,8 +3,8 @@
 use ronder_scene::{Change, Instance, ObjectId, Scene};
 
 use super::Content;
-use super::batches::{BatchKey, is_same_mesh};
-use super::delta::{Delta, Moved};
+use super::batches::BatchKey;
+use super::delta::Delta;
 use super::placed::{InstanceId, Placed};
 
 /// What one update has left to do. An instance joins its new batch last, when it is known which slots have no other user.
@@ -54,6 +54,9 @@ impl Content {
 
     fn truncate(&mut self, object: ObjectId, count: usize, edits: &mut Edits) {
         let id = |place| InstanceId { object, place };
+        while let Some(&gone) = self.unplaced.range(id(count)..=id(usize::MAX)).next() {
+            self.unplaced.remove(&gone);
+        }
         while let Some((&gone, _)) = self.slots.range(id(count)..=id(usize::MAX)).next() {
             self.remove(gone, edits);
         }
@@ -75,7 +78,11 @@ impl Content {
             place,
         };
         let bounds = instance.conservative_bounds();
+        self.unplaced.remove(&id);
         if !bounds.radius().is_finite() {
+            if !instance.mesh.at_rest().bounds().is_empty() {
+                self.unplaced.insert(id);
+            }
             return self.remove(id, edits);
         }
         if instance.mesh.volume().is_some() {
@@ -100,14 +107,8 @@ impl Content {
 
         let batch = known.batch;
         let keeps_batch = self.batches.suits(batch as usize, &instance);
-        let mesh = &self.batch_of(known).mesh;
-        if known.transform != instance.transform || !is_same_mesh(mesh, instance.mesh) {
-            edits.delta.moved.push(Moved {
-                instance: slot,
-                transform: known.transform,
-                mesh: mesh.clone(),
-            });
-        } else if keeps_batch && known.detail.as_deref() == instance.detail.as_ref() {
+        let has_same_detail = known.detail.as_deref() == instance.detail.as_ref();
+        if keeps_batch && known.transform == instance.transform && has_same_detail {
             return;
         }
         edits.delta.boxes.push(known.bounds);

@@ -29,7 +29,7 @@ use ronder_graph::node::{Buffer, Data, Export, Node, Port, Table, Texture, Textu
 use ronder_graph::wgpu::TextureFormat;
 use ronder_scene::Scene;
 
-pub(crate) use batches::Batch;
+pub(crate) use batches::{Batch, is_same_mesh};
 pub(crate) use bvh::Entry;
 pub(crate) use content::Content;
 pub(crate) use heap::{Heap, Patches};

@@ -6,9 +6,12 @@ use std::sync::Arc;
 
 use glam::{Vec3, Vec4};
 use ronder_scene::spatial::Containment;
-use ronder_scene::{Deformation, Mesh, Topology};
+use ronder_scene::{Change, Deformation, Instance, Mesh, Scene, Topology};
 
-use crate::scene::{Batch, Content, PAGE_SIZE, Page, View, instance_rows, row_count, write_rows};
+use crate::scene::{
+    Batch, Content, InstanceId, PAGE_SIZE, Page, View, instance_rows, is_same_mesh, row_count,
+    write_rows,
+};
 
 /// The frame before, and what differs from it.
 #[derive(Default)]
@@ -17,7 +20,8 @@ pub(super) struct Tracker {
     pub moved: Vec<Moved>,
     /// The room that the earlier poses take.
     pub posed_vertices: u64,
-    revision: u64,
+    /// Other viewports may have changed the content since, so its own changes would not do.
+    scene: Option<Scene>,
 }
 
 pub(super) struct Moved {
@@ -51,24 +55,33 @@ impl Tracker {
     pub fn follow(&mut self, content: &Content, view: &View) -> Uploads {
         let mut uploads = Uploads::default();
         self.moved.clear();
-        let delta = content.changes_since(std::mem::replace(&mut self.revision, content.revision));
+        let Some(before) = self.scene.replace(content.source.clone()) else {
+            return uploads;
+        };
         let volume = view.volume();
         // Instances that shared a shape share it here too.
         let mut shapes = HashMap::new();
-        for earlier in delta.into_iter().flat_map(|delta| &delta.moved) {
-            let placed = &content.instances[earlier.instance];
+        for (id, earlier) in earlier_instances(&before, &content.source) {
+            let Some(placed) = content.find(id) else {
+                continue;
+            };
             let batch = content.batch_of(placed);
+            let is_rigid = is_same_mesh(earlier.mesh, &batch.mesh);
+            if is_rigid && earlier.transform == placed.transform {
+                continue;
+            }
             let vertex_count = |mesh: &Mesh| mesh.at_rest().data().positions.len();
             let can_follow = batch.topology == Topology::Triangles
-                && vertex_count(&batch.mesh) == vertex_count(&earlier.mesh);
+                && earlier.conservative_bounds().radius().is_finite()
+                && vertex_count(&batch.mesh) == vertex_count(earlier.mesh);
             if !can_follow || volume.classify(placed.bounds) == Containment::Outside {
                 continue;
             }
             let mut shape = Earlier::Same;
-            if !Arc::ptr_eq(&earlier.mesh, &batch.mesh) {
+            if !is_rigid {
                 shape = *shapes
-                    .entry(Arc::as_ptr(&earlier.mesh))
-                    .or_insert_with(|| uploads.add_shape(content, batch, &earlier.mesh));
+                    .entry(Arc::as_ptr(earlier.mesh))
+                    .or_insert_with(|| uploads.add_shape(content, batch, earlier.mesh));
             }
             self.moved.push(Moved {
                 indices: batch.indices(),
@@ -84,6 +97,18 @@ impl Tracker {
         self.posed_vertices = uploads.posed_vertices();
         uploads
     }
+}
+
+/// Those of the scene before that may be otherwise now.
+fn earlier_instances<'a>(before: &'a Scene, now: &Scene) -> Vec<(InstanceId, Instance<'a>)> {
+    let mut instances = Vec::new();
+    before.for_each_change(now, |change| {
+        if let Change::Instance(place, instance) = change {
+            let object = instance.object;
+            instances.push((InstanceId { object, place }, instance));
+        }
+    });
+    instances
 }
 
 impl Uploads {
