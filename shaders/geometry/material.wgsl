@@ -4,7 +4,7 @@ import ronder::common::math::normalize_or;
 import ronder::common::surface::{Surface, default_anisotropy_direction, is_anisotropic};
 import ronder::common::view::{direction_to_eye, view};
 import ronder::geometry::relief::{height_level, height_slopes, parallax_depth, uv_gradients};
-import ronder::geometry::vertex::Fragment;
+import ronder::geometry::vertex::{Fragment, Vertex};
 
 override has_color_map = false;
 override has_metallic_roughness_map = false;
@@ -70,6 +70,26 @@ var transmission_map: texture_2d<f32>;
 var transmission_sampler: sampler;
 var light_map: texture_2d<f32>;
 var light_sampler: sampler;
+
+// Leaves out the attributes that `surface_at` does not read, so that they need not be fetched.
+fn needed_of(vertex: Vertex) -> Vertex {
+    var needed = vertex;
+    if !(has_normal_map | is_anisotropic) {
+        needed.tangent = vec4f(0.0);
+    }
+    let has_surface_map = has_color_map | has_metallic_roughness_map | has_normal_map | has_height_map;
+    let has_other_map = has_occlusion_map | has_emission_map | has_transmission_map | has_light_map;
+    if !(has_surface_map | has_other_map) {
+        needed.uv = vec2f(0.0);
+    }
+    if !has_moved_uvs {
+        needed.second_uv = vec2f(0.0);
+    }
+    if !has_vertex_colors {
+        needed.color = vec4f(1.0);
+    }
+    return needed;
+}
 
 fn map_uv(uvs: vec4f, transform: UvTransform) -> vec2f {
     if !has_moved_uvs {

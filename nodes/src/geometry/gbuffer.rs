@@ -8,7 +8,7 @@ use ronder_graph::node::{Node, NodeKind, Pass, Port, Program, Signature, Texture
 use ronder_graph::wgpu::{CompareFunction, TextureFormat};
 use ronder_graph::{Code, Diagnostic, Diagnostics};
 
-use super::{OPAQUE, STANDARD_VERTEX, record_opaque};
+use super::{OPAQUE, record_opaque};
 use crate::culling::Draws;
 use crate::formats::DEPTH_FORMAT;
 use crate::scene::{Permutation, ScenePort};
@@ -96,8 +96,7 @@ impl NodeKind for GBufferNode {
                 .with_help("use `Forward`, or another kind of anti-aliasing")
                 .into());
         }
-        let vertex = node.shader(STANDARD_VERTEX)?;
-        let fragment = node.shader("ronder:/shaders/geometry/gbuffer.wgsl")?;
+        let shader = node.shader("ronder:/shaders/geometry/gbuffer.wgsl")?;
         let mut texture = |label, format| draws.scene.target(node, label, format);
         let mut albedo = texture("albedo", TextureFormat::Rgba8UnormSrgb);
         let mut normal = texture("normal", TextureFormat::Rgba16Float);
@@ -114,8 +113,8 @@ impl NodeKind for GBufferNode {
             .depth(&mut depth);
         let program = |name| {
             Program::new(name)
-                .vertex(&vertex)
-                .fragment(&fragment)
+                .vertex(&shader.entry_point("lean"))
+                .fragment(&shader)
                 .permutations(Permutation::NAMES)
                 .depth_write(CompareFunction::Greater)
         };
