@@ -33,7 +33,7 @@ pub use camera::{Camera, Projection};
 pub use export::MeshFormat;
 pub use geometry::{Adjacency, Cluster, Mesh, MeshData, Shape, Simplified, Topology};
 #[doc(hidden)]
-pub use geometry::{Deformation, Deformer, Influence, MorphTarget};
+pub use geometry::{Deformation, Deformer, MorphTarget};
 pub use glam;
 #[doc(hidden)]
 pub use instance::Change;

@@ -4,7 +4,8 @@ const PAGE_SIZE = 64u;
 const ATTRIBUTE_WORDS = 10u;
 // The normal and the tangent come first, and the others are the same in every pose.
 const POSED_ATTRIBUTE_WORDS = 4u;
-const INFLUENCE_WORDS = 6u;
+// A joint and its weight.
+const INFLUENCE_WORDS = 2u;
 
 struct Page {
     // Where the mesh starts in `sources`.
@@ -16,8 +17,8 @@ struct Page {
     // Where the pose starts in `poses`.
     pose: u32,
     joint_count: u32,
-    // The sets of four joints that each vertex has.
-    set_count: u32,
+    // The most joints that move one vertex.
+    influence_count: u32,
     target_count: u32,
     // A target's offsets for one vertex: 3 for the position, 6 with the normal, or 9 with the tangent too.
     target_words: u32,
@@ -36,7 +37,8 @@ struct Point {
 
 var<uniform> work: Work;
 var<storage> pages: array<Page>;
-// For each mesh: its positions, its attributes, each set of influences, and each morph target.
+// For each mesh: its positions, its attributes, the first influence of each vertex, the second and so on,
+// and each morph target.
 var<storage> sources: array<u32>;
 // For each pose: three rows for each joint, and then the weights of the morph targets.
 var<storage> poses: array<vec4f>;
@@ -58,7 +60,7 @@ fn list_after(page: Page, words: u32) -> u32 {
 
 fn morph(page: Page, vertex: u32, rest: Point) -> Point {
     var point = rest;
-    let first = 3u + ATTRIBUTE_WORDS + INFLUENCE_WORDS * page.set_count;
+    let first = 3u + ATTRIBUTE_WORDS + INFLUENCE_WORDS * page.influence_count;
     for (var index = 0u; index < page.target_count; index++) {
         let weight = poses[page.pose + 3u * page.joint_count + index / 4u][index % 4u];
         if weight == 0.0 {
@@ -80,17 +82,15 @@ fn morph(page: Page, vertex: u32, rest: Point) -> Point {
 fn blend_joints(page: Page, vertex: u32) -> mat3x4f {
     var sum = mat3x4f();
     var total = 0.0;
-    for (var index = 0u; index < 4u * page.set_count; index++) {
-        let first = list_after(page, 3u + ATTRIBUTE_WORDS + INFLUENCE_WORDS * (index / 4u));
-        let at = first + INFLUENCE_WORDS * vertex;
-        let weight = bitcast<f32>(sources[at + 2u + index % 4u]);
-        if weight > 0.0 {
-            let joint = extractBits(sources[at + index % 4u / 2u], 16u * (index % 2u), 16u);
-            if joint < page.joint_count {
-                let row = page.pose + 3u * joint;
-                sum += mat3x4f(poses[row], poses[row + 1u], poses[row + 2u]) * weight;
-                total += weight;
-            }
+    for (var index = 0u; index < page.influence_count; index++) {
+        let list = list_after(page, 3u + ATTRIBUTE_WORDS + INFLUENCE_WORDS * index);
+        let at = list + INFLUENCE_WORDS * vertex;
+        let joint = sources[at];
+        let weight = bitcast<f32>(sources[at + 1u]);
+        if weight > 0.0 && joint < page.joint_count {
+            let row = page.pose + 3u * joint;
+            sum += mat3x4f(poses[row], poses[row + 1u], poses[row + 2u]) * weight;
+            total += weight;
         }
     }
     if total > 0.0 {

@@ -18,7 +18,7 @@ pub(crate) struct Page {
     first_vertex: u32,
     pose: u32,
     joint_count: u32,
-    set_count: u32,
+    influence_count: u32,
     target_count: u32,
     target_words: u32,
 }
@@ -33,7 +33,7 @@ impl Page {
             first_vertex: 0,
             pose,
             joint_count: deformation.joints.len() as u32,
-            set_count: deformer.map_or(0, |deformer| deformer.influences.len() as u32),
+            influence_count: deformer.map_or(0, |deformer| deformer.most_joints as u32),
             target_count: deformation.weights.len() as u32,
             target_words: 3 * deformer.map_or(0, offsets_to_a_vertex) as u32,
         }
@@ -81,9 +81,11 @@ pub(super) fn source_words(mesh: &Mesh) -> Vec<u32> {
     let Some(deformer) = mesh.deformer() else {
         return words;
     };
-    for influence in deformer.influences.iter().flatten() {
-        words.extend(bytemuck::cast::<_, [u32; 2]>(influence.joints));
-        words.extend(influence.weights.map(f32::to_bits));
+    for index in 0..deformer.most_joints {
+        for vertex in 0..data.positions.len() {
+            let (joint, weight) = deformer.joints_of(vertex).nth(index).unwrap_or((0, 0.0));
+            words.extend([joint as u32, weight.to_bits()]);
+        }
     }
     let offset_count = offsets_to_a_vertex(deformer);
     for target in &deformer.targets {

@@ -13,7 +13,9 @@ pub struct Deformer {
     /// The morph targets.
     pub targets: Vec<MorphTarget>,
     /// Sets of four joints, each set with an entry for each vertex.
-    pub influences: Vec<Vec<Influence>>,
+    pub(crate) influences: Vec<Vec<Influence>>,
+    /// The most that move one vertex.
+    pub most_joints: usize,
     /// For each joint, around the vertices that it moves.
     joint_bounds: Vec<Aabb>,
     /// Around the vertices that no joint moves.
@@ -36,8 +38,7 @@ pub struct MorphTarget {
 
 /// Four of the joints that move a vertex.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Influence {
+pub(crate) struct Influence {
     /// Places in the skin's list.
     pub joints: [u16; 4],
     /// None is negative.
@@ -54,6 +55,7 @@ impl Deformer {
             offset_bounds: targets.iter().map(MorphTarget::bounds).collect(),
             targets,
             influences,
+            most_joints: 0,
             joint_bounds: Vec::new(),
             unskinned_bounds: Aabb::EMPTY,
         };
@@ -66,7 +68,9 @@ impl Deformer {
                 }
                 joint_bounds[joint] = joint_bounds[joint].union(point);
             }
-            if deformer.joints_of(vertex).next().is_none() {
+            let count = deformer.joints_of(vertex).count();
+            deformer.most_joints = deformer.most_joints.max(count);
+            if count == 0 {
                 deformer.unskinned_bounds = deformer.unskinned_bounds.union(point);
             }
         }
@@ -89,8 +93,8 @@ impl Deformer {
         sum
     }
 
-    /// Those that have any weight, with that weight.
-    fn joints_of(&self, vertex: usize) -> impl Iterator<Item = (usize, f32)> {
+    /// The joints that have any weight at a vertex, with that weight.
+    pub fn joints_of(&self, vertex: usize) -> impl Iterator<Item = (usize, f32)> {
         self.influences
             .iter()
             .flat_map(move |set| set[vertex].joints.into_iter().zip(set[vertex].weights))

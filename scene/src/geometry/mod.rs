@@ -16,7 +16,8 @@ mod tangents;
 
 pub use adjacency::Adjacency;
 pub use clusters::Cluster;
-pub use deform::{Deformer, Influence, MorphTarget};
+pub(crate) use deform::Influence;
+pub use deform::{Deformer, MorphTarget};
 pub(crate) use displace::displace;
 pub(crate) use faces::Faces;
 pub(crate) use mapping::{Mapping, Wrapping};
