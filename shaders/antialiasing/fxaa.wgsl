@@ -99,7 +99,7 @@ fn fxaa(@builtin(position) at: vec4f) -> @location(0) vec4f {
 
     let neighbour = select(neighbours.y, neighbours.x, takes_first);
     let coverage = edge_coverage(at.xy + across * 0.5, along, own, neighbour, is_edge);
-    // A detail thinner than a pixel has no edge to follow, so it is pcss by how much it stands out.
+    // A detail thinner than a pixel has no edge to follow, so it is softened by how much it stands out.
     let mean = dot(2.0 * sides + corners, vec4f(1.0 / 12.0));
     let standing_out = smoothstep(0.0, 1.0, abs(mean - own) / contrast);
     return blended(at.xy + across * max(coverage, standing_out * standing_out * params.subpixel));
