@@ -125,6 +125,7 @@ impl Lens {
     }
 
     /// Half the width and height of what is seen at a distance ahead.
+    #[inline]
     pub fn half_extent(&self, distance: f64) -> DVec2 {
         self.half_size + self.slope * distance
     }

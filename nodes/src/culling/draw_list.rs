@@ -109,8 +109,12 @@ impl DrawList {
     ) -> Range<usize> {
         let start = self.draws.len();
         let runs = sorted.chunk_by(|a, b| kind(a) == kind(b) && !a.is_cut && !b.is_cut);
-        for run in runs.flat_map(|run| run.chunks(longest_run)) {
-            self.add_run(search, run);
+        for alike in runs {
+            let first = self.draws.len();
+            for run in alike.chunks(longest_run) {
+                self.add_run(search, run);
+            }
+            self.keep_together(first);
         }
         let is_cut_out = |draw: &Draw| {
             search.content.batches.all[draw.batch]
@@ -141,6 +145,16 @@ impl DrawList {
             self.add_run(search, &[&found]);
         }
         start..self.draws.len()
+    }
+
+    /// Makes the draws from `start` on sort as the first of them does, so that they can be one multi-draw call.
+    fn keep_together(&mut self, start: usize) {
+        if let [first, others @ ..] = &mut self.draws[start..] {
+            for draw in others {
+                draw.distance = first.distance;
+                draw.first_id = first.first_id;
+            }
+        }
     }
 
     fn add_run(&mut self, search: &Search, run: &[&Found]) {

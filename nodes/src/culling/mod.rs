@@ -193,7 +193,7 @@ impl Visible {
                 transparent.push(*found);
                 return false;
             }
-            found.is_occluder = may_test && occlusion::is_occluder(found.entry.bounds, culling);
+            found.is_occluder = may_test && occlusion::is_occluder(found, culling);
             true
         });
         self.is_occlusion_tested = tests.occlusion.is_tested_among(found.len());

@@ -8,10 +8,9 @@ use glam::Vec3;
 use ronder_graph::Diagnostics;
 use ronder_graph::node::{Buffer, Data, Dispatch, Node, Texture, TextureDesc};
 use ronder_graph::wgpu::TextureFormat;
-use ronder_scene::spatial::Aabb;
 
 use super::draws::Survivors;
-use super::{DepthShader, Draws};
+use super::{DepthShader, Draws, Found};
 use crate::formats::DEPTH_FORMAT;
 use crate::scene::View;
 use crate::steps::update;
@@ -42,9 +41,15 @@ impl Occlusion {
     }
 }
 
-pub(super) fn is_occluder(bounds: Aabb, view: &View) -> bool {
-    let height = view.height_at(bounds.distance_to(view.eye));
-    2.0 * bounds.radius() >= LEAST_OCCLUDER_SIZE * height
+/// Its distance must be that of its farthest corner.
+#[inline]
+pub(super) fn is_occluder(found: &Found, view: &View) -> bool {
+    let bounds = found.entry.bounds;
+    let spans = |length: f64, distance| length >= LEAST_OCCLUDER_SIZE * view.height_at(distance);
+    // The sum of the sides is longer than the diagonal, and rules most out with no square root.
+    let sides = 2.0 * bounds.half_size().element_sum();
+    spans(sides, (found.distance - sides).max(0.0))
+        && spans(2.0 * bounds.radius(), bounds.distance_to(view.eye))
 }
 
 /// `Candidate` in `culling/occlusion.wgsl`.

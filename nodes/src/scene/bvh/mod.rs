@@ -65,6 +65,7 @@ impl Entry {
     }
 
     /// The [rows](super::instance_rows) of its transform.
+    #[inline]
     pub fn rows(&self, origin: DVec3) -> [Vec4; 3] {
         let offset = (self.translation - origin).as_vec3();
         let [x, y, z] = self.linear_rows;
