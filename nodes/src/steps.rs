@@ -54,3 +54,19 @@ pub(crate) fn bits_of(flags: &[bool]) -> u32 {
     }
     bits
 }
+
+/// The arguments of a dispatch of so many workgroups, in rows that no device finds too long.
+pub(crate) fn groups_in_rows(count: u32) -> [u32; 3] {
+    const MOST_GROUPS_IN_A_ROW: u32 = 65_535;
+    [
+        count.min(MOST_GROUPS_IN_A_ROW),
+        count.div_ceil(MOST_GROUPS_IN_A_ROW),
+        1,
+    ]
+}
+
+/// The same and then their number, for a shader that must know which of the last row are spare.
+pub(crate) fn counted_groups(count: u32) -> [u32; 4] {
+    let [across, down, deep] = groups_in_rows(count);
+    [across, down, deep, count]
+}

@@ -13,7 +13,7 @@ use super::draws::Survivors;
 use super::{DepthShader, Draws, Found};
 use crate::formats::DEPTH_FORMAT;
 use crate::scene::View;
-use crate::steps::update;
+use crate::steps::{counted_groups, update};
 
 /// With fewer instances in view, `Auto` expects the test to cost more than it spares.
 const LEAST_WORTHWHILE: usize = 1000;
@@ -21,7 +21,6 @@ const LEAST_WORTHWHILE: usize = 1000;
 pub(super) const LONGEST_RUN: usize = 64;
 /// The share of the picture's height that an instance must span to be drawn in the first round.
 const LEAST_OCCLUDER_SIZE: f64 = 0.2;
-const MOST_GROUPS_IN_A_ROW: u32 = 65_535;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Occlusion {
@@ -167,10 +166,8 @@ fn declare_candidates(node: &mut Node, Draws { scene, visible, .. }: Draws) -> C
                 is_counted: (!draw.is_continuation).into(),
             });
         }
-        let count = candidates.len() as u32;
-        let across = count.min(MOST_GROUPS_IN_A_ROW);
-        let down = count.div_ceil(MOST_GROUPS_IN_A_ROW);
-        context.write_buffer(work, bytemuck::bytes_of(&[across, down, 1, count]))?;
+        let groups = counted_groups(candidates.len() as u32);
+        context.write_buffer(work, bytemuck::bytes_of(&groups))?;
         context.write_buffer(list, bytemuck::cast_slice(&candidates))
     });
     Candidates {

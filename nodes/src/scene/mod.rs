@@ -38,7 +38,7 @@ pub(crate) use materials::is_clear;
 pub(crate) use meshes::{ATTRIBUTES, Capacity, Generated, MeshBuffers, POSITIONS};
 pub(crate) use permutation::Permutation;
 pub(crate) use placed::{InstanceId, Placed};
-pub(crate) use pose_layout::{PAGE_SIZE, Page, row_count, work_for, write_rows};
+pub(crate) use pose_layout::{PAGE_SIZE, Page, row_count, write_rows};
 pub(crate) use pose_pass::POSE_SHADER;
 pub(crate) use poses::PoseInputs;
 pub(crate) use source::Source;

@@ -7,7 +7,6 @@ use super::meshes::attributes;
 
 /// The vertices that one workgroup poses.
 pub(crate) const PAGE_SIZE: u32 = 64;
-const MOST_GROUPS_IN_A_ROW: u32 = 65_535;
 
 /// `Page` in the shader.
 #[repr(C)]
@@ -47,13 +46,6 @@ impl Page {
             ..self
         })
     }
-}
-
-/// `Work` in the shader, which starts with the arguments of the dispatch.
-pub(crate) fn work_for(page_count: u32) -> [u32; 4] {
-    let across = page_count.min(MOST_GROUPS_IN_A_ROW);
-    let down = page_count.div_ceil(MOST_GROUPS_IN_A_ROW);
-    [across, down, 1, page_count]
 }
 
 pub(crate) fn row_count(deformation: &Deformation) -> usize {

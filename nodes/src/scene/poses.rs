@@ -13,8 +13,9 @@ use ronder_scene::{Deformation, Mesh};
 
 use super::ATTRIBUTES;
 use super::heap::{Heap, Mirror, Patches, too_large};
-use super::pose_layout::{PAGE_SIZE, Page, row_count, source_words, work_for, write_rows};
+use super::pose_layout::{PAGE_SIZE, Page, row_count, source_words, write_rows};
 use super::slots::{Replaced, Slots};
+use crate::steps::counted_groups;
 
 pub(crate) struct Poses {
     pub(super) slots: Slots<Mesh>,
@@ -134,7 +135,7 @@ impl Poses {
         self.rows.upload(context, inputs.rows)?;
         context.write_buffer(
             inputs.work,
-            bytemuck::bytes_of(&work_for(self.pages.heap.end())),
+            bytemuck::bytes_of(&counted_groups(self.pages.heap.end())),
         )
     }
 

@@ -12,8 +12,8 @@ use ronder_graph::wgpu::{TextureFormat, VertexFormat};
 use ronder_graph::{Diagnostic, Diagnostics};
 
 use super::tracker::{Earlier, Moved, Tracker};
-use crate::scene::{INSTANCES, POSE_SHADER, POSITIONS, PoseInputs, ScenePort, work_for};
-use crate::steps::update;
+use crate::scene::{INSTANCES, POSE_SHADER, POSITIONS, PoseInputs, ScenePort};
+use crate::steps::{counted_groups, update};
 
 const EARLIER_POSITIONS: VertexLayout =
     VertexLayout::per_vertex(&[("earlier_position", VertexFormat::Float32x3)]);
@@ -70,7 +70,7 @@ impl NodeKind for Motion {
             context.write_buffer(poses.rows, bytemuck::cast_slice(&uploads.rows))?;
             context.write_buffer(
                 poses.work,
-                bytemuck::bytes_of(&work_for(uploads.pages.len() as u32)),
+                bytemuck::bytes_of(&counted_groups(uploads.pages.len() as u32)),
             )?;
             context.write_buffer(positions, bytemuck::cast_slice(&uploads.positions))
         });

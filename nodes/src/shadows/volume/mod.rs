@@ -23,21 +23,16 @@ use ronder_scene::Light;
 use super::{ADD, COVER_SHADER, MASK_FORMAT, Shadows};
 use crate::culling::Lod;
 use crate::scene::{Generated, ScenePort};
+use crate::steps::groups_in_rows;
 use casters::{CastersOnGpu, Method};
 
 const DRAW_SHADER: &str = "ronder:/shaders/shadows/volume_draw.wgsl";
 
 /// `GROUP_SIZE` in `shadows/volume_find.wgsl`.
 const GROUP_SIZE: u32 = 128;
-const MOST_GROUPS_IN_A_ROW: u32 = 65_535;
 
 fn groups_for(invocations: u32) -> [u32; 3] {
-    let groups = invocations.div_ceil(GROUP_SIZE);
-    [
-        groups.min(MOST_GROUPS_IN_A_ROW),
-        groups.div_ceil(MOST_GROUPS_IN_A_ROW),
-        1,
-    ]
+    groups_in_rows(invocations.div_ceil(GROUP_SIZE))
 }
 
 pub(crate) struct ShadowVolume;
