@@ -2,7 +2,7 @@
 
 use bytemuck::Pod;
 use ronder_graph::Diagnostic;
-use ronder_graph::node::{Buffer, Pass, TaskContext};
+use ronder_graph::node::{Buffer, Data, Node, Pass, TaskContext};
 
 /// Makes `new` a task's result. If that is what it was, the steps that read it need not run.
 pub(crate) fn update<T: PartialEq>(context: &mut TaskContext, result: &mut T, new: T) {
@@ -10,6 +10,22 @@ pub(crate) fn update<T: PartialEq>(context: &mut TaskContext, result: &mut T, ne
         context.unchanged();
     }
     *result = new;
+}
+
+/// A task that tests another's result, for a pass's `only_if`.
+pub(crate) fn condition<T: 'static>(
+    node: &mut Node,
+    label: &str,
+    data: Data<T>,
+    holds: fn(&T) -> bool,
+) -> Data<bool> {
+    node.task(label)
+        .reads(data)
+        .run(move |context, result: &mut bool| {
+            let now = holds(context.data(data)?);
+            update(context, result, now);
+            Ok(())
+        })
 }
 
 /// Uploads a list that starts at the element `start` of a buffer, from its first difference with what is there to its last.

@@ -5,7 +5,7 @@ use ronder_graph::node::{Data, Dispatch, Node};
 
 use super::meshes::PosedBuffers;
 use super::{ATTRIBUTES, Content, POSITIONS, PoseInputs};
-use crate::steps::update;
+use crate::steps::condition;
 
 pub(crate) const POSE_SHADER: &str = "ronder:/shaders/geometry/pose.wgsl";
 
@@ -14,11 +14,8 @@ pub(super) fn declare(
     content: Data<Content>,
     inputs: PoseInputs,
 ) -> Result<PosedBuffers, Diagnostics> {
-    let task = node.task("has_poses").reads(content);
-    let has_poses = task.run(move |context, has_poses: &mut bool| {
-        let is_any = context.data(content)?.batches.poses.slots.count() > 0;
-        update(context, has_poses, is_any);
-        Ok(())
+    let has_poses = condition(node, "has_poses", content, |content| {
+        content.batches.poses.slots.count() > 0
     });
     let mut positions = node.growing_buffer("posed_positions", content, |content| {
         content.batches.poses.vertex_count() * POSITIONS.stride()

@@ -13,7 +13,7 @@ use ronder_graph::{Diagnostic, Diagnostics};
 
 use super::tracker::{Earlier, Moved, Tracker};
 use crate::scene::{INSTANCES, POSE_SHADER, POSITIONS, PoseInputs, ScenePort};
-use crate::steps::{counted_groups, update};
+use crate::steps::{condition, counted_groups};
 
 const EARLIER_POSITIONS: VertexLayout =
     VertexLayout::per_vertex(&[("earlier_position", VertexFormat::Float32x3)]);
@@ -131,11 +131,8 @@ fn declare_earlier_poses(
     tracker: Data<Tracker>,
     inputs: PoseInputs,
 ) -> Result<Buffer, Diagnostics> {
-    let task = node.task("has_poses").reads(tracker);
-    let has_poses = task.run(move |context, has_poses: &mut bool| {
-        let is_any = context.data(tracker)?.posed_vertices > 0;
-        update(context, has_poses, is_any);
-        Ok(())
+    let has_poses = condition(node, "has_poses", tracker, |tracker| {
+        tracker.posed_vertices > 0
     });
     let mut positions = node.growing_buffer("earlier_poses", tracker, |tracker| {
         tracker.posed_vertices * POSITIONS.stride()
