@@ -254,15 +254,7 @@ fn assert_poses_agree(project: &Project, adjust: impl Fn(Options) -> Options) ->
                 run.renderer.set_data(baked(&scene, time));
             }
             passes = run.step();
-            let output = run
-                .renderer
-                .plan()
-                .unwrap()
-                .outputs()
-                .next()
-                .unwrap()
-                .to_owned();
-            pictures.push(run.read(&output));
+            pictures.push(run.read_first());
         }
     }
     assert!(

@@ -216,7 +216,7 @@ impl Run {
         self.read_first()
     }
 
-    fn read_first(&mut self) -> Picture {
+    pub fn read_first(&mut self) -> Picture {
         let output = self
             .renderer
             .plan()
