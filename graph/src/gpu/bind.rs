@@ -41,6 +41,26 @@ struct Uniform {
 struct Upload {
     room: UniformSlot,
     written: Vec<u8>,
+    /// Present if it is one frame behind.
+    delay: Option<Delay>,
+}
+
+struct Delay {
+    frame: u64,
+    /// What that frame would have had with no delay.
+    newest: Vec<u8>,
+}
+
+impl Upload {
+    /// Takes the bytes of a frame, and returns those of the frame before.
+    fn delayed(&mut self, bytes: Vec<u8>, frame: u64) -> Vec<u8> {
+        let newest = bytes.clone();
+        match self.delay.replace(Delay { frame, newest }) {
+            Some(last) if last.frame + 1 == frame => last.newest,
+            Some(last) if last.frame == frame && frame > 0 => self.written.clone(),
+            _ => bytes,
+        }
+    }
 }
 
 struct BindGroup {
@@ -193,15 +213,23 @@ impl BoundProgram {
     ) {
         for uniform in &mut self.uniforms {
             let mut bytes = uniform.bytes.clone();
-            if let SlotSource::Uniform { clocks, .. } = &linked.slots[uniform.slot].source {
-                for &(which, scalar) in clocks {
-                    scalar.write(clock(which), &mut bytes);
-                }
+            let SlotSource::Uniform {
+                clocks, is_earlier, ..
+            } = &linked.slots[uniform.slot].source
+            else {
+                continue;
+            };
+            for &(which, scalar) in clocks {
+                scalar.write(clock(which), &mut bytes);
             }
             let upload = uniform.upload.get_or_insert_with(|| Upload {
                 room: context.uniform_slot(bytes.len() as u64),
                 written: Vec::new(),
+                delay: None,
             });
+            if *is_earlier {
+                bytes = upload.delayed(bytes, clock(Clock::FrameNumber) as u64);
+            }
             if upload.written != bytes {
                 let place = &upload.room.place;
                 context

@@ -8,7 +8,9 @@ use wgpu::{BindingType, BufferBindingType, SamplerBindingType};
 use super::Linker;
 use super::samplers::sampler;
 use crate::pass::{Bound, PassSpec, Sampler};
-use crate::shader::{STANDARD_SHADERS, SampleKind, Stage, Variable, VariableType};
+use crate::shader::{
+    STANDARD_SHADERS, SampleKind, Stage, Variable, VariableType, scope_of, unscoped,
+};
 use crate::typed::{Access, BufferSize, LinkedProgram, Shape, Slot, SlotSource};
 use crate::value::{Column, Handle};
 
@@ -26,6 +28,10 @@ impl Linker<'_> {
         let mut is_clean = true;
         for (index, bound) in spec.bound.iter().enumerate() {
             let Some(span) = &bound.span else { continue };
+            // A hook's were checked at its own node.
+            if scope_of(&bound.name).is_some() {
+                continue;
+            }
             let error = if spec.bound[..index]
                 .iter()
                 .any(|earlier| earlier.name == bound.name)
@@ -152,7 +158,7 @@ impl Linker<'_> {
             ));
         }
         match usage.variable.ty {
-            VariableType::Uniform { bytes } if name == "params" || name == "frame" => {
+            VariableType::Uniform { bytes } if ["params", "frame"].contains(&unscoped(name)) => {
                 let source =
                     self.packed_uniform(stage, usage.variable, bytes, spec, report_lacks)?;
                 Ok(slot(

@@ -5,7 +5,7 @@ use wgpu::SamplerBindingType;
 
 use super::Linker;
 use crate::pass::{PassSpec, Sampler};
-use crate::shader::{Stage, VariableType};
+use crate::shader::{Stage, VariableType, scope_of, unscoped};
 
 impl Linker<'_> {
     /// Reports each of the author's samplers that no shader declares. Returns whether there was none.
@@ -18,7 +18,7 @@ impl Linker<'_> {
         }
         let mut is_clean = true;
         for own in &spec.samplers {
-            if !declared.contains(&&*own.name) {
+            if scope_of(&own.name).is_none() && !declared.contains(&&*own.name) {
                 let message = format!("the shader has no sampler `{}`", own.name);
                 let help = suggest(&own.name, "shader's samplers", &declared);
                 self.report.push(
@@ -65,6 +65,7 @@ fn no_sampler(spec: &PassSpec, name: &str, compares: bool) -> Diagnostic {
             .at(&own.span)
             .with_help(help);
     }
+    let name = unscoped(name);
     let mut names = Sampler::NAMES.to_vec();
     names.retain(|name| name.starts_with("compare") == compares);
     let message = format!("a sampler is chosen by its name, and `{name}` is not one");

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use ronder_source::{Code, Diagnostic, quoted_list, suggest};
+use ronder_source::{Code, Diagnostic, quoted_list};
 
 use super::Linker;
-use crate::pass::{Param, PassSpec};
-use crate::shader::{Stage, Variable, VariableType};
+use crate::pass::PassSpec;
+use crate::shader::{Stage, Variable, VariableType, scope_of, scoped, unscoped};
 use crate::typed::{LinkedProgram, LiveMember, SlotSource};
 
 impl Linker<'_> {
@@ -17,23 +17,11 @@ impl Linker<'_> {
         }
         let known = self.param_names(stages);
         let mut is_clean = true;
-        for Param { name, span, .. } in &spec.params {
-            let Some(span) = span else { continue };
-            if known.iter().any(|known| **known == **name) {
-                continue;
+        for param in &spec.params {
+            // A hook's were checked at its own node.
+            if scope_of(&param.name).is_none() {
+                is_clean &= self.report.keep(param.check_name(&known)).is_some();
             }
-            let help = if known.is_empty() {
-                "declare it in a struct, as a member of `var<uniform> params`".into()
-            } else {
-                suggest(name, "shader's parameters", &known)
-            };
-            let message = format!("the shader has no parameter `{name}`");
-            self.report.push(
-                Diagnostic::error(Code::Uniform, message)
-                    .at(span)
-                    .with_help(help),
-            );
-            is_clean = false;
         }
         is_clean
     }
@@ -76,12 +64,13 @@ impl Linker<'_> {
             )
             .with_help("its members are filled in by name, so wrap the value in a struct")
         })?;
+        let scope = scope_of(&variable.name);
         let mut bytes = vec![0; size.next_multiple_of(16) as usize];
         let mut clocks = Vec::new();
         let mut live = Vec::new();
         let mut lacking = Vec::new();
         for (index, member) in members.into_iter().enumerate() {
-            if variable.name == "frame" {
+            if unscoped(&variable.name) == "frame" {
                 let found = self.frame_member(&member, &mut bytes, &mut clocks);
                 let found = found
                     .map_err(|error| error.with_note_at(&declared, "the shader declares it here"));
@@ -92,7 +81,7 @@ impl Linker<'_> {
                 }
                 continue;
             }
-            let Some(param) = spec.param(&member.name) else {
+            let Some(param) = spec.param(&scoped(scope, &member.name)) else {
                 if stage.reads_member(variable, index) {
                     lacking.push(member.name);
                 }
@@ -129,6 +118,7 @@ impl Linker<'_> {
             bytes: bytes.into(),
             clocks,
             live,
+            is_earlier: spec.earlier_scopes.iter().any(|own| Some(&**own) == scope),
         })
     }
 
@@ -157,6 +147,7 @@ impl Linker<'_> {
                     }
                     is_authored |= param.span.is_some();
                 } else if !constant.has_default && report_lacks {
+                    let name = unscoped(&name);
                     let message = format!("the shader needs a value for `{name}`");
                     self.report.push(
                         Diagnostic::error(Code::Uniform, message)

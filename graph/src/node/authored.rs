@@ -5,8 +5,9 @@ use ronder_source::{Code, Diagnostic, Diagnostics};
 
 use super::outputs::Written;
 use super::{Node, Pass};
-use crate::pass::{Bindings, Dispatch, OwnSampler, Sampler};
-use crate::shader::Shader;
+use crate::expand::LinkRole;
+use crate::pass::{Bindings, Bound, Dispatch, OwnSampler, Param, PassSpec, Sampler};
+use crate::shader::{Shader, UniformValue};
 use crate::signature::{FieldType, Signature};
 use crate::value::TextureDesc;
 
@@ -33,14 +34,19 @@ impl Authored {
     pub fn add_binding_fields(signature: Signature) -> Signature {
         let uses =
             "Wires that bring their own bindings and shader modules, such as a scene or shadows.";
+        let signature = signature.optional_field(
+            "entry",
+            FieldType::Custom("String".into()),
+            "Which function to run, where the file has several.",
+        );
+        Self::add_value_fields(signature).optional_field("uses", FieldType::Uses, uses)
+    }
+
+    /// `inputs`, `params` and `samplers`.
+    pub fn add_value_fields(signature: Signature) -> Signature {
         let samplers = "Samplers beyond the named ones. Each has any of `filter`, `mip_filter`, `wrap`, \
             `anisotropy` and `compare`.";
         signature
-            .optional_field(
-                "entry",
-                FieldType::Custom("String".into()),
-                "Which function to run, where the file has several.",
-            )
             .optional_field(
                 "inputs",
                 FieldType::Inputs,
@@ -56,29 +62,17 @@ impl Authored {
                 FieldType::Custom("{\"var\": (filter, wrap, …)}".into()),
                 samplers,
             )
-            .optional_field("uses", FieldType::Uses, uses)
     }
 
     pub fn read(node: &mut Node) -> Result<Self, Diagnostics> {
         let mut report = Diagnostics::new();
         let used = node.used.clone();
-        let shader = report.keep(node.linked_shader_field("shader", &used.modules()));
+        let shader = report.keep(node.bound_shader_field("shader", &used));
         let mut outputs = Vec::new();
         if let Some(map) = node.get_optional::<Expr>("outputs")? {
             outputs = map.entries(&mut report);
         }
-        let mut samplers = Vec::new();
-        if let Some(map) = node.get_optional::<Expr>("samplers")? {
-            for entry in map.entries(&mut report) {
-                if let Some(sampler) = report.keep(Sampler::read(&entry.value)) {
-                    samplers.push(OwnSampler {
-                        name: entry.name,
-                        sampler,
-                        span: entry.name_span,
-                    });
-                }
-            }
-        }
+        let samplers = read_samplers(node, &mut report);
         let entry = report.keep(node.get_optional::<String>("entry")).flatten();
         let Some(mut shader) = shader else {
             return Err(report);
@@ -156,5 +150,52 @@ impl Authored {
         self.bind(node.compute("")).dispatch(&shader, dispatch);
         self.publish(node);
         Ok(())
+    }
+}
+
+pub(super) fn read_samplers(node: &Node, report: &mut Diagnostics) -> Vec<OwnSampler> {
+    let mut samplers = Vec::new();
+    let Some(map) = report.keep(node.get_optional::<Expr>("samplers")).flatten() else {
+        return samplers;
+    };
+    for entry in map.entries(report) {
+        if let Some(sampler) = report.keep(Sampler::read(&entry.value)) {
+            samplers.push(OwnSampler {
+                name: entry.name,
+                sampler,
+                span: entry.name_span,
+            });
+        }
+    }
+    samplers
+}
+
+impl Node<'_> {
+    /// Adds all that the author gave in the node's `Inputs` and `Params` fields.
+    pub(super) fn add_given_bindings(&mut self, spec: &mut PassSpec) {
+        for (link, input) in self.flat.links.iter().zip(&self.inputs) {
+            if let LinkRole::Variable { name, name_span } = &link.role {
+                spec.bound.push(Bound {
+                    name: name.clone(),
+                    handle: input.handle(),
+                    is_written: false,
+                    span: Some(name_span.clone()),
+                });
+            }
+        }
+        for map in self.flat.shader_params() {
+            for entry in map.value.entries(&mut self.report) {
+                let read = self.report.keep(entry.value.read());
+                let mut value = read.unwrap_or(UniformValue::BROKEN);
+                if let Some(formula) = map.formula.entry(&entry.name) {
+                    value = value.following(formula);
+                }
+                spec.params.push(Param {
+                    name: entry.name,
+                    value,
+                    span: Some(entry.name_span),
+                });
+            }
+        }
     }
 }

@@ -15,7 +15,7 @@ use crate::expand::{FlatGraph, FlatNode};
 use crate::hash::fingerprint;
 use crate::pass::Bindings;
 use crate::runtime::Callbacks;
-use crate::shader::Shader;
+use crate::shader::{LinkedModule, Shader};
 use crate::signature::PortSpec;
 use crate::typed::{Graph, NodeId, ProgressId, Step};
 use crate::value::{Handle, Port, PortValue, ValueId};
@@ -243,7 +243,41 @@ impl<'a> Node<'a> {
         path: impl AsRef<Path>,
         modules: &[(&str, &Path)],
     ) -> Result<Shader, Diagnostics> {
-        let shader = self.session.shader(path.as_ref(), modules)?;
+        let mut linked = Vec::new();
+        for &(name, path) in modules {
+            linked.push(LinkedModule::plain(name, path));
+        }
+        self.load_shader(path.as_ref(), &linked)
+    }
+
+    /// Loads a WGSL file with the modules and the hooks of some bindings. Give the pass those too.
+    pub fn bound_shader(
+        &mut self,
+        path: impl AsRef<Path>,
+        bindings: &Bindings,
+    ) -> Result<Shader, Diagnostics> {
+        let hooks = bindings.hooks.iter();
+        let fields: Vec<_> = hooks.map(|linked| self.session.hook(linked.hook)).collect();
+        let mut linked = Vec::new();
+        for (name, path) in bindings.modules() {
+            linked.push(LinkedModule::plain(name, path));
+        }
+        for (hook, fields) in bindings.hooks.iter().zip(&fields) {
+            linked.push(LinkedModule {
+                name: &hook.name,
+                path: &fields.path,
+                is_scoped: true,
+            });
+        }
+        self.load_shader(path.as_ref(), &linked)
+    }
+
+    pub(super) fn load_shader(
+        &mut self,
+        path: &Path,
+        linked: &[LinkedModule],
+    ) -> Result<Shader, Diagnostics> {
+        let shader = self.session.shader(path, linked)?;
         if let Some(warning) = &shader.module.warning {
             self.report(warning.clone());
         }
@@ -252,16 +286,16 @@ impl<'a> Node<'a> {
 
     /// Loads the WGSL file that a `Path` field names.
     pub fn shader_field(&mut self, field: &str) -> Result<Shader, Diagnostics> {
-        self.linked_shader_field(field, &[])
+        self.bound_shader_field(field, &Bindings::new())
     }
 
-    pub(super) fn linked_shader_field(
+    pub(super) fn bound_shader_field(
         &mut self,
         field: &str,
-        modules: &[(&str, &Path)],
+        bindings: &Bindings,
     ) -> Result<Shader, Diagnostics> {
         let span = self.span(field).clone();
-        self.linked_shader(self.get::<PathBuf>(field)?, modules)
+        self.bound_shader(self.get::<PathBuf>(field)?, bindings)
             .map_err(|errors| errors.map(|error| error.or_at(&span)))
     }
 

@@ -8,7 +8,7 @@ use super::authored::Authored;
 use super::depth_stencil::DepthStencil;
 use super::outputs::Written;
 use super::{Node, Pass, Render};
-use crate::pass::{BLEND_FORM, Program, read_blend};
+use crate::pass::{BLEND_FORM, Bindings, Program, read_blend};
 use crate::shader::{Location, Shader};
 use crate::signature::{FieldType, Signature};
 use crate::typed::Shape;
@@ -109,6 +109,17 @@ impl Drawing {
     /// the node draws over something.
     pub fn new(node: &mut Node, size: [u32; 2], samples: u32) -> Result<Self, Diagnostics> {
         Self::read(node, Targets::View(size, samples))
+    }
+
+    /// The same with more bindings, modules and hooks for the author's shader, after those of its `uses`.
+    pub fn with_bindings(
+        node: &mut Node,
+        size: [u32; 2],
+        samples: u32,
+        bindings: Bindings,
+    ) -> Result<Self, Diagnostics> {
+        node.used = std::mem::take(&mut node.used).and(bindings);
+        Self::new(node, size, samples)
     }
 
     pub(crate) fn read(node: &mut Node, targets: Targets) -> Result<Self, Diagnostics> {

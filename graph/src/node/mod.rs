@@ -40,6 +40,7 @@ mod declare;
 mod depth_stencil;
 mod drawing;
 mod fields;
+mod hook;
 mod multisample;
 mod outputs;
 mod pass;
@@ -75,8 +76,8 @@ pub use crate::shader::{Shader, UniformValue};
 pub use crate::signature::{FieldSpec, FieldType, PortSpec, Signature};
 pub use crate::triggers::Changes;
 pub use crate::value::{
-    Atlas, Buffer, Column, Data, Entry, Export, Pixels, Port, Resource, StaleTile, Table, Texture,
-    TextureDesc, Tile,
+    Atlas, Buffer, Column, Data, Entry, Export, Hook, Pixels, Port, Resource, StaleTile, Table,
+    Texture, TextureDesc, Tile,
 };
 
 /// A kind of node that pipelines can name, once it is [registered](crate::Compiler::register).

@@ -5,7 +5,6 @@ use std::marker::PhantomData;
 use ronder_source::{Diagnostic, Span};
 
 use super::{Node, multisample};
-use crate::expand::LinkRole;
 use crate::link::{self, Job, Linked, Site};
 use crate::pass::{Bindings, Bound, Dispatch, OwnSampler, Param, PassSpec, Program};
 use crate::runtime::Commands;
@@ -76,6 +75,13 @@ impl<'n, 'a, Kind> Pass<'n, 'a, Kind> {
         for (name, value) in &bindings.params {
             self = self.param(name, value.clone());
         }
+        for linked in &bindings.hooks {
+            let fields = self.node.session.hook(linked.hook);
+            fields.add_to(&mut self.spec, &linked.name);
+            if linked.is_earlier {
+                self.spec.earlier_scopes.push(linked.name.clone());
+            }
+        }
         self
     }
 
@@ -114,32 +120,7 @@ impl<'n, 'a, Kind> Pass<'n, 'a, Kind> {
 
     /// Binds all that the author gave in the node's `Inputs` and `Params` fields.
     pub fn bind_fields(mut self) -> Self {
-        for (link, input) in self.node.flat.links.iter().zip(&self.node.inputs) {
-            if let LinkRole::Variable { name, name_span } = &link.role {
-                self.spec.bound.push(Bound {
-                    name: name.clone(),
-                    handle: input.handle(),
-                    is_written: false,
-                    span: Some(name_span.clone()),
-                });
-            }
-        }
-        let report = &mut self.node.report;
-        for map in self.node.flat.shader_params() {
-            for entry in map.value.entries(report) {
-                let mut value = report
-                    .keep(entry.value.read())
-                    .unwrap_or(UniformValue::BROKEN);
-                if let Some(formula) = map.formula.entry(&entry.name) {
-                    value = value.following(formula);
-                }
-                self.spec.params.push(Param {
-                    name: entry.name,
-                    value,
-                    span: Some(entry.name_span),
-                });
-            }
-        }
+        self.node.add_given_bindings(&mut self.spec);
         self
     }
 

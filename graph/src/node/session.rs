@@ -3,16 +3,19 @@
 use std::cell::RefCell;
 use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
+use std::rc::Rc;
 
 use ronder_source::{Diagnostics, Files};
 
+use super::hook::HookFields;
 use super::shared::SharedParts;
 use crate::formula::ParamId;
 use crate::hash::fingerprint;
 use crate::options::Options;
 use crate::runtime::Callbacks;
-use crate::shader::Shader;
+use crate::shader::{LinkedModule, Shader};
 use crate::typed::Graph;
+use crate::value::Hook;
 
 /// What the nodes have declared so far.
 #[derive(Default)]
@@ -30,6 +33,7 @@ pub(crate) struct Session<'a> {
     shaping_params: RefCell<BTreeSet<ParamId>>,
     /// Saves a thousand nodes with one shader from each asking the disk whether it changed.
     shaders: RefCell<HashMap<u64, Result<Shader, Diagnostics>>>,
+    hooks: RefCell<Vec<Rc<HookFields>>>,
 }
 
 impl<'a> Session<'a> {
@@ -39,7 +43,18 @@ impl<'a> Session<'a> {
             options,
             shaping_params: RefCell::default(),
             shaders: RefCell::default(),
+            hooks: RefCell::default(),
         }
+    }
+
+    pub(super) fn add_hook(&self, fields: HookFields) -> Hook {
+        let mut hooks = self.hooks.borrow_mut();
+        hooks.push(Rc::new(fields));
+        Hook(hooks.len() - 1)
+    }
+
+    pub(super) fn hook(&self, hook: Hook) -> Rc<HookFields> {
+        self.hooks.borrow()[hook.0].clone()
     }
 
     pub fn note_shaping(&self, params: Vec<ParamId>) {
@@ -50,7 +65,7 @@ impl<'a> Session<'a> {
         self.shaping_params.borrow().contains(&param)
     }
 
-    pub fn shader(&self, path: &Path, linked: &[(&str, &Path)]) -> Result<Shader, Diagnostics> {
+    pub fn shader(&self, path: &Path, linked: &[LinkedModule]) -> Result<Shader, Diagnostics> {
         let profile = &self.options.profile;
         let key = fingerprint((
             path,

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::shader::UniformValue;
-use crate::value::{Handle, Resource};
+use crate::value::{Handle, Hook, Resource};
 
 /// Resources, parameters and modules for a shader, each by name. Of two with one name, the first counts.
 #[derive(Clone, Default)]
@@ -12,6 +12,14 @@ pub struct Bindings {
     pub(crate) params: Vec<(String, UniformValue)>,
     modules: Vec<(String, PathBuf)>,
     fallback_modules: Vec<(String, PathBuf)>,
+    pub(crate) hooks: Vec<LinkedHook>,
+}
+
+#[derive(Clone)]
+pub(crate) struct LinkedHook {
+    pub name: String,
+    pub hook: Hook,
+    pub is_earlier: bool,
 }
 
 impl Bindings {
@@ -44,12 +52,33 @@ impl Bindings {
         self
     }
 
+    /// Makes `import linked::{name}::…` stand for a hook's file, in a [`bound_shader`](crate::node::Node::bound_shader),
+    /// and binds all that its author gave it.
+    pub fn hook(self, name: &str, hook: Hook) -> Self {
+        self.with_hook(name, hook, false)
+    }
+
+    /// The same, with its `params` and `frame` as they were in the frame before. The pass must run in every frame.
+    pub fn earlier_hook(self, name: &str, hook: Hook) -> Self {
+        self.with_hook(name, hook, true)
+    }
+
+    fn with_hook(mut self, name: &str, hook: Hook, is_earlier: bool) -> Self {
+        self.hooks.push(LinkedHook {
+            name: name.into(),
+            hook,
+            is_earlier,
+        });
+        self
+    }
+
     /// Adds all of `more`.
     pub fn and(mut self, more: Self) -> Self {
         self.resources.extend(more.resources);
         self.params.extend(more.params);
         self.modules.extend(more.modules);
         self.fallback_modules.extend(more.fallback_modules);
+        self.hooks.extend(more.hooks);
         self
     }
 

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use ronder_source::{Code, Diagnostic, Span};
+use ronder_source::{Code, Diagnostic, Span, suggest};
 
 use super::{Program, Sampler};
-use crate::shader::{Module, SampleKind, Scalar, UniformValue};
+use crate::shader::{Module, SampleKind, Scalar, UniformValue, unscoped};
 use crate::value::{Buffer, Handle, Table, ValueId};
 
 /// How many workgroups a compute pass runs.
@@ -23,6 +23,7 @@ pub enum Dispatch {
 }
 
 /// A resource that is offered to the shader variable of the same name.
+#[derive(Clone)]
 pub(crate) struct Bound {
     pub name: Arc<str>,
     /// `None` for an input that a `Select` left unwired.
@@ -32,6 +33,7 @@ pub(crate) struct Bound {
     pub span: Option<Span>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Param {
     pub name: Arc<str>,
     pub value: UniformValue,
@@ -53,6 +55,8 @@ pub(crate) struct PassSpec {
     pub bound: Vec<Bound>,
     pub params: Vec<Param>,
     pub samplers: Vec<OwnSampler>,
+    /// The scopes whose `params` and `frame` hold what they held in the frame before.
+    pub earlier_scopes: Vec<String>,
     pub tables: Vec<Table>,
     pub data: Vec<ValueId>,
     pub atlas: Option<ValueId>,
@@ -81,7 +85,7 @@ impl PassSpec {
     pub fn sampler(&self, name: &str) -> Option<Sampler> {
         match self.samplers.iter().find(|own| &*own.name == name) {
             Some(own) => Some(own.sampler),
-            None => Sampler::named(name),
+            None => Sampler::named(unscoped(name)),
         }
     }
 
@@ -91,6 +95,26 @@ impl PassSpec {
 }
 
 impl Param {
+    /// An author's must be among those that the shader has.
+    pub fn check_name(&self, known: &[String]) -> Result<(), Diagnostic> {
+        let name = &self.name;
+        let Some(span) = &self.span else {
+            return Ok(());
+        };
+        if known.iter().any(|known| **known == **name) {
+            return Ok(());
+        }
+        let help = if known.is_empty() {
+            "declare it in a struct, as a member of `var<uniform> params`".into()
+        } else {
+            suggest(name, "shader's parameters", known)
+        };
+        let message = format!("the shader has no parameter `{name}`");
+        Err(Diagnostic::error(Code::Uniform, message)
+            .at(span)
+            .with_help(help))
+    }
+
     /// One number for each of `kinds`. `Ok(None)` means that the value's mistake has been reported.
     pub fn numbers(
         &self,
@@ -98,7 +122,7 @@ impl Param {
         module: &Module,
         declared_at: &Span,
     ) -> Result<Option<Vec<f64>>, Diagnostic> {
-        let name = &self.name;
+        let name = unscoped(&self.name);
         let error = |message: String, help: &str| {
             let error = Diagnostic::error(Code::Uniform, message)
                 .with_help(help)

@@ -3,14 +3,17 @@
 //! The text is copied, not parsed and printed, so that every byte can be traced to its author's file. Names that a
 //! file declares get a suffix, which gives each file a scope of its own.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
+use std::sync::Arc;
 
-use ronder_source::{Code, Diagnostic, Files, Span, resolve_path, suggest};
+use ronder_source::{Code, Diagnostic, Files, SourceFile, Span, resolve_path, suggest};
 
+use super::conditions::Condition;
 use super::imports::Outline;
+use super::linked::{LinkedModule, ROOT_SCOPE};
 use super::names::Mangler;
 use super::source_map::{SourceMap, Writer};
 
@@ -28,24 +31,40 @@ pub(super) enum RootScope {
 pub(super) struct Composition {
     modules: Vec<Rc<Outline>>,
     edits: Vec<Vec<Edit>>,
+    /// For each module, the name of the linked one whose scope it is in.
+    scopes: Vec<Option<String>>,
 }
 
 impl Composition {
-    pub fn read(files: &Files, path: &Path, linked: &[(&str, &Path)]) -> Result<Self, Diagnostic> {
-        let root = Rc::new(Outline::read(files.read_text(path)?)?);
+    pub fn read(files: &Files, path: &Path, linked: &[LinkedModule]) -> Result<Self, Diagnostic> {
         let mut composer = Composer {
             files,
             linked,
-            modules: vec![root],
+            modules: Vec::new(),
+            scopes: Vec::new(),
         };
+        composer.add(files.read_text(path)?, composer.find_linked(ROOT_SCOPE))?;
         let mut edits = Vec::new();
         while let Some(module) = composer.modules.get(edits.len()).cloned() {
             edits.push(composer.edits(edits.len(), &module)?);
         }
+        let name_of = |scope: &Option<usize>| Some(linked[(*scope)?].name.to_owned());
         Ok(Self {
+            scopes: composer.scopes.iter().map(name_of).collect(),
             modules: composer.modules,
             edits,
         })
+    }
+
+    /// Every name in the code of the files that are in a scope.
+    pub fn scoped_words(&self) -> HashSet<String> {
+        let mut words = HashSet::new();
+        for (module, scope) in self.modules.iter().zip(&self.scopes) {
+            if scope.is_some() {
+                words.extend((0..module.tokens.len()).map(|at| module.text(at).to_owned()));
+            }
+        }
+        words
     }
 
     pub fn has_imports(&self) -> bool {
@@ -58,7 +77,7 @@ impl Composition {
             .iter()
             .map(|module| module.file.text())
             .collect();
-        let names = Mangler::for_texts(&texts);
+        let names = Mangler::new(&texts, self.scopes.clone());
         let mut writer = Writer::new(self.modules[0].file.clone(), names.clone());
         for module in &self.modules {
             for directive in &module.directives {
@@ -68,6 +87,10 @@ impl Composition {
         for (module, edits) in self.modules.iter().zip(&self.edits) {
             let mut copied = 0;
             for Edit { span, item } in edits {
+                // An `@if` in the middle of an import is gone with it.
+                if span.bytes().start < copied {
+                    continue;
+                }
                 let replacement = match item {
                     None => String::new(),
                     Some(Item { name, file: 0 }) if root == RootScope::Shared => name.clone(),
@@ -117,9 +140,11 @@ struct Item {
 
 struct Composer<'a> {
     files: &'a Files,
-    linked: &'a [(&'a str, &'a Path)],
+    linked: &'a [LinkedModule<'a>],
     /// The first is the shader itself.
     modules: Vec<Rc<Outline>>,
+    /// For each module, the linked one whose scope it is in.
+    scopes: Vec<Option<usize>>,
 }
 
 impl Composer<'_> {
@@ -130,7 +155,7 @@ impl Composer<'_> {
             .chain(&module.directives)
             .map(|tokens| (tokens.start, tokens))
             .collect();
-        let names = self.imported_names(module)?;
+        let names = self.imported_names(index, module)?;
         let mut edits = Vec::new();
         let mut at = 0;
         let mut in_struct = false;
@@ -162,7 +187,7 @@ impl Composer<'_> {
                     path.push(module.text(at + 1).to_owned());
                     at += 2;
                 }
-                Some(self.item(module, &path, &module.span(start..at))?)
+                Some(self.item(index, &path, &module.span(start..at))?)
             } else if let Some(item) = names.get(text) {
                 Some(item.clone())
             } else if module.declared.contains(text) {
@@ -178,12 +203,20 @@ impl Composer<'_> {
                 item,
             });
         }
+        for bytes in &module.dropped {
+            edits.push(Edit {
+                span: module.file.span(bytes.clone()),
+                item: None,
+            });
+        }
+        edits.sort_by_key(|edit| edit.span.bytes().start);
         Ok(edits)
     }
 
     /// What each imported name stands for. An import that is used as `name::item` is a file.
     fn imported_names<'m>(
         &mut self,
+        index: usize,
         module: &'m Outline,
     ) -> Result<HashMap<&'m str, Item>, Diagnostic> {
         let in_import = |at: usize| {
@@ -201,7 +234,7 @@ impl Composer<'_> {
             .iter()
             .filter(|import| prefixes.iter().all(|&at| module.text(at) != import.alias))
         {
-            let name = self.item(module, &import.path, &import.span)?;
+            let name = self.item(index, &import.path, &import.span)?;
             let earlier = names.insert(&*import.alias, name.clone());
             if module.declared.contains(&import.alias)
                 || earlier.is_some_and(|earlier| earlier != name)
@@ -217,11 +250,11 @@ impl Composer<'_> {
         Ok(names)
     }
 
-    fn item(&mut self, holder: &Outline, path: &[String], span: &Span) -> Result<Item, Diagnostic> {
+    fn item(&mut self, holder: usize, path: &[String], span: &Span) -> Result<Item, Diagnostic> {
         let error = |message: String| Diagnostic::error(Code::ShaderImport, message).at(span);
         if let [root, module, _] = path
             && root == "linked"
-            && self.linked.iter().all(|(name, _)| name != module)
+            && self.find_linked(module).is_none()
         {
             let help =
                 format!("name the node that brings it in `uses`, as in `uses: [\"{module}\"]`");
@@ -231,8 +264,8 @@ impl Composer<'_> {
         }
         let found = path
             .split_last()
-            .and_then(|(item, file)| Some((item, self.file_path(holder, file)?)));
-        let (item, file) = found.ok_or_else(|| {
+            .and_then(|(item, file)| Some((item, self.locate(holder, file)?)));
+        let (item, (file, scope)) = found.ok_or_else(|| {
             error(format!(
                 "`{}` does not name an item in a file",
                 path.join("::")
@@ -242,10 +275,12 @@ impl Composer<'_> {
                     `ronder::folder::file::item` for a standard one",
             )
         })?;
-        let index = self.module(&file).map_err(|mistake| match mistake.span() {
-            Some(_) => mistake.with_note_at(span, "imported here"),
-            None => mistake.at(span),
-        })?;
+        let index = self
+            .module(&file, scope)
+            .map_err(|mistake| match mistake.span() {
+                Some(_) => mistake.with_note_at(span, "imported here"),
+                None => mistake.at(span),
+            })?;
         let declared = &self.modules[index].declared;
         if !declared.contains(item) {
             let mut known: Vec<_> = declared.iter().collect();
@@ -261,7 +296,12 @@ impl Composer<'_> {
         })
     }
 
-    fn file_path(&self, holder: &Outline, path: &[String]) -> Option<PathBuf> {
+    fn find_linked(&self, name: &str) -> Option<usize> {
+        self.linked.iter().position(|linked| linked.name == name)
+    }
+
+    /// The file that a module's path names, and its scope.
+    fn locate(&self, holder: usize, path: &[String]) -> Option<(PathBuf, Option<usize>)> {
         let (root, rest) = path.split_first()?;
         if rest.is_empty() {
             return None;
@@ -272,36 +312,61 @@ impl Composer<'_> {
             .collect::<Vec<_>>()
             .join("/")
             + ".wgsl";
-        match root.as_str() {
-            "super" => Some(resolve_path(holder.file.path(), &relative)),
-            "package" => Some(resolve_path(self.modules[0].file.path(), &relative)),
-            "ronder" => Some(resolve_path(
-                Path::new(""),
-                &format!("{STANDARD_SHADERS}{relative}"),
-            )),
-            "linked" => self
-                .linked
-                .iter()
-                .find(|(name, _)| rest == [*name])
-                .map(|(_, file)| file.to_path_buf()),
+        let scope = self.scopes[holder];
+        let beside = |file| Some((resolve_path(file, &relative), scope));
+        match (root.as_str(), rest) {
+            ("super", _) => beside(self.modules[holder].file.path()),
+            ("package", _) => match scope {
+                Some(linked) => beside(self.linked[linked].path),
+                None => beside(self.modules[0].file.path()),
+            },
+            ("ronder", _) => {
+                let file = format!("{STANDARD_SHADERS}{relative}");
+                Some((resolve_path(Path::new(""), &file), None))
+            }
+            ("linked", [name]) => {
+                let index = self.find_linked(name)?;
+                let linked = self.linked[index];
+                let scope = if linked.is_scoped { Some(index) } else { None };
+                Some((linked.path.to_owned(), scope))
+            }
             _ => None,
         }
     }
 
-    fn module(&mut self, path: &Path) -> Result<usize, Diagnostic> {
+    fn module(&mut self, path: &Path, scope: Option<usize>) -> Result<usize, Diagnostic> {
         let wesl = path.with_extension("wesl");
-        if let Some(index) = self
-            .modules
-            .iter()
-            .position(|module| [path, &wesl].contains(&module.file.path()))
-        {
-            return Ok(index);
+        for (index, module) in self.modules.iter().enumerate() {
+            if self.scopes[index] == scope && [path, &wesl].contains(&module.file.path()) {
+                return Ok(index);
+            }
         }
         let file = self
             .files
             .read_text(path)
             .or_else(|error| self.files.read_text(&wesl).map_err(|_| error))?;
-        self.modules.push(Rc::new(Outline::read(file)?));
+        self.add(file, scope)
+    }
+
+    fn add(&mut self, file: Arc<SourceFile>, scope: Option<usize>) -> Result<usize, Diagnostic> {
+        let outline = Outline::read(file, |condition| self.holds(condition))?;
+        self.modules.push(Rc::new(outline));
+        self.scopes.push(scope);
         Ok(self.modules.len() - 1)
+    }
+
+    /// A module that cannot be read counts as having the item, so that its import says what is wrong.
+    fn holds(&self, condition: Condition) -> bool {
+        let Some(index) = self.find_linked(condition.module) else {
+            return false;
+        };
+        let Some(item) = condition.item else {
+            return true;
+        };
+        let file = self.files.read_text(self.linked[index].path);
+        match file.and_then(|file| Outline::read(file, |_| false)) {
+            Ok(outline) => outline.declared.contains(item),
+            Err(_) => true,
+        }
     }
 }

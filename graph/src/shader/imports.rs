@@ -6,11 +6,14 @@ use std::sync::Arc;
 
 use ronder_source::{Code, Diagnostic, SourceFile, Span};
 
+use super::conditions::{self, Condition};
 use super::tokens::{Token, tokenize};
 
 pub(super) struct Outline {
     pub file: Arc<SourceFile>,
     pub tokens: Vec<Token>,
+    /// The bytes that `@if` has taken out.
+    pub dropped: Vec<Range<usize>>,
     pub imports: Vec<Import>,
     pub declared: HashSet<String>,
     /// The tokens of each `enable`, `requires` and `diagnostic`, which must come before all declarations.
@@ -27,9 +30,14 @@ pub(super) struct Import {
 }
 
 impl Outline {
-    pub fn read(file: Arc<SourceFile>) -> Result<Self, Diagnostic> {
+    pub fn read(
+        file: Arc<SourceFile>,
+        holds: impl Fn(Condition) -> bool,
+    ) -> Result<Self, Diagnostic> {
+        let selected = conditions::select(&file, &tokenize(&file)?, holds)?;
         let mut outline = Self {
-            tokens: tokenize(&file)?,
+            tokens: selected.tokens,
+            dropped: selected.dropped,
             file,
             imports: Vec::new(),
             declared: HashSet::new(),

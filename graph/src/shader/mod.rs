@@ -1,10 +1,13 @@
 //! WGSL files: imports, parsing and validation by naga, and reflection.
 
 mod compose;
+mod conditions;
 mod coverage;
 mod errors;
 mod extensions;
+mod functions;
 mod imports;
+mod linked;
 mod loops;
 mod names;
 mod reflect;
@@ -17,6 +20,7 @@ mod translate;
 mod uniform;
 mod usage;
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
@@ -29,6 +33,7 @@ use source_map::SourceMap;
 
 pub(crate) use compose::STANDARD_SHADERS;
 pub(crate) use coverage::writes_every_texel;
+pub(crate) use linked::{LinkedModule, ROOT_SCOPE, scope_of, scoped, unscoped};
 pub(crate) use loops::loop_cap_warning;
 pub(crate) use reflect::{Location, SampleKind, Variable, VariableType};
 pub(crate) use stage::Stage;
@@ -51,6 +56,8 @@ pub(crate) struct Module {
     pub info: ModuleInfo,
     pub variables: Vec<Variable>,
     pub warning: Option<Diagnostic>,
+    /// Every name in the code of the files that are in a scope.
+    pub scoped_words: HashSet<String>,
     map: SourceMap,
 }
 
@@ -78,10 +85,21 @@ impl Shader {
             .is_some()
     }
 
+    /// Whether its `@vertex` function calls one of this name, itself or through others.
+    pub fn vertex_calls(&self, function: &str) -> bool {
+        let request = StageRequest {
+            stage: naga::ShaderStage::Vertex,
+            shader: self.clone(),
+        };
+        request
+            .find()
+            .is_ok_and(|stage| self.module.calls(&stage.entry_point().function, function))
+    }
+
     pub(crate) fn load(
         files: &Files,
         path: &Path,
-        linked: &[(&str, &Path)],
+        linked: &[LinkedModule],
         profile: &Profile,
     ) -> Result<Self, Diagnostics> {
         let composition = Composition::read(files, path, linked)?;
@@ -230,6 +248,7 @@ impl Module {
             hash: crate::hash::fingerprint(&text),
             variables: reflect::variables(&naga, &map),
             warning: None,
+            scoped_words: composition.scoped_words(),
             naga,
             info,
             map,

@@ -2,19 +2,23 @@
 
 use std::borrow::Cow;
 
+use super::linked::scoped;
+
 #[derive(Clone)]
 pub(super) struct Mangler {
     /// No file of the shader has it anywhere, so no name of an author's is mistaken for a mangled one.
     suffix: String,
+    /// For each file.
+    scopes: Vec<Option<String>>,
 }
 
 impl Mangler {
-    pub fn for_texts(texts: &[&str]) -> Self {
+    pub fn new(texts: &[&str], scopes: Vec<Option<String>>) -> Self {
         let mut suffix = String::from("_from_file");
         while texts.iter().any(|text| text.contains(&suffix)) {
             suffix.push('x');
         }
-        Self { suffix }
+        Self { suffix, scopes }
     }
 
     /// `file` is 0 for the shader itself.
@@ -32,6 +36,18 @@ impl Mangler {
             restored.push_str(part.trim_start_matches(|c: char| c.is_ascii_digit()));
         }
         restored.into()
+    }
+
+    /// The name by which a variable or a constant is bound.
+    pub fn binding_name(&self, mangled: &str) -> String {
+        let Some((name, file)) = mangled.split_once(&self.suffix) else {
+            return mangled.to_owned();
+        };
+        let scope = file
+            .parse()
+            .ok()
+            .and_then(|file: usize| self.scopes.get(file));
+        scoped(scope.and_then(Option::as_deref), name)
     }
 
     /// Whether the shader itself declares the name, and not one of its imports.

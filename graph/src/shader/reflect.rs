@@ -207,8 +207,7 @@ pub(super) fn variables(module: &naga::Module, map: &SourceMap) -> Vec<Variable>
         .map(|(handle, variable)| Variable {
             name: map
                 .names
-                .unmangle(variable.name.as_deref().unwrap_or_default())
-                .into(),
+                .binding_name(variable.name.as_deref().unwrap_or_default()),
             handle,
             ty: variable_type(module, variable),
             span: map.span(module.global_variables.get_span(handle)),

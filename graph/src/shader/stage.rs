@@ -23,6 +23,24 @@ pub(crate) struct Override {
     pub span: Span,
 }
 
+impl Module {
+    pub fn overrides(&self) -> impl Iterator<Item = Override> {
+        let naga = &self.naga;
+        naga.overrides.iter().filter_map(|(handle, constant)| {
+            let name = constant.name.as_ref()?;
+            Some(Override {
+                name: self.map.names.binding_name(name),
+                key: constant
+                    .id
+                    .map_or_else(|| name.clone(), |id| id.to_string()),
+                has_default: constant.init.is_some(),
+                kind: naga.types[constant.ty].inner.scalar_kind()?,
+                span: self.span(naga.overrides.get_span(handle)),
+            })
+        })
+    }
+}
+
 impl Stage {
     pub(super) fn new(module: Arc<Module>, index: usize) -> Self {
         Self { module, index }
@@ -107,19 +125,7 @@ impl Stage {
     }
 
     pub fn overrides(&self) -> impl Iterator<Item = Override> {
-        let naga = &self.module.naga;
-        naga.overrides.iter().filter_map(|(handle, constant)| {
-            let name = constant.name.as_ref()?;
-            Some(Override {
-                name: self.module.map.names.unmangle(name).into(),
-                key: constant
-                    .id
-                    .map_or_else(|| name.clone(), |id| id.to_string()),
-                has_default: constant.init.is_some(),
-                kind: naga.types[constant.ty].inner.scalar_kind()?,
-                span: self.module.span(naga.overrides.get_span(handle)),
-            })
-        })
+        self.module.overrides()
     }
 
     /// The workgroup's size and its bytes of `var<workgroup>`, from the [specialised](Self::specialize) form if given.

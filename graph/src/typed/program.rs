@@ -67,6 +67,8 @@ pub(crate) enum SlotSource {
         bytes: Arc<[u8]>,
         clocks: Vec<(Clock, Scalar)>,
         live: Vec<Arc<LiveMember>>,
+        /// The shader gets what it would have got in the frame before.
+        is_earlier: bool,
     },
     Sampler(Sampler),
     /// A column of the group's table.
@@ -101,10 +103,10 @@ impl LinkedProgram {
         })
     }
 
-    /// Whether a uniform holds a member of `frame` that changes.
+    /// Whether a uniform may have to be written in any frame.
     pub fn has_clocks(&self) -> bool {
         self.slots.iter().any(
-            |slot| matches!(&slot.source, SlotSource::Uniform { clocks, .. } if !clocks.is_empty()),
+            |slot| matches!(&slot.source, SlotSource::Uniform { clocks, is_earlier, .. } if *is_earlier || !clocks.is_empty()),
         )
     }
 

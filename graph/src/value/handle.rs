@@ -40,6 +40,11 @@ pub struct Buffer(pub(crate) Handle);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Table(pub(crate) ValueId);
 
+/// An author's WGSL file with its own `params` and `inputs`, which the shaders of later nodes import. See
+/// [`Node::hook`](crate::node::Node::hook).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Hook(pub(crate) usize);
+
 /// A `T` on the CPU, which a [`Task`](crate::node::Task) makes while frames run.
 pub struct Data<T>(pub(crate) ValueId, pub(crate) PhantomData<fn() -> T>);
 

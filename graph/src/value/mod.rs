@@ -9,7 +9,7 @@ mod table;
 mod texture;
 
 pub use atlas::{Atlas, StaleTile, Tile};
-pub use handle::{Buffer, Data, Resource, Table, Texture};
+pub use handle::{Buffer, Data, Hook, Resource, Table, Texture};
 pub(crate) use handle::{Handle, ValueId};
 
 pub(crate) use pixels::Identity;
