@@ -55,6 +55,8 @@ pub enum FieldType {
     Trigger,
     /// A list of wires that are [`Usable`](crate::node::Usable).
     Uses,
+    /// A string, such as a tag.
+    Text,
 }
 
 impl FieldType {
@@ -132,6 +134,7 @@ impl FieldType {
                 return self.numbers(value).map(drop);
             }
             Self::Path => return value.read::<PathBuf>().map(drop),
+            Self::Text => return value.text().map(drop),
             Self::Format => return crate::format::read(value).map(drop),
             Self::Choice(names) => {
                 let name = value.choose(&names.iter().map(String::as_str).collect::<Vec<_>>())?;
@@ -247,7 +250,7 @@ impl FieldSpec {
         }
     }
 
-    /// Reads a value that was set from outside. Shells dislike quotes and brackets, so paths and vectors may go without.
+    /// Reads a value that was set from outside. Shells dislike quotes and brackets, so strings and vectors may go without.
     pub(crate) fn read_setting(&self, text: &str) -> Result<Expr, Diagnostic> {
         let is_bare = !text.trim_start().starts_with(['(', '[']) && text != "None";
         let text = match self.ty.components() {
@@ -255,16 +258,16 @@ impl FieldSpec {
             _ => text.to_owned(),
         };
         let file = SourceFile::new(["<value for ", &self.name, ">"].concat(), text);
-        let is_bare_path =
-            self.ty == FieldType::Path && !file.text().starts_with('"') && file.text() != "None";
+        let is_string = matches!(self.ty, FieldType::Path | FieldType::Text);
+        let is_bare_string = is_string && !file.text().starts_with('"') && file.text() != "None";
         let value = if let Some(kind) = plain_value(file.text())
-            && self.ty != FieldType::Path
+            && !is_string
         {
             Expr {
                 kind,
                 span: file.span(0..file.text().len()),
             }
-        } else if is_bare_path {
+        } else if is_bare_string {
             Expr {
                 kind: ron::ExprKind::Text(file.text().into()),
                 span: file.span(0..file.text().len()),

@@ -9,7 +9,8 @@ use super::comment_above;
 use crate::signature::{Fallback, FieldSpec, FieldType};
 
 const KINDS: &[&str] = &[
-    "Float", "Int", "Bool", "Choice", "Vec2", "Vec3", "Vec4", "Mat4", "Color", "Path", "Trigger",
+    "Float", "Int", "Bool", "Choice", "Vec2", "Vec3", "Vec4", "Mat4", "Color", "Path", "Text",
+    "Trigger",
 ];
 
 const KEYS: &str = "A B C D E F G H I J K L M N O P Q R S T U V W X Y Z 0 1 2 3 4 5 6 7 8 9 \
@@ -91,6 +92,7 @@ fn read_definition(field: &Field, report: &mut Diagnostics) -> Option<Definition
         "Vec4" => FieldType::Vec4,
         "Mat4" => FieldType::Mat4,
         "Color" => FieldType::Color,
+        "Text" => FieldType::Text,
         _ => FieldType::Path,
     };
     let default = fields.require_expr("default", report)?;

@@ -101,7 +101,7 @@ fn widget(ui: &mut Ui, spec: &FieldSpec, value: &Expr, hint: Option<Hint>) -> Op
         }
         _ if value.name() == Some("None") && !matches!(ty, FieldType::Choice(_)) => {
             path(ui, "None").map(|quoted| match ty {
-                FieldType::Path => quoted,
+                FieldType::Path | FieldType::Text => quoted,
                 _ => quoted.trim_matches('"').into(),
             })
         }
