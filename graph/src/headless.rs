@@ -5,6 +5,8 @@ use ronder_source::{Cause, Code, Diagnostic, Diagnostics};
 use crate::gpu::{catch_errors, check_not_lost};
 use crate::{Options, OutputSlice, Profile, Renderer};
 
+pub use crate::execute::Picture;
+
 /// An adapter with its device and queue.
 #[derive(Clone)]
 #[non_exhaustive]
@@ -15,23 +17,6 @@ pub struct Gpu {
     pub device: wgpu::Device,
     /// The queue.
     pub queue: wgpu::Queue,
-}
-
-/// A texture's values, read back.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Picture {
-    /// Width and height.
-    pub size: [u32; 2],
-    /// Red, green, blue and alpha as a shader reads them, top row first. Depth is given as grey.
-    pub pixels: Vec<[f32; 4]>,
-}
-
-impl Picture {
-    /// The pixel in column `x` of row `y`.
-    pub fn pixel(&self, x: u32, y: u32) -> [f32; 4] {
-        self.pixels[(y * self.size[0] + x) as usize]
-    }
 }
 
 impl Gpu {
@@ -135,97 +120,14 @@ impl Gpu {
         renderer: &mut Renderer,
         output: impl Into<OutputSlice<'a>>,
     ) -> Result<Picture, Diagnostic> {
-        const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Uint;
-        let output = output.into();
-        let size @ [width, height] = renderer.slice_size(output)?;
-        let extent = wgpu::Extent3d {
-            width,
-            height,
-            depth_or_array_layers: 1,
-        };
-        let texture = self.submit(|encoder| {
-            let texture = self.device.create_texture(&wgpu::TextureDescriptor {
-                label: Some("read back"),
-                size: extent,
-                mip_level_count: 1,
-                sample_count: 1,
-                dimension: wgpu::TextureDimension::D2,
-                format: FORMAT,
-                usage: wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC,
-                view_formats: &[],
-            });
-            renderer
-                .draw_output(
-                    output,
-                    encoder,
-                    &texture.create_view(&Default::default()),
-                    FORMAT,
-                )
-                .map(|()| texture)
-        })??;
-
-        // In strips, since a large picture is past the limit for one buffer.
-        let row_bytes = (width * 16).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
-        let strip_rows = ((32 << 20) / row_bytes).max(1);
-        let mut pixels = Vec::with_capacity(width as usize * height as usize);
-        for top in (0..height).step_by(strip_rows as usize) {
-            let rows = strip_rows.min(height - top);
-            let bytes = self.download(u64::from(row_bytes * rows), |encoder, buffer| {
-                let source = wgpu::TexelCopyTextureInfo {
-                    origin: wgpu::Origin3d { x: 0, y: top, z: 0 },
-                    ..texture.as_image_copy()
-                };
-                let layout = wgpu::TexelCopyBufferLayout {
-                    offset: 0,
-                    bytes_per_row: Some(row_bytes),
-                    rows_per_image: None,
-                };
-                encoder.copy_texture_to_buffer(
-                    source,
-                    wgpu::TexelCopyBufferInfo { buffer, layout },
-                    wgpu::Extent3d {
-                        height: rows,
-                        ..extent
-                    },
-                );
-            })?;
-            let texels = bytes
-                .chunks_exact(row_bytes as usize)
-                .flat_map(|row| row.chunks_exact(16).take(width as usize));
-            pixels.extend(texels.map(bytemuck::pod_read_unaligned::<[f32; 4]>));
-        }
-        Ok(Picture { size, pixels })
+        self.submit(|encoder| renderer.read_picture(output, encoder))??
+            .take()
     }
 
     /// Reads back a wanted output that is a buffer.
     pub fn read_buffer(&self, renderer: &Renderer, output: &str) -> Result<Vec<u8>, Diagnostic> {
-        let source = renderer.output_buffer(output)?;
-        self.download(source.size(), |encoder, buffer| {
-            encoder.copy_buffer_to_buffer(source, 0, buffer, 0, None)
-        })
-    }
-
-    fn download(
-        &self,
-        size: u64,
-        fill: impl FnOnce(&mut wgpu::CommandEncoder, &wgpu::Buffer),
-    ) -> Result<Vec<u8>, Diagnostic> {
-        let buffer = self.submit(|encoder| {
-            let usage = wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST;
-            let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
-                label: Some("read back"),
-                size,
-                usage,
-                mapped_at_creation: false,
-            });
-            fill(encoder, &buffer);
-            encoder.map_buffer_on_submit(&buffer, wgpu::MapMode::Read, .., |_| {});
-            buffer
-        })?;
-        Ok(buffer
-            .get_mapped_range(..)
-            .map_err(|error| device_failed(&error))?
-            .to_vec())
+        self.submit(|encoder| renderer.read_buffer(output, encoder))??
+            .take()
     }
 
     fn submit<T>(

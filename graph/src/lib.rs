@@ -43,7 +43,7 @@ mod typed;
 mod value;
 
 pub use compiler::Compiler;
-pub use execute::{FrameStats, OutputSlice, Prepared, Preparer, Renderer};
+pub use execute::{FrameStats, OutputSlice, Prepared, Preparer, Readback, Renderer};
 pub use options::{Optimization, Options};
 pub use plan::Plan;
 pub use profile::Profile;

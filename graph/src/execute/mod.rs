@@ -5,6 +5,7 @@ mod fired;
 mod motion;
 mod outputs;
 mod prepare;
+mod readback;
 mod record;
 mod running;
 mod viewports;
@@ -26,6 +27,7 @@ use running::Running;
 
 pub use outputs::OutputSlice;
 pub use prepare::{Prepared, Preparer};
+pub use readback::{Picture, Readback};
 pub(crate) use running::Setting;
 
 /// Runs plans on the host's device. It records into the host's encoder, and never submits.

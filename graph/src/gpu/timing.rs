@@ -8,6 +8,7 @@ use std::time::Duration;
 use wgpu::BufferUsages;
 
 use super::context::Context;
+use super::mapping::read_on_submit;
 use crate::sync::lock;
 
 #[derive(Default)]
@@ -129,13 +130,9 @@ impl Timer {
         encoder.copy_buffer_to_buffer(&queries.resolved, 0, &queries.readable, 0, None);
         self.shared.is_reading.store(true, Ordering::Release);
         let shared = self.shared.clone();
-        let readable = queries.readable.clone();
         let period = context.queue.get_timestamp_period();
-        encoder.map_buffer_on_submit(&queries.readable, wgpu::MapMode::Read, .., move |mapped| {
-            if let Some(bytes) = mapped
-                .ok()
-                .and_then(|()| readable.get_mapped_range(..).ok())
-            {
+        read_on_submit(encoder, &queries.readable, move |bytes| {
+            if let Some(bytes) = bytes {
                 let ticks = bytes
                     .chunks_exact(16)
                     .map(bytemuck::pod_read_unaligned::<[u64; 2]>);
@@ -145,8 +142,6 @@ impl Timer {
                     )
                 });
                 lock(&shared.latest).extend(measured.into_iter().zip(times));
-                drop(bytes);
-                readable.unmap();
             }
             shared.is_reading.store(false, Ordering::Release);
         });

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use ronder_source::Diagnostics;
 use wgpu::BufferUsages;
 
-use crate::gpu::Context;
+use crate::gpu::{Context, read_on_submit};
 use crate::schedule::Schedule;
 use crate::sync::lock;
 use crate::typed::{Graph, Step};
@@ -195,7 +195,7 @@ impl Counter {
         });
     }
 
-    /// `receive` gets no words if the device was lost.
+    /// `receive` gets no words if the frame was dropped, or the device lost.
     fn read_words(
         &self,
         context: &Context,
@@ -222,14 +222,12 @@ impl Counter {
         drop(state);
         encoder.copy_buffer_to_buffer(source, 0, &buffer, 0, bytes);
         let counter = self.clone();
-        encoder.map_buffer_on_submit(&buffer.clone(), wgpu::MapMode::Read, .., move |mapped| {
-            let bytes = mapped.ok().and_then(|()| buffer.get_mapped_range(..).ok());
+        read_on_submit(encoder, &buffer.clone(), move |bytes| {
             let words = bytes.map(|bytes| bytemuck::pod_collect_to_vec(&bytes));
             let mut state = lock(&counter.0);
             state.in_flight -= 1;
             if words.is_some() {
-                buffer.unmap();
-                state.free_buffers.push(buffer.clone());
+                state.free_buffers.push(buffer);
             }
             receive(&mut state, words.unwrap_or_default());
         });
