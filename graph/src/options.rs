@@ -48,6 +48,32 @@ impl Optimization {
     }
 }
 
+/// What the host will give for one of the pipeline's inputs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum InputDesc {
+    Texture(TextureDesc),
+    Buffer { bytes: u64 },
+}
+
+impl InputDesc {
+    /// The name of its port type.
+    pub fn ty(self) -> &'static str {
+        match self {
+            Self::Texture(_) => "Texture",
+            Self::Buffer { .. } => "Buffer",
+        }
+    }
+}
+
+impl std::fmt::Display for InputDesc {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Texture(desc) => desc.fmt(f),
+            Self::Buffer { bytes } => write!(f, "a buffer of {bytes} bytes"),
+        }
+    }
+}
+
 /// How to compile a pipeline. The default is 1280 × 720 on [`Profile::webgpu`], for the pipeline's first output.
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -56,7 +82,7 @@ pub struct Options {
     pub(crate) params: BTreeMap<String, String>,
     pub(crate) wanted: Vec<String>,
     pub(crate) all_outputs: bool,
-    pub(crate) inputs: BTreeMap<String, TextureDesc>,
+    pub(crate) inputs: BTreeMap<String, InputDesc>,
     pub(crate) supplied: Vec<TypeId>,
     pub(crate) disabled: Vec<Optimization>,
     pub(crate) order_seed: Option<u64>,
@@ -120,7 +146,13 @@ impl Options {
     ///
     /// An input that is not described is taken to be `Rgba16Float` of the frame's size, or unwired if it is optional.
     pub fn input(mut self, name: impl Into<String>, desc: TextureDesc) -> Self {
-        self.inputs.insert(name.into(), desc);
+        self.inputs.insert(name.into(), InputDesc::Texture(desc));
+        self
+    }
+
+    /// Gives the size of the buffer that the host will give for one of the pipeline's `inputs`.
+    pub fn input_buffer(mut self, name: impl Into<String>, bytes: u64) -> Self {
+        self.inputs.insert(name.into(), InputDesc::Buffer { bytes });
         self
     }
 

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use ronder_source::{Code, Diagnostic, Diagnostics, Files, suggest};
+use ronder_source::{Cause, Code, Diagnostic, Diagnostics, Files, suggest};
 
 use crate::catalog::{Catalog, Kind};
 use crate::document::{self, Document};
@@ -163,7 +163,7 @@ impl Compiler {
             return Err(report.sorted());
         };
         if has_gaps(&declared.graph) {
-            report.extend(unsuppliable_inputs(&document));
+            report.extend(unsuppliable_inputs(&document, options));
             if !report.has_errors() {
                 report.push(unexplained_gap(&flat));
             }
@@ -253,24 +253,28 @@ fn unexplained_gap(flat: &FlatGraph) -> Diagnostic {
 }
 
 /// Such a file can be checked and imported, but not run by itself.
-fn unsuppliable_inputs(document: &Document) -> Vec<Diagnostic> {
+fn unsuppliable_inputs(document: &Document, options: &Options) -> Vec<Diagnostic> {
     let mut errors = Vec::new();
     for (field, span) in document.fields.iter().zip(&document.field_spans) {
-        if let FieldType::Input(ty) = &field.ty
-            && &**ty != "Texture"
-            && field.is_required()
-        {
-            let message = format!(
-                "a host can supply textures, but not the `{ty}` for `{}`",
-                field.name
-            );
-            let help = "import this file into a pipeline that wires the input";
-            errors.push(
-                Diagnostic::error(Code::WrongType, message)
-                    .at(span)
-                    .with_help(help),
-            );
+        let name = &*field.name;
+        let FieldType::Input(ty) = &field.ty else {
+            continue;
+        };
+        if &**ty == "Texture" || !field.is_required() || options.inputs.contains_key(name) {
+            continue;
         }
+        let error = if &**ty == "Buffer" {
+            let message = format!("nothing gives the size of the buffer `{name}`");
+            Diagnostic::error(Code::WrongType, message)
+                .with_help("call `Options::input_buffer`, or import this file into a pipeline that wires it")
+                .with_cause(Cause::MissingInput { name: name.into() })
+        } else {
+            let message =
+                format!("a host can supply textures and buffers, but not the `{ty}` for `{name}`");
+            Diagnostic::error(Code::WrongType, message)
+                .with_help("import this file into a pipeline that wires the input")
+        };
+        errors.push(error.at(span));
     }
     errors
 }

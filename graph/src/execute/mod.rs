@@ -17,7 +17,7 @@ use std::time::Duration;
 
 use ronder_source::{Diagnostic, Diagnostics};
 
-use crate::gpu::{Blitter, Builder, Context, Timer};
+use crate::gpu::{Blitter, Builder, Context, Resource, Timer};
 use crate::misuse::api_error;
 use crate::plan::Plan;
 use crate::runtime::{Changes, Count, Counter, Hint, Host, TaskPool, TaskRunner};
@@ -154,7 +154,14 @@ impl Renderer {
 
     /// Supplies one of the pipeline's `inputs`. Its content is taken to be new in every frame.
     pub fn set_input(&mut self, name: &str, texture: &wgpu::Texture) {
-        self.host.set_input(name, texture);
+        let given = Resource::of_texture(texture.clone());
+        self.host.set_input(name, given);
+    }
+
+    /// The same for an input that is a [buffer](crate::Options::input_buffer).
+    pub fn set_input_buffer(&mut self, name: &str, buffer: &wgpu::Buffer) {
+        let given = Resource::of_buffer(buffer.clone());
+        self.host.set_input(name, given);
     }
 
     /// Supplies the `T` that tasks [read](crate::node::Task::reads_host), and makes them run again.

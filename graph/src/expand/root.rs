@@ -9,6 +9,7 @@ use super::{Argument, Expander, FieldValue, Link, LinkRole, Wire};
 use crate::Options;
 use crate::document::Document;
 use crate::formula::{Formula, ParamId};
+use crate::options::InputDesc;
 use crate::signature::{FieldSpec, FieldType};
 
 impl Expander<'_> {
@@ -21,6 +22,10 @@ impl Expander<'_> {
         let mut given = Given::default();
         for (field, span) in document.fields.iter().zip(&document.field_spans) {
             if let FieldType::Input(ty) = &field.ty {
+                if let Some(&desc) = options.inputs.get(&*field.name) {
+                    let checked = check_description(&field.name, ty, desc);
+                    report.keep(checked.map_err(|error| error.at(span)));
+                }
                 if field.is_required() || options.inputs.contains_key(&*field.name) {
                     let wire = self.add_wire(Wire::Host {
                         name: field.name.clone(),
@@ -78,6 +83,24 @@ impl Expander<'_> {
         }
         given
     }
+}
+
+fn check_description(name: &str, ty: &str, desc: InputDesc) -> Result<(), Diagnostic> {
+    let (message, help) = match desc {
+        _ if desc.ty() != ty => (
+            format!(
+                "the host describes `{name}` as a `{}`, but it is a `{ty}`",
+                desc.ty()
+            ),
+            "use `Options::input` for a texture, and `Options::input_buffer` for a buffer",
+        ),
+        InputDesc::Buffer { bytes } if bytes == 0 || !bytes.is_multiple_of(4) => (
+            format!("the host describes `{name}` as a buffer of {bytes} bytes"),
+            "make it a multiple of four bytes, and not empty",
+        ),
+        _ => return Ok(()),
+    };
+    Err(Diagnostic::error(Code::Api, message).with_help(help))
 }
 
 pub(crate) fn unknown_param<'a>(

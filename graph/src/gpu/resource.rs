@@ -7,6 +7,7 @@ use wgpu::{TextureAspect, TextureViewDimension};
 
 use super::context::Context;
 use super::tiles::HeldTiles;
+use crate::options::InputDesc;
 use crate::schedule::Allocation;
 use crate::sync::lock;
 use crate::typed::Shape;
@@ -84,6 +85,16 @@ impl Resource {
                     && buffer.size() >= allocation.least_bytes
             }
             Object::Absent => false,
+        }
+    }
+
+    pub fn desc(&self) -> Option<InputDesc> {
+        match &self.object {
+            Object::Texture(texture, _) => Some(InputDesc::Texture(TextureDesc::of(texture))),
+            Object::Buffer(buffer) => Some(InputDesc::Buffer {
+                bytes: buffer.size(),
+            }),
+            Object::Absent => None,
         }
     }
 

@@ -6,7 +6,6 @@ use std::collections::HashMap;
 use super::changes::Changes;
 use crate::gpu::{CACHED_BIND_GROUPS, Resource};
 use crate::typed::Source;
-use crate::value::TextureDesc;
 
 /// Frame `n` is at `n / 60` seconds unless the host sets the time.
 const FRAMES_A_SECOND: f64 = 60.0;
@@ -14,7 +13,7 @@ const FRAMES_A_SECOND: f64 = 60.0;
 #[derive(Default)]
 pub(crate) struct Host {
     pub data: HashMap<TypeId, Box<dyn Any + Send + Sync>>,
-    /// The latest texture for each input comes last. A few earlier ones stay, so a ring of them reuses bind groups.
+    /// The latest texture or buffer for each input comes last. A few earlier ones stay, so a ring of them reuses bind groups.
     inputs: HashMap<String, Vec<Resource>>,
     pub frame_number: u64,
     pub set_time: Option<f64>,
@@ -55,17 +54,16 @@ impl Host {
         self.inputs.get(name)?.last()
     }
 
-    pub fn set_input(&mut self, name: &str, texture: &wgpu::Texture) {
+    pub fn set_input(&mut self, name: &str, given: Resource) {
         let recent = self.inputs.entry(name.to_owned()).or_default();
-        let resource = match recent
-            .iter()
-            .position(|known| known.texture() == Some(texture))
-        {
-            Some(index) => recent.remove(index),
-            None => Resource::of_texture(texture.clone()),
+        let is_same = |known: &Resource| {
+            known.texture() == given.texture() && known.buffer() == given.buffer()
         };
-        let desc = TextureDesc::of(texture);
-        recent.retain(|other| other.texture().map(TextureDesc::of) == Some(desc));
+        let resource = match recent.iter().position(is_same) {
+            Some(index) => recent.remove(index),
+            None => given,
+        };
+        recent.retain(|other| other.desc() == resource.desc());
         if recent.len() == CACHED_BIND_GROUPS {
             recent.remove(0);
         }

@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use ronder_source::Diagnostic;
 use ronder_source::ron::Expr;
-use ronder_source::{Cause, Diagnostic};
 
 use super::agenda::Agenda;
 use super::births::Births;
@@ -14,10 +14,9 @@ use super::loan::Loan;
 use super::passes::{self, BoundPass};
 use super::store::{CpuValue, Scheduled, Store};
 use crate::gpu::{BoundProgram, Context, GpuProgram, Resource};
-use crate::misuse::api_error;
-use crate::schedule::{Allocation, KeepReason};
-use crate::typed::{BufferSize, Carry, Clock, Origin, Shape, StepId};
-use crate::value::{TextureDesc, ValueId};
+use crate::schedule::KeepReason;
+use crate::typed::{BufferSize, Carry, Clock, Shape, StepId};
+use crate::value::ValueId;
 
 /// For each step. Empty for those that do not run.
 pub(crate) type Programs = Vec<Vec<Arc<GpuProgram>>>;
@@ -35,7 +34,7 @@ pub(crate) struct Loaded {
     /// For each allocation, the passes that use it.
     users: Vec<Vec<usize>>,
     /// The pipeline's own inputs that are read.
-    inputs: Vec<ValueId>,
+    pub(super) inputs: Vec<ValueId>,
     /// The allocations whose size follows a task's result.
     pub(super) growing_buffers: Vec<usize>,
     /// The steps that draw tiles.
@@ -154,39 +153,6 @@ impl Loaded {
             && self.progress() == 1.0
     }
 
-    /// Takes the host's textures, whose content counts as new in every frame.
-    pub fn bind_inputs(&mut self, host: &Host) -> Result<(), Diagnostic> {
-        for index in 0..self.inputs.len() {
-            let value = self.inputs[index];
-            let Scheduled {
-                graph,
-                schedule,
-                path,
-                ..
-            } = &self.store.plan;
-            let Origin::Host(name) = &graph[value].origin else {
-                continue;
-            };
-            let Some(given) = host.input(name) else {
-                let message = format!("nothing supplies the pipeline's input `{name}`");
-                let help =
-                    "call `Renderer::set_input`, or import this file into a pipeline that wires it";
-                let cause = Cause::MissingInput {
-                    name: name.to_string(),
-                };
-                return Err(api_error(message, help).in_file(path).with_cause(cause));
-            };
-            self.changes.mark_changed(schedule, value);
-            let allocation = schedule.allocation_of(value);
-            if self.store.resources[allocation].id != given.id {
-                check_input(name, given, &schedule.allocations[allocation])?;
-                self.store.resources[allocation] = given.clone();
-                self.unbind_users(allocation);
-            }
-        }
-        Ok(())
-    }
-
     /// Lets a value and its history trade places.
     pub fn swap(&mut self, carry: Carry) {
         let schedule = &self.store.plan.schedule;
@@ -260,31 +226,9 @@ impl Loaded {
         }
     }
 
-    fn unbind_users(&mut self, allocation: usize) {
+    pub(super) fn unbind_users(&mut self, allocation: usize) {
         for &pass in &self.users[allocation] {
             self.passes[pass].unbind();
         }
     }
-}
-
-fn check_input(name: &str, given: &Resource, wanted: &Allocation) -> Result<(), Diagnostic> {
-    let Some(texture) = given.texture() else {
-        return Ok(());
-    };
-    let actual = TextureDesc::of(texture);
-    if let Some(desc) = wanted.shape.texture()
-        && *desc != actual
-    {
-        let message =
-            format!("the input `{name}` is {actual}, but the plan was compiled for {desc}");
-        return Err(api_error(message, "describe it with `Options::input`"));
-    }
-    if !texture.usage().contains(wanted.texture_usage) {
-        let message = format!("the input `{name}` lacks a usage flag");
-        return Err(api_error(
-            message,
-            format!("create it with {:?}", wanted.texture_usage),
-        ));
-    }
-    Ok(())
 }

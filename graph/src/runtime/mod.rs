@@ -10,6 +10,7 @@ mod commands;
 mod counts;
 mod host;
 mod inherit;
+mod inputs;
 mod loaded;
 mod loan;
 mod params;

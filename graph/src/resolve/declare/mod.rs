@@ -12,6 +12,7 @@ use super::wiring::{Feed, PortId, Traced, Wiring};
 use crate::expand::{AccumulationId, FlatGraph, FlatNode, LinkRole};
 use crate::link::resolved_color;
 use crate::node::{Declared, Node, Offered, RustKinds, Session, Wired};
+use crate::options::InputDesc;
 use crate::typed::{
     BufferSize, InputInfo, NodeId, NodeInfo, Origin, Output, PortInfo, ProgressId, Shape, Value,
 };
@@ -212,7 +213,9 @@ impl<'a> Declarer<'a> {
                 return Some(Wired::Value(offered.clone()));
             }
             Feed::Previous(history) => self.history(history, ty)?,
-            Feed::Host(name) if ty == "Texture" => self.host(name),
+            Feed::Host(name) if let Some(shape) = self.host_shape(name, ty) => {
+                self.host(name, shape)
+            }
             _ => {
                 let unknown = Value::new(String::new(), self.default_shape(ty)?, Origin::Unknown);
                 Handle::whole(self.declared.graph.add_value(unknown))
@@ -243,17 +246,23 @@ impl<'a> Declarer<'a> {
         }
     }
 
-    fn host(&mut self, name: &Arc<str>) -> Handle {
+    /// `None` if no host can give the input as it is described.
+    fn host_shape(&self, name: &str, ty: &str) -> Option<Shape> {
+        match (ty, self.pipeline.session.options.inputs.get(name)) {
+            ("Texture", None) => Some(Shape::Texture(self.default_texture())),
+            ("Texture", Some(&InputDesc::Texture(desc))) => Some(Shape::Texture(desc)),
+            ("Buffer", Some(&InputDesc::Buffer { bytes })) => {
+                Some(Shape::Buffer(BufferSize::Fixed(bytes)))
+            }
+            _ => None,
+        }
+    }
+
+    fn host(&mut self, name: &Arc<str>, shape: Shape) -> Handle {
         if let Some(&handle) = self.hosts.get(name) {
             return handle;
         }
-        let described = self.pipeline.session.options.inputs.get(&**name);
-        let desc = described.copied().unwrap_or(self.default_texture());
-        let value = Value::new(
-            name.to_string(),
-            Shape::Texture(desc),
-            Origin::Host(name.clone()),
-        );
+        let value = Value::new(name.to_string(), shape, Origin::Host(name.clone()));
         let handle = Handle::whole(self.declared.graph.add_value(value));
         self.hosts.insert(name.clone(), handle);
         handle
