@@ -2,6 +2,7 @@
 //! what has not changed.
 
 mod fired;
+mod frame;
 mod motion;
 mod outputs;
 mod prepare;
@@ -11,18 +12,17 @@ mod running;
 mod viewports;
 
 use std::any::TypeId;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use ronder_source::{Diagnostic, Diagnostics};
 
-use crate::gpu::{Blitter, Builder, Context, Resource, Timer};
+use crate::gpu::{Blitter, Builder, Context, Receipt, Resource, Timer};
 use crate::misuse::api_error;
 use crate::plan::Plan;
-use crate::runtime::{Changes, Count, Counter, Hint, Host, TaskPool, TaskRunner};
+use crate::runtime::{Count, Counter, Hint, Host, TaskPool};
 use crate::typed::Source;
-use record::Recorder;
 use running::Running;
 
 pub use outputs::OutputSlice;
@@ -32,7 +32,7 @@ pub(crate) use running::Setting;
 
 /// Runs plans on the host's device. It records into the host's encoder, and never submits.
 ///
-/// Submit each frame before recording the next: uniforms are written through the queue.
+/// Submit each frame, or drop its encoder, before recording the next: uniforms are written through the queue.
 pub struct Renderer {
     context: Arc<Context>,
     preparer: Preparer,
@@ -42,6 +42,9 @@ pub struct Renderer {
     pool: Option<Arc<Mutex<TaskPool>>>,
     /// A frame that was to fill a grown buffer was never submitted.
     are_copies_lost: Arc<AtomicBool>,
+    receipt: Receipt,
+    /// The number of the frame that the receipt is for.
+    receipt_frame: u64,
     counter: Counter,
     running: Option<Running>,
     host: Host,
@@ -77,6 +80,8 @@ impl Renderer {
             builder: None,
             pool: None,
             are_copies_lost: Arc::default(),
+            receipt: Receipt::default(),
+            receipt_frame: 0,
             counter: Counter::default(),
             running: None,
             host: Host::default(),
@@ -106,6 +111,7 @@ impl Renderer {
             )
             .into());
         }
+        self.settle_last_frame();
         Running::replace(
             &mut self.running,
             &self.context,
@@ -211,111 +217,6 @@ impl Renderer {
         }
     }
 
-    /// Records one frame. Passes whose inputs have not changed are left out.
-    pub fn record(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<(), Diagnostics> {
-        let running = self.running.as_mut().ok_or_else(no_plan)?;
-        running.release_triggers()?;
-        running.follow_motion(&self.context, self.pool.as_deref());
-        self.with_shared_tasks(|renderer| renderer.record_frame(encoder))
-    }
-
-    fn record_frame(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<(), Diagnostics> {
-        let loaded = &mut self.running.as_mut().ok_or_else(no_plan)?.loaded;
-        if self.are_copies_lost.swap(false, Ordering::Relaxed) {
-            loaded.restart_uploads();
-        }
-        loaded.note_arrivals();
-        self.stats.tasks.clear();
-        self.stats.passes.clear();
-        self.stats.draws = 0;
-        loaded.bind_inputs(&self.host)?;
-        self.host.begin_frame(&mut loaded.changes);
-        if self.counter.take_news() {
-            loaded.changes.touch(Source::Counts);
-        }
-        self.run_tasks()?;
-        self.record_passes(encoder)?;
-        self.host.frame_number += 1;
-        Ok(())
-    }
-
-    /// Once the device has finished a frame: records it again if a node has counted more than its buffers had room for,
-    /// and returns whether it did. A host that never calls this gets the whole picture a frame or so later.
-    pub fn record_again(
-        &mut self,
-        encoder: &mut wgpu::CommandEncoder,
-    ) -> Result<bool, Diagnostics> {
-        if self.running.is_none() || !self.counter.take_news() {
-            return Ok(false);
-        }
-        self.with_shared_tasks(|renderer| renderer.record_frame_again(encoder))
-    }
-
-    fn record_frame_again(
-        &mut self,
-        encoder: &mut wgpu::CommandEncoder,
-    ) -> Result<bool, Diagnostics> {
-        self.changes()?.touch(Source::Counts);
-        let tasks_of_the_frame = self.stats.tasks.len();
-        let ran = self.run_tasks();
-        self.stats.tasks.truncate(tasks_of_the_frame);
-        ran?;
-        if self.changes()?.is_pending.is_clear() {
-            return Ok(false);
-        }
-        // It is still the same frame, so no history moves on.
-        let was_due = self.changes()?.is_due.clone();
-        self.changes()?.is_due.clear();
-        let next_frame = self.host.frame_number;
-        self.host.frame_number = next_frame.saturating_sub(1);
-        let recorded = self.record_passes(encoder);
-        self.host.frame_number = next_frame;
-        self.changes()?.is_due.union_with(&was_due);
-        recorded?;
-        Ok(true)
-    }
-
-    fn changes(&mut self) -> Result<&mut Changes, Diagnostic> {
-        let running = self.running.as_mut().ok_or_else(no_plan)?;
-        Ok(&mut running.loaded.changes)
-    }
-
-    fn run_tasks(&mut self) -> Result<(), Diagnostic> {
-        let running = self.running.as_mut().ok_or_else(no_plan)?;
-        let runner = TaskRunner {
-            context: &self.context,
-            counter: &self.counter,
-            host: &self.host,
-            callbacks: &running.plan.callbacks,
-        };
-        runner.run_pending(&mut running.loaded, &mut self.stats.tasks)
-    }
-
-    fn record_passes(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<(), Diagnostic> {
-        let running = self.running.as_mut().ok_or_else(no_plan)?;
-        self.context.growths.record(encoder, &self.are_copies_lost);
-        let first = self.stats.passes.len();
-        let mut recorder = Recorder {
-            context: &self.context,
-            builder: self.builder.as_ref(),
-            counter: &self.counter,
-            callbacks: &running.plan.callbacks,
-            host: &self.host,
-            blitter: &mut self.blitter,
-            timer: self.timer.as_mut(),
-            stats: &mut self.stats,
-            encoder,
-        };
-        let recorded = recorder.frame(&mut running.loaded);
-        running.as_reported(&mut self.stats.passes, first);
-        recorded?;
-        if first == 0 && !self.stats.passes.is_empty() {
-            running.note_frame();
-        }
-        self.stats.objects_created = self.context.take_created();
-        Ok(())
-    }
-
     /// Sets whether a frame waits for the shader compiler when a draw first needs a permutation, as a new kind of
     /// material does. At first it does, so that every frame is repeatable.
     ///
@@ -339,7 +240,7 @@ impl Renderer {
     /// Whether another frame would give the same picture, so that a viewer can wait for input.
     pub fn is_idle(&self) -> bool {
         let is_still = self.running.as_ref().is_none_or(Running::is_idle);
-        is_still && self.is_settled()
+        is_still && self.is_settled() && !self.receipt.is_dropped()
     }
 
     pub(crate) fn is_settled(&self) -> bool {

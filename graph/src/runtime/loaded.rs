@@ -13,6 +13,7 @@ use super::host::Host;
 use super::loan::Loan;
 use super::passes::{self, BoundPass};
 use super::store::{CpuValue, Scheduled, Store};
+use super::undo::Checkpoint;
 use crate::gpu::{BoundProgram, Context, GpuProgram, Resource};
 use crate::schedule::KeepReason;
 use crate::typed::{BufferSize, Carry, Clock, Shape, StepId};
@@ -43,6 +44,7 @@ pub(crate) struct Loaded {
     pub waiting: Vec<StepId>,
     /// The tasks that it has in common with other renderers.
     pub(super) loans: Vec<Loan>,
+    pub(super) checkpoint: Checkpoint,
     passes_run: u64,
 }
 
@@ -96,6 +98,7 @@ impl Loaded {
             atlases: atlases.collect(),
             waiting: Vec::new(),
             loans: Vec::new(),
+            checkpoint: Checkpoint::default(),
             passes_run: 0,
         };
         loaded.apply_params()?;
@@ -103,6 +106,7 @@ impl Loaded {
     }
 
     pub fn begin_frame(&mut self, number: u64) {
+        self.checkpoint.take(&self.changes);
         self.births
             .begin_frame(&self.store.plan, &self.changes, number);
         self.agenda

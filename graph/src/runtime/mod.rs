@@ -21,6 +21,7 @@ mod task_context;
 mod tasks;
 #[cfg(test)]
 mod tests;
+mod undo;
 mod waiting;
 
 pub(crate) use agenda::Handover;

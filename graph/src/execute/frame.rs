@@ -1,0 +1,150 @@
+//! The course of a frame: its tasks, its passes, and what became of its encoder.
+
+use std::sync::atomic::Ordering;
+
+use ronder_source::{Diagnostic, Diagnostics};
+
+use super::record::Recorder;
+use super::{Renderer, no_plan};
+use crate::gpu::Fate;
+use crate::misuse::api_error;
+use crate::runtime::{Changes, TaskRunner};
+use crate::typed::Source;
+
+impl Renderer {
+    /// Records one frame. Passes whose inputs have not changed are left out.
+    ///
+    /// If the encoder is dropped, the next frame does this one's work. It is an error to call this again while the
+    /// encoder is neither submitted nor dropped.
+    pub fn record(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<(), Diagnostics> {
+        self.require_submit()?;
+        let running = self.running.as_mut().ok_or_else(no_plan)?;
+        running.release_triggers()?;
+        running.follow_motion(&self.context, self.pool.as_deref());
+        self.with_shared_tasks(|renderer| renderer.record_frame(encoder))
+    }
+
+    fn record_frame(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<(), Diagnostics> {
+        let loaded = &mut self.running.as_mut().ok_or_else(no_plan)?.loaded;
+        if self.are_copies_lost.swap(false, Ordering::Relaxed) {
+            loaded.restart_uploads();
+        }
+        loaded.note_arrivals();
+        self.stats.tasks.clear();
+        self.stats.passes.clear();
+        self.stats.draws = 0;
+        loaded.bind_inputs(&self.host)?;
+        self.host.begin_frame(&mut loaded.changes);
+        if self.counter.take_news() {
+            loaded.changes.touch(Source::Counts);
+        }
+        self.run_tasks()?;
+        self.record_passes(encoder)?;
+        self.host.frame_number += 1;
+        Ok(())
+    }
+
+    /// Once the device has finished a frame: records it again if a node has counted more than its buffers had room for,
+    /// and returns whether it did. A host that never calls this gets the whole picture a frame or so later.
+    pub fn record_again(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+    ) -> Result<bool, Diagnostics> {
+        if self.running.is_none() || self.settle_last_frame() != Fate::Submitted {
+            return Ok(false);
+        }
+        if !self.counter.take_news() {
+            return Ok(false);
+        }
+        self.with_shared_tasks(|renderer| renderer.record_frame_again(encoder))
+    }
+
+    fn record_frame_again(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+    ) -> Result<bool, Diagnostics> {
+        self.changes()?.touch(Source::Counts);
+        let tasks_of_the_frame = self.stats.tasks.len();
+        let ran = self.run_tasks();
+        self.stats.tasks.truncate(tasks_of_the_frame);
+        ran?;
+        if self.changes()?.is_pending.is_clear() {
+            return Ok(false);
+        }
+        // It is still the same frame, so no history moves on.
+        let was_due = self.changes()?.is_due.clone();
+        self.changes()?.is_due.clear();
+        let next_frame = self.host.frame_number;
+        self.host.frame_number = next_frame.saturating_sub(1);
+        let recorded = self.record_passes(encoder);
+        self.host.frame_number = next_frame;
+        self.changes()?.is_due.union_with(&was_due);
+        recorded?;
+        Ok(true)
+    }
+
+    /// Takes the last frame back if its encoder was dropped.
+    pub(super) fn settle_last_frame(&mut self) -> Fate {
+        let fate = self.receipt.settle();
+        if fate == Fate::Dropped
+            && let Some(running) = &mut self.running
+        {
+            running.loaded.undo_frame();
+            self.host.frame_number = self.host.frame_number.min(self.receipt_frame);
+        }
+        fate
+    }
+
+    fn require_submit(&mut self) -> Result<(), Diagnostic> {
+        if self.settle_last_frame() != Fate::Held {
+            return Ok(());
+        }
+        Err(api_error(
+            "the frame before has not been submitted, and this one would overwrite its uniforms",
+            "submit its encoder first, or drop it. For two views in one submit, use `Renderer::new_viewport`",
+        ))
+    }
+
+    fn changes(&mut self) -> Result<&mut Changes, Diagnostic> {
+        let running = self.running.as_mut().ok_or_else(no_plan)?;
+        Ok(&mut running.loaded.changes)
+    }
+
+    fn run_tasks(&mut self) -> Result<(), Diagnostic> {
+        let running = self.running.as_mut().ok_or_else(no_plan)?;
+        let runner = TaskRunner {
+            context: &self.context,
+            counter: &self.counter,
+            host: &self.host,
+            callbacks: &running.plan.callbacks,
+        };
+        runner.run_pending(&mut running.loaded, &mut self.stats.tasks)
+    }
+
+    fn record_passes(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<(), Diagnostic> {
+        let running = self.running.as_mut().ok_or_else(no_plan)?;
+        self.context.growths.record(encoder, &self.are_copies_lost);
+        self.receipt.follow(&self.context, encoder);
+        self.receipt_frame = self.host.frame_number;
+        let first = self.stats.passes.len();
+        let mut recorder = Recorder {
+            context: &self.context,
+            builder: self.builder.as_ref(),
+            counter: &self.counter,
+            callbacks: &running.plan.callbacks,
+            host: &self.host,
+            blitter: &mut self.blitter,
+            timer: self.timer.as_mut(),
+            stats: &mut self.stats,
+            encoder,
+        };
+        let recorded = recorder.frame(&mut running.loaded);
+        running.as_reported(&mut self.stats.passes, first);
+        recorded?;
+        if first == 0 && !self.stats.passes.is_empty() {
+            running.note_frame();
+        }
+        self.stats.objects_created = self.context.take_created();
+        Ok(())
+    }
+}
