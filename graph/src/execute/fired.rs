@@ -43,6 +43,11 @@ impl Fired {
 
     /// Returns those that must be false again in the frame that begins.
     pub fn begin_frame(&mut self) -> Vec<ParamId> {
-        std::mem::replace(&mut self.spent, std::mem::take(&mut self.waiting))
+        std::mem::take(&mut self.spent)
+    }
+
+    /// Notes that the frame's passes have seen those that were waiting.
+    pub fn spend(&mut self) {
+        self.spent.append(&mut self.waiting);
     }
 }

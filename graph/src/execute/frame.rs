@@ -17,31 +17,62 @@ impl Renderer {
     /// If the encoder is dropped, the next frame does this one's work. It is an error to call this again while the
     /// encoder is neither submitted nor dropped.
     pub fn record(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<(), Diagnostics> {
-        self.require_submit()?;
-        let running = self.running.as_mut().ok_or_else(no_plan)?;
-        running.release_triggers()?;
-        running.follow_motion(&self.context, self.pool.as_deref());
-        self.with_shared_tasks(|renderer| renderer.record_frame(encoder))
+        self.prepare_frame()?;
+        self.with_shared_tasks(|renderer| {
+            let uploaded = renderer.upload_frame();
+            renderer.is_frame_begun = false;
+            uploaded?;
+            renderer
+                .running
+                .as_mut()
+                .ok_or_else(no_plan)?
+                .spend_triggers();
+            renderer.record_passes(encoder)?;
+            renderer.host.frame_number += 1;
+            Ok(())
+        })
     }
 
-    fn record_frame(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<(), Diagnostics> {
-        let loaded = &mut self.running.as_mut().ok_or_else(no_plan)?.loaded;
-        if self.are_copies_lost.swap(false, Ordering::Relaxed) {
-            loaded.restart_uploads();
-        }
-        loaded.note_arrivals();
-        self.stats.tasks.clear();
-        self.stats.passes.clear();
-        self.stats.draws = 0;
-        loaded.bind_inputs(&self.host)?;
-        self.host.begin_frame(&mut loaded.changes);
-        if self.counter.take_news() {
-            loaded.changes.touch(Source::Counts);
-        }
-        self.run_tasks()?;
-        self.record_passes(encoder)?;
-        self.host.frame_number += 1;
+    /// Does the first half of the next [`record`](Self::record): it runs the tasks, which upload meshes and textures,
+    /// and records no pass. Submit the encoder and wait for the device, and their staging memory is free again before
+    /// the passes need any. That lowers the peak when a large scene is first shown.
+    pub fn record_uploads(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+    ) -> Result<(), Diagnostics> {
+        self.prepare_frame()?;
+        self.with_shared_tasks(|renderer| Ok(renderer.upload_frame()?))?;
+        self.context.growths.record(encoder, &self.are_copies_lost);
         Ok(())
+    }
+
+    fn prepare_frame(&mut self) -> Result<(), Diagnostic> {
+        self.require_submit()?;
+        let running = self.running.as_mut().ok_or_else(no_plan)?;
+        running.follow_motion(&self.context, self.pool.as_deref());
+        Ok(())
+    }
+
+    /// It may run twice for one frame, and then does only what has changed in between.
+    fn upload_frame(&mut self) -> Result<(), Diagnostic> {
+        let running = self.running.as_mut().ok_or_else(no_plan)?;
+        if self.are_copies_lost.swap(false, Ordering::Relaxed) {
+            running.loaded.restart_uploads();
+        }
+        running.loaded.note_arrivals();
+        running.loaded.bind_inputs(&self.host)?;
+        if !std::mem::replace(&mut self.is_frame_begun, true) {
+            self.stats.tasks.clear();
+            self.stats.passes.clear();
+            self.stats.draws = 0;
+            running.release_triggers()?;
+            self.host.begin_frame(&mut running.loaded.changes);
+        }
+        self.host.follow_clock(&mut running.loaded.changes);
+        if self.counter.take_news() {
+            running.loaded.changes.touch(Source::Counts);
+        }
+        self.run_tasks()
     }
 
     /// Once the device has finished a frame: records it again if a node has counted more than its buffers had room for,

@@ -45,6 +45,8 @@ pub struct Renderer {
     receipt: Receipt,
     /// The number of the frame that the receipt is for.
     receipt_frame: u64,
+    /// Its tasks have run, and its passes are yet to be recorded.
+    is_frame_begun: bool,
     counter: Counter,
     running: Option<Running>,
     host: Host,
@@ -82,6 +84,7 @@ impl Renderer {
             are_copies_lost: Arc::default(),
             receipt: Receipt::default(),
             receipt_frame: 0,
+            is_frame_begun: false,
             counter: Counter::default(),
             running: None,
             host: Host::default(),
@@ -212,6 +215,7 @@ impl Renderer {
     /// Makes the next frame the first again: its number is zero, and every history begins again.
     pub fn rewind(&mut self) {
         self.host.frame_number = 0;
+        self.is_frame_begun = false;
         if let Some(running) = &mut self.running {
             running.loaded.changes.is_rewound = true;
         }

@@ -150,6 +150,10 @@ impl Running {
         Ok(())
     }
 
+    pub fn spend_triggers(&mut self) {
+        self.fired.spend();
+    }
+
     pub fn is_idle(&self) -> bool {
         self.loaded.is_idle() && self.fired.is_empty()
     }

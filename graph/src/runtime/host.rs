@@ -22,6 +22,8 @@ pub(crate) struct Host {
     pub buttons: u32,
     /// That of the latest frame.
     time: f64,
+    /// That of the one before it.
+    earlier_time: f64,
     /// The seconds between the latest frame and the one before it.
     pub delta: f64,
 }
@@ -32,14 +34,18 @@ impl Host {
             .unwrap_or(self.frame_number as f64 / FRAMES_A_SECOND)
     }
 
-    /// Moves on to the time of the frame that is about to be recorded, and notes what that changes.
     pub fn begin_frame(&mut self, changes: &mut Changes) {
+        self.earlier_time = self.time;
+        changes.touch(Source::FrameNumber);
+    }
+
+    /// Takes the time of the frame that has begun, and notes what that changes.
+    pub fn follow_clock(&mut self, changes: &mut Changes) {
         let time = self.time();
         let delta = match self.set_time {
-            Some(_) if self.frame_number > 0 => (time - self.time).max(0.0),
+            Some(_) if self.frame_number > 0 => (time - self.earlier_time).max(0.0),
             _ => 1.0 / FRAMES_A_SECOND,
         };
-        changes.touch(Source::FrameNumber);
         if time != self.time {
             self.time = time;
             changes.touch(Source::Time);
