@@ -49,5 +49,5 @@ pub use plan::Plan;
 pub use profile::Profile;
 pub use reload::{Reload, Reloader};
 pub use ronder_source::{self as source, Cause, Code, Diagnostic, Diagnostics, Files, Severity};
-pub use runtime::{Count, Hint};
+pub use runtime::{Count, Hint, HostPass};
 pub use wgpu;

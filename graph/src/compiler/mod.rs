@@ -46,11 +46,12 @@ impl Default for Compiler {
         .register(builtin::Raster)
         .register(builtin::Mips)
         .register(builtin::Image)
+        .register(builtin::HostPassNode)
     }
 }
 
 impl Compiler {
-    /// A compiler that knows `Fullscreen`, `Raster`, `Compute`, `Mips`, `Image`, `Select`, `Repeat` and `Accumulate`.
+    /// A compiler that knows `Fullscreen`, `Raster`, `Compute`, `Mips`, `Image`, `HostPass`, `Select`, `Repeat` and `Accumulate`.
     pub fn new() -> Self {
         Self::default()
     }

@@ -8,7 +8,7 @@ use super::record::Recorder;
 use super::{Renderer, no_plan};
 use crate::gpu::Fate;
 use crate::misuse::api_error;
-use crate::runtime::{Changes, TaskRunner};
+use crate::runtime::{Changes, HostCallback, HostPass, TaskRunner};
 use crate::typed::Source;
 
 impl Renderer {
@@ -17,6 +17,23 @@ impl Renderer {
     /// If the encoder is dropped, the next frame does this one's work. It is an error to call this again while the
     /// encoder is neither submitted nor dropped.
     pub fn record(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<(), Diagnostics> {
+        self.record_frame(encoder, None)
+    }
+
+    /// The same for a pipeline with `HostPass` nodes. `draw` is called for each, with its render pass open.
+    pub fn record_with(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        mut draw: impl FnMut(&mut wgpu::RenderPass, &HostPass),
+    ) -> Result<(), Diagnostics> {
+        self.record_frame(encoder, Some(&mut draw))
+    }
+
+    fn record_frame(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        host_callback: Option<&mut HostCallback>,
+    ) -> Result<(), Diagnostics> {
         self.prepare_frame()?;
         self.with_shared_tasks(|renderer| {
             let uploaded = renderer.upload_frame();
@@ -27,7 +44,7 @@ impl Renderer {
                 .as_mut()
                 .ok_or_else(no_plan)?
                 .spend_triggers();
-            renderer.record_passes(encoder)?;
+            renderer.record_passes(encoder, host_callback)?;
             renderer.host.frame_number += 1;
             Ok(())
         })
@@ -76,12 +93,17 @@ impl Renderer {
     }
 
     /// Once the device has finished a frame: records it again if a node has counted more than its buffers had room for,
-    /// and returns whether it did. A host that never calls this gets the whole picture a frame or so later.
+    /// and returns whether it did. A host that never calls this gets the whole picture a frame or so later, and
+    /// so does one with a `HostPass`.
     pub fn record_again(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
     ) -> Result<bool, Diagnostics> {
-        if self.running.is_none() || self.settle_last_frame() != Fate::Submitted {
+        // With no callback, what the host has drawn would be lost.
+        let can_repeat = self
+            .plan()
+            .is_some_and(|plan| !plan.graph.has_host_passes());
+        if !can_repeat || self.settle_last_frame() != Fate::Submitted {
             return Ok(false);
         }
         if !self.counter.take_news() {
@@ -107,7 +129,7 @@ impl Renderer {
         self.changes()?.is_due.clear();
         let next_frame = self.host.frame_number;
         self.host.frame_number = next_frame.saturating_sub(1);
-        let recorded = self.record_passes(encoder);
+        let recorded = self.record_passes(encoder, None);
         self.host.frame_number = next_frame;
         self.changes()?.is_due.union_with(&was_due);
         recorded?;
@@ -152,7 +174,11 @@ impl Renderer {
         runner.run_pending(&mut running.loaded, &mut self.stats.tasks)
     }
 
-    fn record_passes(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<(), Diagnostic> {
+    fn record_passes(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        host_callback: Option<&mut HostCallback>,
+    ) -> Result<(), Diagnostic> {
         let running = self.running.as_mut().ok_or_else(no_plan)?;
         self.context.growths.record(encoder, &self.are_copies_lost);
         self.receipt.follow(&self.context, encoder);
@@ -164,6 +190,7 @@ impl Renderer {
             counter: &self.counter,
             callbacks: &running.plan.callbacks,
             host: &self.host,
+            host_callback,
             blitter: &mut self.blitter,
             timer: self.timer.as_mut(),
             stats: &mut self.stats,

@@ -1,28 +1,29 @@
 //! Records one frame's copies and passes.
 
-use ronder_source::Diagnostic;
+use ronder_source::{Code, Diagnostic, Diagnostics};
 
 use super::FrameStats;
 use crate::gpu::{Blitter, Builder, Context, Pipeline, Redraw, Timer, Timestamps, transfer};
 use crate::pass::Variant;
-use crate::runtime::{Callbacks, Commands, Counter, Handover, Host, Loaded, Store};
+use crate::runtime::{Callbacks, Commands, Counter, Handover, Host, HostCallback, Loaded, Store};
 use crate::schedule::Pass;
 use crate::typed::{Draws, Groups, Source, Work};
 use crate::value::{Handle, ValueId};
 
-pub(super) struct Recorder<'a> {
+pub(super) struct Recorder<'a, 'host> {
     pub context: &'a Context,
     pub builder: Option<&'a Builder>,
     pub counter: &'a Counter,
     pub callbacks: &'a Callbacks,
     pub host: &'a Host,
+    pub host_callback: Option<&'a mut HostCallback<'host>>,
     pub blitter: &'a mut Blitter,
     pub timer: Option<&'a mut Timer>,
     pub stats: &'a mut FrameStats,
     pub encoder: &'a mut wgpu::CommandEncoder,
 }
 
-impl Recorder<'_> {
+impl Recorder<'_, '_> {
     pub fn frame(&mut self, loaded: &mut Loaded) -> Result<(), Diagnostic> {
         loaded.begin_frame(self.host.frame_number);
         for index in 0..loaded.agenda.handovers.len() {
@@ -184,6 +185,15 @@ impl Recorder<'_> {
             let recorded = match draws {
                 Draws::None => Ok(()),
                 Draws::Cover => commands.cover(),
+                Draws::Host => {
+                    let mut warnings = Diagnostics::new();
+                    match &mut self.host_callback {
+                        Some(draw) => commands.hand_to_host(draw),
+                        None => warnings.push(no_callback().at(graph.step_span(id))),
+                    }
+                    self.counter.report(step, Vec::new(), warnings);
+                    Ok(())
+                }
                 Draws::Recorded(function) => {
                     self.callbacks.draw(function)(&mut commands, stale_tiles)
                 }
@@ -236,4 +246,9 @@ impl Recorder<'_> {
         let resource = store.resource(handle.value);
         transfer::zero(self.context, profile, self.encoder, resource, handle.region);
     }
+}
+
+fn no_callback() -> Diagnostic {
+    Diagnostic::warning(Code::Unused, "no host program draws in this pass")
+        .with_help("record the frame with `Renderer::record_with`")
 }

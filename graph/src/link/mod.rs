@@ -92,7 +92,12 @@ pub(crate) fn link(site: Site, mut spec: PassSpec, job: Job) -> Linked {
     for &data in &spec.data {
         linker.read(Handle::whole(data), Access::Cpu);
     }
+    let mut offered = Vec::new();
+    if spec.is_open {
+        offered = linker.offer_to_host(&spec);
+    }
     let step = Step {
+        offered,
         reads: linker.reads,
         writes: linker.writes,
         sources: linker.sources,
@@ -128,7 +133,10 @@ struct Linker<'a> {
 impl Linker<'_> {
     fn render(&mut self, spec: &PassSpec, draws: Draws) -> Work {
         let attachments = self.attachments(spec);
-        let programs = self.programs(spec, &attachments);
+        let mut programs = Vec::new();
+        if !spec.is_open {
+            programs = self.programs(spec, &attachments);
+        }
 
         for arguments in &spec.indirect {
             self.read(arguments.0, Access::Indirect);
@@ -144,6 +152,32 @@ impl Linker<'_> {
             programs,
             draws,
         }
+    }
+
+    fn offer_to_host(&mut self, spec: &PassSpec) -> Vec<(Arc<str>, Handle)> {
+        self.sources.push((Source::FrameNumber, Changes::Often));
+        let mut offered = Vec::new();
+        for bound in &spec.bound {
+            let Some(mut handle) = bound.handle else {
+                continue;
+            };
+            if self.graph.desc(handle).is_some() {
+                handle.region = handle.region.with(Aspects::MAIN);
+                self.read(handle, Access::Sampled);
+            } else {
+                for access in [
+                    Access::Uniform,
+                    Access::Storage,
+                    Access::Vertex,
+                    Access::Index,
+                    Access::Indirect,
+                ] {
+                    self.read(handle, access);
+                }
+            }
+            offered.push((bound.name.clone(), handle));
+        }
+        offered
     }
 
     fn compute(&mut self, spec: &PassSpec, dispatch: &Dispatch) -> Work {

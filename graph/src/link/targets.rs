@@ -22,10 +22,16 @@ impl Linker<'_> {
             });
         }
         if let Some(depth) = spec.depth {
-            let written = Aspects {
+            let mut written = Aspects {
                 main: states().any(|state| state.depth_write),
                 stencil: states().any(|state| !state.stencil.is_read_only(None)),
             };
+            if spec.is_open
+                && let Some(desc) = self.graph.desc(depth)
+            {
+                written.main = desc.format.has_depth_aspect();
+                written.stencil = desc.format.has_stencil_aspect();
+            }
             let handle = if written.main || written.stencil {
                 Handle {
                     value: self

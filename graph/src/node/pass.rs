@@ -251,6 +251,12 @@ impl<'n> Pass<'n, '_, Render> {
         self.finish(Job::Draw(Draws::Recorded(function)));
     }
 
+    /// Finishes a pass that has no programs, and that the host draws in.
+    pub(crate) fn hand_to_host(mut self) {
+        self.spec.is_open = true;
+        self.finish(Job::Draw(Draws::Host));
+    }
+
     /// Finishes a pass whose one target is a new texture, and makes that an atlas: it is kept between frames, and grows
     /// to fit. `record` is called, with the viewport set, for each tile that the texture does not hold already. Other
     /// passes can only sample it.

@@ -69,6 +69,8 @@ pub(crate) struct PassSpec {
     pub colors: Vec<Handle>,
     pub depth: Option<Handle>,
     pub programs: Vec<Program>,
+    /// The host draws in it, and may use all that is bound, and write depth and stencil, in any way.
+    pub is_open: bool,
 }
 
 impl Bound {

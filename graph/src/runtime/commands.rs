@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use ronder_source::{Diagnostic, suggest};
 
+use super::host_pass::{HostCallback, HostPass};
 use super::store::{Store, undeclared};
 use crate::gpu::{BoundProgram, Builder, Context, Pipeline};
 use crate::misuse::api_error;
@@ -82,6 +83,16 @@ impl<'a, 'pass> Commands<'a, 'pass> {
         self.pick_program(self.programs.len() - 1, Variant::new())?;
         self.draw(0..3, 0..1);
         Ok(())
+    }
+
+    pub(crate) fn hand_to_host(&mut self, draw: &mut HostCallback) {
+        let host_pass = HostPass {
+            context: self.context,
+            store: self.store,
+            step: self.step,
+        };
+        draw(self.pass, &host_pass);
+        self.changed_pass_state = true;
     }
 
     /// The result of a task that the pass [reads](crate::node::Pass::reads).

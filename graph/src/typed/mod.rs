@@ -143,6 +143,19 @@ impl Graph {
         &self[self[step].node].span
     }
 
+    pub fn has_host_passes(&self) -> bool {
+        let is_host = |step: &Step| {
+            matches!(
+                step.work,
+                Work::Render {
+                    draws: Draws::Host,
+                    ..
+                }
+            )
+        };
+        self.steps.iter().any(is_host)
+    }
+
     pub fn step_name(&self, step: StepId) -> String {
         let node = &self[self[step].node].name;
         let label = &self[step].label;

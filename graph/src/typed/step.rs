@@ -1,6 +1,7 @@
 //! A step: what it reads and writes, and the work that it does.
 
 use std::any::TypeId;
+use std::sync::Arc;
 
 use super::{DrawId, LinkedProgram, NodeId, ProgressId, TaskId};
 use crate::formula::ParamId;
@@ -73,6 +74,8 @@ pub(crate) struct Step {
     pub condition: Option<ValueId>,
     /// The name under which renderers have the task in common.
     pub pool_name: Option<&'static str>,
+    /// What the host can ask for, if it draws.
+    pub offered: Vec<(Arc<str>, Handle)>,
     pub work: Work,
 }
 
@@ -91,6 +94,7 @@ impl Step {
             atlas: None,
             condition: None,
             pool_name: None,
+            offered: Vec::new(),
             work,
         }
     }
@@ -195,6 +199,8 @@ pub(crate) enum Draws {
     /// One triangle over the whole target, with the last program.
     Cover,
     Recorded(DrawId),
+    /// Whatever the host's callback does.
+    Host,
 }
 
 /// A colour target, or the depth and stencil target, which comes last.
