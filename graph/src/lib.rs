@@ -26,6 +26,7 @@ mod misuse;
 pub mod node;
 mod options;
 mod pass;
+pub mod pipeline;
 pub mod plan;
 mod profile;
 mod reload;

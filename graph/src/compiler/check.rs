@@ -10,6 +10,7 @@ use super::{Compiler, has_gaps, unexplained_gap};
 use crate::document::{self, Document};
 use crate::expand::FlatGraph;
 use crate::options::Options;
+use crate::pipeline::Pipeline;
 use crate::profile::Profile;
 use crate::resolve::{self, Pairing, Reach, Setting};
 use crate::shader;
@@ -25,10 +26,26 @@ impl Compiler {
     ///
     /// If it finds no error, wgpu raises no validation error on a device that meets the profile.
     pub fn check(&self, path: impl AsRef<Path>, options: &Options) -> Diagnostics {
-        let document = match Document::load(&self.files, path.as_ref()) {
-            Ok(document) => document,
-            Err(mistakes) => return mistakes,
-        };
+        match Document::load(&self.files, path.as_ref()) {
+            Ok(document) => self.check_document(document, options),
+            Err(mistakes) => mistakes,
+        }
+    }
+
+    /// The same for a pipeline as if it were saved at `path`.
+    pub fn check_pipeline(
+        &self,
+        pipeline: &Pipeline,
+        path: impl AsRef<Path>,
+        options: &Options,
+    ) -> Diagnostics {
+        match Document::of_text(path.as_ref(), pipeline.to_string()) {
+            Ok(document) => self.check_document(document, options),
+            Err(mistakes) => mistakes,
+        }
+    }
+
+    fn check_document(&self, document: Arc<Document>, options: &Options) -> Diagnostics {
         let mut report = Diagnostics::new();
         let mut checker = Checker {
             compiler: self,

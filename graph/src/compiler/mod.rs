@@ -9,6 +9,7 @@ use crate::catalog::{Catalog, Kind};
 use crate::document::{self, Document};
 use crate::expand::{self, FlatGraph};
 use crate::node::{Declared, NodeKind, RustKinds, Session, Usable};
+use crate::pipeline::Pipeline;
 use crate::resolve::{self, Reach};
 use crate::settings::Settings;
 use crate::signature::{FieldType, PortSpec, Signature};
@@ -152,7 +153,25 @@ impl Compiler {
 
     /// Compiles a pipeline file. The error holds every independent mistake in what the wanted outputs need.
     pub fn compile(&self, path: impl AsRef<Path>, options: &Options) -> Result<Plan, Diagnostics> {
-        let document = Document::load(&self.files, path.as_ref())?;
+        self.compile_document(Document::load(&self.files, path.as_ref())?, options)
+    }
+
+    /// Compiles a pipeline as if it were saved at `path`. Its own paths start from there, and errors quote its text.
+    pub fn compile_pipeline(
+        &self,
+        pipeline: &Pipeline,
+        path: impl AsRef<Path>,
+        options: &Options,
+    ) -> Result<Plan, Diagnostics> {
+        let document = Document::of_text(path.as_ref(), pipeline.to_string())?;
+        self.compile_document(document, options)
+    }
+
+    fn compile_document(
+        &self,
+        document: Arc<Document>,
+        options: &Options,
+    ) -> Result<Plan, Diagnostics> {
         let options = &*self.settings.apply(&document, options);
         let reach = if options.does(Optimization::Prune) {
             Reach::Needed

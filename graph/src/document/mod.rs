@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use ronder_source::ron::{self, Expr, Field, Fields};
-use ronder_source::{Code, Diagnostic, Diagnostics, Files, Span};
+use ronder_source::{Code, Diagnostic, Diagnostics, Files, SourceFile, Span};
 
 use crate::signature::{Fallback, FieldSpec, FieldType};
 
@@ -19,7 +19,16 @@ pub(crate) use comments::comment_above;
 pub(crate) use unused::unused_warnings;
 
 /// The newest version of the pipeline format.
-const VERSION: i64 = 1;
+pub(crate) const VERSION: i64 = 1;
+pub(crate) const SECTIONS: &[&str] = &[
+    "version",
+    "imports",
+    "inputs",
+    "params",
+    "constants",
+    "nodes",
+    "outputs",
+];
 
 pub(crate) struct Document {
     /// The word `Pipeline`.
@@ -50,18 +59,14 @@ impl Document {
         Result::clone(&files.cached(path, load).value)
     }
 
+    pub fn of_text(path: &Path, text: String) -> Result<Arc<Self>, Diagnostics> {
+        Self::read(&ron::parse(&SourceFile::new(path, text))?).map(Arc::new)
+    }
+
     fn read(root: &Expr) -> Result<Self, Diagnostics> {
         let mut report = Diagnostics::new();
-        let known = [
-            "version",
-            "imports",
-            "inputs",
-            "params",
-            "constants",
-            "nodes",
-            "outputs",
-        ];
-        let Some(top) = Fields::of_document(root, "Pipeline", VERSION, &known, &mut report) else {
+        let Some(top) = Fields::of_document(root, "Pipeline", VERSION, SECTIONS, &mut report)
+        else {
             return Err(report);
         };
         top.require_expr("nodes", &mut report);
