@@ -8,6 +8,9 @@ use ronder_source::{Cause, Code, Diagnostic};
 use super::growth::Growths;
 use super::uniforms::{UniformPool, UniformSlot};
 use crate::sync::lock;
+use crate::value::{HostMesh, StreamLayout};
+
+pub(super) type HostLayout = Vec<(&'static str, StreamLayout)>;
 
 pub(crate) struct Context {
     pub device: wgpu::Device,
@@ -16,6 +19,8 @@ pub(crate) struct Context {
     uniforms: UniformPool,
     samplers: Mutex<Vec<(wgpu::SamplerDescriptor<'static>, wgpu::Sampler)>>,
     zeros: Mutex<Option<wgpu::Buffer>>,
+    /// Those of the host's meshes. A program has a pipeline for each that it draws.
+    host_layouts: Mutex<Vec<HostLayout>>,
     created: AtomicU64,
 }
 
@@ -28,6 +33,7 @@ impl Context {
             uniforms: UniformPool::default(),
             samplers: Mutex::default(),
             zeros: Mutex::default(),
+            host_layouts: Mutex::default(),
             created: AtomicU64::new(0),
         }
     }
@@ -70,6 +76,27 @@ impl Context {
         let sampler = self.create().create_sampler(descriptor);
         samplers.push((descriptor.clone(), sampler.clone()));
         sampler
+    }
+
+    /// The same number for all meshes whose streams are laid out alike.
+    pub fn host_layout_of(&self, mesh: &HostMesh) -> u16 {
+        let own = || {
+            mesh.streams
+                .iter()
+                .map(|(name, stream)| (*name, stream.layout))
+        };
+        let mut layouts = lock(&self.host_layouts);
+        let known = layouts
+            .iter()
+            .position(|known| known.iter().copied().eq(own()));
+        if known.is_none() {
+            layouts.push(own().collect());
+        }
+        known.unwrap_or(layouts.len() - 1) as u16
+    }
+
+    pub(super) fn host_layout(&self, number: u16) -> HostLayout {
+        lock(&self.host_layouts)[usize::from(number)].clone()
     }
 
     /// A buffer of at least `bytes` zeros to copy from.

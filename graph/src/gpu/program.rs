@@ -9,7 +9,7 @@ use ronder_source::Diagnostic;
 use super::context::{Context, catch_errors};
 use crate::pass::{PipelineState, Variant};
 use crate::sync::lock;
-use crate::typed::LinkedProgram;
+use crate::typed::{LinkedProgram, VertexBuffer};
 
 /// By key. A program lives as long as a plan uses it.
 #[derive(Default)]
@@ -154,9 +154,9 @@ impl GpuProgram {
             )
         };
         let pipelines = lock(&self.pipelines);
-        let fitting = pipelines
-            .keys()
-            .filter(|built| built.topology == wanted.topology);
+        let fitting = pipelines.keys().filter(|built| {
+            built.topology == wanted.topology && built.host_layout == wanted.host_layout
+        });
         fitting.copied().min_by_key(difference)
     }
 
@@ -219,7 +219,8 @@ impl GpuProgram {
         fragment: Option<&wgpu::ShaderModule>,
     ) -> wgpu::RenderPipeline {
         let state = &linked.state;
-        let buffers = linked.vertices.iter().map(|buffer| {
+        let vertices = vertex_buffers(context, linked, variant);
+        let buffers = vertices.iter().map(|buffer| {
             Some(wgpu::VertexBufferLayout {
                 array_stride: buffer.stride,
                 step_mode: buffer.step,
@@ -282,6 +283,37 @@ impl GpuProgram {
                 cache: None,
             })
     }
+}
+
+/// For a mesh of the host's, the buffers of instances come first, and then one for each attribute of a vertex.
+fn vertex_buffers(
+    context: &Context,
+    linked: &LinkedProgram,
+    variant: Variant,
+) -> Vec<VertexBuffer> {
+    let mut buffers = linked.vertices.clone();
+    let Some(number) = variant.host_layout else {
+        return buffers;
+    };
+    let Some(own) = linked.vertices.iter().find(|own| !own.is_per_instance()) else {
+        return buffers;
+    };
+    buffers.retain(VertexBuffer::is_per_instance);
+    let streams = context.host_layout(number);
+    for (name, shader_location) in linked.vertex_attributes() {
+        if let Some((_, layout)) = streams.iter().find(|(known, _)| *known == name) {
+            buffers.push(VertexBuffer {
+                stride: layout.stride,
+                attributes: vec![wgpu::VertexAttribute {
+                    format: layout.format,
+                    offset: 0,
+                    shader_location,
+                }],
+                ..own.clone()
+            });
+        }
+    }
+    buffers
 }
 
 fn depth_stencil(

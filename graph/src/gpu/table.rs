@@ -144,6 +144,7 @@ impl GpuTable {
                     old.cells[column].clone()
                 }
                 Entry::Texture(pixels) => self.textures[&pixels.identity()].cell.clone(),
+                Entry::View(view) => Cell::View(view.clone()),
                 Entry::Sampler(descriptor) => Cell::Sampler(context.sampler(descriptor)),
                 Entry::Uniform(bytes) => {
                     let old = old.map(|old| &old.cells[column]);
@@ -256,7 +257,7 @@ fn check_row(
         (Entry::Texture(pixels), Column::Texture | Column::Texture3d) => {
             pixels.desc.depth.is_some() == (*column == Column::Texture3d)
         }
-        (Entry::Sampler(_), Column::Sampler) => true,
+        (Entry::View(_), Column::Texture) | (Entry::Sampler(_), Column::Sampler) => true,
         (Entry::Uniform(bytes), Column::Uniform(size)) => bytes.len() as u64 == *size,
         _ => false,
     };

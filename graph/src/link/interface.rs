@@ -114,6 +114,7 @@ impl Linker<'_> {
         for (buffer, layout) in &program.vertices {
             let mut offset = 0;
             let mut attributes = Vec::new();
+            let mut names = Vec::new();
             for &(name, format) in layout.attributes {
                 let takers = inputs.iter().filter(|input| input.name == name);
                 attributes.extend(takers.map(|input| wgpu::VertexAttribute {
@@ -121,6 +122,7 @@ impl Linker<'_> {
                     offset,
                     shader_location: input.index,
                 }));
+                names.resize(attributes.len(), name);
                 offset += format.size();
             }
             if !attributes.is_empty() {
@@ -130,6 +132,7 @@ impl Linker<'_> {
                     stride: offset,
                     step: layout.step,
                     attributes,
+                    names,
                 });
             }
         }

@@ -76,8 +76,8 @@ pub use crate::shader::{Shader, UniformValue};
 pub use crate::signature::{FieldSpec, FieldType, PortSpec, Signature};
 pub use crate::triggers::Changes;
 pub use crate::value::{
-    Atlas, Buffer, Column, Data, Entry, Export, Hook, Pixels, Port, Resource, StaleTile, Table,
-    Texture, TextureDesc, Tile,
+    Atlas, Buffer, Column, Data, Entry, Export, Hook, HostMesh, Pixels, Port, Resource, StaleTile,
+    Table, Texture, TextureDesc, Tile, VertexStream,
 };
 
 /// A kind of node that pipelines can name, once it is [registered](crate::Compiler::register).

@@ -190,6 +190,8 @@ pub struct Variant {
     pub(crate) front_face: FrontFace,
     pub(crate) topology: PrimitiveTopology,
     pub(crate) permutation: u32,
+    /// For a mesh of the host's, the number that the device's context has for the layout of its streams.
+    pub(crate) host_layout: Option<u16>,
 }
 
 impl Variant {

@@ -10,7 +10,7 @@ use crate::gpu::{BoundProgram, Builder, Context, Pipeline};
 use crate::misuse::api_error;
 use crate::pass::Variant;
 use crate::typed::{Access, Step};
-use crate::value::{Buffer, Data, Table, ValueId};
+use crate::value::{Buffer, Data, HostMesh, Table, ValueId};
 
 /// Records draws into a pass that the graph has opened, with the step's resources already bound.
 pub struct Commands<'a, 'pass> {
@@ -257,6 +257,61 @@ impl<'a, 'pass> Commands<'a, 'pass> {
         if let Some(pass) = self.begin_draw() {
             pass.draw_indexed(indices, base_vertex, instances);
         }
+    }
+
+    /// Draws a mesh from the host's own buffers, in place of the program's vertices and indices. It must have each
+    /// attribute that the shader takes for a vertex. Afterwards the program is as if it had just been picked.
+    pub fn draw_host_mesh(
+        &mut self,
+        mesh: &HostMesh,
+        instances: Range<u32>,
+    ) -> Result<(), Diagnostic> {
+        let Some((index, variant)) = self.program else {
+            return Err(api_error(
+                "a draw has no program",
+                "call `set_program` first",
+            ));
+        };
+        let linked = &self.step.programs()[index];
+        let mut slices = Vec::new();
+        for (vertices, bound) in linked.vertices.iter().zip(&self.bound_vertices) {
+            if vertices.is_per_instance() {
+                let buffer = self.store.resource(bound.buffer).linked_buffer();
+                slices.push(buffer.slice(bound.offset.min(buffer.size() - 4)..));
+            }
+        }
+        for (name, _) in linked.vertex_attributes() {
+            let Some(stream) = mesh.stream(name) else {
+                let message = format!("the host's mesh has no attribute `{name}`");
+                return Err(api_error(
+                    message,
+                    "give it each that the vertex shader takes",
+                ));
+            };
+            slices.push(stream.buffer.slice(stream.offset..));
+        }
+        let host_layout = Some(self.context.host_layout_of(mesh));
+        self.pick_program(
+            index,
+            Variant {
+                host_layout,
+                ..variant
+            },
+        )?;
+        if let Some(pass) = self.begin_draw() {
+            for (slice, slot) in slices.into_iter().zip(0..) {
+                pass.set_vertex_buffer(slot, slice);
+            }
+            match &mesh.indices {
+                Some(indices) => {
+                    pass.set_index_buffer(indices.buffer.slice(..), indices.format);
+                    pass.draw_indexed(indices.range.clone(), 0, instances);
+                }
+                None => pass.draw(0..mesh.vertex_count, instances),
+            }
+        }
+        self.program = None;
+        self.pick_program(index, variant)
     }
 
     /// Draws with the [`wgpu::util::DrawIndirectArgs`] at `offset` in an [indirect](crate::node::Pass::indirect) buffer.

@@ -45,6 +45,14 @@ pub(crate) struct VertexBuffer {
     pub stride: u64,
     pub step: wgpu::VertexStepMode,
     pub attributes: Vec<wgpu::VertexAttribute>,
+    /// For each attribute.
+    pub names: Vec<&'static str>,
+}
+
+impl VertexBuffer {
+    pub fn is_per_instance(&self) -> bool {
+        self.step == wgpu::VertexStepMode::Instance
+    }
 }
 
 /// One entry of a bind group. Its binding number is its place in the program's list.
@@ -93,6 +101,18 @@ impl LinkedProgram {
         self.stages
             .iter()
             .find(|stage| stage.entry_point().stage == kind)
+    }
+
+    /// The attributes that advance with each vertex, with their locations.
+    pub fn vertex_attributes(&self) -> impl Iterator<Item = (&'static str, u32)> {
+        let buffers = self
+            .vertices
+            .iter()
+            .filter(|buffer| !buffer.is_per_instance());
+        buffers.flat_map(|buffer| {
+            let locations = buffer.attributes.iter().map(|own| own.shader_location);
+            buffer.names.iter().copied().zip(locations)
+        })
     }
 
     /// The textures and buffers of the graph that it binds, in the order of its slots.

@@ -2,6 +2,7 @@
 
 mod atlas;
 mod handle;
+mod host_mesh;
 mod pixels;
 mod port;
 mod region;
@@ -12,6 +13,8 @@ pub use atlas::{Atlas, StaleTile, Tile};
 pub use handle::{Buffer, Data, Hook, Resource, Table, Texture};
 pub(crate) use handle::{Handle, ValueId};
 
+pub(crate) use host_mesh::StreamLayout;
+pub use host_mesh::{HostMesh, VertexStream};
 pub(crate) use pixels::Identity;
 pub use pixels::Pixels;
 pub(crate) use port::PortValue;

@@ -26,4 +26,6 @@ pub enum Entry {
     Sampler(wgpu::SamplerDescriptor<'static>),
     /// For a [`Column::Uniform`].
     Uniform(Vec<u8>),
+    /// A filterable 2D texture of the host's own, for a [`Column::Texture`].
+    View(wgpu::TextureView),
 }
