@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DMat3, DVec3};
 
 use crate::spatial::Aabb;
-use crate::{Material, Mesh};
+use crate::{Material, Mesh, Tags};
 
 /// Names an object of one [`Scene`](crate::Scene).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -44,6 +44,8 @@ pub struct Instance<'a> {
     pub facing: Option<Facing>,
     /// Present if it belongs to one level of detail.
     pub detail: Option<Detail>,
+    /// Those of its object and of each group that it is in.
+    pub tags: Tags,
 }
 
 impl Instance<'_> {

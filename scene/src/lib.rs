@@ -25,6 +25,7 @@ mod selector;
 mod sky;
 pub mod spatial;
 mod survey;
+mod tags;
 mod texture;
 pub mod volume;
 
@@ -48,4 +49,5 @@ pub use scene::{ClipPlane, Scene};
 pub use selector::Selector;
 pub use sky::Environment;
 pub use survey::Survey;
+pub use tags::Tags;
 pub use texture::{Image, TextureMap, Wrap};

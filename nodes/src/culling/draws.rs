@@ -8,7 +8,7 @@ use ronder_graph::wgpu::util::DrawIndexedIndirectArgs;
 
 use super::draw_buffers::for_each_run;
 use super::{Basis, Draw, DrawBuffers, DrawList, DrawState};
-use crate::scene::{INSTANCES, ScenePort, View};
+use crate::scene::{INSTANCES, ScenePort, Selection, View};
 
 /// Draws for the scene's camera.
 #[derive(Clone, Copy)]
@@ -33,6 +33,7 @@ pub(crate) struct Visible {
     pub(super) basis: Basis,
     /// The view that the portals were looked through with, if any were.
     pub(super) portal_view: Option<View>,
+    pub(super) selection: Selection,
     pub(super) tally: Tally,
 }
 
@@ -40,6 +41,7 @@ pub(crate) struct Visible {
 #[derive(Default)]
 pub(super) struct Tally {
     pub other_levels: usize,
+    pub other_tags: usize,
     pub behind_walls: usize,
     pub kept: usize,
     pub simplified: usize,

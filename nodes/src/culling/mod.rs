@@ -18,7 +18,7 @@ use ronder_graph::node::{Changes, FieldType, Node, NodeKind, Signature};
 use ronder_scene::Camera;
 use ronder_scene::spatial::ConvexVolume;
 
-use crate::scene::{ScenePort, View};
+use crate::scene::{ScenePort, Selection, View};
 use draws::Tally;
 use occlusion::Occlusion;
 
@@ -72,7 +72,8 @@ impl NodeKind for Cull {
              large objects, and only with 1,000 or more in view. Neither acts in a \
              multisampled view.",
         );
-        Lod::add_fields(signature).output::<Draws>("draws", "What is left to draw.")
+        Lod::add_fields(Selection::add_fields(signature))
+            .output::<Draws>("draws", "What is left to draw.")
     }
 
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
@@ -86,6 +87,7 @@ impl NodeKind for Cull {
         };
         let frustum = node.live::<bool>("frustum")?;
         let portals = node.live::<bool>("portals")?;
+        let selection = Selection::declare(node, scene.content)?;
         let lod = Lod::declare(node, scene)?;
         let can_multi_draw = can_multi_draw(node);
         let mut task = lod
@@ -94,6 +96,7 @@ impl NodeKind for Cull {
             .reads(scene.view)
             .reads(frustum)
             .reads(portals)
+            .reads(selection)
             .reads_host::<CullingCamera>(Changes::Rarely);
         let buffers = DrawBuffers::declare(&mut task, lod.meshes, can_multi_draw);
         let matrix = if occlusion != Occlusion::Off {
@@ -129,8 +132,12 @@ impl NodeKind for Cull {
             if tests.portals && !content.cells.is_empty() {
                 portal_view = Some(culling);
             }
-            let is_kept = visible.portal_view == portal_view && visible.basis.renew(&search);
+            let selection = context.data(selection)?;
+            let is_kept = visible.portal_view == portal_view
+                && visible.selection == *selection
+                && visible.basis.renew(&search);
             if !is_kept {
+                visible.selection = selection.clone();
                 visible.portal_view = portal_view;
                 visible.fill(&search, &culling, tests);
             }
@@ -174,6 +181,8 @@ impl Visible {
             |bounds| ((bounds.center() - culling.eye).abs() + bounds.half_size()).length(),
         );
         let in_view = found.len();
+        found.retain(|found| self.selection.takes(found.batch.tags));
+        let selected = found.len();
         if tests.portals
             && let Some(cells) = culling.visible_cells(&search.content.cells)
         {
@@ -181,7 +190,8 @@ impl Visible {
         }
         self.tally = Tally {
             other_levels,
-            behind_walls: in_view - found.len(),
+            other_tags: in_view - selected,
+            behind_walls: selected - found.len(),
             kept: found.len(),
             simplified: 0,
         };
@@ -210,12 +220,13 @@ impl Visible {
 
 impl Tally {
     /// Those that the node reports, for a scene of so many instances.
-    fn counts(&self, all: usize) -> [(&'static str, usize); 6] {
-        let in_view = self.other_levels + self.behind_walls + self.kept;
+    fn counts(&self, all: usize) -> [(&'static str, usize); 7] {
+        let in_view = self.other_levels + self.other_tags + self.behind_walls + self.kept;
         [
             ("instances", all),
             ("outside_view", all - in_view),
             ("other_levels", self.other_levels),
+            ("other_tags", self.other_tags),
             ("behind_walls", self.behind_walls),
             ("kept", self.kept),
             ("simplified", self.simplified),

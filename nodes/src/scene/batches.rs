@@ -1,13 +1,14 @@
 //! Batches: the instances that can be drawn together.
 
-use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 use std::sync::Arc;
 
 use glam::{DAffine3, DMat3};
 use ronder_graph::node::Variant;
 use ronder_graph::wgpu::{Face, FrontFace, PrimitiveTopology};
-use ronder_scene::{Alpha, Facing, Instance, Material, Mesh, Topology};
+use ronder_scene::{Alpha, Facing, Instance, Material, Mesh, Tags, Topology};
 use slab::Slab;
 
 use super::mesh_heap::{Meshes, Placement};
@@ -43,6 +44,7 @@ pub(crate) struct Batch {
     /// A mirrored instance has its front faces wound clockwise.
     pub is_mirrored: bool,
     pub facing: Option<Facing>,
+    pub tags: Tags,
     pub is_transparent: bool,
     pub casts_shadows: bool,
     instances: usize,
@@ -55,6 +57,7 @@ pub(super) struct BatchKey {
     material: usize,
     is_mirrored: bool,
     facing: Option<Facing>,
+    tags: Tags,
 }
 
 /// The batches of a scene, with the meshes and the materials that they use.
@@ -66,6 +69,8 @@ pub(crate) struct Batches {
     pub poses_on_cpu: bool,
     pub materials: Slots<Material>,
     by_key: HashMap<BatchKey, usize>,
+    /// How many batches have each set of tags.
+    tag_users: HashMap<Tags, usize>,
     /// Those that have been made, changed or emptied since they were last settled.
     unsettled: Vec<usize>,
 }
@@ -79,12 +84,18 @@ impl Default for Batches {
             poses_on_cpu: false,
             materials: Slots::new(Material::default()),
             by_key: HashMap::new(),
+            tag_users: HashMap::new(),
             unsettled: Vec::new(),
         }
     }
 }
 
 impl Batches {
+    /// Each that any instance has.
+    pub fn tag_names(&self) -> BTreeSet<&'static str> {
+        self.tag_users.keys().flat_map(|tags| tags.iter()).collect()
+    }
+
     /// Whether an instance belongs in a batch.
     pub(super) fn suits(&self, batch: usize, instance: &Instance) -> bool {
         let batch = &self.all[batch];
@@ -92,6 +103,7 @@ impl Batches {
             && Arc::ptr_eq(&self.materials.list[batch.material], instance.material)
             && batch.is_mirrored == is_mirrored(instance)
             && batch.facing == instance.facing
+            && batch.tags == instance.tags
     }
 
     /// Takes an instance out of a batch, and returns what that was.
@@ -100,6 +112,12 @@ impl Batches {
         batch.instances -= 1;
         if batch.instances == 0 {
             self.unsettled.push(index);
+            if let Entry::Occupied(mut users) = self.tag_users.entry(batch.tags) {
+                *users.get_mut() -= 1;
+                if *users.get() == 0 {
+                    users.remove();
+                }
+            }
         }
         self.meshes.slots.release(batch.mesh_number);
         if let Some(pose) = batch.pose {
@@ -131,6 +149,7 @@ impl Batches {
                 .claim(instance.material, left.map(|left| left.material)),
             is_mirrored: is_mirrored(instance),
             facing: instance.facing,
+            tags: instance.tags,
         };
         let index = match self.by_key.get(&key) {
             Some(&known) if self.all[known].instances > 0 => known,
@@ -141,6 +160,7 @@ impl Batches {
                 }
                 let index = self.all.insert(self.new_batch(key));
                 self.by_key.insert(key, index);
+                *self.tag_users.entry(key.tags).or_default() += 1;
                 self.unsettled.push(index);
                 index
             }
@@ -190,6 +210,7 @@ impl Batches {
             is_double_sided: material.double_sided,
             is_mirrored: key.is_mirrored,
             facing: key.facing,
+            tags: key.tags,
             is_transparent: material.alpha == Alpha::Blend || material.transmission > 0.0,
             casts_shadows: materials::casts_shadows(material, mesh),
             instances: 0,
@@ -214,6 +235,7 @@ impl Batch {
             material: self.material,
             is_mirrored: self.is_mirrored,
             facing: self.facing,
+            tags: self.tags,
         }
     }
 

@@ -18,6 +18,7 @@ mod placed;
 mod pose_layout;
 mod pose_pass;
 mod poses;
+mod selection;
 mod slots;
 mod source;
 mod view;
@@ -41,6 +42,7 @@ pub(crate) use placed::{InstanceId, Placed};
 pub(crate) use pose_layout::{PAGE_SIZE, Page, row_count, write_rows};
 pub(crate) use pose_pass::POSE_SHADER;
 pub(crate) use poses::PoseInputs;
+pub(crate) use selection::Selection;
 pub(crate) use source::Source;
 pub(crate) use view::{View, declare_view, eye_from_center};
 

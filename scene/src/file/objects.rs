@@ -11,7 +11,7 @@ use ronder_source::{Code, Diagnostic, Diagnostics, Files, suggest};
 use super::values::{Length, number_in, read_sides, whole_number_or};
 use super::{materials, modeled, modifiers, transform};
 use crate::import::{Playing, Selection};
-use crate::{Facing, Material, Mesh, Model, Object, Selector, Shape};
+use crate::{Facing, Material, Mesh, Model, Object, Selector, Shape, Tags};
 
 const GROUP_DEPTH_LIMIT: usize = 128;
 const KINDS: [&str; 12] = [
@@ -95,7 +95,7 @@ impl<'a> Reader<'a> {
     }
 
     fn object(&mut self, expr: &'a Expr, other_fields: &[&str]) -> Option<(Object, usize)> {
-        let mut known = vec!["shape", "material", "time", "speed"];
+        let mut known = vec!["shape", "material", "tags", "time", "speed"];
         known.extend(transform::FIELDS);
         known.extend(modifiers::fields());
         known.extend(other_fields);
@@ -122,6 +122,9 @@ impl<'a> Reader<'a> {
         object.material = material;
         if motion.end().is_some() {
             object.motion = Some(Arc::new(motion));
+        }
+        if let Some(tags) = fields.expr("tags") {
+            object.tags = self.report.keep(read_tags(tags)).unwrap_or_default();
         }
         self.read_clock(&fields, &mut object);
         Some((object, depth))
@@ -293,6 +296,15 @@ impl<'a> Reader<'a> {
             .at(&mention.span)
             .with_help("remove one of these uses"))
     }
+}
+
+fn read_tags(list: &Expr) -> Result<Tags, Diagnostic> {
+    let help = "write a list of strings, as in `tags: [\"grass\"]`";
+    let mut names = Vec::new();
+    for item in list.list().map_err(|error| error.with_help(help))? {
+        names.push(item.text()?);
+    }
+    Ok(Tags::new(names))
 }
 
 /// `larger` is the size on screen at which the level before takes over.

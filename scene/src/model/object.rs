@@ -7,7 +7,7 @@ use glam::DAffine3;
 use super::{Levels, Model};
 use crate::animation::Motion;
 use crate::spatial::Aabb;
-use crate::{Camera, Detail, Instance, Light, Material, ObjectId};
+use crate::{Camera, Detail, Instance, Light, Material, ObjectId, Tags};
 
 /// A model in a place.
 #[derive(Clone, Debug)]
@@ -23,6 +23,8 @@ pub struct Object {
     pub time: f64,
     /// The seconds that its animation plays in one of the scene's. Zero holds it, and less plays it backwards.
     pub speed: f64,
+    /// What pipelines can pick it by. Each object in its model has them too.
+    pub tags: Tags,
     pub(crate) motion: Option<Arc<Motion>>,
 }
 
@@ -33,6 +35,7 @@ struct Inherited<'a> {
     transform: DAffine3,
     material: Option<&'a Arc<Material>>,
     detail: Option<Detail>,
+    tags: Tags,
 }
 
 impl Object {
@@ -44,6 +47,7 @@ impl Object {
             material: None,
             time: 0.0,
             speed: 1.0,
+            tags: Tags::default(),
             motion: None,
         }
     }
@@ -61,6 +65,14 @@ impl Object {
     pub fn material(self, material: impl Into<Arc<Material>>) -> Self {
         Self {
             material: Some(material.into()),
+            ..self
+        }
+    }
+
+    /// Sets the tags.
+    pub fn tags<T: Into<String>>(self, names: impl IntoIterator<Item = T>) -> Self {
+        Self {
+            tags: Tags::new(names),
             ..self
         }
     }
@@ -99,7 +111,9 @@ impl Object {
 
     fn hands_down_the_same(&self, other: &Self) -> bool {
         let material = |object: &Self| object.material.as_ref().map(Arc::as_ptr);
-        self.transform == other.transform && material(self) == material(other)
+        self.transform == other.transform
+            && material(self) == material(other)
+            && self.tags == other.tags
     }
 
     /// Whether each of its children stands for the same instances as that of `other`, with the same things handed down.
@@ -138,6 +152,7 @@ impl Object {
             transform: DAffine3::IDENTITY,
             material: None,
             detail: None,
+            tags: Tags::default(),
         };
         self.descend(top, 0, before, visit);
     }
@@ -156,6 +171,7 @@ impl Object {
         let here = Inherited {
             transform: above.transform * self.transform,
             material: above.material.or(self.material.as_ref()),
+            tags: above.tags.union(self.tags),
             ..above
         };
         let Inherited {
@@ -163,6 +179,7 @@ impl Object {
             transform,
             material,
             detail,
+            tags,
         } = here;
         let facing = self.model.facing;
         for part in &self.model.parts {
@@ -175,6 +192,7 @@ impl Object {
                     transform: transform * part.transform,
                     facing,
                     detail,
+                    tags,
                 },
             );
             place += 1;
