@@ -1,10 +1,11 @@
 //! Cameras.
 
 use glam::{DAffine3, DMat3, DVec2, DVec3};
+use ronder_source::{Code, Diagnostic};
 
 use crate::spatial::Aabb;
 
-/// Where a scene is seen from. Near and far planes follow from the scene's size.
+/// Where a scene is seen from.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Camera {
@@ -16,6 +17,10 @@ pub struct Camera {
     pub up: DVec3,
     /// How space maps to the picture.
     pub projection: Projection,
+    /// The distance ahead at which the picture starts. `None` lets it follow from the scene's size.
+    pub near: Option<f64>,
+    /// The distance ahead at which it ends. With `None`, it has all of the scene.
+    pub far: Option<f64>,
 }
 
 /// How a camera maps space to the picture. The picture's width follows from its shape.
@@ -85,12 +90,40 @@ impl Camera {
             projection: Projection::Perspective {
                 fov_y: Self::DEFAULT_FOV,
             },
+            near: None,
+            far: None,
         }
     }
 
     /// Sets the projection.
     pub fn projection(self, projection: Projection) -> Self {
         Self { projection, ..self }
+    }
+
+    /// Sets the near and the far plane.
+    pub fn range(self, near: f64, far: f64) -> Self {
+        Self {
+            near: Some(near),
+            far: Some(far),
+            ..self
+        }
+    }
+
+    /// Fails unless `near` is above zero, and `far` beyond it. With parallel rays, `near` may be zero.
+    #[doc(hidden)]
+    pub fn check_range(&self) -> Result<(), Diagnostic> {
+        let is_parallel = { self.projection }.height_mut().is_some();
+        let is_near_sound =
+            |near: f64| near.is_finite() && (near > 0.0 || is_parallel && near == 0.0);
+        let is_far_sound = |far: f64| far > self.near.unwrap_or(0.0);
+        if self.near.is_none_or(is_near_sound) && self.far.is_none_or(is_far_sound) {
+            return Ok(());
+        }
+        Err(Diagnostic::error(
+            Code::OutOfRange,
+            "the camera's `near` and `far` leave nothing to see",
+        )
+        .with_help("make `near` above zero and `far` larger than it, or leave them out"))
     }
 
     /// A camera that sees all of `bounds` from +Z, a little to the right and from above. `aspect` is width over height.
@@ -133,14 +166,17 @@ impl Camera {
     pub(crate) fn transformed(self, transform: &DAffine3) -> Self {
         let up = transform.transform_vector3(self.up);
         let mut projection = self.projection;
+        let scale = up.length() / self.up.length();
         if let Some(height) = projection.height_mut() {
-            *height *= up.length() / self.up.length();
+            *height *= scale;
         }
         Self {
             eye: transform.transform_point3(self.eye),
             target: transform.transform_point3(self.target),
             up,
             projection,
+            near: self.near.map(|near| near * scale),
+            far: self.far.map(|far| far * scale),
         }
     }
 }

@@ -22,6 +22,10 @@ pub struct Lens {
     pub slope: DVec2,
     /// How far the rectangle's middle moves right and up with each unit of distance.
     pub lean: DVec2,
+    /// The distance ahead at which the picture starts, if the camera gives one.
+    pub near: Option<f64>,
+    /// The distance ahead at which it ends, if the camera gives one.
+    pub far: Option<f64>,
 }
 
 impl Lens {
@@ -34,6 +38,8 @@ impl Lens {
             eye: camera.eye,
             orientation: camera.orientation(),
             focus: camera.eye.distance(camera.target),
+            near: camera.near,
+            far: camera.far.filter(|far| far.is_finite()),
             ..Self::default()
         };
         let drawn_from = |back: DVec3, up: DVec3, lean: DVec2, height: f64| {
@@ -48,7 +54,11 @@ impl Lens {
                 .max(0.0)
                 + 1.5 * scene.radius();
             let eye = camera.target + orientation * (-lean).extend(1.0) * focus;
+            // The planes stay as far from the target as they were.
+            let moved = |distance: f64| (distance + focus - plain.focus).max(0.0);
             Self {
+                near: plain.near.map(moved),
+                far: plain.far.map(moved),
                 eye,
                 orientation,
                 focus,

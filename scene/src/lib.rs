@@ -32,6 +32,8 @@ pub mod volume;
 pub use animation::{Clip, Joint};
 pub use camera::{Camera, Projection};
 pub use export::MeshFormat;
+#[doc(hidden)]
+pub use file::KeyedCamera;
 pub use geometry::{Adjacency, Cluster, Mesh, MeshData, Shape, Simplified, Topology};
 #[doc(hidden)]
 pub use geometry::{Deformation, Deformer, MorphTarget};

@@ -35,14 +35,18 @@ impl Scene {
         let mut bounds = Aabb::EMPTY;
         self.for_each_instance(|instance| bounds = bounds.union(instance.conservative_bounds()));
         let lens = Lens::new(camera, aspect, bounds);
-        let origin = lens.point_at(uv, 0.0);
+        let start = lens.point_at(uv, 0.0);
+        let origin = lens.point_at(uv, lens.near.unwrap_or(0.0));
         let ray = Ray {
             origin,
-            direction: (lens.point_at(uv, lens.focus) - origin).normalize(),
+            direction: (lens.point_at(uv, lens.focus) - start).normalize(),
         };
+        let length = lens
+            .far
+            .map_or(f64::INFINITY, |far| lens.point_at(uv, far).distance(origin));
         let mut nearest: Option<Hit> = None;
         self.for_each_instance(|instance| {
-            let reach = nearest.map_or(f64::INFINITY, |hit| hit.distance);
+            let reach = nearest.map_or(length, |hit| hit.distance);
             if !instance.is_finest() || !ray.meets(instance.conservative_bounds(), reach) {
                 return;
             }
@@ -55,7 +59,11 @@ impl Scene {
                 nearest = Some(hit);
             }
         });
-        nearest
+        let hit = nearest?;
+        Some(Hit {
+            distance: hit.distance + origin.distance(start),
+            ..hit
+        })
     }
 
     fn hit_instance(&self, instance: &Instance, ray: Ray, mut reach: f64) -> Option<Hit> {

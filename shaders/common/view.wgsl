@@ -18,6 +18,8 @@ struct View {
     scene_radius: f32,
     // Through the middle of the picture. It differs from `forward` in an oblique or off-axis view.
     middle_ray: vec3f,
+    // The camera's own `far`, or 0 if it gives none.
+    far: f32,
 }
 
 var<uniform> view: View;

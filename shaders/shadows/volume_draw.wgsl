@@ -31,7 +31,7 @@ struct Unclipped {
     @location(0) depth: vec2f,
 }
 
-// An orthographic camera has a far plane, which would cut the volumes open. Not every device can clamp depth instead.
+// A far plane would cut the volumes open. Not every device can clamp depth instead.
 @vertex
 fn place_unclipped(@builtin(vertex_index) index: u32) -> Unclipped {
     let clip = face_vertex(index);

@@ -27,7 +27,9 @@ var radiance: texture_storage_2d<rgba16float, write>;
 fn camera_ray(pixel: vec2f) -> Ray {
     let on_near_plane = position_at(pixel / vec2f(textureDimensions(radiance)), 1.0);
     let direction = -direction_to_eye(on_near_plane);
-    return Ray(eye + on_near_plane, direction, FAR, IS_ONE_SIDED, 0.0, false);
+    let to_far_plane = (view.far - view.near) / dot(direction, view.forward);
+    let reach = select(FAR, to_far_plane, view.far > 0.0);
+    return Ray(eye + on_near_plane, direction, reach, IS_ONE_SIDED, 0.0, false);
 }
 
 struct Found {

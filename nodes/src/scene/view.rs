@@ -1,4 +1,4 @@
-//! The camera as matrices, with near and far planes that follow from the scene's own size.
+//! The camera as matrices, with near and far planes that follow from the scene's own size unless it gives them.
 
 use glam::dcamera::rh::proj::directx;
 use glam::{DAffine3, DMat3, DMat4, DVec2, DVec3, Mat4, UVec2, Vec2, Vec3, Vec4};
@@ -35,7 +35,7 @@ pub(crate) struct View {
     /// The pixels by which all is drawn to the right and up. Only the matrices know of it.
     pub jitter: DVec2,
     pub clip: [Option<ClipPlane>; ClipPlane::LIMIT],
-    /// Only parallel rays end.
+    /// It counts only if the view [ends](Self::ends).
     far: f64,
     scene_radius: f64,
     /// The scene is only a camera, for passes that draw things of their own.
@@ -63,7 +63,8 @@ struct Uniform {
     size: Vec2,
     focus: f32,
     scene_radius: f32,
-    middle_ray: Vec4,
+    middle_ray: Vec3,
+    far: f32,
 }
 
 pub(super) fn declare(
@@ -92,6 +93,7 @@ pub(super) fn declare(
                 Camera::fitted(whole, size.x / size.y)
             }
         };
+        camera.check_range()?;
         let mut view = View::of_size(size);
         view.has_no_objects =
             context.data(content)?.instances.is_empty() && scene.bounds().is_empty();
@@ -169,13 +171,23 @@ impl View {
                 .min(0.1 * lens.focus)
                 .max(nearest / 2.0)
         };
+        let near = match (lens.near, lens.far) {
+            (Some(given), _) => given,
+            (None, Some(far)) => near.min(far / 2.0),
+            (None, None) => near,
+        };
         Self {
             lens,
             near,
-            far: farthest + 0.1 * radius,
+            far: lens.far.unwrap_or(farthest.max(near) + 0.1 * radius),
             scene_radius: radius,
             ..*self
         }
+    }
+
+    /// Whether it has a far plane.
+    pub fn ends(&self) -> bool {
+        self.is_parallel() || self.lens.far.is_some()
     }
 
     pub fn is_clipped(&self) -> bool {
@@ -319,14 +331,14 @@ impl View {
     /// From positions relative to the eye.
     fn clip_from_relative(&self) -> DMat4 {
         let half = self.half_size;
+        let fov_y = 2.0 * self.slope.y.atan();
+        let aspect = self.slope.x / self.slope.y;
         let projection = if self.is_parallel() {
             directx::orthographic(-half.x, half.x, -half.y, half.y, self.far, self.near)
+        } else if self.ends() {
+            directx::perspective(fov_y, aspect, self.far, self.near)
         } else {
-            directx::perspective_infinite_reverse(
-                2.0 * self.slope.y.atan(),
-                self.slope.x / self.slope.y,
-                self.near,
-            )
+            directx::perspective_infinite_reverse(fov_y, aspect, self.near)
         };
         let straighten = DMat3::from_cols(DVec3::X, DVec3::Y, self.lean.extend(1.0));
         DMat4::from_translation((2.0 * self.jitter / self.size).extend(0.0))
@@ -346,7 +358,8 @@ impl View {
             size: self.size.as_vec2(),
             focus: self.focus as f32,
             scene_radius: self.scene_radius as f32,
-            middle_ray: self.middle_ray().as_vec3().extend(0.0),
+            middle_ray: self.middle_ray().as_vec3(),
+            far: self.lens.far.map_or(0.0, |far| far as f32),
         }
     }
 }

@@ -167,6 +167,8 @@ fn with_projection(view: View, name: &str, height: f64, bounds: Aabb) -> View {
     let mut camera =
         Camera::new(target - view.forward() * view.focus, target).projection(projection);
     camera.up = view.orientation.y_axis;
+    camera.near = view.lens.near.filter(|&near| near > 0.0);
+    camera.far = view.lens.far;
     view.with_camera(&camera, bounds)
 }
 

@@ -53,11 +53,17 @@ impl Drawing {
             1e-6 * bounds.radius()
         };
         let ahead = ClipPlane {
-            point: lens.eye + lens.forward() * near,
+            point: lens.eye + lens.forward() * lens.near.unwrap_or(near),
             normal: lens.forward(),
         };
         let mut planes = scene.clip_planes().to_vec();
         planes.push(ahead);
+        if let Some(far) = lens.far {
+            planes.push(ClipPlane {
+                point: lens.eye + lens.forward() * far,
+                normal: -lens.forward(),
+            });
+        }
         let mut volume = sides_of(lens);
         for plane in &planes {
             volume = volume.cut(plane.normal, plane.point);

@@ -1,7 +1,7 @@
 //! `camera`.
 
 use glam::DVec2;
-use ronder_source::ron::{Expr, Fields};
+use ronder_source::ron::{Expr, Fields, FromRon};
 use ronder_source::{Code, Diagnostic, Diagnostics};
 
 use super::transform;
@@ -10,7 +10,11 @@ use crate::animation::CameraMotion;
 use crate::{Camera, Projection};
 
 pub(super) fn read(expr: &Expr, report: &mut Diagnostics) -> (Camera, CameraMotion) {
-    let fields = Fields::new(expr, &["eye", "target", "up", "projection"], report);
+    let fields = Fields::new(
+        expr,
+        &["eye", "target", "up", "projection", "near", "far"],
+        report,
+    );
     let mut place = |name, default| {
         transform::animated(
             fields.require_expr(name, report),
@@ -40,7 +44,47 @@ pub(super) fn read(expr: &Expr, report: &mut Diagnostics) -> (Camera, CameraMoti
     {
         camera.projection = projection;
     }
+    camera.near = fields.get("near", report);
+    camera.far = fields.get("far", report);
+    let place = fields.expr("far").or(fields.expr("near")).unwrap_or(expr);
+    report.keep(camera.check_range().map_err(|error| error.at(&place.span)));
     (camera, motion)
+}
+
+/// A camera as a scene file has it, whose `eye` and `target` may have keyframes.
+#[derive(Clone, Debug)]
+pub struct KeyedCamera(Camera, CameraMotion);
+
+impl KeyedCamera {
+    /// Whether it has keyframes.
+    pub fn moves(&self) -> bool {
+        self.1.end().is_some()
+    }
+
+    /// As it is at a time in seconds.
+    pub fn at(&self, time: f64) -> Camera {
+        let mut camera = self.0;
+        self.1.apply(&mut camera, time);
+        camera
+    }
+}
+
+/// Two that move count as different.
+impl PartialEq for KeyedCamera {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0 && !self.moves() && !other.moves()
+    }
+}
+
+impl FromRon for KeyedCamera {
+    fn from_ron(expr: &Expr) -> Result<Self, Diagnostic> {
+        let mut report = Diagnostics::new();
+        let (camera, motion) = read(expr, &mut report);
+        match report.into_iter().next() {
+            Some(mistake) => Err(mistake),
+            None => Ok(Self(camera, motion)),
+        }
+    }
 }
 
 fn read_projection(expr: &Expr, report: &mut Diagnostics) -> Option<Projection> {

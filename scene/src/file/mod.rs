@@ -23,6 +23,7 @@ use ronder_source::ron::{self, Expr, Fields};
 use ronder_source::{Diagnostics, Files};
 
 use crate::{Model, Scene};
+pub use camera::KeyedCamera;
 use values::Color;
 
 /// The newest version of the scene format.

@@ -137,9 +137,15 @@ fn splits(view: &View, bounds: Aabb, settings: Settings) -> (Vec<f64>, bool) {
         farthest = farthest.max(corner.distance(view.eye));
     }
     let whole = step_up(1.01 * farthest);
+    // The last cascade fades out, which must not show before a far plane.
+    let seen = match view.lens.far {
+        Some(far) if !settings.is_shared => far / (1.0 - FADE),
+        _ => whole,
+    };
     let far = settings
         .distance
         .map_or(whole, |distance| distance.min(whole))
+        .min(seen)
         .max(2.0 * view.near);
     // Each cascade reaches 2.5 to 6 times as far as the last: more where the camera's subject is small beside the
     // scene.

@@ -46,7 +46,8 @@ pub(super) struct CastersOnGpu {
 #[derive(Default)]
 pub(super) struct Plan {
     pub lights: Vec<LightPlan>,
-    pub is_parallel: bool,
+    is_parallel: bool,
+    pub has_far_plane: bool,
     /// More than any light needs to cross the scene.
     far: f64,
     casters: Vec<Caster>,
@@ -138,6 +139,7 @@ pub(super) fn declare(
         };
         *plan = Plan {
             is_parallel: view.is_parallel(),
+            has_far_plane: view.ends(),
             ..Plan::default()
         };
         for (slot, light) in context.data(lights)?.shadowed() {

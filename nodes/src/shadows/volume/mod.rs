@@ -246,7 +246,7 @@ fn declare_mask(node: &mut Node, faces: Faces, depth: Texture) -> Result<Texture
                 for draw in &light.draws {
                     let program = match draw.method {
                         Method::DepthPass => "pass",
-                        Method::DepthFail if plan.is_parallel => "fail_clamped",
+                        Method::DepthFail if plan.has_far_plane => "fail_clamped",
                         Method::DepthFail => "fail",
                     };
                     commands.set_program(program, Variant::new())?;
