@@ -27,6 +27,13 @@ impl Node<'_> {
         }
     }
 
+    /// Whether a field is written or has a default. It does not look at the value, which can so stay [live](Self::live).
+    pub fn has_value(&self, field: &str) -> bool {
+        let has_value = self.flat.argument(field).is_some();
+        self.depend_on(has_value);
+        has_value
+    }
+
     /// A field's value for [`Pass::param`](super::Pass::param). Unlike with [`get`](Self::get), the node cannot look at
     /// it, so a parameter behind it can be [set](crate::Renderer::set_param) with no new plan.
     pub fn uniform(&self, field: &str) -> Result<UniformValue, Diagnostic> {

@@ -1,10 +1,10 @@
 //! `View`, `EyeView`, `FaceView` and `MirrorView`.
 
 use glam::{DMat3, DVec2, DVec3, UVec2};
-use ronder_graph::node::{FieldType, Node, NodeKind, Signature, TaskContext};
+use ronder_graph::node::{Changes, FieldType, Node, NodeKind, Signature, TaskContext};
 use ronder_graph::{Code, Diagnostic, Diagnostics};
 use ronder_scene::spatial::Aabb;
-use ronder_scene::{Camera, ClipPlane, Projection};
+use ronder_scene::{Camera, ClipPlane, KeyedCamera, Projection};
 
 use super::{derive, set_scene_outputs, signature};
 use crate::fields::Normal;
@@ -31,8 +31,13 @@ impl NodeKind for ViewNode {
         ];
         signature(
             "View",
-            "Sets the size, the samples or the projection with which later nodes draw a \
+            "Sets the camera, the size, the samples or the projection with which later nodes draw a \
              scene.",
+        )
+        .optional_field(
+            "camera",
+            FieldType::Custom("(eye, target, up, projection, near, far)".into()),
+            "A camera of its own, written as in a scene file. The viewer does not move it.",
         )
         .optional_field(
             "size",
@@ -62,7 +67,10 @@ impl NodeKind for ViewNode {
     }
 
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
-        let scene = node.input::<ScenePort>("scene")?;
+        let mut scene = node.input::<ScenePort>("scene")?;
+        if node.has_value("camera") {
+            scene = with_own_camera(node, scene)?;
+        }
         let size = node.optional_size("size")?;
         let has_jitter = node.get::<bool>("jitter")?;
         let projection = node.choice("projection")?;
@@ -105,6 +113,21 @@ impl NodeKind for ViewNode {
         }
         set_scene_outputs(node, derived)
     }
+}
+
+fn with_own_camera(node: &mut Node, scene: ScenePort) -> Result<ScenePort, Diagnostic> {
+    let camera = node.live::<Option<KeyedCamera>>("camera")?;
+    let task = node
+        .task("camera")
+        .reads(camera)
+        .reads_time(Changes::Rarely);
+    Ok(derive(task, scene, move |view, bounds, context| {
+        let Some(camera) = context.data(camera)? else {
+            return Ok(view);
+        };
+        let time = if camera.moves() { context.time()? } else { 0.0 };
+        Ok(view.with_camera(&camera.at(time), bounds))
+    }))
 }
 
 /// In pixels, from a rank-1 lattice, which puts one sample in each row and each column of the pixel.
