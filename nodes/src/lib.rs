@@ -38,6 +38,7 @@ pub fn compiler() -> Compiler {
         .register(views::EyeView)
         .register(views::FaceView)
         .register(views::MirrorView)
+        .register(views::MaterialNode)
         .register(views::Motion)
         .register(culling::Cull)
         .register(geometry::DepthPrepass)

@@ -5,6 +5,9 @@ const GROUP_SIZE = 64u;
 // The widest rectangle of texels that one test reads. Wider is tighter, and slower.
 const WINDOW = 8u;
 
+// An instance has the three rows of its transform, and may have more.
+override rows_each = 3u;
+
 struct Params {
     width: u32,
     height: u32,
@@ -23,6 +26,8 @@ struct Candidate {
     first_index: u32,
     base_vertex: i32,
     is_counted: u32,
+    // How far a `Material` may move its vertices.
+    reach: f32,
 }
 
 struct Arguments {
@@ -48,18 +53,35 @@ var<uniform> clip_from_world: mat4x4f;
 var<uniform> work: Work;
 var hi_z: texture_2d<u32>;
 var<storage> candidates: array<Candidate>;
-var<storage> instances: array<mat3x4f>;
-var<storage, read_write> survivors: array<mat3x4f>;
+var<storage> instances: array<vec4u>;
+var<storage, read_write> survivors: array<vec4u>;
 var<storage, read_write> verdicts: Verdicts;
 
 var<workgroup> survives: array<u32, GROUP_SIZE>;
 
-fn is_hidden(candidate: Candidate, transform: mat3x4f) -> bool {
+// Maps a cube from −1 to 1 to a box around the instance. With a reach, that box lies along the scene's axes.
+fn box_of(candidate: Candidate, first_row: u32) -> mat3x4f {
+    let center = vec4f((candidate.low + candidate.high) / 2.0, 1.0);
+    let half_size = (candidate.high - candidate.low) / 2.0;
+    var rows: array<vec4f, 3>;
+    for (var axis = 0u; axis < 3u; axis++) {
+        let row = bitcast<vec4f>(instances[first_row + axis]);
+        var sides = row.xyz * half_size;
+        if candidate.reach > 0.0 {
+            let extent = dot(abs(sides), vec3f(1.0)) + candidate.reach;
+            sides = select(vec3f(0.0), vec3f(extent), vec3u(0u, 1u, 2u) == vec3u(axis));
+        }
+        rows[axis] = vec4f(sides, dot(row, center));
+    }
+    return mat3x4f(rows[0], rows[1], rows[2]);
+}
+
+fn is_hidden(transform: mat3x4f) -> bool {
     var low = vec3f(1e30);
     var high = vec3f(-1e30);
     for (var corner = 0u; corner < 8u; corner++) {
         let is_high = (vec3u(corner) & vec3u(1u, 2u, 4u)) != vec3u(0u);
-        let local = select(candidate.low, candidate.high, is_high);
+        let local = select(vec3f(-1.0), vec3f(1.0), is_high);
         let clip = clip_from_world * vec4f(vec4f(local, 1.0) * transform, 1.0);
         if clip.w <= 0.0 || clip.z >= clip.w {
             return false;
@@ -99,8 +121,8 @@ fn test(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) ow
     }
     let candidate = candidates[index];
     let is_used = own < candidate.instance_count;
-    let transform = instances[candidate.first_instance + min(own, candidate.instance_count - 1u)];
-    survives[own] = u32(is_used && !is_hidden(candidate, transform));
+    let first_row = rows_each * (candidate.first_instance + min(own, candidate.instance_count - 1u));
+    survives[own] = u32(is_used && !is_hidden(box_of(candidate, first_row)));
     workgroupBarrier();
     if !is_used {
         return;
@@ -111,7 +133,10 @@ fn test(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) ow
         before += survives[other];
     }
     if survives[own] != 0u {
-        survivors[candidate.first_instance + before] = transform;
+        let place = rows_each * (candidate.first_instance + before);
+        for (var row = 0u; row < rows_each; row++) {
+            survivors[place + row] = instances[first_row + row];
+        }
     }
     if own + 1u == candidate.instance_count {
         let count = before + survives[own];

@@ -1,9 +1,13 @@
 // Draws depth alone, from a camera or a light. Solid surfaces need positions and nothing else.
 
-import ronder::geometry::material::{base_color, cut_out};
-import ronder::geometry::vertex::{Instance, to_world};
+import ronder::geometry::material::{base_color, cut_out, surface_at};
+import ronder::geometry::vertex::{Fragment, Instance, Vertex, place, to_world};
+
+override has_origin = false;
 
 var<uniform> clip_from_world: mat4x4f;
+// From the eye to the point that instances and `clip_from_world` are relative to.
+var<uniform> origin: vec3f;
 
 @vertex
 fn solid(@location(0) position: vec3f, instance: Instance) -> @builtin(position) @invariant vec4f {
@@ -32,4 +36,27 @@ fn masked(
 @fragment
 fn mask(@location(0) position: vec3f, @location(1) uvs: vec4f, @location(2) color: vec4f) {
     cut_out(base_color(uvs, color).a, position);
+}
+
+// What a `Material` displaces or cuts takes the way of the passes that shade it.
+@if(linked::hooks) @vertex
+fn hooked(vertex: Vertex, instance: Instance) -> Fragment {
+    var from_eye = instance;
+    if has_origin {
+        from_eye.transform_x.w += origin.x;
+        from_eye.transform_y.w += origin.y;
+        from_eye.transform_z.w += origin.z;
+    }
+    var fragment = place(vertex, from_eye);
+    var position = fragment.position;
+    if has_origin {
+        position -= origin;
+    }
+    fragment.pixel = clip_from_world * vec4f(position, 1.0);
+    return fragment;
+}
+
+@if(linked::hooks) @fragment
+fn mask_hooked(fragment: Fragment, @builtin(front_facing) is_front: bool) {
+    _ = surface_at(fragment, is_front);
 }

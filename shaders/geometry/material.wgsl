@@ -1,10 +1,12 @@
 // The material of what is being drawn. Each draw picks a shader permutation, so a material pays only for what it has.
 
+@if(linked::hooks) import linked::hooks::{is_cut_by_hook, with_materials};
 import ronder::common::math::normalize_or;
 import ronder::common::surface::{Surface, default_anisotropy_direction, is_anisotropic};
 import ronder::common::view::{direction_to_eye, view};
 import ronder::geometry::relief::{height_level, height_slopes, parallax_depth, uv_gradients};
 import ronder::geometry::vertex::{Fragment, Vertex};
+@if(linked::hooks) import ronder::geometry::vertex::point_of;
 
 override has_color_map = false;
 override has_metallic_roughness_map = false;
@@ -87,6 +89,10 @@ fn needed_of(vertex: Vertex) -> Vertex {
     }
     if !has_vertex_colors {
         needed.color = vec4f(1.0);
+    }
+    @if(linked::hooks) {
+        needed.uv = vertex.uv;
+        needed.color = vertex.color;
     }
     return needed;
 }
@@ -214,6 +220,25 @@ fn surface_at(interpolated: Fragment, is_front: bool) -> Surface {
         let uv = map_uv(fragment.uvs, material.uv_transforms[TRANSMISSION_MAP]);
         surface.transmission *= textureSample(transmission_map, transmission_sampler, uv).r;
     }
-    cut_out(color.a, fragment.position);
+    @if(linked::hooks) surface = after_hooks(surface, fragment);
+    cut_out(surface.alpha, fragment.position);
+    return surface;
+}
+
+@if(linked::hooks)
+fn after_hooks(given: Surface, fragment: Fragment) -> Surface {
+    var surface = given;
+    // An opaque material's alpha means nothing, and must not cut.
+    if !(is_cut_out | is_blended) {
+        surface.alpha = 1.0;
+    }
+    surface = with_materials(surface, point_of(fragment));
+    if !is_cut_by_hook {
+        surface.alpha = given.alpha;
+    } else if !is_blended {
+        if surface.alpha < material.cutoff {
+            discard;
+        }
+    }
     return surface;
 }

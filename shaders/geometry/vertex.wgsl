@@ -1,12 +1,17 @@
 // The standard vertex stage. Attributes are bound by name, so a shader of one's own may take any of them.
 
+@if(linked::hooks) import linked::hooks::{displacement, is_displaced};
+import ronder::common::math::normalize_or;
 import ronder::common::view::view;
+import ronder::geometry::hooks::Point;
 
 struct Instance {
     // The rows of the transform from the mesh to the world.
     @location(8) transform_x: vec4f,
     @location(9) transform_y: vec4f,
     @location(10) transform_z: vec4f,
+    // Only in a scene that has a `Material`: the `object` and the `part` of a `Point`.
+    @if(linked::hooks) @location(14) numbers: vec2u,
 }
 
 struct Vertex {
@@ -27,6 +32,9 @@ struct Fragment {
     // The first set in xy, and the second in zw.
     @location(3) uvs: vec4f,
     @location(4) color: vec4f,
+    // These two are there only in a scene that has a `Material`.
+    @if(linked::hooks) @location(5) local: vec3f,
+    @if(linked::hooks) @location(6) @interpolate(flat, either) numbers: vec2u,
 }
 
 fn to_world(instance: Instance, position: vec3f) -> vec3f {
@@ -34,7 +42,7 @@ fn to_world(instance: Instance, position: vec3f) -> vec3f {
     return vec4f(position, 1.0) * rows;
 }
 
-fn place(vertex: Vertex, instance: Instance) -> Fragment {
+fn place_undisplaced(vertex: Vertex, instance: Instance) -> Fragment {
     let x = instance.transform_x.xyz;
     let y = instance.transform_y.xyz;
     let z = instance.transform_z.xyz;
@@ -50,15 +58,39 @@ fn place(vertex: Vertex, instance: Instance) -> Fragment {
     let handedness = select(1.0, -1.0, dot(rows[0], cofactors[0]) < 0.0);
     let normal = vertex.normal * cofactors * handedness;
 
-    let position = to_world(instance, vertex.position);
-    return Fragment(
-        view.clip_from_world * vec4f(position, 1.0),
-        position,
-        normal * inverseSqrt(max(dot(normal, normal), 1e-30)),
-        vec4f(vertex.tangent.xyz * rows, vertex.tangent.w * handedness),
-        vec4f(vertex.uv, vertex.second_uv),
-        vertex.color,
+    var fragment: Fragment;
+    fragment.position = to_world(instance, vertex.position);
+    fragment.normal = normal * inverseSqrt(max(dot(normal, normal), 1e-30));
+    fragment.tangent = vec4f(vertex.tangent.xyz * rows, vertex.tangent.w * handedness);
+    fragment.uvs = vec4f(vertex.uv, vertex.second_uv);
+    fragment.color = vertex.color;
+    @if(linked::hooks) {
+        fragment.local = vertex.position;
+        fragment.numbers = instance.numbers;
+    }
+    return fragment;
+}
+
+@if(linked::hooks)
+fn point_of(fragment: Fragment) -> Point {
+    return Point(
+        fragment.position + view.eye,
+        fragment.local,
+        normalize_or(fragment.normal, vec3f(0.0)),
+        fragment.uvs.xy,
+        fragment.color,
+        fragment.numbers.x,
+        fragment.numbers.y,
     );
+}
+
+fn place(vertex: Vertex, instance: Instance) -> Fragment {
+    var fragment = place_undisplaced(vertex, instance);
+    @if(linked::hooks) if is_displaced {
+        fragment.position += displacement(point_of(fragment));
+    }
+    fragment.pixel = view.clip_from_world * vec4f(fragment.position, 1.0);
+    return fragment;
 }
 
 @vertex

@@ -38,12 +38,22 @@ struct Flat {
     @location(1) uvs: vec4f,
     @location(2) color: vec4f,
     @location(3) @interpolate(flat, either) corner: vec3f,
+    @if(linked::hooks) @location(4) local: vec3f,
+    @if(linked::hooks) @location(5) @interpolate(flat, either) numbers: vec2u,
 }
 
 @vertex
 fn place_flat(vertex: Vertex, instance: Instance) -> Flat {
     let placed = place(vertex, instance);
-    return Flat(placed.pixel, placed.position, placed.uvs, placed.color, placed.position);
+    return Flat(
+        placed.pixel,
+        placed.position,
+        placed.uvs,
+        placed.color,
+        placed.position,
+        @if(linked::hooks) placed.local,
+        @if(linked::hooks) placed.numbers,
+    );
 }
 
 @fragment
@@ -55,6 +65,8 @@ fn shade_flat(face: Flat, @builtin(front_facing) is_front: bool) -> @location(0)
         vec4f(0.0),
         face.uvs,
         face.color,
+        @if(linked::hooks) face.local,
+        @if(linked::hooks) face.numbers,
     );
     let surface = surface_at(fragment, is_front);
     return combined(surface, face.position, direct_light(surface, face.corner));
@@ -75,6 +87,8 @@ struct Gouraud {
     @location(9) back_black_others: vec3f,
     @location(10) back_white_sun: vec3f,
     @location(11) back_white_others: vec3f,
+    @if(linked::hooks) @location(12) local: vec3f,
+    @if(linked::hooks) @location(13) @interpolate(flat, either) numbers: vec2u,
 }
 
 @vertex
@@ -107,12 +121,23 @@ fn place_gouraud(vertex: Vertex, instance: Instance) -> Gouraud {
         lit[2].others,
         lit[3].sun,
         lit[3].others,
+        @if(linked::hooks) at.local,
+        @if(linked::hooks) at.numbers,
     );
 }
 
 @fragment
 fn shade_gouraud(at: Gouraud, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
-    let fragment = Fragment(at.pixel, at.position, at.normal, vec4f(0.0), at.uvs, at.color);
+    let fragment = Fragment(
+        at.pixel,
+        at.position,
+        at.normal,
+        vec4f(0.0),
+        at.uvs,
+        at.color,
+        @if(linked::hooks) at.local,
+        @if(linked::hooks) at.numbers,
+    );
     let surface = surface_at(fragment, is_front);
     let front = Direct(
         mix(at.front_black_sun, at.front_white_sun, surface.color),

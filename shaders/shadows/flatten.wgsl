@@ -2,8 +2,8 @@
 
 import ronder::common::view::view;
 import ronder::geometry::depth::Masked;
-import ronder::geometry::material::{base_color, cut_out};
-import ronder::geometry::vertex::{Instance, to_world};
+import ronder::geometry::material::{base_color, cut_out, surface_at};
+import ronder::geometry::vertex::{Fragment, Instance, Vertex, place, to_world};
 import ronder::shadows::mask_layout::mask_bit;
 
 struct Projection {
@@ -19,6 +19,21 @@ struct Projection {
 
 var<uniform> projection: Projection;
 
+fn flattened(position: vec3f) -> vec4f {
+    let placed = vec4f(position, 1.0);
+    let share = dot(projection.plane, placed) / dot(projection.plane, projection.light);
+    let clip = view.clip_from_world * (placed - projection.light * share);
+    return vec4f(clip.xy, 0.5 * clip.w, clip.w);
+}
+
+fn bit_of_caster(position: vec3f) -> vec4f {
+    let height = dot(projection.plane, vec4f(position, 1.0));
+    if height <= projection.lowest || height >= projection.highest {
+        discard;
+    }
+    return mask_bit(projection.slot);
+}
+
 @vertex
 fn flatten(
     @location(0) position: vec3f,
@@ -27,11 +42,8 @@ fn flatten(
     @location(3) color: vec4f,
     instance: Instance,
 ) -> Masked {
-    let placed = vec4f(to_world(instance, position), 1.0);
-    let share = dot(projection.plane, placed) / dot(projection.plane, projection.light);
-    let landed = placed - projection.light * share;
-    let clip = view.clip_from_world * landed;
-    return Masked(vec4f(clip.xy, 0.5 * clip.w, clip.w), placed.xyz, vec4f(uv, second_uv), color);
+    let placed = to_world(instance, position);
+    return Masked(flattened(placed), placed, vec4f(uv, second_uv), color);
 }
 
 @fragment
@@ -41,9 +53,18 @@ fn mark(
     @location(2) color: vec4f,
 ) -> @location(0) vec4f {
     cut_out(base_color(uvs, color).a, position);
-    let height = dot(projection.plane, vec4f(position, 1.0));
-    if height <= projection.lowest || height >= projection.highest {
-        discard;
-    }
-    return mask_bit(projection.slot);
+    return bit_of_caster(position);
+}
+
+@if(linked::hooks) @vertex
+fn flatten_hooked(vertex: Vertex, instance: Instance) -> Fragment {
+    var fragment = place(vertex, instance);
+    fragment.pixel = flattened(fragment.position);
+    return fragment;
+}
+
+@if(linked::hooks) @fragment
+fn mark_hooked(fragment: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
+    _ = surface_at(fragment, is_front);
+    return bit_of_caster(fragment.position);
 }

@@ -1,7 +1,9 @@
 // Motion vectors: how far each pixel's surface has moved in the picture since the frame before.
 
+@if(linked::hooks) import linked::hooks::earlier_displacement;
 import ronder::common::view::view;
-import ronder::geometry::vertex::{Instance, to_world};
+import ronder::geometry::vertex::{Instance, Vertex, place, place_undisplaced, to_world};
+@if(linked::hooks) import ronder::geometry::vertex::point_of;
 
 // Both take positions relative to the eye of this frame, and have no jitter.
 struct Cameras {
@@ -39,21 +41,27 @@ struct Moving {
     @location(1) before: vec4f,
 }
 
-fn moving(
-    position: vec3f,
-    earlier_position: vec3f,
-    instance: Instance,
-    earlier: Earlier,
-) -> Moving {
-    let now = vec4f(to_world(instance, position), 1.0);
-    let earlier_instance = Instance(earlier.earlier_x, earlier.earlier_y, earlier.earlier_z);
-    let before = vec4f(to_world(earlier_instance, earlier_position), 1.0);
-    return Moving(view.clip_from_world * now, cameras.now * now, cameras.before * before);
+fn moving(now: vec3f, before: vec3f) -> Moving {
+    let position = vec4f(now, 1.0);
+    return Moving(
+        view.clip_from_world * position,
+        cameras.now * position,
+        cameras.before * vec4f(before, 1.0),
+    );
+}
+
+fn earlier_instance(instance: Instance, earlier: Earlier) -> Instance {
+    var before = instance;
+    before.transform_x = earlier.earlier_x;
+    before.transform_y = earlier.earlier_y;
+    before.transform_z = earlier.earlier_z;
+    return before;
 }
 
 @vertex
 fn rigid(@location(0) position: vec3f, instance: Instance, earlier: Earlier) -> Moving {
-    return moving(position, position, instance, earlier);
+    let before = earlier_instance(instance, earlier);
+    return moving(to_world(instance, position), to_world(before, position));
 }
 
 @vertex
@@ -63,7 +71,32 @@ fn deformed(
     instance: Instance,
     earlier: Earlier,
 ) -> Moving {
-    return moving(position, earlier_position, instance, earlier);
+    let before = earlier_instance(instance, earlier);
+    return moving(to_world(instance, position), to_world(before, earlier_position));
+}
+
+@if(linked::hooks)
+fn displaced(vertex: Vertex, earlier_position: vec3f, instance: Instance, earlier: Earlier) -> Moving {
+    var earlier_vertex = vertex;
+    earlier_vertex.position = earlier_position;
+    let before = place_undisplaced(earlier_vertex, earlier_instance(instance, earlier));
+    let offset = earlier_displacement(point_of(before));
+    return moving(place(vertex, instance).position, before.position + offset);
+}
+
+@if(linked::hooks) @vertex
+fn rigid_displaced(vertex: Vertex, instance: Instance, earlier: Earlier) -> Moving {
+    return displaced(vertex, vertex.position, instance, earlier);
+}
+
+@if(linked::hooks) @vertex
+fn deformed_displaced(
+    vertex: Vertex,
+    @location(6) earlier_position: vec3f,
+    instance: Instance,
+    earlier: Earlier,
+) -> Moving {
+    return displaced(vertex, earlier_position, instance, earlier);
 }
 
 @fragment

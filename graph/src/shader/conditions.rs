@@ -61,7 +61,7 @@ pub(super) fn select(
     Ok(selected)
 }
 
-/// The tokens of the import, declaration, statement, member or parameter that comes first.
+/// The tokens of the import, declaration, statement, member, parameter or argument that comes first.
 fn item_length(words: &[&str]) -> usize {
     let mut depth = 0_usize;
     // A comma ends a member or a parameter, unless it is between the brackets of a type.

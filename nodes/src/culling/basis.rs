@@ -4,7 +4,7 @@ use glam::DVec3;
 use ronder_scene::spatial::ConvexVolume;
 
 use super::Search;
-use crate::scene::View;
+use crate::scene::{HookRules, View};
 
 /// The default holds for nothing.
 #[derive(Default)]
@@ -13,6 +13,7 @@ pub(crate) struct Basis {
     volume: ConvexVolume,
     origin: DVec3,
     lod_error: f64,
+    rules: HookRules,
     /// Present if another camera would give another list.
     views: Option<[View; 2]>,
 }
@@ -24,6 +25,7 @@ impl Basis {
             volume: search.volume.clone(),
             origin: search.origin,
             lod_error: search.levels.error(),
+            rules: search.rules.clone(),
             views: None,
         };
         if follows_view {
@@ -38,8 +40,9 @@ impl Basis {
         let holds = self.volume == *search.volume
             && self.origin == search.origin
             && self.lod_error == search.levels.error()
+            && self.rules == *search.rules
             && self.views.is_none_or(|own| own == views(search))
-            && delta.is_some_and(|delta| !delta.touches(search.volume));
+            && delta.is_some_and(|delta| !delta.touches(&search.volume_within(self.rules.reach())));
         if holds {
             self.revision = search.content.revision;
         }

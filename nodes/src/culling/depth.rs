@@ -6,7 +6,7 @@ use ronder_graph::wgpu::CompareFunction;
 
 use super::draws::{Draws, Instances, ProgramNames};
 use super::{Draw, DrawState};
-use crate::scene::{Batch, Permutation};
+use crate::scene::{Batch, Permutation, ScenePort};
 
 const SOLID: ProgramNames = ProgramNames {
     all: "solid",
@@ -16,80 +16,96 @@ const MASKED: ProgramNames = ProgramNames {
     all: "masked",
     survivors: "masked_survivors",
 };
+const HOOKED: ProgramNames = ProgramNames {
+    all: "hooked",
+    survivors: "hooked_survivors",
+};
 
-pub(crate) struct DepthShader(Shader);
+pub(crate) struct DepthShader {
+    programs: Vec<(ProgramNames, Program)>,
+}
 
 impl DepthShader {
-    pub fn load(node: &mut Node) -> Result<Self, Diagnostics> {
-        Ok(Self(node.shader("ronder:/shaders/geometry/depth.wgsl")?))
+    pub fn load(node: &mut Node, scene: ScenePort) -> Result<Self, Diagnostics> {
+        let shader = scene.shader(node, "ronder:/shaders/geometry/depth.wgsl")?;
+        let mut programs = vec![
+            (SOLID, program(&shader, SOLID)),
+            (MASKED, with_fragment(&shader, MASKED, "mask")),
+        ];
+        if scene.hooks.abilities.shapes() {
+            programs.push((HOOKED, with_fragment(&shader, HOOKED, "mask_hooked")));
+        }
+        Ok(Self { programs })
     }
 
     /// For a pass that feeds them its own list of instances.
-    pub fn programs(&self) -> [Program; 2] {
-        [self.solid(SOLID.all), self.masked(MASKED.all)]
+    pub fn programs(self) -> impl Iterator<Item = Program> {
+        self.programs.into_iter().map(|(_, program)| program)
     }
 
     /// Finishes a pass that has a depth target and `clip_from_world`, with the opaque draws which `is_wanted` picks.
     pub fn draw(
         &self,
-        pass: Pass<Render>,
+        mut pass: Pass<Render>,
         draws: Draws,
         is_wanted: impl Fn(&Draw) -> bool + Send + Sync + 'static,
     ) {
-        let pass = draws.add_opaque_program(pass, SOLID, |name| self.solid(name));
-        let pass = draws.add_opaque_program(pass, MASKED, |name| self.masked(name));
+        for (names, program) in &self.programs {
+            pass = draws.add_opaque_program(pass, *names, |name| program.clone().named(name));
+        }
+        // With no `has_origin`, any buffer will do.
+        let pass = pass.bind("origin", draws.scene.view_uniform);
         draws.read_by(pass).draw(move |commands| {
-            let content = commands.data(draws.scene.content)?;
-            let is_clipped = commands.data(draws.scene.view)?.is_clipped();
-            let visible = commands.data(draws.visible)?;
-            let picker = DepthPicker {
-                instances: draws.opaque_instances(visible),
-                is_clipped,
-            };
+            let surfaces = draws.scene.surfaces(commands)?;
+            let instances = draws.opaque_instances(commands.data(draws.visible)?);
             draws.record_opaque(commands, |draw| {
                 if !is_wanted(draw) {
                     return None;
                 }
-                let batch = &content.batches.all[draw.batch];
-                Some(picker.state(batch, batch.variant()))
+                let batch = surfaces.batch(draw.batch);
+                let permutation = surfaces.permutation(batch);
+                Some(depth_state(batch, permutation, batch.variant(), instances))
             })
         });
     }
+}
 
-    fn solid(&self, name: &'static str) -> Program {
-        Program::new(name)
-            .vertex(&self.0.entry_point("solid"))
-            .depth_write(CompareFunction::Greater)
-    }
+/// Its vertex function has the program's name.
+fn program(shader: &Shader, names: ProgramNames) -> Program {
+    Program::new(names.all)
+        .vertex(&shader.entry_point(names.all))
+        .depth_write(CompareFunction::Greater)
+}
 
-    fn masked(&self, name: &'static str) -> Program {
-        Program::new(name)
-            .vertex(&self.0.entry_point("masked"))
-            .fragment(&self.0)
-            .permutations(Permutation::NAMES)
-            .depth_write(CompareFunction::Greater)
-    }
+fn with_fragment(shader: &Shader, names: ProgramNames, fragment: &str) -> Program {
+    program(shader, names)
+        .fragment(&shader.entry_point(fragment))
+        .permutations(Permutation::NAMES)
 }
 
 /// Picks whichever of the [`DepthShader`]'s programs is enough for a batch.
-pub(crate) struct DepthPicker {
-    pub instances: Instances,
-    pub is_clipped: bool,
-}
-
-impl DepthPicker {
-    pub fn state(&self, batch: &Batch, variant: Variant) -> DrawState {
-        match batch.permutation.clipped(self.is_clipped).for_coverage() {
-            Some(coverage) => DrawState {
-                program: MASKED.of(self.instances),
-                variant: variant.permutation(coverage.bits()),
-                material: Some(batch.material),
-            },
-            None => DrawState {
-                program: SOLID.of(self.instances),
-                variant,
-                material: None,
-            },
-        }
+#[inline]
+pub(crate) fn depth_state(
+    batch: &Batch,
+    permutation: Permutation,
+    variant: Variant,
+    instances: Instances,
+) -> DrawState {
+    let Some(coverage) = permutation.for_coverage() else {
+        return DrawState {
+            program: SOLID.of(instances),
+            variant,
+            material: None,
+        };
+    };
+    let names = if coverage.is_shaped_by_hook() {
+        HOOKED
+    } else {
+        MASKED
+    };
+    DrawState {
+        program: names.of(instances),
+        variant: variant.permutation(coverage.bits()),
+        material: Some(batch.material),
     }
 }

@@ -13,7 +13,7 @@ use ronder_graph::wgpu::Features;
 use ronder_graph::wgpu::util::DrawIndexedIndirectArgs;
 
 use super::draw_list::{Draw, DrawList, Start};
-use crate::scene::{Generated, INSTANCES, MeshBuffers};
+use crate::scene::{Generated, InstanceLayout, MeshBuffers};
 use crate::steps::upload_difference;
 
 /// With fewer draws, checking their indirect arguments costs wgpu more than the calls do.
@@ -24,6 +24,7 @@ const ARGUMENT_BYTES: u64 = size_of::<DrawIndexedIndirectArgs>() as u64;
 pub(crate) struct DrawBuffers {
     pub meshes: MeshBuffers,
     pub instances: Buffer,
+    pub layout: InstanceLayout,
     /// Those of each draw, if the device can multi-draw.
     arguments: Option<Buffer>,
 }
@@ -79,8 +80,13 @@ pub(super) fn for_each_run(
 }
 
 impl DrawBuffers {
-    pub fn declare(task: &mut Task, meshes: MeshBuffers, can_multi_draw: bool) -> Self {
-        let instances = task.buffer("instances", INSTANCES.stride());
+    pub fn declare(
+        task: &mut Task,
+        meshes: MeshBuffers,
+        layout: InstanceLayout,
+        can_multi_draw: bool,
+    ) -> Self {
+        let instances = task.buffer("instances", layout.stride());
         let mut arguments = None;
         if can_multi_draw {
             arguments = Some(task.buffer("arguments", ARGUMENT_BYTES));
@@ -88,6 +94,7 @@ impl DrawBuffers {
         Self {
             meshes,
             instances,
+            layout,
             arguments,
         }
     }
@@ -115,7 +122,7 @@ impl DrawBuffers {
                 self.upload_one(context, list)?;
                 list.is_uploaded = true;
             }
-            next.instance += list.instances.len() as u32;
+            next.instance += (list.instances.len() / self.layout.rows()) as u32;
             next.draw += list.draws.len() as u32;
         }
         Ok(())
@@ -123,15 +130,12 @@ impl DrawBuffers {
 
     /// With room to spare, since the lists grow and shrink as a camera turns.
     fn reserve(self, context: &mut TaskContext, lists: &[&mut DrawList]) -> Result<(), Diagnostic> {
-        let instances: u64 = lists.iter().map(|list| list.instances.len() as u64).sum();
+        let bytes: usize = lists.iter().map(|list| list.instance_bytes().len()).sum();
         let draws: u64 = lists.iter().map(|list| list.draws.len() as u64).sum();
         if let Some(arguments) = self.arguments {
             context.reserve_buffer(arguments, (draws * ARGUMENT_BYTES).next_power_of_two())?;
         }
-        context.reserve_buffer(
-            self.instances,
-            (instances * INSTANCES.stride()).next_power_of_two(),
-        )
+        context.reserve_buffer(self.instances, bytes.next_power_of_two() as u64)
     }
 
     fn upload_one(self, context: &mut TaskContext, list: &DrawList) -> Result<(), Diagnostic> {
@@ -150,7 +154,7 @@ impl DrawBuffers {
         upload_difference(
             context,
             self.instances,
-            instance as usize,
+            instance as usize * self.layout.rows(),
             old,
             &list.instances,
         )
@@ -167,7 +171,7 @@ impl DrawBuffers {
     pub fn feed(self, program: Program) -> Program {
         self.meshes
             .feed(program)
-            .vertices(self.instances, INSTANCES)
+            .vertices(self.instances, self.layout.vertices())
     }
 
     /// Draws a whole list. `state_of` gives `None` for a draw to leave out.
@@ -202,7 +206,7 @@ impl DrawBuffers {
         {
             commands.set_indices(generated.indices)?;
             for instance in first.instances.clone() {
-                let offset = u64::from(start.instance + instance) * INSTANCES.stride();
+                let offset = u64::from(start.instance + instance) * self.layout.stride();
                 commands.set_vertex_offset(self.instances, offset);
                 commands
                     .draw_indexed_indirect(generated.draws, Generated::arguments_offset(volume))?;

@@ -18,13 +18,14 @@ const MOST_LARGE_POINTS: usize = 100_000;
 #[derive(Default)]
 pub(crate) struct DrawList {
     pub draws: Vec<Draw>,
-    pub(super) instances: Vec<[Vec4; 3]>,
+    /// The rows of all instances.
+    pub(super) instances: Vec<Vec4>,
     /// Where it was last uploaded to.
     pub(super) start: Start,
     /// It has not changed since then.
     pub(super) is_uploaded: bool,
     /// If it has, these are the instances that the buffer holds.
-    pub(super) uploaded_instances: Vec<[Vec4; 3]>,
+    pub(super) uploaded_instances: Vec<Vec4>,
 }
 
 /// Where a list starts in its buffers.
@@ -117,9 +118,8 @@ impl DrawList {
             self.keep_together(first);
         }
         let is_cut_out = |draw: &Draw| {
-            search.content.batches.all[draw.batch]
-                .permutation
-                .is_cut_out()
+            let batch = &search.content.batches.all[draw.batch];
+            batch.permutation.is_cut_out() || search.rules.effect_on(batch.tags).abilities.cuts
         };
         self.draws[start..].sort_by(|a, b| {
             is_cut_out(a)
@@ -191,9 +191,14 @@ impl DrawList {
             is_cut,
             is_occluder,
         } = run[0];
-        let first = self.instances.len() as u32;
-        self.instances
-            .extend(run.iter().map(|found| rows_of(found)));
+        let layout = search.instance_layout();
+        let first = (self.instances.len() / layout.rows()) as u32;
+        self.instances.reserve(run.len() * layout.rows());
+        for found in run {
+            layout.push(&mut self.instances, rows_of(found), || {
+                search.placed(found).id
+            });
+        }
         let whole = search.levels.indices(batch, usize::from(*level));
         let start = self.draws.len();
         let draw = |indices| Draw {
@@ -213,7 +218,8 @@ impl DrawList {
             self.draws.push(draw(whole));
             return;
         }
-        let local = search.volume.before(&search.transform(run[0]));
+        let reached = search.volume_within(search.reach_of(batch));
+        let local = reached.before(&search.transform(run[0]));
         for cluster in batch.mesh.clusters() {
             if local.classify(cluster.bounds) == Containment::Outside {
                 continue;

@@ -8,7 +8,7 @@ use ronder_graph::wgpu::util::DrawIndexedIndirectArgs;
 
 use super::draw_buffers::for_each_run;
 use super::{Basis, Draw, DrawBuffers, DrawList, DrawState};
-use crate::scene::{INSTANCES, ScenePort, Selection, View};
+use crate::scene::{ScenePort, Selection, View};
 
 /// Draws for the scene's camera.
 #[derive(Clone, Copy)]
@@ -92,13 +92,8 @@ impl Draws {
         if let Some(survivors) = self.survivors {
             pass = pass.indirect(survivors.verdicts);
         }
-        self.buffers
-            .read_by(pass)
-            .bind("view", self.scene.view_uniform)
-            .table(self.scene.materials)
-            .reads(self.scene.content)
-            .reads(self.scene.view)
-            .reads(self.visible)
+        let pass = self.scene.read_by(self.buffers.read_by(pass));
+        pass.reads(self.visible)
     }
 
     /// Gives a pass a program for the opaque draws. `program` makes it, under the name that it is given.
@@ -180,7 +175,10 @@ impl Draws {
         }
         for index in run {
             let first_instance = u64::from(list.draws[index].instances.start);
-            commands.set_vertex_offset(survivors.instances, first_instance * INSTANCES.stride());
+            commands.set_vertex_offset(
+                survivors.instances,
+                first_instance * self.buffers.layout.stride(),
+            );
             commands
                 .draw_indexed_indirect(survivors.verdicts, Survivors::arguments_offset(index))?;
         }

@@ -23,7 +23,7 @@ use draws::Tally;
 use occlusion::Occlusion;
 
 pub(crate) use basis::Basis;
-pub(crate) use depth::{DepthPicker, DepthShader};
+pub(crate) use depth::{DepthShader, depth_state};
 pub(crate) use draw_buffers::{DrawBuffers, DrawState, can_multi_draw};
 pub(crate) use draw_list::{Draw, DrawList};
 pub(crate) use draws::{Draws, Instances, ProgramNames, Visible};
@@ -94,11 +94,17 @@ impl NodeKind for Cull {
             .read_by(node.task(""))
             .reads(scene.content)
             .reads(scene.view)
+            .reads(scene.rules)
             .reads(frustum)
             .reads(portals)
             .reads(selection)
             .reads_host::<CullingCamera>(Changes::Rarely);
-        let buffers = DrawBuffers::declare(&mut task, lod.meshes, can_multi_draw);
+        let buffers = DrawBuffers::declare(
+            &mut task,
+            lod.meshes,
+            scene.instance_layout(),
+            can_multi_draw,
+        );
         let matrix = if occlusion != Occlusion::Off {
             Some(task.buffer("clip_from_world", size_of::<glam::Mat4>() as u64))
         } else {
@@ -126,6 +132,7 @@ impl NodeKind for Cull {
                 origin: view.eye,
                 volume: &volume,
                 levels: &lod.levels(context, &culling)?,
+                rules: context.data(scene.rules)?,
             };
             // Which cells are seen depends on more of the view than the basis holds.
             let mut portal_view = None;
@@ -186,7 +193,9 @@ impl Visible {
         if tests.portals
             && let Some(cells) = culling.visible_cells(&search.content.cells)
         {
-            found.retain(|found| cells.may_see(found.entry.bounds));
+            found.retain(|found| {
+                cells.may_see(found.entry.bounds.grown(search.reach_of(found.batch)))
+            });
         }
         self.tally = Tally {
             other_levels,

@@ -63,6 +63,8 @@ struct Candidate {
     first_index: u32,
     base_vertex: i32,
     is_counted: u32,
+    reach: f32,
+    padding: [u32; 3],
 }
 
 struct Candidates {
@@ -83,7 +85,7 @@ pub(super) fn declare(
     let mut depth = node.texture("depth", TextureDesc::new(DEPTH_FORMAT, size));
     let mut draws = all;
     let shader = node.shader("ronder:/shaders/culling/occlusion.wgsl")?;
-    let depth_shader = DepthShader::load(node)?;
+    let depth_shader = DepthShader::load(node, all.scene)?;
     let rounds: &[&str] = if mode == Occlusion::On {
         &["first", "second"]
     } else {
@@ -123,6 +125,7 @@ pub(super) fn declare(
             .param("width", size[0])
             .param("height", size[1])
             .param("names_first_instance", all.buffers.can_multi_draw())
+            .param("rows_each", all.buffers.layout.rows() as u32)
             .param("levels", hi_z_desc(size).mips)
             .write("survivors", &mut instances)
             .write("verdicts", &mut verdicts)
@@ -139,7 +142,11 @@ pub(super) fn declare(
 }
 
 fn declare_candidates(node: &mut Node, Draws { scene, visible, .. }: Draws) -> Candidates {
-    let mut task = node.task("candidates").reads(scene.content).reads(visible);
+    let mut task = node
+        .task("candidates")
+        .reads(scene.content)
+        .reads(scene.rules)
+        .reads(visible);
     let list = task.buffer("candidates", size_of::<Candidate>() as u64);
     let work = task.buffer("work", size_of::<[u32; 4]>() as u64);
     let is_tested = task.run(move |context, is_tested: &mut bool| {
@@ -152,9 +159,11 @@ fn declare_candidates(node: &mut Node, Draws { scene, visible, .. }: Draws) -> C
         *is_tested = true;
         let content = context.data(scene.content)?;
         let visible = context.data(visible)?;
+        let rules = context.data(scene.rules)?;
         let mut candidates = Vec::with_capacity(visible.opaque.len());
         for draw in &visible.list.draws[visible.opaque.clone()] {
-            let bounds = content.batches.all[draw.batch].mesh.conservative_bounds();
+            let batch = &content.batches.all[draw.batch];
+            let bounds = batch.mesh.conservative_bounds();
             candidates.push(Candidate {
                 low: bounds.min.as_vec3(),
                 first_instance: draw.instances.start,
@@ -164,6 +173,8 @@ fn declare_candidates(node: &mut Node, Draws { scene, visible, .. }: Draws) -> C
                 first_index: draw.indices.start,
                 base_vertex: draw.base_vertex,
                 is_counted: (!draw.is_continuation).into(),
+                reach: rules.effect_on(batch.tags).reach as f32,
+                padding: [0; 3],
             });
         }
         let groups = counted_groups(candidates.len() as u32);

@@ -1,10 +1,12 @@
 //! Finds the instances in a volume, each at its level of detail.
 
+use std::borrow::Cow;
+
 use glam::{DAffine3, DVec3, Vec4};
 use ronder_scene::spatial::{Aabb, Containment, ConvexVolume};
 
 use super::Levels;
-use crate::scene::{Batch, Content, Entry, Placed, View, instance_rows};
+use crate::scene::{Batch, Content, Entry, HookRules, InstanceLayout, Placed, View, instance_rows};
 
 pub(crate) struct Search<'a> {
     pub content: &'a Content,
@@ -14,6 +16,7 @@ pub(crate) struct Search<'a> {
     pub origin: DVec3,
     pub volume: &'a ConvexVolume,
     pub levels: &'a Levels<'a>,
+    pub rules: &'a HookRules,
 }
 
 #[derive(Clone, Copy)]
@@ -57,6 +60,24 @@ impl<'a> Search<'a> {
         }
     }
 
+    pub fn instance_layout(&self) -> InstanceLayout {
+        InstanceLayout::new(!self.rules.0.is_empty())
+    }
+
+    /// Where something must be at rest to be in the volume once it has moved so far.
+    pub fn volume_within(&self, reach: f64) -> Cow<'a, ConvexVolume> {
+        if reach == 0.0 {
+            Cow::Borrowed(self.volume)
+        } else {
+            Cow::Owned(self.volume.grown(reach))
+        }
+    }
+
+    /// How far a hook may move its vertices.
+    pub fn reach_of(&self, batch: &Batch) -> f64 {
+        self.rules.effect_on(batch.tags).reach
+    }
+
     pub fn find_casters(&self, distance_to: impl Fn(Aabb) -> f64) -> Findings<'a> {
         self.find(|batch| batch.casts_shadows, distance_to)
     }
@@ -68,12 +89,21 @@ impl<'a> Search<'a> {
         distance_to: impl Fn(Aabb) -> f64,
     ) -> Findings<'a> {
         let mut findings = Findings::default();
-        self.content
-            .bvh
-            .query(self.volume, &distance_to, |entry, containment| {
+        let widest_reach = self.rules.reach();
+        self.content.bvh.query(
+            &self.volume_within(widest_reach),
+            &distance_to,
+            |entry, mut containment| {
                 let batch = &self.content.batches.all[entry.batch as usize];
                 if !is_wanted(batch) {
                     return;
+                }
+                let effect = self.rules.effect_on(batch.tags);
+                if widest_reach > 0.0 {
+                    containment = self.volume.classify(entry.bounds.grown(effect.reach));
+                    if containment == Containment::Outside {
+                        return;
+                    }
                 }
                 findings.follows_view |= batch.facing.is_some();
                 let mut level = 0;
@@ -84,7 +114,10 @@ impl<'a> Search<'a> {
                         findings.other_levels += 1;
                         return;
                     }
-                    level = self.levels.choose(placed, batch) as u8;
+                    // A simplified mesh lacks the vertices that a displacement needs.
+                    if !effect.abilities.displaces {
+                        level = self.levels.choose(placed, batch) as u8;
+                    }
                 }
                 findings.found.push(Found {
                     entry,
@@ -96,7 +129,8 @@ impl<'a> Search<'a> {
                         && batch.has_many_clusters,
                     is_occluder: false,
                 });
-            });
+            },
+        );
         findings
     }
 }

@@ -26,7 +26,7 @@ impl NodeKind for DepthPrepass {
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
         let draws = node.input::<Draws>("draws")?;
         let mut depth = draws.scene.target(node, "depth", DEPTH_FORMAT);
-        let shader = DepthShader::load(node)?;
+        let shader = DepthShader::load(node, draws.scene)?;
         // The view starts with its `clip_from_world`.
         let pass = node
             .render("")

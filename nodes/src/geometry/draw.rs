@@ -1,7 +1,7 @@
 //! `Draw`: the scene's geometry with the author's own shader.
 
 use ronder_graph::node::{Commands, Drawing, FieldType, Node, NodeKind, Signature};
-use ronder_graph::{Diagnostic, Diagnostics};
+use ronder_graph::{Code, Diagnostic, Diagnostics};
 
 use super::{OPAQUE, STANDARD_VERTEX, record_opaque, set_material};
 use crate::culling::Draws;
@@ -36,11 +36,22 @@ impl NodeKind for Draw {
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
         let draws = node.input::<Draws>("draws")?;
         let size = draws.scene.size(node);
-        let drawing = Drawing::new(node, size, draws.scene.samples)?;
+        let drawing = Drawing::with_bindings(
+            node,
+            size,
+            draws.scene.samples,
+            draws.scene.hooks.bindings(),
+        )?;
         let vertex = match drawing.vertex_shader(node)? {
             Some(own) => own,
-            None => node.shader(STANDARD_VERTEX)?,
+            None => draws.scene.shader(node, STANDARD_VERTEX)?,
         };
+        if draws.scene.hooks.abilities.displaces && !vertex.vertex_calls("place") {
+            let message = "this `@vertex` function does not follow the `displace` of a `Material`";
+            let help = "start from `ronder::geometry::vertex::place`, which calls it";
+            let warning = Diagnostic::warning(Code::Unsupported, message).with_help(help);
+            node.report(warning.at(node.span("shader")));
+        }
         let program = drawing
             .program(OPAQUE.all, &vertex)
             .permutations(Permutation::NAMES);

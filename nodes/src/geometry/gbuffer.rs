@@ -96,7 +96,9 @@ impl NodeKind for GBufferNode {
                 .with_help("use `Forward`, or another kind of anti-aliasing")
                 .into());
         }
-        let shader = node.shader("ronder:/shaders/geometry/gbuffer.wgsl")?;
+        let shader = draws
+            .scene
+            .shader(node, "ronder:/shaders/geometry/gbuffer.wgsl")?;
         let mut texture = |label, format| draws.scene.target(node, label, format);
         let mut albedo = texture("albedo", TextureFormat::Rgba8UnormSrgb);
         let mut normal = texture("normal", TextureFormat::Rgba16Float);

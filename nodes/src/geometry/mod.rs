@@ -8,7 +8,7 @@ use ronder_graph::Diagnostic;
 use ronder_graph::node::{Commands, Variant};
 
 use crate::culling::{DrawState, Draws, ProgramNames};
-use crate::scene::{Batch, ScenePort};
+use crate::scene::{Batch, ScenePort, Surfaces};
 
 pub(crate) use depth::DepthPrepass;
 pub(crate) use draw::Draw;
@@ -28,17 +28,16 @@ pub(crate) fn record_opaque(
     draws: Draws,
     more_features: u32,
 ) -> Result<(), Diagnostic> {
-    let content = commands.data(draws.scene.content)?;
+    let surfaces = draws.scene.surfaces(commands)?;
     let visible = commands.data(draws.visible)?;
     let program = OPAQUE.of(draws.opaque_instances(visible));
-    let is_clipped = commands.data(draws.scene.view)?.is_clipped();
     draws.record_opaque(commands, |draw| {
-        let batch = &content.batches.all[draw.batch];
+        let batch = surfaces.batch(draw.batch);
         Some(material_state(
             program,
             batch,
             batch.variant(),
-            is_clipped,
+            surfaces,
             more_features,
         ))
     })
@@ -52,19 +51,18 @@ pub(crate) fn set_material(
     variant: Variant,
     more_features: u32,
 ) -> Result<(), Diagnostic> {
-    let is_clipped = commands.data(scene.view)?.is_clipped();
-    material_state(program, batch, variant, is_clipped, more_features)
-        .set(commands, scene.materials)
+    let surfaces = scene.surfaces(commands)?;
+    material_state(program, batch, variant, surfaces, more_features).set(commands, scene.materials)
 }
 
 fn material_state(
     program: &'static str,
     batch: &Batch,
     variant: Variant,
-    is_clipped: bool,
+    surfaces: Surfaces,
     more_features: u32,
 ) -> DrawState {
-    let permutation = batch.permutation.clipped(is_clipped);
+    let permutation = surfaces.permutation(batch);
     DrawState {
         program,
         variant: variant.permutation(permutation.followed_by(more_features)),

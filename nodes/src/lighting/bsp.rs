@@ -12,7 +12,7 @@ use ronder_graph::{Code, Diagnostic, Diagnostics};
 use ronder_scene::spatial::Bsp;
 use ronder_scene::{MeshData, Topology};
 
-use crate::scene::{Batch, Content, INSTANCES, MeshBuffers, Placed, ScenePort, instance_rows};
+use crate::scene::{Batch, Content, InstanceLayout, MeshBuffers, Placed, ScenePort, instance_rows};
 
 const PIECE_LIMIT: usize = 2_000_000;
 
@@ -22,6 +22,7 @@ pub(super) struct Pieces {
     pub runs: Data<Vec<Run>>,
     meshes: MeshBuffers,
     instances: Buffer,
+    layout: InstanceLayout,
 }
 
 /// Consecutive pieces of one instance.
@@ -58,7 +59,7 @@ impl Pieces {
     pub fn feed(self, program: Program) -> Program {
         self.meshes
             .feed(program)
-            .vertices(self.instances, INSTANCES)
+            .vertices(self.instances, self.layout.vertices())
     }
 }
 
@@ -87,7 +88,8 @@ pub(super) fn declare(node: &mut Node, scene: ScenePort) -> Result<Pieces, Diagn
         .reads(scene.view)
         .reads(tree);
     let order = task.buffer("order", 0);
-    let instances = task.buffer("instances", INSTANCES.stride());
+    let layout = scene.instance_layout();
+    let instances = task.buffer("instances", layout.stride());
     let runs = task.run(move |context, runs: &mut Vec<Run>| {
         let content = context.data(scene.content)?;
         let view = context.data(scene.view)?;
@@ -110,8 +112,11 @@ pub(super) fn declare(node: &mut Node, scene: ScenePort) -> Result<Pieces, Diagn
             }
         }
         let mut rows = Vec::new();
-        for &placed in &tree.instances {
-            rows.push(instance_rows(content.instances[placed].transform, view.eye));
+        for &slot in &tree.instances {
+            let placed = &content.instances[slot];
+            layout.push(&mut rows, instance_rows(placed.transform, view.eye), || {
+                placed.id
+            });
         }
         context.write_buffer(order, bytemuck::cast_slice(&indices))?;
         context.write_buffer(instances, bytemuck::cast_slice(&rows))
@@ -121,6 +126,7 @@ pub(super) fn declare(node: &mut Node, scene: ScenePort) -> Result<Pieces, Diagn
         runs,
         meshes,
         instances,
+        layout,
     })
 }
 

@@ -32,6 +32,7 @@ impl NodeKind for Lighting {
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
         let gbuffer @ GBuffer { scene, depth, .. } = node.input("gbuffer")?;
         let shading = Shading::new(node, scene)?;
+        let hooks = scene.hooks.abilities;
         let size = node.desc(depth).size;
         let shader = shading.shader(node, "ronder:/shaders/lighting/deferred.wgsl")?;
         let mut radiance = node.texture("radiance", TextureDesc::new(RADIANCE_FORMAT, size));
@@ -43,7 +44,10 @@ impl NodeKind for Lighting {
             .program(Program::fullscreen("light", &shader).permutations(&FEATURES))
             .draw(move |commands| {
                 let content = commands.data(scene.content)?;
-                let materials = [content.has_emission_or_ior(), content.has_anisotropy()];
+                let materials = [
+                    content.has_emission_or_ior() || hooks.has_material,
+                    content.has_anisotropy() || hooks.sets_anisotropy,
+                ];
                 let bits = bits_of(&materials)
                     | light_permutation(commands, shading.lights)? << materials.len();
                 commands.set_program("light", Variant::new().permutation(bits))?;

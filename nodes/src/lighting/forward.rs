@@ -49,7 +49,7 @@ impl NodeKind for Forward {
         let vertex;
         let fragment;
         if rate == "pixel" {
-            vertex = node.shader(STANDARD_VERTEX)?;
+            vertex = draws.scene.shader(node, STANDARD_VERTEX)?;
             fragment = shader.entry_point("opaque");
         } else {
             let shader = shading.shader(node, "ronder:/shaders/lighting/gouraud_and_flat.wgsl")?;

@@ -10,7 +10,7 @@ use ronder_graph::{Code, Diagnostic, Diagnostics};
 use super::Model;
 use crate::formats::RADIANCE_FORMAT;
 use crate::lights::LightsOnGpu;
-use crate::scene::{Permutation, ScenePort};
+use crate::scene::{Hooks, Permutation, ScenePort};
 use crate::shadows::Shadows;
 use crate::sky::SkyOnGpu;
 use crate::steps::bits_of;
@@ -28,6 +28,7 @@ pub(crate) struct Shading {
     pub lights: LightsOnGpu,
     model: Model,
     bindings: Bindings,
+    hooks: Hooks,
 }
 
 impl Shading {
@@ -69,11 +70,12 @@ impl Shading {
             bindings: bindings.and(shade_bindings(node, scene, shadows)?),
             lights: LightsOnGpu::of(node, scene)?,
             model: Model::new(node)?,
+            hooks: scene.hooks,
         })
     }
 
     pub fn shader(&self, node: &mut Node, path: &str) -> Result<Shader, Diagnostics> {
-        node.linked_shader(path, &self.bindings.modules())
+        node.bound_shader(path, &self.bindings.clone().and(self.hooks.bindings()))
     }
 
     pub fn bind<'n, 'a>(&self, pass: Pass<'n, 'a, Render>) -> Pass<'n, 'a, Render> {
@@ -104,6 +106,15 @@ pub(super) fn shade_bindings(
 }
 
 fn warn_of_missing_casters(node: &mut Node, scene: ScenePort, shadows: &Shadows) {
+    if shadows.scene.hooks.shaping_count < scene.hooks.shaping_count {
+        let message = "these shadows leave out what a `Material` displaces or cuts";
+        let help = "wire the shadow node's `scene` to the last `Material` node";
+        node.report(
+            Diagnostic::warning(Code::Unused, message)
+                .at(node.span("shadows"))
+                .with_help(help),
+        );
+    }
     if shadows.lacks_surfaces && scene.meshes.generated.is_some() {
         let message = "these shadows leave out the surfaces of `MarchingCubes`";
         let help = "wire the shadow node's `scene` to the `MarchingCubes` node";

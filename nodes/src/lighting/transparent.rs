@@ -3,11 +3,11 @@
 //! Each instance is a draw, or two if its back faces show, and twice that if it is transmissive. Light passes straight
 //! through: it is neither bent nor blurred.
 
-use ronder_graph::Diagnostics;
 use ronder_graph::node::{FieldType, Node, NodeKind, Program, Signature, Texture};
 use ronder_graph::wgpu::{
     BlendComponent, BlendFactor, BlendOperation, BlendState, ColorWrites, CompareFunction, Face,
 };
+use ronder_graph::{Code, Diagnostic, Diagnostics};
 use ronder_scene::Topology;
 
 use super::bsp;
@@ -72,7 +72,7 @@ impl NodeKind for Transparent {
         let mut depth = node.input::<Texture>("depth")?;
         let scene = draws.scene;
         let shading = Shading::new(node, draws.scene)?;
-        let vertex = node.shader(STANDARD_VERTEX)?;
+        let vertex = scene.shader(node, STANDARD_VERTEX)?;
         let shader = shading.shader(node, "ronder:/shaders/lighting/forward.wgsl")?;
         let program = |name, entry, blend| {
             Program::new(name)
@@ -93,6 +93,13 @@ impl NodeKind for Transparent {
             [tint, blend]
         };
         let pieces = if node.choice("order")? == "Bsp" {
+            if scene.hooks.abilities.displaces {
+                let message =
+                    "the order of `Bsp` is that of the surfaces before a `Material` displaces them";
+                let warning =
+                    Diagnostic::warning(Code::Unsupported, message).at(node.span("order"));
+                node.report(warning.with_help("use `Distance`"));
+            }
             Some(bsp::declare(node, scene)?)
         } else {
             None

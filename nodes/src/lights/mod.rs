@@ -96,7 +96,7 @@ impl LightsOnGpu {
             let shadowed_count = given.others.partition_point(|light| light.shadows);
             let shadowed_others =
                 given.others[..shadowed_count.min(Light::SHADOW_LIMIT - 1)].to_vec();
-            let grid = LightGrid::new(&given.others, view, given.bounds);
+            let grid = LightGrid::new(&given.others, view, given.bounds.grown(view.reach));
             let sun = given
                 .sun
                 .map_or(Packed::zeroed(), |sun| pack(&sun, view.eye));

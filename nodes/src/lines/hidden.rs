@@ -43,6 +43,7 @@ impl NodeKind for HiddenLine {
 
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
         let scene = node.input::<ScenePort>("scene")?;
+        scene.warn_of_hooks(node, "lines", |hooks| hooks.displaces);
         let choice = super::edge_choice(node)?;
         let hidden = node.live::<Chosen>("hidden")?;
         let width = node.live("width")?;

@@ -68,6 +68,7 @@ impl NodeKind for Lines {
 
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
         let scene = node.input::<ScenePort>("scene")?;
+        scene.warn_of_hooks(node, "lines", |hooks| hooks.displaces);
         let over = node.optional_input::<Texture>("over");
         let depth = node.optional_input::<Texture>("depth");
         let Segments {

@@ -95,12 +95,24 @@ impl MeshBuffers {
 
     /// Makes the program that is set take the posed vertices, or else those at rest.
     pub fn select(self, commands: &mut Commands, is_posed: bool) -> Result<(), Diagnostic> {
+        self.select_from(commands, is_posed, 0)
+    }
+
+    /// The same, with those before `first_vertex` left out.
+    pub fn select_from(
+        self,
+        commands: &mut Commands,
+        is_posed: bool,
+        first_vertex: u64,
+    ) -> Result<(), Diagnostic> {
+        let positions = first_vertex * POSITIONS.stride();
+        let attributes = first_vertex * ATTRIBUTES.stride();
         if is_posed && let Some(posed) = self.posed {
-            commands.set_vertices(self.positions, posed.positions, 0)?;
-            return commands.set_vertices(self.attributes, posed.attributes, 0);
+            commands.set_vertices(self.positions, posed.positions, positions)?;
+            return commands.set_vertices(self.attributes, posed.attributes, attributes);
         }
-        commands.set_vertex_offset(self.positions, 0);
-        commands.set_vertex_offset(self.attributes, 0);
+        commands.set_vertex_offset(self.positions, positions);
+        commands.set_vertex_offset(self.attributes, attributes);
         Ok(())
     }
 

@@ -8,6 +8,7 @@ mod content;
 mod delta;
 mod follow;
 mod heap;
+mod hooks;
 mod instances;
 mod material_table;
 mod materials;
@@ -25,16 +26,19 @@ mod view;
 
 use std::sync::Arc;
 
-use ronder_graph::Diagnostics;
-use ronder_graph::node::{Buffer, Data, Export, Node, Port, Table, Texture, TextureDesc};
+use ronder_graph::node::{
+    Buffer, Commands, Data, Export, Node, Pass, Port, Render, Shader, Table, Texture, TextureDesc,
+};
 use ronder_graph::wgpu::TextureFormat;
+use ronder_graph::{Code, Diagnostic, Diagnostics};
 use ronder_scene::Scene;
 
 pub(crate) use batches::{Batch, is_same_mesh};
 pub(crate) use bvh::Entry;
 pub(crate) use content::Content;
 pub(crate) use heap::{Heap, Patches};
-pub(crate) use instances::{INSTANCES, instance_rows};
+pub(crate) use hooks::{Abilities, HookRule, HookRules, Hooks, MOST_HOOKS};
+pub(crate) use instances::{InstanceLayout, instance_rows};
 pub(crate) use materials::is_clear;
 pub(crate) use meshes::{ATTRIBUTES, Capacity, Generated, MeshBuffers, POSITIONS};
 pub(crate) use permutation::Permutation;
@@ -67,6 +71,8 @@ pub(crate) struct ScenePort {
     pub own_size: Option<[u32; 2]>,
     /// In each pixel.
     pub samples: u32,
+    pub hooks: Hooks,
+    pub rules: Data<HookRules>,
 }
 
 impl ScenePort {
@@ -94,6 +100,8 @@ impl ScenePort {
             camera: view_uniform,
             own_size: None,
             samples: 1,
+            hooks: Hooks::default(),
+            rules: node.task("rules").run(|_, _| Ok(())),
         })
     }
 
@@ -106,6 +114,66 @@ impl ScenePort {
     pub fn target(&self, node: &mut Node, label: &str, format: TextureFormat) -> Texture {
         let desc = TextureDesc::new(format, self.size(node)).samples(self.samples);
         node.texture(label, desc)
+    }
+
+    /// Loads a shader that draws its surfaces.
+    pub fn shader(&self, node: &mut Node, path: &str) -> Result<Shader, Diagnostics> {
+        node.bound_shader(path, &self.hooks.bindings())
+    }
+
+    pub fn instance_layout(&self) -> InstanceLayout {
+        InstanceLayout::new(!self.hooks.is_empty())
+    }
+
+    /// Lets a pass draw its [`surfaces`](Self::surfaces).
+    pub fn read_by<'n, 'a>(&self, pass: Pass<'n, 'a, Render>) -> Pass<'n, 'a, Render> {
+        pass.bind("view", self.view_uniform)
+            .bind_all(&self.hooks.bindings())
+            .table(self.materials)
+            .reads(self.content)
+            .reads(self.view)
+            .reads(self.rules)
+    }
+
+    pub fn surfaces<'a>(&self, commands: &Commands<'a, '_>) -> Result<Surfaces<'a>, Diagnostic> {
+        Ok(Surfaces {
+            content: commands.data(self.content)?,
+            rules: commands.data(self.rules)?,
+            is_clipped: commands.data(self.view)?.is_clipped(),
+        })
+    }
+
+    /// For a node that takes the scene as it was before any `Material`. `what` is the subject of a sentence.
+    pub fn warn_of_hooks(&self, node: &mut Node, what: &str, matters: fn(Abilities) -> bool) {
+        if self.hooks.is_empty() || !matters(self.hooks.abilities) {
+            return;
+        }
+        let message =
+            format!("{what} cannot follow a `Material`, and take its objects as they were");
+        let help = "wire `scene` to the node before the `Material` to accept that";
+        let warning = Diagnostic::warning(Code::Unsupported, message).with_help(help);
+        node.report(warning.at(node.span("scene")));
+    }
+}
+
+/// A scene while a pass draws it.
+#[derive(Clone, Copy)]
+pub(crate) struct Surfaces<'a> {
+    pub content: &'a Content,
+    rules: &'a HookRules,
+    is_clipped: bool,
+}
+
+impl<'a> Surfaces<'a> {
+    pub fn batch(self, index: usize) -> &'a Batch {
+        &self.content.batches.all[index]
+    }
+
+    /// Its own, with what the view and the hooks add.
+    #[inline]
+    pub fn permutation(self, batch: &Batch) -> Permutation {
+        let effect = self.rules.effect_on(batch.tags);
+        batch.permutation.clipped(self.is_clipped).hooked(effect)
     }
 }
 

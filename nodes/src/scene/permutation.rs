@@ -3,6 +3,7 @@
 use glam::Affine2;
 use ronder_scene::{Alpha, Material, Mesh, Relief, TextureMap, Topology};
 
+use super::hooks::HookEffect;
 use super::materials::maps;
 use crate::steps::bits_of;
 
@@ -29,6 +30,14 @@ impl Permutation {
         "is_clipped",
         "has_parallax",
         "is_anisotropic",
+        "is_displaced",
+        "is_cut_by_hook",
+        "has_hook_0",
+        "has_hook_1",
+        "has_hook_2",
+        "has_hook_3",
+        "has_hook_4",
+        "has_hook_5",
     ];
     const COLOR_MAP: u32 = 1;
     const MOVED_UVS: u32 = 1 << 8;
@@ -40,6 +49,10 @@ impl Permutation {
     const CLIPPED: u32 = 1 << 14;
     const PARALLAX: u32 = 1 << 15;
     const ANISOTROPIC: u32 = 1 << 16;
+    const DISPLACED: u32 = 1 << 17;
+    const CUT_BY_HOOK: u32 = 1 << 18;
+    const FIRST_HOOK: u32 = 1 << 19;
+    const OF_HOOKS: u32 = !(Self::DISPLACED - 1);
 
     pub(super) fn of(material: &Material, mesh: &Mesh) -> Self {
         let data = mesh.data();
@@ -86,16 +99,47 @@ impl Permutation {
         self
     }
 
-    /// Only those that decide where the surface has depth, or `None` if it has everywhere.
+    pub fn hooked(mut self, effect: HookEffect) -> Self {
+        self.0 |= effect.hooks * Self::FIRST_HOOK;
+        self.set(Self::DISPLACED, effect.abilities.displaces);
+        self.set(Self::CUT_BY_HOOK, effect.abilities.cuts);
+        self.set(Self::ANISOTROPIC, effect.abilities.sets_anisotropy);
+        self
+    }
+
+    /// Only those that decide where the surface has depth, or `None` if it has everywhere, and where its mesh is.
     pub fn for_coverage(self) -> Option<Self> {
-        if self.0 & (Self::CUT_OUT | Self::BLENDED) != 0 {
-            let needed = Self::COLOR_MAP | Self::MOVED_UVS | Self::VERTEX_COLORS | Self::CLIPPED;
-            Some(Self(self.0 & needed | Self::CUT_OUT))
-        } else if self.0 & Self::CLIPPED != 0 {
-            Some(Self(Self::CLIPPED))
-        } else {
-            None
+        let has_alpha = self.0 & (Self::CUT_OUT | Self::BLENDED) != 0;
+        let mut needed = Self::CLIPPED;
+        if has_alpha {
+            needed |= Self::COLOR_MAP | Self::MOVED_UVS | Self::VERTEX_COLORS;
         }
+        if self.is_shaped_by_hook() {
+            needed |= Self::OF_HOOKS;
+        }
+        // A hook may cut by any part of the surface.
+        if self.0 & Self::CUT_BY_HOOK != 0 {
+            needed = !Self::BLENDED;
+        }
+        let mut coverage = Self(self.0 & needed);
+        coverage.set(Self::CUT_OUT, has_alpha);
+        if coverage.0 == 0 {
+            None
+        } else {
+            Some(coverage)
+        }
+    }
+
+    /// Only those that decide where its vertices are, or `None` if no hook moves them.
+    pub fn for_displacement(self) -> Option<Self> {
+        if self.0 & Self::DISPLACED == 0 {
+            return None;
+        }
+        Some(Self(self.0 & Self::OF_HOOKS))
+    }
+
+    pub fn is_shaped_by_hook(self) -> bool {
+        self.0 & (Self::DISPLACED | Self::CUT_BY_HOOK) != 0
     }
 
     pub fn is_transmissive(self) -> bool {

@@ -13,7 +13,7 @@ pub(crate) struct Placed {
 }
 
 /// Unlike a slot, it does not depend on how the scene came to be. Instances are ordered by it.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct InstanceId {
     pub object: ObjectId,
     /// Among those of the object.

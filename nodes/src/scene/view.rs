@@ -1,5 +1,7 @@
 //! The camera as matrices, with near and far planes that follow from the scene's own size unless it gives them.
 
+use std::ops::Range;
+
 use glam::dcamera::rh::proj::directx;
 use glam::{DAffine3, DMat3, DMat4, DVec2, DVec3, Mat4, UVec2, Vec2, Vec3, Vec4};
 use ronder_graph::node::{Buffer, Changes, Data, Node, Task, TaskContext};
@@ -38,6 +40,8 @@ pub(crate) struct View {
     /// It counts only if the view [ends](Self::ends).
     far: f64,
     scene_radius: f64,
+    /// How far the scene's `Material` nodes may move a vertex out of its bounds.
+    pub reach: f64,
     /// The scene is only a camera, for passes that draw things of their own.
     has_no_objects: bool,
 }
@@ -154,35 +158,66 @@ impl View {
         if self.has_no_objects {
             bounds = Aabb::around([lens.eye - 2.0 * lens.focus, lens.eye + 2.0 * lens.focus]);
         }
-        let radius = bounds.radius();
+        let mut view = Self {
+            lens,
+            scene_radius: bounds.radius(),
+            ..*self
+        };
+        let distances = view.distances_to(bounds);
+        view.near = view.near_before(distances.start);
+        view.far = view.far_behind(distances.end);
+        view.with_reach(self.reach, bounds)
+    }
+
+    /// The planes move only if they might cut what is displaced. Until then, depth means the same as without.
+    pub fn with_reach(mut self, reach: f64, bounds: Aabb) -> Self {
+        self.reach = reach;
+        if reach == 0.0 {
+            return self;
+        }
+        let distances = self.distances_to(bounds);
+        if distances.start - reach <= self.near {
+            self.near = self.near.min(self.near_before(distances.start - reach));
+        }
+        if distances.end + reach >= self.far {
+            self.far = self.far_behind(distances.end + reach);
+        }
+        self
+    }
+
+    /// How far ahead the corners of a box are.
+    fn distances_to(&self, bounds: Aabb) -> Range<f64> {
         let mut nearest = f64::MAX;
         let mut farthest = 0.0_f64;
         for corner in bounds.corners() {
-            nearest = nearest.min(lens.distance_to(corner));
-            farthest = farthest.max(lens.distance_to(corner));
+            nearest = nearest.min(self.distance_to(corner));
+            farthest = farthest.max(self.distance_to(corner));
         }
-        let near = if lens.is_parallel() {
+        nearest..farthest
+    }
+
+    fn near_before(&self, nearest: f64) -> f64 {
+        let radius = self.scene_radius;
+        let near = if self.is_parallel() {
             (nearest - 0.1 * radius).max(0.0)
         } else {
             // As far out as is safe, for precision: half way to the scene, or else small beside the scene and its
             // subject. One object that has strayed far off must not push it into the subject.
-            (0.01 * lens.focus)
+            (0.01 * self.focus)
                 .clamp(1e-5 * radius, 1e-3 * radius)
-                .min(0.1 * lens.focus)
+                .min(0.1 * self.focus)
                 .max(nearest / 2.0)
         };
-        let near = match (lens.near, lens.far) {
+        match (self.lens.near, self.lens.far) {
             (Some(given), _) => given,
             (None, Some(far)) => near.min(far / 2.0),
             (None, None) => near,
-        };
-        Self {
-            lens,
-            near,
-            far: lens.far.unwrap_or(farthest.max(near) + 0.1 * radius),
-            scene_radius: radius,
-            ..*self
         }
+    }
+
+    fn far_behind(&self, farthest: f64) -> f64 {
+        let with_room = farthest.max(self.near) + 0.1 * self.scene_radius;
+        self.lens.far.unwrap_or(with_room)
     }
 
     /// Whether it has a far plane.

@@ -70,46 +70,51 @@ impl NodeKind for PlanarShadow {
             pass_op: StencilOperation::Replace,
             ..StencilFaceState::IGNORE
         };
-        let shader = node.shader("ronder:/shaders/shadows/flatten.wgsl")?;
-        let program = Program::new("flatten")
-            .vertex(&shader.entry_point("flatten"))
-            .fragment(&shader.entry_point("mark"))
-            .permutations(Permutation::NAMES)
-            .blend(ADD)
-            .stencil(StencilState {
-                front: once,
-                back: once,
-                read_mask: 0xff,
-                write_mask: 0xff,
-            });
+        let shader = scene.shader(node, "ronder:/shaders/shadows/flatten.wgsl")?;
+        let program = |vertex, fragment| {
+            Program::new(vertex)
+                .vertex(&shader.entry_point(vertex))
+                .fragment(&shader.entry_point(fragment))
+                .permutations(Permutation::NAMES)
+                .blend(ADD)
+                .stencil(StencilState {
+                    front: once,
+                    back: once,
+                    read_mask: 0xff,
+                    write_mask: 0xff,
+                })
+        };
         let mut mask = node.texture("mask", TextureDesc::new(MASK_FORMAT, size));
         let mut stencil = node.texture(
             "stencil",
             TextureDesc::new(TextureFormat::Depth24PlusStencil8, size),
         );
-        buffers
-            .read_by(node.render(""))
-            .color(&mut mask)
+        let mut pass = scene
+            .read_by(buffers.read_by(node.render("")))
+            .program(buffers.feed(program("flatten", "mark")));
+        if scene.hooks.abilities.shapes() {
+            pass = pass.program(buffers.feed(program("flatten_hooked", "mark_hooked")));
+        }
+        pass.color(&mut mask)
             .depth(&mut stencil)
-            .program(buffers.feed(program))
-            .bind("view", scene.view_uniform)
             .table(projections)
-            .table(scene.materials)
-            .reads(scene.view)
-            .reads(scene.content)
             .reads(casters)
             .draw(move |commands| {
-                let content = commands.data(scene.content)?;
-                let view = commands.data(scene.view)?;
+                let surfaces = scene.surfaces(commands)?;
                 let casters = commands.data(casters)?;
                 for (row, casters) in casters.iter().enumerate() {
                     commands.set_stencil_reference(row as u32 + 1);
                     commands.set_row(projections, row)?;
                     buffers.record(commands, scene.materials, &casters.list, |draw| {
-                        let batch = &content.batches.all[draw.batch];
-                        let coverage = batch.permutation.clipped(view.is_clipped()).for_coverage();
+                        let batch = surfaces.batch(draw.batch);
+                        let coverage = surfaces.permutation(batch).for_coverage();
+                        let is_hooked = coverage.is_some_and(Permutation::is_shaped_by_hook);
                         Some(DrawState {
-                            program: "flatten",
+                            program: if is_hooked {
+                                "flatten_hooked"
+                            } else {
+                                "flatten"
+                            },
                             variant: Variant::new()
                                 .permutation(coverage.map_or(0, Permutation::bits)),
                             material: Some(batch.material),
@@ -194,8 +199,14 @@ fn declare_casters(node: &mut Node, scene: ScenePort, lod: Lod) -> Result<Flatte
         .reads(normal)
         .reads(scene.content)
         .reads(scene.view)
+        .reads(scene.rules)
         .reads(lights);
-    let buffers = DrawBuffers::declare(&mut task, lod.meshes, can_multi_draw);
+    let buffers = DrawBuffers::declare(
+        &mut task,
+        lod.meshes,
+        scene.instance_layout(),
+        can_multi_draw,
+    );
     let floor = task.buffer("floor", size_of::<[Vec4; 2]>() as u64);
     let projections = task.table(
         "projections",
@@ -207,7 +218,7 @@ fn declare_casters(node: &mut Node, scene: ScenePort, lod: Lod) -> Result<Flatte
     let casters = task.run(move |context, casters: &mut Vec<Casters>| {
         let content = context.data(scene.content)?;
         let view = context.data(scene.view)?;
-        let bounds = content.bounds();
+        let bounds = content.bounds().grown(view.reach);
         let levels = lod.levels(context, view)?;
         let point = *context.data(found)?;
         let Normal(normal) = *context.data(normal)?;
@@ -228,6 +239,7 @@ fn declare_casters(node: &mut Node, scene: ScenePort, lod: Lod) -> Result<Flatte
                 origin: view.eye,
                 volume: &volume,
                 levels: &levels,
+                rules: context.data(scene.rules)?,
             };
             if !casters.basis.renew(&search) {
                 let findings = search.find_casters(|_| 0.0);

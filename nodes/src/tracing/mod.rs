@@ -38,6 +38,7 @@ pub(crate) struct Traceable {
 
 impl Traceable {
     pub fn of(node: &mut Node, scene: ScenePort) -> Result<Self, Diagnostics> {
+        scene.warn_of_hooks(node, "rays", |_| true);
         node.shared("traceable", (scene.source, scene.content), Self::declare)
     }
 

@@ -2,6 +2,7 @@
 //! and only the camera and the lists of lights are made again.
 
 mod kinds;
+mod material;
 mod motion;
 mod root;
 mod tracker;
@@ -14,6 +15,7 @@ use crate::lights::LightsOnGpu;
 use crate::scene::{ScenePort, View, declare_view};
 
 pub(crate) use kinds::{EyeView, FaceView, MirrorView, ViewNode};
+pub(crate) use material::MaterialNode;
 pub(crate) use motion::Motion;
 pub(crate) use root::SceneNode;
 

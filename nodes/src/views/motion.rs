@@ -1,6 +1,7 @@
 //! `Motion`: motion vectors, which say how far each pixel's surface has moved in the picture since the frame before.
 //!
-//! The camera's share follows from depth, in one pass. Only what has moved or changed its shape is drawn again. Lines,
+//! The camera's share follows from depth, in one pass. Only what has moved, changed its shape or is
+//! displaced is drawn again. Lines,
 //! points and transparent surfaces get the motion of the depth behind them.
 
 use glam::{DVec2, Mat4};
@@ -11,8 +12,8 @@ use ronder_graph::node::{
 use ronder_graph::wgpu::{TextureFormat, VertexFormat};
 use ronder_graph::{Diagnostic, Diagnostics};
 
-use super::tracker::{Earlier, Moved, Tracker};
-use crate::scene::{INSTANCES, POSE_SHADER, POSITIONS, PoseInputs, ScenePort};
+use super::tracker::{Earlier, Frame, Moved, Tracker};
+use crate::scene::{POSE_SHADER, POSITIONS, Permutation, PoseInputs, ScenePort};
 use crate::steps::{condition, counted_groups};
 
 const EARLIER_POSITIONS: VertexLayout =
@@ -47,9 +48,11 @@ impl NodeKind for Motion {
             .task("follow")
             .reads(scene.content)
             .reads(scene.view)
+            .reads(scene.rules)
             .reads_frame_number();
         let cameras = task.buffer("cameras", size_of::<[Mat4; 2]>() as u64);
-        let now = task.buffer("now", INSTANCES.stride());
+        let layout = scene.instance_layout();
+        let now = task.buffer("now", layout.stride());
         let before = task.buffer("before", EARLIER_INSTANCES.stride());
         let positions = task.buffer("positions", EARLIER_POSITIONS.stride());
         let poses = PoseInputs::declare(&mut task, scene.rest_vertices);
@@ -62,7 +65,12 @@ impl NodeKind for Motion {
             let earlier = tracker.view.unwrap_or(view);
             tracker.view = Some(view);
             let matrices = [view, earlier].map(|seen| seen.clip_from_origin(view.eye).as_mat4());
-            let uploads = tracker.follow(context.data(scene.content)?, &view);
+            let uploads = tracker.follow(Frame {
+                content: context.data(scene.content)?,
+                view: &view,
+                rules: context.data(scene.rules)?,
+                layout,
+            });
             context.write_buffer(cameras, bytemuck::bytes_of(&matrices))?;
             context.write_buffer(now, bytemuck::cast_slice(&uploads.now))?;
             context.write_buffer(before, bytemuck::cast_slice(&uploads.before))?;
@@ -79,7 +87,8 @@ impl NodeKind for Motion {
             posed: declare_earlier_poses(node, tracker, poses)?,
         };
 
-        let shader = node.shader("ronder:/shaders/views/motion.wgsl")?;
+        let hooks = scene.hooks.motion_bindings();
+        let shader = node.bound_shader("ronder:/shaders/views/motion.wgsl", &hooks)?;
         let size = node.desc(depth).size;
         let objects = |name| {
             let program = Program::new(name)
@@ -88,19 +97,22 @@ impl NodeKind for Motion {
             scene
                 .meshes
                 .feed(program)
-                .vertices(now, INSTANCES)
+                .vertices(now, layout.vertices())
                 .vertices(before, EARLIER_INSTANCES)
                 .vertices(positions, EARLIER_POSITIONS)
         };
         let mut motion = node.texture("motion", TextureDesc::new(TextureFormat::Rg16Float, size));
-        let pass = scene
-            .meshes
-            .read_by(node.render(""))
+        let mut pass = scene
+            .read_by(scene.meshes.read_by(node.render("").bind_all(&hooks)))
             .vertices(shapes.posed)
-            .bind("view", scene.view_uniform)
             .bind("cameras", cameras)
             .bind("depth", depth)
             .reads(tracker);
+        if scene.hooks.abilities.displaces {
+            for name in ["rigid_displaced", "deformed_displaced"] {
+                pass = pass.program(objects(name).permutations(Permutation::NAMES));
+            }
+        }
         let camera = Program::fullscreen("camera", &shader.entry_point("of_camera"));
         pass.color(&mut motion)
             .program(camera)
@@ -109,8 +121,8 @@ impl NodeKind for Motion {
             .draw(move |commands| {
                 commands.set_program("camera", Variant::new())?;
                 commands.draw(0..3, 0..1);
-                for (moved, instance) in commands.data(tracker)?.moved.iter().zip(0..) {
-                    record(commands, scene, shapes, moved, instance)?;
+                for moved in &commands.data(tracker)?.moved {
+                    record(commands, scene, shapes, moved)?;
                 }
                 Ok(())
             });
@@ -151,22 +163,24 @@ fn record(
     scene: ScenePort,
     shapes: EarlierShapes,
     moved: &Moved,
-    instance: u32,
 ) -> Result<(), Diagnostic> {
-    let program = match moved.earlier {
-        Earlier::Same => "rigid",
-        Earlier::Uploaded(_) | Earlier::Posed(_) => "deformed",
+    let surfaces = scene.surfaces(commands)?;
+    let batch = surfaces.batch(moved.batch);
+    let displacement = surfaces.permutation(batch).for_displacement();
+    let program = match (moved.earlier, displacement) {
+        (Earlier::Same, None) => "rigid",
+        (Earlier::Same, Some(_)) => "rigid_displaced",
+        (_, None) => "deformed",
+        (_, Some(_)) => "deformed_displaced",
     };
-    commands.set_program(program, Variant::new())?;
+    let bits = displacement.map_or(0, Permutation::bits);
+    commands.set_program(program, Variant::new().permutation(bits))?;
     // The two sets of positions start at different vertices, so no base vertex would do.
     let offset = |vertex: u64| vertex * POSITIONS.stride();
-    let own = scene.meshes.positions;
-    match scene.meshes.posed {
-        Some(posed) if moved.is_posed => {
-            commands.set_vertices(own, posed.positions, offset(moved.first_vertex))?
-        }
-        _ => commands.set_vertex_offset(own, offset(moved.first_vertex)),
-    }
+    let first_vertex = batch.placement.base_vertex as u64;
+    scene
+        .meshes
+        .select_from(commands, batch.is_posed(), first_vertex)?;
     match moved.earlier {
         Earlier::Same => {}
         Earlier::Uploaded(first) => commands.set_vertex_offset(shapes.uploaded, offset(first)),
@@ -174,6 +188,6 @@ fn record(
             commands.set_vertices(shapes.uploaded, shapes.posed, offset(first))?
         }
     }
-    commands.draw_indexed(moved.indices.clone(), 0, instance..instance + 1);
+    commands.draw_indexed(batch.indices(), 0, moved.instances.clone());
     Ok(())
 }

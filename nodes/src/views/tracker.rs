@@ -1,16 +1,16 @@
 //! Finds what has moved or changed its shape since the frame before, for motion vectors.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::sync::Arc;
 
-use glam::{Vec3, Vec4};
+use glam::{DAffine3, Vec3, Vec4};
 use ronder_scene::spatial::Containment;
 use ronder_scene::{Change, Deformation, Instance, Mesh, Scene, Topology};
 
 use crate::scene::{
-    Batch, Content, InstanceId, PAGE_SIZE, Page, View, instance_rows, is_same_mesh, row_count,
-    write_rows,
+    Batch, Content, HookRules, InstanceId, InstanceLayout, PAGE_SIZE, Page, Placed, View,
+    instance_rows, is_same_mesh, row_count, write_rows,
 };
 
 /// The frame before, and what differs from it.
@@ -24,15 +24,15 @@ pub(super) struct Tracker {
     scene: Option<Scene>,
 }
 
+/// One draw.
 pub(super) struct Moved {
-    pub indices: Range<u32>,
-    pub first_vertex: u64,
-    pub is_posed: bool,
+    pub batch: usize,
+    pub instances: Range<u32>,
     pub earlier: Earlier,
 }
 
 /// Where an instance's vertices of the frame before are.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Earlier {
     /// It has not changed its shape.
     Same,
@@ -44,24 +44,47 @@ pub(super) enum Earlier {
 
 #[derive(Default)]
 pub(super) struct Uploads {
-    pub now: Vec<[Vec4; 3]>,
+    pub now: Vec<Vec4>,
     pub before: Vec<[Vec4; 3]>,
     pub positions: Vec<Vec3>,
     pub pages: Vec<Page>,
     pub rows: Vec<Vec4>,
 }
 
+/// What a frame's draws are made from.
+#[derive(Clone, Copy)]
+pub(super) struct Frame<'a> {
+    pub content: &'a Content,
+    pub view: &'a View,
+    pub rules: &'a HookRules,
+    pub layout: InstanceLayout,
+}
+
 impl Tracker {
-    pub fn follow(&mut self, content: &Content, view: &View) -> Uploads {
+    pub fn follow(&mut self, frame: Frame) -> Uploads {
         let mut uploads = Uploads::default();
         self.moved.clear();
-        let Some(before) = self.scene.replace(content.source.clone()) else {
-            return uploads;
-        };
-        let volume = view.volume();
+        if let Some(before) = self.scene.replace(frame.content.source.clone()) {
+            let added = self.add_changed(frame, &before, &mut uploads);
+            self.add_displaced(frame, &added, &mut uploads);
+        }
+        self.posed_vertices = uploads.posed_vertices();
+        uploads
+    }
+
+    /// Returns those that it has added and that a hook displaces.
+    fn add_changed(
+        &mut self,
+        frame: Frame,
+        before: &Scene,
+        uploads: &mut Uploads,
+    ) -> HashSet<InstanceId> {
+        let content = frame.content;
+        let volume = frame.view.volume();
+        let mut displaced = HashSet::new();
         // Instances that shared a shape share it here too.
         let mut shapes = HashMap::new();
-        for (id, earlier) in earlier_instances(&before, &content.source) {
+        for (id, earlier) in earlier_instances(before, &content.source) {
             let Some(placed) = content.find(id) else {
                 continue;
             };
@@ -74,28 +97,80 @@ impl Tracker {
             let can_follow = batch.topology == Topology::Triangles
                 && earlier.conservative_bounds().radius().is_finite()
                 && vertex_count(&batch.mesh) == vertex_count(earlier.mesh);
-            if !can_follow || volume.classify(placed.bounds) == Containment::Outside {
+            let effect = frame.rules.effect_on(batch.tags);
+            let bounds = placed.bounds.grown(effect.reach);
+            if !can_follow || volume.classify(bounds) == Containment::Outside {
                 continue;
             }
             let mut shape = Earlier::Same;
-            if !is_rigid {
+            if !is_rigid && vertex_count(earlier.mesh) > 0 {
                 shape = *shapes
                     .entry(Arc::as_ptr(earlier.mesh))
                     .or_insert_with(|| uploads.add_shape(content, batch, earlier.mesh));
             }
-            self.moved.push(Moved {
-                indices: batch.indices(),
-                first_vertex: batch.placement.base_vertex as u64,
-                is_posed: batch.is_posed(),
-                earlier: shape,
-            });
-            uploads.now.push(instance_rows(placed.transform, view.eye));
-            uploads
-                .before
-                .push(instance_rows(earlier.transform, view.eye));
+            if effect.abilities.displaces {
+                displaced.insert(id);
+            }
+            self.add(frame, placed, earlier.transform, shape, uploads);
         }
-        self.posed_vertices = uploads.posed_vertices();
-        uploads
+        displaced
+    }
+
+    /// What a hook displaces may have moved in any frame.
+    fn add_displaced(&mut self, frame: Frame, added: &HashSet<InstanceId>, uploads: &mut Uploads) {
+        let Frame { content, rules, .. } = frame;
+        if !rules.0.iter().any(|rule| rule.abilities.displaces) {
+            return;
+        }
+        let mut found = Vec::new();
+        let volume = frame.view.volume().grown(rules.reach());
+        content.bvh.query(
+            &volume,
+            |_| 0.0,
+            |entry, _| {
+                let batch = &content.batches.all[entry.batch as usize];
+                if batch.topology == Topology::Triangles
+                    && rules.effect_on(batch.tags).abilities.displaces
+                {
+                    found.push(&content.instances[entry.slot as usize]);
+                }
+            },
+        );
+        found.sort_unstable_by_key(|placed| (placed.batch, placed.id));
+        for placed in found {
+            if !added.contains(&placed.id) {
+                self.add(frame, placed, placed.transform, Earlier::Same, uploads);
+            }
+        }
+    }
+
+    fn add(
+        &mut self,
+        frame: Frame,
+        placed: &Placed,
+        before: DAffine3,
+        earlier: Earlier,
+        uploads: &mut Uploads,
+    ) {
+        let view = frame.view;
+        let rows = |transform| match frame.content.batch_of(placed).facing {
+            Some(facing) => instance_rows(facing.turn(&transform, view.orientation), view.eye),
+            None => instance_rows(transform, view.eye),
+        };
+        let instance = uploads.before.len() as u32;
+        frame
+            .layout
+            .push(&mut uploads.now, rows(placed.transform), || placed.id);
+        uploads.before.push(rows(before));
+        let batch = placed.batch as usize;
+        match self.moved.last_mut() {
+            Some(last) if last.batch == batch && last.earlier == earlier => last.instances.end += 1,
+            _ => self.moved.push(Moved {
+                batch,
+                instances: instance..instance + 1,
+                earlier,
+            }),
+        }
     }
 }
 

@@ -77,6 +77,15 @@ impl Aabb {
         }
     }
 
+    /// The same with each side moved outward.
+    #[inline]
+    pub fn grown(self, margin: f64) -> Self {
+        Self {
+            min: self.min - margin,
+            max: self.max + margin,
+        }
+    }
+
     /// The middle.
     #[inline]
     pub fn center(self) -> DVec3 {

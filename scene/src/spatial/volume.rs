@@ -135,6 +135,15 @@ impl ConvexVolume {
         self
     }
 
+    /// The same with each side moved outward.
+    pub fn grown(&self, margin: f64) -> Self {
+        let mut grown = self.clone();
+        for plane in &mut grown.planes {
+            plane.w += margin * plane.truncate().length();
+        }
+        grown
+    }
+
     /// The same volume in the space that `transform` maps from.
     pub fn before(&self, transform: &DAffine3) -> Self {
         let transposed = DMat4::from(*transform).transpose();

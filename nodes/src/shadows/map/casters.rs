@@ -34,9 +34,11 @@ impl Casters {
         self.distances = None;
         if light.kind != LightKind::Sun {
             for caster in &findings.found {
-                let farthest = caster.distance + 2.0 * caster.entry.bounds.radius();
-                let distances = self.distances.get_or_insert(caster.distance..farthest);
-                distances.start = distances.start.min(caster.distance);
+                let reach = search.reach_of(caster.batch);
+                let nearest = (caster.distance - reach).max(0.0);
+                let farthest = caster.distance + 2.0 * caster.entry.bounds.radius() + reach;
+                let distances = self.distances.get_or_insert(nearest..farthest);
+                distances.start = distances.start.min(nearest);
                 distances.end = distances.end.max(farthest);
             }
         }
@@ -49,10 +51,10 @@ impl Casters {
     fn find_hash(&self, search: &Search) -> Option<u64> {
         let mut hasher = Xxh3::new();
         for draw in &self.list.draws {
-            if draw.volume.is_some() {
+            let batch = &search.content.batches.all[draw.batch];
+            if draw.volume.is_some() || search.rules.effect_on(batch.tags).abilities.shapes() {
                 return None;
             }
-            let batch = &search.content.batches.all[draw.batch];
             let parts = [
                 batch.mesh_serial,
                 batch.material_serial,

@@ -19,7 +19,7 @@ use ronder_graph::wgpu::{CompareFunction, Face};
 use ronder_graph::{Code, Diagnostic, Diagnostics};
 
 use super::{COVER_SHADER, Shadows, Validity};
-use crate::culling::{DepthPicker, DepthShader, Instances, Lod};
+use crate::culling::{DepthShader, Instances, Lod, depth_state};
 use crate::formats::DEPTH_FORMAT;
 use crate::scene::ScenePort;
 use tiles::Tiling;
@@ -147,9 +147,7 @@ fn declare_map(
     tiling: Tiling,
 ) -> Result<Texture, Diagnostics> {
     let Settings { size, cascades, .. } = settings;
-    let [solid, masked] = DepthShader::load(node)?
-        .programs()
-        .map(|program| tiling.buffers.feed(program));
+    let shader = DepthShader::load(node, scene)?;
     let wipe = Program::new("wipe")
         .vertex(&node.shader(COVER_SHADER)?)
         .depth_write(CompareFunction::Always);
@@ -161,22 +159,17 @@ fn declare_map(
             [cascades.min(2) * size, cascades.div_ceil(2) * size],
         ),
     );
-    tiling
-        .buffers
-        .read_by(node.render("casters"))
-        .depth(&mut map)
-        .program(solid)
-        .program(masked)
+    let mut pass = scene.read_by(tiling.buffers.read_by(node.render("casters")));
+    for program in shader.programs() {
+        pass = pass.program(tiling.buffers.feed(program));
+    }
+    pass.depth(&mut map)
         .program(wipe)
-        .bind("view", scene.view_uniform)
-        .reads(scene.view)
+        .param("has_origin", true)
         .table(tiling.views)
-        .table(scene.materials)
-        .reads(scene.content)
         .reads(tiling.casters)
         .draw_tiles(tiling.atlas, move |commands, tile| {
-            let content = commands.data(scene.content)?;
-            let view = commands.data(scene.view)?;
+            let surfaces = scene.surfaces(commands)?;
             let casters = commands.data(tiling.casters)?;
             if !tile.is_blank {
                 commands.set_program("wipe", Variant::new())?;
@@ -185,17 +178,13 @@ fn declare_map(
             let window = casters.window_of(tile.index);
             commands.set_scissor(window.corner, window.size);
             commands.set_row(tiling.views, tile.index)?;
-            let picker = DepthPicker {
-                instances: Instances::All,
-                is_clipped: view.is_clipped(),
-            };
             tiling.buffers.record(
                 commands,
                 scene.materials,
                 casters.list_of(tile.index),
                 |draw| {
-                    let batch = &content.batches.all[draw.batch];
-                    let permutation = batch.permutation.clipped(view.is_clipped());
+                    let batch = surfaces.batch(draw.batch);
+                    let permutation = surfaces.permutation(batch);
                     let hides_backs = window.is_outside_solids
                         && permutation.for_coverage().is_none()
                         && batch.mesh.is_solid();
@@ -204,7 +193,7 @@ fn declare_map(
                     } else {
                         Variant::new()
                     };
-                    Some(picker.state(batch, variant))
+                    Some(depth_state(batch, permutation, variant, Instances::All))
                 },
             )
         });

@@ -8,7 +8,7 @@ use bytemuck::Zeroable;
 use glam::{DMat3, DMat4, DVec2, DVec3, Mat4, UVec2, Vec3, Vec4};
 use ronder_graph::Diagnostics;
 use ronder_graph::node::{Atlas, Buffer, Column, Data, Entry, Node, Table, Tile};
-use ronder_scene::spatial::ConvexVolume;
+use ronder_scene::spatial::{Aabb, ConvexVolume};
 use ronder_scene::{Light, LightKind};
 
 use super::Settings;
@@ -18,7 +18,7 @@ use super::lamp::{self, Face};
 use super::packing::{Square, Wish, pack};
 use crate::culling::{DrawBuffers, DrawList, Levels, Lod, Search, can_multi_draw};
 use crate::lights::{LightsOnGpu, reach};
-use crate::scene::{Content, ScenePort, View};
+use crate::scene::{Content, HookRules, ScenePort, View};
 
 #[derive(Clone, Copy)]
 pub(super) struct Tiling {
@@ -36,8 +36,30 @@ pub(super) struct Tiles {
     /// Each list has an entry for each tile.
     casters: Vec<Casters>,
     windows: Vec<Window>,
-    matrices: Vec<Mat4>,
+    projectors: Vec<Projector>,
     atlas: Atlas,
+}
+
+/// The columns of a tile's row.
+#[derive(Clone, Copy, Default)]
+struct Projector {
+    clip_from_world: Mat4,
+    /// From the eye. It is left zero unless a hook needs it, so that the row holds still as the camera moves.
+    origin: Vec4,
+}
+
+impl Projector {
+    const COLUMNS: &[(&str, Column)] = &[
+        ("clip_from_world", Column::Uniform(size_of::<Mat4>() as u64)),
+        ("origin", Column::Uniform(size_of::<Vec4>() as u64)),
+    ];
+
+    fn row(&self) -> Vec<Entry> {
+        vec![
+            Entry::Uniform(bytemuck::bytes_of(&self.clip_from_world).to_vec()),
+            Entry::Uniform(bytemuck::bytes_of(&self.origin).to_vec()),
+        ]
+    }
 }
 
 /// The part of a tile that is drawn.
@@ -128,15 +150,18 @@ pub(super) fn declare(
         .read_by(node.task("fit"))
         .reads(scene.content)
         .reads(scene.view)
+        .reads(scene.rules)
         .reads(scene.anisotropy)
         .reads(lights)
         .reads(distance);
-    let buffers = DrawBuffers::declare(&mut task, lod.meshes, can_multi_draw);
-    let uniform = task.buffer("maps", size_of::<[Map; Light::SHADOW_LIMIT]>() as u64);
-    let views = task.table(
-        "views",
-        &[("clip_from_world", Column::Uniform(size_of::<Mat4>() as u64))],
+    let buffers = DrawBuffers::declare(
+        &mut task,
+        lod.meshes,
+        scene.instance_layout(),
+        can_multi_draw,
     );
+    let uniform = task.buffer("maps", size_of::<[Map; Light::SHADOW_LIMIT]>() as u64);
+    let views = task.table("views", Projector::COLUMNS);
     let casters = task.run(move |context, tiles: &mut Tiles| {
         let settings = Settings {
             distance: *context.data(distance)?,
@@ -154,6 +179,8 @@ pub(super) fn declare(
             content,
             view,
             levels: &lod.levels(context, view)?,
+            rules: context.data(scene.rules)?,
+            bounds: content.steady_bounds.grown(view.reach),
             settings,
             anisotropy: *context.data(scene.anisotropy)?,
             tiles,
@@ -172,12 +199,9 @@ pub(super) fn declare(
         tiles.casters.truncate(tiles.windows.len());
         // Rows that come and go would make buffers in frames that are otherwise steady.
         tiles
-            .matrices
-            .resize(squares.iter().map(Vec::len).sum(), Mat4::ZERO);
-        let rows = tiles
-            .matrices
-            .iter()
-            .map(|matrix| vec![Entry::Uniform(bytemuck::bytes_of(matrix).to_vec())]);
+            .projectors
+            .resize(squares.iter().map(Vec::len).sum(), Projector::default());
+        let rows = tiles.projectors.iter().map(Projector::row);
         context.count("maps", tiles.windows.len() as u64);
         context.count("lists_made", lists_made);
         context.write_table(views, rows.collect())?;
@@ -221,6 +245,9 @@ struct Planner<'a> {
     content: &'a Content,
     view: &'a View,
     levels: &'a Levels<'a>,
+    rules: &'a HookRules,
+    /// Around all that may cast or receive.
+    bounds: Aabb,
     settings: Settings,
     /// It changes the edges of cut-outs.
     anisotropy: u32,
@@ -232,12 +259,12 @@ impl<'a> Planner<'a> {
     fn start(&mut self, squares: &[Square]) {
         let Tiles {
             windows,
-            matrices,
+            projectors,
             atlas,
             ..
         } = &mut *self.tiles;
         windows.clear();
-        matrices.clear();
+        projectors.clear();
         atlas.tiles.clear();
         let mut size = UVec2::ZERO;
         for square in squares {
@@ -258,7 +285,7 @@ impl<'a> Planner<'a> {
             size: squares[0].side,
             ..self.settings
         };
-        let fit = Fit::new(view, self.content.steady_bounds, direction, slope, settings);
+        let fit = Fit::new(view, self.bounds, direction, slope, settings);
         let eye = fit.light_from_world * view.eye;
         let depth_scale = 1.0 / (fit.depth.end - fit.depth.start);
         let mut map = Map {
@@ -279,6 +306,7 @@ impl<'a> Planner<'a> {
                 square,
                 Window::of_cascade(square, cascade.used),
                 fit.clip_from_relative(cascade, search.origin),
+                search.origin,
             );
 
             let texel = 2.0 * cascade.half_width / f64::from(square.side);
@@ -295,7 +323,7 @@ impl<'a> Planner<'a> {
     }
 
     fn add_lamp(&mut self, lamp: &Light, squares: &[Square]) -> Map {
-        let distance = reach::distance(lamp, self.content.steady_bounds);
+        let distance = reach::distance(lamp, self.bounds);
         let in_view = if self.settings.is_shared {
             ConvexVolume::everything()
         } else {
@@ -329,6 +357,7 @@ impl<'a> Planner<'a> {
                 square,
                 Window::of_lamp(square),
                 face.clip_from_relative(near) * from_origin,
+                search.origin,
             );
             map.tiles[number] = square
                 .middle()
@@ -356,6 +385,7 @@ impl<'a> Planner<'a> {
             origin,
             volume,
             levels: self.levels,
+            rules: self.rules,
         }
     }
 
@@ -371,7 +401,13 @@ impl<'a> Planner<'a> {
     }
 
     /// Its casters must have been found.
-    fn add_tile(&mut self, square: Square, window: Window, clip_from_relative: DMat4) {
+    fn add_tile(
+        &mut self,
+        square: Square,
+        window: Window,
+        clip_from_relative: DMat4,
+        origin: DVec3,
+    ) {
         let matrix = clip_from_relative.as_mat4();
         let mut hasher = DefaultHasher::new();
         bytemuck::bytes_of(&matrix).hash(&mut hasher);
@@ -387,6 +423,13 @@ impl<'a> Planner<'a> {
             .tiles
             .push(Tile::new(square.corner, [square.side; 2], hash));
         self.tiles.windows.push(window);
-        self.tiles.matrices.push(matrix);
+        let mut projector = Projector {
+            clip_from_world: matrix,
+            origin: Vec4::ZERO,
+        };
+        if hash.is_none() {
+            projector.origin = (origin - self.view.eye).as_vec3().extend(0.0);
+        }
+        self.tiles.projectors.push(projector);
     }
 }

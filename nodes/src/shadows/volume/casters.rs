@@ -11,7 +11,7 @@ use super::groups_for;
 use crate::culling::{Found, Levels, Lod, Search};
 use crate::fields::Chosen;
 use crate::lights::{LightsOnGpu, reach};
-use crate::scene::{Content, ScenePort, View};
+use crate::scene::{Content, HookRules, ScenePort, View};
 use crate::shadows::{casters_of_view, relative_to_eye};
 
 /// Only depth-fail needs the far cap as well as the near one.
@@ -209,6 +209,7 @@ impl Planner<'_> {
             origin: view.eye,
             volume: &volume,
             levels,
+            rules: &HookRules::default(),
         };
         let mut found = search.find_casters(|_| 0.0).found;
         found.retain(|found| {

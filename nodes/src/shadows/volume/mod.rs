@@ -22,7 +22,7 @@ use ronder_scene::Light;
 
 use super::{ADD, COVER_SHADER, MASK_FORMAT, Shadows};
 use crate::culling::Lod;
-use crate::scene::{Generated, ScenePort};
+use crate::scene::{Abilities, Generated, ScenePort};
 use crate::steps::groups_in_rows;
 use casters::{CastersOnGpu, Method};
 
@@ -77,6 +77,7 @@ impl NodeKind for ShadowVolume {
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
         let scene = node.input::<ScenePort>("scene")?;
         let depth = node.input::<Texture>("depth")?;
+        scene.warn_of_hooks(node, "shadow volumes", Abilities::shapes);
         let size = node.desc(depth).size;
         let lod = Lod::declare(node, scene)?;
         let casters = casters::declare(node, scene, lod, size)?;
