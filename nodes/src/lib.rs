@@ -2,6 +2,8 @@
 //!
 //! A host gives the `Scene` node its content with [`Renderer::set_data`](ronder_graph::Renderer::set_data): a
 //! [`Scene`](ronder_scene::Scene), and a [`Camera`](ronder_scene::Camera) that overrides the scene's own.
+//!
+//! A kind of your own can take and give the standard wires: [`ScenePort`], [`Draws`], [`GBuffer`] and [`Shadows`].
 
 mod culling;
 mod embedded;
@@ -21,12 +23,15 @@ mod tracing;
 mod views;
 mod volumes;
 
-pub use culling::CullingCamera;
+pub use culling::{CullingCamera, Draws};
 pub use embedded::{example, examples, ready_pipeline, ready_pipelines};
 pub use export::read_geometry;
+pub use geometry::{GBuffer, GBufferTextures};
 pub use lines::read_svg;
 pub use radiosity::read_baked_light;
 use ronder_graph::Compiler;
+pub use scene::ScenePort;
+pub use shadows::Shadows;
 pub use {ronder_graph, ronder_scene};
 
 /// A compiler that knows the standard kinds, and can read the standard shaders and pipelines as `ronder:/…`.
@@ -43,6 +48,7 @@ pub fn compiler() -> Compiler {
         .register(culling::Cull)
         .register(geometry::DepthPrepass)
         .register(geometry::GBufferNode)
+        .register(geometry::EditGBuffer)
         .register(geometry::Draw)
         .register(shadows::ShadowMap)
         .register(shadows::ShadowVolume)
@@ -58,8 +64,9 @@ pub fn compiler() -> Compiler {
         .register(tracing::PathTrace)
         .register(volumes::MarchingCubes)
         .register(volumes::VolumeRender)
-        .register_usable::<scene::ScenePort>()
-        .register_usable::<shadows::Shadows>();
+        .register_usable::<ScenePort>()
+        .register_usable::<GBuffer>()
+        .register_usable::<Shadows>();
     for (name, path) in embedded::library() {
         compiler = compiler.register_file(&name, path);
     }

@@ -1,7 +1,7 @@
 // Whitted ray tracing, with the recursion as a stack of rays that are yet to be followed.
 
 import ronder::common::view::position_at;
-import ronder::geometry::gbuffer_layout::{Texels, unpack_surface};
+import ronder::geometry::gbuffer_input::{depth_in, surface_in};
 import ronder::lighting::lights::lights;
 import ronder::lighting::reflection::{is_diffuse_only, reflected, reflected_ambient};
 import ronder::sky::sky::{diffuse_sky, mirrored_sky, sky};
@@ -18,12 +18,6 @@ const STACK_SIZE = 16u;
 // These keep a pixel of glass within the loop cap of software drivers.
 const MOST_RAYS = 48u;
 const LEAST_WEIGHT = 0.002;
-
-var albedo: texture_2d<f32>;
-var normal: texture_2d<f32>;
-var material: texture_2d<f32>;
-var emission: texture_2d<f32>;
-var depth: texture_2d<f32>;
 
 struct Branch {
     ray: Ray,
@@ -117,18 +111,12 @@ fn from_gbuffer(@builtin(global_invocation_id) id: vec3u) {
     if any(id.xy >= textureDimensions(radiance)) {
         return;
     }
-    let stored_depth = textureLoad(depth, id.xy, 0).r;
-    let texels = Texels(
-        textureLoad(albedo, id.xy, 0),
-        textureLoad(normal, id.xy, 0),
-        textureLoad(material, id.xy, 0),
-        textureLoad(emission, id.xy, 0),
-    );
+    let stored_depth = depth_in(vec2i(id.xy));
     let uv = (vec2f(id.xy) + 0.5) / vec2f(textureDimensions(radiance));
     let position = position_at(uv, max(stored_depth, 1e-20));
     var first = Found(
         stored_depth > 0.0,
-        unpack_surface(texels),
+        surface_in(vec2i(id.xy)),
         eye + position,
         0.0,
         true,

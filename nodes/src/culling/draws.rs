@@ -10,11 +10,11 @@ use super::draw_buffers::for_each_run;
 use super::{Basis, Draw, DrawBuffers, DrawList, DrawState};
 use crate::scene::{ScenePort, Selection, View};
 
-/// Draws for the scene's camera.
+/// What a `Draws` wire holds: the sorted, instanced draws that `Cull` has left for a scene's view.
 #[derive(Clone, Copy)]
-pub(crate) struct Draws {
-    pub scene: ScenePort,
-    pub visible: Data<Visible>,
+pub struct Draws {
+    pub(crate) scene: ScenePort,
+    pub(crate) visible: Data<Visible>,
     pub(super) buffers: DrawBuffers,
     pub(super) survivors: Option<Survivors>,
 }
@@ -88,7 +88,7 @@ impl Survivors {
 
 impl Draws {
     /// Lets a pass read all that these draws need.
-    pub fn read_by<'n, 'a>(&self, mut pass: Pass<'n, 'a, Render>) -> Pass<'n, 'a, Render> {
+    pub(crate) fn read_by<'n, 'a>(&self, mut pass: Pass<'n, 'a, Render>) -> Pass<'n, 'a, Render> {
         if let Some(survivors) = self.survivors {
             pass = pass.indirect(survivors.verdicts);
         }
@@ -97,7 +97,7 @@ impl Draws {
     }
 
     /// Gives a pass a program for the opaque draws. `program` makes it, under the name that it is given.
-    pub fn add_opaque_program<'n, 'a>(
+    pub(crate) fn add_opaque_program<'n, 'a>(
         &self,
         mut pass: Pass<'n, 'a, Render>,
         names: ProgramNames,
@@ -111,7 +111,7 @@ impl Draws {
     }
 
     /// Those that the opaque draws take in this frame.
-    pub fn opaque_instances(&self, visible: &Visible) -> Instances {
+    pub(crate) fn opaque_instances(&self, visible: &Visible) -> Instances {
         if self.survivors.is_some() && visible.is_occlusion_tested {
             Instances::Survivors
         } else {
@@ -120,12 +120,12 @@ impl Draws {
     }
 
     /// Feeds a program all instances, as the transparent draws need.
-    pub fn feed(&self, program: Program) -> Program {
+    pub(crate) fn feed(&self, program: Program) -> Program {
         self.buffers.feed(program)
     }
 
     /// Records one of the transparent draws with the program that is set.
-    pub fn record_transparent(
+    pub(crate) fn record_transparent(
         &self,
         commands: &mut Commands,
         index: usize,
@@ -135,7 +135,7 @@ impl Draws {
     }
 
     /// `state_of` gives `None` for a draw to leave out.
-    pub fn record_opaque(
+    pub(crate) fn record_opaque(
         &self,
         commands: &mut Commands,
         state_of: impl Fn(&Draw) -> Option<DrawState>,

@@ -26,7 +26,8 @@ pub(crate) use basis::Basis;
 pub(crate) use depth::{DepthShader, depth_state};
 pub(crate) use draw_buffers::{DrawBuffers, DrawState, can_multi_draw};
 pub(crate) use draw_list::{Draw, DrawList};
-pub(crate) use draws::{Draws, Instances, ProgramNames, Visible};
+pub use draws::Draws;
+pub(crate) use draws::{Instances, ProgramNames, Visible};
 pub(crate) use lod::{Levels, Lod};
 pub(crate) use search::{Findings, Found, Search};
 

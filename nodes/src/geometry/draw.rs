@@ -3,14 +3,12 @@
 use ronder_graph::node::{Commands, Drawing, FieldType, Node, NodeKind, Signature};
 use ronder_graph::{Code, Diagnostic, Diagnostics};
 
-use super::{OPAQUE, STANDARD_VERTEX, record_opaque, set_material};
+use super::surfaces::{OPAQUE, TRANSPARENT, record_opaque, record_transparent};
 use crate::culling::Draws;
 use crate::fields::Chosen;
 use crate::lights::LightsOnGpu;
 use crate::scene::Permutation;
 use crate::sky::SkyOnGpu;
-
-const TRANSPARENT: &str = "transparent";
 
 pub(crate) struct Draw;
 
@@ -44,7 +42,7 @@ impl NodeKind for Draw {
         )?;
         let vertex = match drawing.vertex_shader(node)? {
             Some(own) => own,
-            None => draws.scene.shader(node, STANDARD_VERTEX)?,
+            None => draws.vertex_shader(node)?,
         };
         if draws.scene.hooks.abilities.displaces && !vertex.vertex_calls("place") {
             let message = "this `@vertex` function does not follow the `displace` of a `Material`";
@@ -80,22 +78,8 @@ fn record(commands: &mut Commands, draws: Draws, surfaces: &str) -> Result<(), D
     if surfaces != "Transparent" {
         record_opaque(commands, draws, 0)?;
     }
-    if surfaces == "Opaque" {
-        return Ok(());
-    }
-    let content = commands.data(draws.scene.content)?;
-    let visible = commands.data(draws.visible)?;
-    for index in visible.transparent.clone() {
-        let batch = &content.batches.all[visible.list.draws[index].batch];
-        set_material(
-            commands,
-            TRANSPARENT,
-            draws.scene,
-            batch,
-            batch.variant(),
-            0,
-        )?;
-        draws.record_transparent(commands, index)?;
+    if surfaces != "Opaque" {
+        record_transparent(commands, draws)?;
     }
     Ok(())
 }

@@ -30,14 +30,15 @@ impl NodeKind for Lighting {
     }
 
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
-        let gbuffer @ GBuffer { scene, depth, .. } = node.input("gbuffer")?;
+        let gbuffer = node.input::<GBuffer>("gbuffer")?;
+        let scene = gbuffer.scene;
         let shading = Shading::new(node, scene)?;
         let hooks = scene.hooks.abilities;
-        let size = node.desc(depth).size;
+        let size = node.desc(gbuffer.textures.depth).size;
         let shader = shading.shader(node, "ronder:/shaders/lighting/deferred.wgsl")?;
         let mut radiance = node.texture("radiance", TextureDesc::new(RADIANCE_FORMAT, size));
         shading
-            .bind(gbuffer.bind(node.render("")))
+            .bind(node.render("").bind_all(&gbuffer.texture_bindings()))
             .bind("view", scene.view_uniform)
             .reads(scene.content)
             .color(&mut radiance)
@@ -45,8 +46,8 @@ impl NodeKind for Lighting {
             .draw(move |commands| {
                 let content = commands.data(scene.content)?;
                 let materials = [
-                    content.has_emission_or_ior() || hooks.has_material,
-                    content.has_anisotropy() || hooks.sets_anisotropy,
+                    content.has_emission_or_ior() || hooks.has_material || !gbuffer.is_standard,
+                    content.has_anisotropy() || hooks.sets_anisotropy || !gbuffer.is_standard,
                 ];
                 let bits = bits_of(&materials)
                     | light_permutation(commands, shading.lights)? << materials.len();

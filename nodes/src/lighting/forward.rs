@@ -12,7 +12,7 @@ use ronder_graph::wgpu::CompareFunction;
 use super::shading::{LIGHT_FEATURES, MATERIAL_AND_LIGHT_FEATURES, Shading, light_permutation};
 use crate::culling::Draws;
 use crate::formats::{DEPTH_FORMAT, RADIANCE_FORMAT};
-use crate::geometry::{OPAQUE, STANDARD_VERTEX, record_opaque};
+use crate::geometry::{OPAQUE, record_opaque};
 
 pub(crate) struct Forward;
 
@@ -49,7 +49,7 @@ impl NodeKind for Forward {
         let vertex;
         let fragment;
         if rate == "pixel" {
-            vertex = draws.scene.shader(node, STANDARD_VERTEX)?;
+            vertex = draws.vertex_shader(node)?;
             fragment = shader.entry_point("opaque");
         } else {
             let shader = shading.shader(node, "ronder:/shaders/lighting/gouraud_and_flat.wgsl")?;

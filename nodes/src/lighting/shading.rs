@@ -93,7 +93,7 @@ pub(super) fn shade_bindings(
     let shadows = match shadows {
         Some(shadows) => {
             warn_of_missing_casters(node, scene, &shadows);
-            shadows.seen_from(node, scene)?.bindings()
+            shadows.seen_from(node, scene)?.lookup_bindings()
         }
         None => Shadows::none(),
     };

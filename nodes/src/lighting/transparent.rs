@@ -13,7 +13,7 @@ use ronder_scene::Topology;
 use super::bsp;
 use super::shading::{MATERIAL_AND_LIGHT_FEATURES, Shading, light_permutation};
 use crate::culling::Draws;
-use crate::geometry::{STANDARD_VERTEX, set_material};
+use crate::geometry::set_material;
 use crate::scene::Batch;
 
 const PRODUCT: BlendComponent = BlendComponent {
@@ -72,7 +72,7 @@ impl NodeKind for Transparent {
         let mut depth = node.input::<Texture>("depth")?;
         let scene = draws.scene;
         let shading = Shading::new(node, draws.scene)?;
-        let vertex = scene.shader(node, STANDARD_VERTEX)?;
+        let vertex = draws.vertex_shader(node)?;
         let shader = shading.shader(node, "ronder:/shaders/lighting/forward.wgsl")?;
         let program = |name, entry, blend| {
             Program::new(name)

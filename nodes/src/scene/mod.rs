@@ -31,7 +31,9 @@ use ronder_graph::node::{
 };
 use ronder_graph::wgpu::TextureFormat;
 use ronder_graph::{Code, Diagnostic, Diagnostics};
-use ronder_scene::Scene;
+use ronder_scene::{Lens, Scene};
+
+use crate::steps::update;
 
 pub(crate) use batches::{Batch, is_same_mesh};
 pub(crate) use bvh::Entry;
@@ -50,34 +52,34 @@ pub(crate) use selection::Selection;
 pub(crate) use source::Source;
 pub(crate) use view::{View, declare_view, eye_from_center};
 
-/// A scene as later nodes use it. A technique makes what else it needs from these with [`Node::shared`], so that it is
-/// made once for all nodes that ask.
+/// What a `Scene` wire holds: a scene on the GPU, and the view that it is seen from.
+// A technique makes what else it needs from these with `Node::shared`, so that it is made once for all nodes that ask.
 #[derive(Clone, Copy)]
-pub(crate) struct ScenePort {
-    pub source: Data<Source>,
-    pub content: Data<Content>,
-    pub meshes: MeshBuffers,
+pub struct ScenePort {
+    pub(crate) source: Data<Source>,
+    pub(crate) content: Data<Content>,
+    pub(crate) meshes: MeshBuffers,
     /// `sources` in `geometry/pose.wgsl`.
-    pub rest_vertices: Buffer,
-    pub materials: Table,
+    pub(crate) rest_vertices: Buffer,
+    pub(crate) materials: Table,
     /// The anisotropic filtering of the materials' samplers.
-    pub anisotropy: Data<u32>,
-    pub view: Data<View>,
+    pub(crate) anisotropy: Data<u32>,
+    pub(crate) view: Data<View>,
     /// `View` in `common/view.wgsl`.
-    pub view_uniform: Buffer,
+    pub(crate) view_uniform: Buffer,
     /// The same for views that differ only in their pixels.
-    pub camera: Buffer,
+    pub(crate) camera: Buffer,
     /// That of the view's pictures, unless it is the frame's.
-    pub own_size: Option<[u32; 2]>,
+    pub(crate) own_size: Option<[u32; 2]>,
     /// In each pixel.
-    pub samples: u32,
-    pub hooks: Hooks,
-    pub rules: Data<HookRules>,
+    pub(crate) samples: u32,
+    pub(crate) hooks: Hooks,
+    pub(crate) rules: Data<HookRules>,
 }
 
 impl ScenePort {
     /// Declares the scene that the host supplies, or else `fallback`.
-    pub fn declare(node: &mut Node, fallback: Arc<Scene>) -> Result<Self, Diagnostics> {
+    pub(crate) fn declare(node: &mut Node, fallback: Arc<Scene>) -> Result<Self, Diagnostics> {
         let source = source::declare(node, fallback);
         let (content, buffers) = content::declare(node, source);
         let meshes = MeshBuffers {
@@ -105,6 +107,34 @@ impl ScenePort {
         })
     }
 
+    /// The objects and the lights as they are at the frame's time, for a task to read.
+    pub fn objects(&self, node: &mut Node) -> Result<Data<Scene>, Diagnostics> {
+        node.shared("objects", self.source, |node, source| {
+            let task = node.task("objects").reads(source);
+            Ok(task.run(move |context, scene: &mut Scene| {
+                *scene = context.data(source)?.scene.clone();
+                Ok(())
+            }))
+        })
+    }
+
+    /// The camera's rays, for a task to read. Shaders have positions relative to its `eye`.
+    pub fn lens(&self, node: &mut Node) -> Result<Data<Lens>, Diagnostics> {
+        node.shared("lens", self.view, |node, view| {
+            let task = node.task("lens").reads(view);
+            Ok(task.run(move |context, lens: &mut Lens| {
+                let now = context.data(view)?.lens;
+                update(context, lens, now);
+                Ok(())
+            }))
+        })
+    }
+
+    /// The camera, for a shader that imports `ronder::common::view::view`.
+    pub fn view(&self) -> Buffer {
+        self.view_uniform
+    }
+
     /// That of the view's pictures.
     pub fn size(&self, node: &mut Node) -> [u32; 2] {
         self.own_size.unwrap_or_else(|| node.frame_size())
@@ -117,16 +147,16 @@ impl ScenePort {
     }
 
     /// Loads a shader that draws its surfaces.
-    pub fn shader(&self, node: &mut Node, path: &str) -> Result<Shader, Diagnostics> {
+    pub(crate) fn shader(&self, node: &mut Node, path: &str) -> Result<Shader, Diagnostics> {
         node.bound_shader(path, &self.hooks.bindings())
     }
 
-    pub fn instance_layout(&self) -> InstanceLayout {
+    pub(crate) fn instance_layout(&self) -> InstanceLayout {
         InstanceLayout::new(!self.hooks.is_empty())
     }
 
     /// Lets a pass draw its [`surfaces`](Self::surfaces).
-    pub fn read_by<'n, 'a>(&self, pass: Pass<'n, 'a, Render>) -> Pass<'n, 'a, Render> {
+    pub(crate) fn read_by<'n, 'a>(&self, pass: Pass<'n, 'a, Render>) -> Pass<'n, 'a, Render> {
         pass.bind("view", self.view_uniform)
             .bind_all(&self.hooks.bindings())
             .table(self.materials)
@@ -135,7 +165,10 @@ impl ScenePort {
             .reads(self.rules)
     }
 
-    pub fn surfaces<'a>(&self, commands: &Commands<'a, '_>) -> Result<Surfaces<'a>, Diagnostic> {
+    pub(crate) fn surfaces<'a>(
+        &self,
+        commands: &Commands<'a, '_>,
+    ) -> Result<Surfaces<'a>, Diagnostic> {
         Ok(Surfaces {
             content: commands.data(self.content)?,
             rules: commands.data(self.rules)?,
@@ -144,7 +177,12 @@ impl ScenePort {
     }
 
     /// For a node that takes the scene as it was before any `Material`. `what` is the subject of a sentence.
-    pub fn warn_of_hooks(&self, node: &mut Node, what: &str, matters: fn(Abilities) -> bool) {
+    pub(crate) fn warn_of_hooks(
+        &self,
+        node: &mut Node,
+        what: &str,
+        matters: fn(Abilities) -> bool,
+    ) {
         if self.hooks.is_empty() || !matters(self.hooks.abilities) {
             return;
         }
@@ -159,19 +197,19 @@ impl ScenePort {
 /// A scene while a pass draws it.
 #[derive(Clone, Copy)]
 pub(crate) struct Surfaces<'a> {
-    pub content: &'a Content,
+    pub(crate) content: &'a Content,
     rules: &'a HookRules,
     is_clipped: bool,
 }
 
 impl<'a> Surfaces<'a> {
-    pub fn batch(self, index: usize) -> &'a Batch {
+    pub(crate) fn batch(self, index: usize) -> &'a Batch {
         &self.content.batches.all[index]
     }
 
     /// Its own, with what the view and the hooks add.
     #[inline]
-    pub fn permutation(self, batch: &Batch) -> Permutation {
+    pub(crate) fn permutation(self, batch: &Batch) -> Permutation {
         let effect = self.rules.effect_on(batch.tags);
         batch.permutation.clipped(self.is_clipped).hooked(effect)
     }

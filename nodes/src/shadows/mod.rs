@@ -33,14 +33,16 @@ const ADD: Option<BlendState> = Some(BlendState {
     alpha: SUM,
 });
 
-/// A way to look shadows up: a WGSL module, which lighting imports as `linked::shadows`, and what that module reads.
+/// What a `Shadows` wire holds: a WGSL module, which lighting imports as `linked::shadows`, and what that module reads.
+///
+/// [`ScenePort::lighting`] gives them to a pass.
 #[derive(Clone)]
-pub(crate) struct Shadows {
+pub struct Shadows {
     module: &'static str,
     /// The one that they were made for.
-    pub scene: ScenePort,
+    pub(crate) scene: ScenePort,
     /// Its casters leave out the surfaces that `MarchingCubes` makes.
-    pub lacks_surfaces: bool,
+    pub(crate) lacks_surfaces: bool,
     /// Where they can be looked up from.
     validity: Validity,
     textures: Vec<(&'static str, Texture)>,
@@ -77,12 +79,16 @@ impl Shadows {
     }
 
     /// What stands in for them where none are wired.
-    pub fn none() -> Bindings {
+    pub(crate) fn none() -> Bindings {
         Bindings::new().fallback_module(MODULE, "ronder:/shaders/shadows/none.wgsl")
     }
 
     /// Readies them for the view of a node that has them as its input `shadows`.
-    pub fn seen_from(mut self, node: &mut Node, scene: ScenePort) -> Result<Self, Diagnostics> {
+    pub(crate) fn seen_from(
+        mut self,
+        node: &mut Node,
+        scene: ScenePort,
+    ) -> Result<Self, Diagnostics> {
         let offset = match self.validity {
             Validity::Around(own) => {
                 node.shared("shadow_offset", (own, scene.view), declare_offset)?
@@ -107,7 +113,7 @@ impl Shadows {
         Ok(self)
     }
 
-    pub fn bindings(&self) -> Bindings {
+    pub(crate) fn lookup_bindings(&self) -> Bindings {
         let mut bindings = Bindings::new().module(MODULE, self.module);
         for &(name, texture) in &self.textures {
             bindings = bindings.bind(name, texture);

@@ -56,7 +56,7 @@ impl NodeKind for RayTrace {
             Some(gbuffer) => Sampling {
                 shader: "whitted",
                 entry: "from_gbuffer",
-                size: node.desc(gbuffer.depth).size,
+                size: node.desc(gbuffer.textures.depth).size,
                 samples: 1,
                 in_a_frame: 1,
                 gbuffer: Some(gbuffer),
@@ -165,7 +165,7 @@ fn declare_samples(node: &mut Node, sampling: Sampling) -> Result<(), Diagnostic
     pass = traceable.triangles.bind(pass);
     pass = model.bind(pass);
     if let Some(gbuffer) = gbuffer {
-        pass = gbuffer.bind(pass);
+        pass = pass.bind_all(&gbuffer.texture_bindings());
     }
     bind_all(pass, &buffers)
         .param("most_bounces", bounces)
