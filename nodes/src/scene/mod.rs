@@ -79,7 +79,10 @@ pub struct ScenePort {
 
 impl ScenePort {
     /// Declares the scene that the host supplies, or else `fallback`.
-    pub(crate) fn declare(node: &mut Node, fallback: Arc<Scene>) -> Result<Self, Diagnostics> {
+    pub(crate) fn declare(
+        node: &mut Node,
+        fallback: Option<Arc<Scene>>,
+    ) -> Result<Self, Diagnostics> {
         let source = source::declare(node, fallback);
         let (content, buffers) = content::declare(node, source);
         let meshes = MeshBuffers {

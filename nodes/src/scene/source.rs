@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use ronder_graph::node::{Changes, Data, Node};
+use ronder_graph::{Code, Diagnostic};
 use ronder_scene::Scene;
 use ronder_scene::spatial::Aabb;
 
@@ -10,6 +11,7 @@ use ronder_scene::spatial::Aabb;
 pub(crate) struct Source {
     pub scene: Scene,
     pub(super) given: Arc<Given>,
+    was_given: bool,
 }
 
 /// The objects as the host or the file has them, with their animation.
@@ -32,13 +34,27 @@ impl Given {
     }
 }
 
-pub(super) fn declare(node: &mut Node, fallback: Arc<Scene>) -> Data<Source> {
+fn never_set() -> Diagnostic {
+    Diagnostic::error(Code::Api, "the host has promised a scene, and has not set one").with_help(
+        "call `Renderer::set_data` with a `Scene`, which may be empty, or leave out `Options::supply`",
+    )
+}
+
+/// With no `fallback`, the host must set one.
+pub(super) fn declare(node: &mut Node, fallback: Option<Arc<Scene>>) -> Data<Source> {
     let task = node
         .task("source")
         .reads_host::<Scene>(Changes::Rarely)
         .reads_time(Changes::Rarely);
     task.run(move |context, source: &mut Source| {
-        let given = context.host()?.unwrap_or(&*fallback);
+        let empty = Scene::new();
+        let given = match context.host()?.or(fallback.as_deref()) {
+            Some(given) => given,
+            // The host has taken its scene back.
+            None if source.was_given => &empty,
+            None => return Err(never_set()),
+        };
+        source.was_given = true;
         let mut scene = if given.is_animated() {
             given.at(context.time()?)
         } else {

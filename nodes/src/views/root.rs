@@ -38,9 +38,9 @@ impl NodeKind for SceneNode {
 
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
         let fallback = if node.host_supplies::<Scene>() {
-            Arc::default()
+            None
         } else {
-            load(node)?
+            Some(load(node)?)
         };
         let scene = ScenePort::declare(node, fallback)?;
         set_scene_outputs(node, scene)
