@@ -30,7 +30,7 @@ pub use geometry::{GBuffer, GBufferTextures};
 pub use lines::read_svg;
 pub use radiosity::read_baked_light;
 use ronder_graph::Compiler;
-pub use scene::ScenePort;
+pub use scene::{GpuMesh, ScenePort, gpu_image};
 pub use shadows::Shadows;
 pub use {ronder_graph, ronder_scene};
 

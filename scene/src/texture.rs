@@ -1,5 +1,6 @@
 //! Pictures for materials, with their mip levels.
 
+use std::any::Any;
 use std::io::Cursor;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -22,6 +23,8 @@ pub struct Image {
 
 enum Texels {
     Given(Arc<[u8]>),
+    /// They are kept elsewhere. On the CPU, the picture is one white texel.
+    External(Box<dyn Any + Send + Sync>),
     /// A file that is much smaller than its levels, which can therefore be let go.
     Decoded {
         file: Box<[u8]>,
@@ -121,6 +124,27 @@ impl Image {
         })
     }
 
+    /// Stands for texels that are kept elsewhere, in `external`.
+    #[doc(hidden)]
+    pub fn of_external(external: Box<dyn Any + Send + Sync>) -> Self {
+        Self {
+            size: [1, 1],
+            is_srgb: false,
+            has_holes: false,
+            fingerprint: 0,
+            texels: Arc::new(Texels::External(external)),
+        }
+    }
+
+    /// What it [stands for](Self::of_external), if anything.
+    #[doc(hidden)]
+    pub fn external(&self) -> Option<&(dyn Any + Send + Sync)> {
+        match &*self.texels {
+            Texels::External(external) => Some(&**external),
+            _ => None,
+        }
+    }
+
     /// Loads a PNG, JPEG, WebP, TGA or BMP file, unless `files` has it cached.
     pub fn load(files: &Files, path: impl AsRef<Path>, is_srgb: bool) -> Result<Self, Diagnostic> {
         let path = path.as_ref();
@@ -183,6 +207,7 @@ impl Image {
     fn fetch_levels(&self, keeps: bool) -> Arc<[u8]> {
         match &*self.texels {
             Texels::Given(levels) => levels.clone(),
+            Texels::External(_) => [u8::MAX; 4].into(),
             Texels::Decoded {
                 file,
                 format,

@@ -200,6 +200,11 @@ impl DrawBuffers {
     ) -> Result<(), Diagnostic> {
         let start = list.start;
         let first = &list.draws[run.start];
+        if let Some(mesh) = &first.on_gpu {
+            let Range { start: low, end } = first.instances;
+            return commands
+                .draw_host_mesh(&mesh.buffers, start.instance + low..start.instance + end);
+        }
         self.meshes.select(commands, first.is_posed)?;
         if let Some(volume) = first.volume
             && let Some(generated) = self.meshes.generated

@@ -1,6 +1,7 @@
 //! From instances to sorted, instanced draws.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use glam::{DVec2, Vec4};
 use ronder_graph::wgpu::util::DrawIndexedIndirectArgs;
@@ -9,7 +10,7 @@ use ronder_scene::spatial::Containment;
 
 use super::sort::{by_kind, by_kind_and_distance, kind};
 use super::{Found, Search};
-use crate::scene::{InstanceId, instance_rows};
+use crate::scene::{GpuMesh, InstanceId, instance_rows};
 
 /// A GPU draws a point as one pixel, which is easy to miss. Up to this many are drawn nine times, as a square. A denser
 /// cloud fills the picture by itself.
@@ -45,6 +46,8 @@ pub(crate) struct Draw {
     pub is_occluder: bool,
     /// Its vertices are among the posed ones.
     pub is_posed: bool,
+    /// Present if its vertices are in buffers of the host's.
+    pub on_gpu: Option<Arc<GpuMesh>>,
     /// It draws this volume's surface, if a node has made one.
     pub volume: Option<usize>,
     /// It draws more of the same instances as the draw before it.
@@ -55,9 +58,13 @@ pub(crate) struct Draw {
 }
 
 impl Draw {
-    /// The surface of a volume has indices and arguments of its own.
+    /// The surface of a volume has indices and arguments of its own, and so has a mesh of the host's.
+    pub(super) fn has_own_buffers(&self) -> bool {
+        self.volume.is_some() || self.on_gpu.is_some()
+    }
+
     pub(super) fn shares_buffers_with(&self, other: &Self) -> bool {
-        self.is_posed == other.is_posed && self.volume.is_none() && other.volume.is_none()
+        self.is_posed == other.is_posed && !self.has_own_buffers() && !other.has_own_buffers()
     }
 
     /// For a list that starts at `first_instance`.
@@ -160,7 +167,8 @@ impl DrawList {
     fn add_run(&mut self, search: &Search, run: &[&Found]) {
         let batch = run[0].batch;
         let start = self.draws.len();
-        if batch.topology == Topology::Points && batch.indices().len() <= MOST_LARGE_POINTS {
+        let is_few = batch.on_gpu.is_none() && batch.indices().len() <= MOST_LARGE_POINTS;
+        if batch.topology == Topology::Points && is_few {
             for down in [-1.0, 0.0, 1.0] {
                 for across in [-1.0, 0.0, 1.0] {
                     let nudge = search.view.nudge(DVec2::new(across, down));
@@ -209,6 +217,7 @@ impl DrawList {
             first_placed: entry.slot as usize,
             is_occluder: *is_occluder,
             is_posed: batch.is_posed(),
+            on_gpu: batch.on_gpu.clone(),
             volume: batch.volume,
             is_continuation: false,
             distance: *distance,

@@ -160,8 +160,8 @@ impl Draws {
         run: Range<usize>,
     ) -> Result<(), Diagnostic> {
         let first = &list.draws[run.start];
-        if first.volume.is_some() {
-            // A surface has its own arguments. The places of its hidden instances are zero, and draw nothing.
+        if first.has_own_buffers() {
+            // It takes no arguments from the test. The places of its hidden instances are zero, and draw nothing.
             return self.of(survivors).record_run(commands, list, run);
         }
         self.buffers.meshes.select(commands, first.is_posed)?;

@@ -50,6 +50,7 @@ struct Triangle {
 pub(super) fn holds(placed: &Placed, batch: &Batch) -> bool {
     batch.is_transparent
         && batch.volume.is_none()
+        && batch.on_gpu.is_none()
         && batch.facing.is_none()
         && placed.detail.is_none()
         && batch.topology == Topology::Triangles

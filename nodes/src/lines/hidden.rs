@@ -8,7 +8,7 @@ use ronder_graph::{Code, Diagnostic, Diagnostics, Renderer};
 use ronder_scene::drawing::Drawing;
 
 use crate::fields::Chosen;
-use crate::scene::ScenePort;
+use crate::scene::{ScenePort, warn_of_gpu_meshes};
 
 #[derive(Clone, Copy)]
 struct DrawingPort {
@@ -50,10 +50,12 @@ impl NodeKind for HiddenLine {
         let task = node
             .task("")
             .reads(scene.source)
+            .reads(scene.content)
             .reads(scene.view)
             .reads(choice)
             .reads(hidden);
         let drawing = task.run(move |context, Sheet(drawing): &mut Sheet| {
+            warn_of_gpu_meshes(context, scene.content, "lines")?;
             let mut objects = context.data(scene.source)?.scene.clone();
             let view = context.data(scene.view)?;
             objects.clip = view.clip.iter().flatten().copied().collect();

@@ -17,7 +17,7 @@ use ronder_graph::{Diagnostic, Diagnostics};
 use ronder_scene::drawing::{EdgeChoice, Edges};
 
 use crate::formats::RADIANCE_FORMAT;
-use crate::scene::{Content, ScenePort};
+use crate::scene::{Content, ScenePort, warn_of_gpu_meshes};
 
 const SEGMENTS: VertexLayout = VertexLayout::per_instance(&[
     ("start", VertexFormat::Float32x3),
@@ -168,6 +168,7 @@ fn declare_segments(node: &mut Node, scene: ScenePort) -> Result<Segments, Diagn
     let choice = super::edge_choice(node)?;
     let task = node.task("edges").reads(scene.content).reads(choice);
     let edges = task.run(move |context, edges: &mut MeshEdges| {
+        warn_of_gpu_meshes(context, scene.content, "lines")?;
         edges.renew(context.data(scene.content)?, *context.data(choice)?);
         Ok(())
     });

@@ -15,7 +15,7 @@ use super::mesh_heap::{Meshes, Placement};
 use super::placed::Placed;
 use super::poses::Poses;
 use super::slots::Slots;
-use super::{Permutation, materials};
+use super::{GpuMesh, Permutation, materials};
 
 /// A mesh with fewer clusters is drawn whole, and instanced: culling them would save less than the draws cost.
 const LEAST_CLUSTERS_TO_CULL: usize = 4;
@@ -28,6 +28,8 @@ pub(crate) struct Batch {
     pub mesh_number: usize,
     /// Its slot among the poses, if the GPU poses it.
     pose: Option<usize>,
+    /// Present if the host keeps its vertices.
+    pub on_gpu: Option<Arc<GpuMesh>>,
     pub mesh_serial: u64,
     pub topology: Topology,
     index_count: u32,
@@ -197,6 +199,7 @@ impl Batches {
             mesh: slots.list[slot].clone(),
             mesh_number: key.mesh,
             pose: key.pose,
+            on_gpu: GpuMesh::of(mesh),
             mesh_serial: slots.serials[slot],
             topology: mesh.data().topology,
             index_count: mesh.data().indices.len() as u32,

@@ -9,6 +9,7 @@ use ronder_scene::{Alpha, Image, Material, TextureMap, Wrap};
 
 use super::Content;
 use super::materials::{SHADOW_CUTOFF, maps};
+use super::on_gpu::view_of;
 
 const COLUMNS: &[(&str, Column)] = &[
     ("material", Column::Uniform(size_of::<Uniform>() as u64)),
@@ -84,7 +85,10 @@ impl Settings {
         let mut row = vec![Entry::Uniform(bytemuck::bytes_of(&uniform).to_vec())];
         for map in maps(material) {
             if let Some(map) = map {
-                row.push(Entry::Texture(self.pixels(&map.image)));
+                row.push(match view_of(&map.image) {
+                    Some(view) => Entry::View(view.clone()),
+                    None => Entry::Texture(self.pixels(&map.image)),
+                });
                 row.push(Entry::Sampler(self.sampler(map)));
             } else {
                 let desc = TextureDesc::new(wgpu::TextureFormat::Rgba8Unorm, [1, 1]);

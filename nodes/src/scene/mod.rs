@@ -14,6 +14,7 @@ mod material_table;
 mod materials;
 mod mesh_heap;
 mod meshes;
+mod on_gpu;
 mod permutation;
 mod placed;
 mod pose_layout;
@@ -22,6 +23,7 @@ mod poses;
 mod selection;
 mod slots;
 mod source;
+mod unseen;
 mod view;
 
 use std::sync::Arc;
@@ -43,6 +45,7 @@ pub(crate) use hooks::{Abilities, HookRule, HookRules, Hooks, MOST_HOOKS};
 pub(crate) use instances::{InstanceLayout, instance_rows};
 pub(crate) use materials::is_clear;
 pub(crate) use meshes::{ATTRIBUTES, Capacity, Generated, MeshBuffers, POSITIONS};
+pub use on_gpu::{GpuMesh, gpu_image};
 pub(crate) use permutation::Permutation;
 pub(crate) use placed::{InstanceId, Placed};
 pub(crate) use pose_layout::{PAGE_SIZE, Page, row_count, write_rows};
@@ -50,6 +53,7 @@ pub(crate) use pose_pass::POSE_SHADER;
 pub(crate) use poses::PoseInputs;
 pub(crate) use selection::Selection;
 pub(crate) use source::Source;
+pub(crate) use unseen::{warn_of_gpu_images, warn_of_gpu_meshes};
 pub(crate) use view::{View, declare_view, eye_from_center};
 
 /// What a `Scene` wire holds: a scene on the GPU, and the view that it is seen from.

@@ -5,6 +5,7 @@ use ronder_scene::{Alpha, Material, Mesh, Relief, TextureMap, Topology};
 
 use super::hooks::HookEffect;
 use super::materials::maps;
+use super::on_gpu::GpuMesh;
 use crate::steps::bits_of;
 
 /// A shader permutation: which of the material shader's features, each an `override` constant, are on.
@@ -58,14 +59,15 @@ impl Permutation {
         let data = mesh.data();
         let maps = maps(material);
         let is_moved = |map: &&TextureMap| map.uv_set != 0 || map.transform != Affine2::IDENTITY;
+        let (has_normals, has_colors) = match GpuMesh::of(mesh) {
+            Some(on_gpu) => (on_gpu.has_normals, on_gpu.has_colors),
+            None => (!data.normals.is_empty(), !data.colors.is_empty()),
+        };
         // A line or a point has no face to take a normal from.
-        let lacks_normals = data.topology != Topology::Triangles && data.normals.is_empty();
+        let lacks_normals = data.topology != Topology::Triangles && !has_normals;
         let mut permutation = Self(bits_of(&maps.map(|map| map.is_some())));
         permutation.set(Self::MOVED_UVS, maps.iter().flatten().any(is_moved));
-        permutation.set(
-            Self::VERTEX_COLORS,
-            material.vertex_colors && !data.colors.is_empty(),
-        );
+        permutation.set(Self::VERTEX_COLORS, material.vertex_colors && has_colors);
         permutation.set(Self::CUT_OUT, matches!(material.alpha, Alpha::Mask(_)));
         permutation.set(Self::UNLIT, material.unlit || lacks_normals);
         permutation.set(Self::BLENDED, material.alpha == Alpha::Blend);

@@ -17,7 +17,7 @@ use ronder_graph::node::{Compute, Data, Node, Pass};
 use ronder_scene::{Alpha, Material};
 
 use crate::lights::FixedLights;
-use crate::scene::{Content, ScenePort, Source};
+use crate::scene::{Content, ScenePort, Source, warn_of_gpu_images, warn_of_gpu_meshes};
 use crate::sky::SkyOnGpu;
 use crate::steps::{bits_of, update};
 use soup::Soup;
@@ -50,6 +50,8 @@ impl Traceable {
             .task("soup")
             .reads(content)
             .run(move |context, soup: &mut Arc<Soup>| {
+                warn_of_gpu_meshes(context, content, "rays")?;
+                warn_of_gpu_images(context, content)?;
                 *soup = Arc::new(Soup::of(context.data(content)?)?);
                 Ok(())
             });

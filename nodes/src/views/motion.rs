@@ -175,6 +175,9 @@ fn record(
     };
     let bits = displacement.map_or(0, Permutation::bits);
     commands.set_program(program, Variant::new().permutation(bits))?;
+    if let Some(mesh) = &batch.on_gpu {
+        return commands.draw_host_mesh(&mesh.buffers, moved.instances.clone());
+    }
     // The two sets of positions start at different vertices, so no base vertex would do.
     let offset = |vertex: u64| vertex * POSITIONS.stride();
     let first_vertex = batch.placement.base_vertex as u64;

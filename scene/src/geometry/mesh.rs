@@ -1,5 +1,6 @@
 //! Indexed meshes.
 
+use std::any::Any;
 use std::sync::{Arc, OnceLock};
 
 use glam::{Affine3A, Vec3};
@@ -53,6 +54,7 @@ struct Arrays {
     is_solid: OnceLock<bool>,
     deformer: Option<Box<Deformer>>,
     volume: Option<Box<Volume>>,
+    external: Option<Arc<dyn Any + Send + Sync>>,
 }
 
 impl Mesh {
@@ -69,6 +71,28 @@ impl Mesh {
             volume: Some(Box::new(volume)),
             ..Arrays::empty()
         })
+    }
+
+    /// Stands for vertices that are kept elsewhere, in `external`. It has their bounds, and no arrays.
+    #[doc(hidden)]
+    pub fn of_external(
+        external: Arc<dyn Any + Send + Sync>,
+        topology: Topology,
+        bounds: Aabb,
+    ) -> Self {
+        let mut arrays = Arrays {
+            bounds,
+            external: Some(external),
+            ..Arrays::empty()
+        };
+        arrays.data.topology = topology;
+        Self::of_arrays(arrays)
+    }
+
+    /// What it [stands for](Self::of_external), if anything.
+    #[doc(hidden)]
+    pub fn external(&self) -> Option<&Arc<dyn Any + Send + Sync>> {
+        self.at_rest().arrays().external.as_ref()
     }
 
     /// A mesh with no vertices.
@@ -269,6 +293,7 @@ impl Arrays {
             is_solid: OnceLock::new(),
             deformer: None,
             volume: None,
+            external: None,
         }
     }
 

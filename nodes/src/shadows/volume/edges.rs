@@ -8,7 +8,7 @@ use ronder_graph::{Diagnostic, Diagnostics};
 use ronder_scene::{Adjacency, Mesh, Topology};
 
 use crate::culling::Lod;
-use crate::scene::{Generated, Heap, Patches, ScenePort};
+use crate::scene::{Generated, Heap, Patches, ScenePort, warn_of_gpu_meshes};
 
 /// A shader walks a ring in one loop. The sum over an edge is the same however its half-edges are grouped.
 const LONGEST_RING: usize = 64;
@@ -113,6 +113,7 @@ fn declare_meshes(node: &mut Node, scene: ScenePort, lod: Lod) -> (Data<Edges>, 
     }
     let buffer = task.buffer("half_edges", 0);
     let edges = task.run(move |context, edges: &mut Edges| {
+        warn_of_gpu_meshes(context, scene.content, "shadow volumes")?;
         let content = context.data(scene.content)?;
         let meshes = &content.batches.meshes.slots.list;
         let changed = match content.changes_since(edges.revision) {
