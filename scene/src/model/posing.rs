@@ -217,6 +217,7 @@ impl Object {
         };
         Self {
             material: self.material.clone(),
+            tags: self.tags,
             ..Self::new(self.model.at(own_time, poses)).transform(transform)
         }
     }
