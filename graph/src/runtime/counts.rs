@@ -116,8 +116,8 @@ impl Counter {
     pub fn warnings(&self, graph: &Graph, schedule: &Schedule) -> Diagnostics {
         let state = lock(&self.0);
         let mut all = Diagnostics::new();
-        for &task in &schedule.tasks {
-            if let Some(warnings) = state.warnings.get(&graph[task].key) {
+        for step in schedule.live_steps() {
+            if let Some(warnings) = state.warnings.get(&graph[step].key) {
                 all.extend(warnings.iter().cloned());
             }
         }
