@@ -1,7 +1,7 @@
 // Leaves few colours. Dithering picks between two in the proportion that keeps the mean of the light.
 
 import ronder::common::color::{decode_srgb, encode_srgb};
-import ronder::common::math::pixel_noise;
+import ronder::common::math::{bayer, pixel_noise};
 
 const OFF = 0u;
 const BAYER = 1u;
@@ -24,13 +24,7 @@ fn threshold(pixel: vec2f) -> f32 {
     if dither == NOISE {
         return pixel_noise(pixel);
     }
-    // Bayer's 8 × 8 matrix interleaves the bits of y and of x ^ y, in reverse.
-    let at = vec2u(pixel);
-    var rank = 0u;
-    for (var bit = 0u; bit < 3u; bit++) {
-        rank = 4u * rank + 2u * ((at.x ^ at.y) >> bit & 1u) + (at.y >> bit & 1u);
-    }
-    return (f32(rank) + 0.5) / 64.0;
+    return bayer(vec2u(pixel), 3u);
 }
 
 fn entry(index: u32) -> vec3f {

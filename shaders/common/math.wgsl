@@ -1,4 +1,5 @@
 const PI = 3.14159265;
+const GOLDEN_ANGLE = 2.39996323;
 const LARGEST_HALF = 65504.0;
 
 // `vector` at length one, or `fallback` if it has no direction.
@@ -24,6 +25,15 @@ fn octahedral_decode(square: vec2f) -> vec3f {
 // From 0 to 1, and spread evenly over any few neighbouring pixels: the plastic number's low-discrepancy lattice.
 fn pixel_noise(pixel: vec2f) -> f32 {
     return fract(dot(floor(pixel), vec2f(0.75487767, 0.56984029)));
+}
+
+// From 0 to 1: Bayer's ordered dither, with a side of 2^levels. It interleaves the bits of y and of x ^ y, in reverse.
+fn bayer(pixel: vec2u, levels: u32) -> f32 {
+    var rank = 0u;
+    for (var bit = 0u; bit < levels; bit++) {
+        rank = 4u * rank + 2u * ((pixel.x ^ pixel.y) >> bit & 1u) + (pixel.y >> bit & 1u);
+    }
+    return (f32(rank) + 0.5) / f32(1u << 2u * levels);
 }
 
 fn luminance(color: vec3f) -> f32 {

@@ -20,6 +20,9 @@ struct View {
     middle_ray: vec3f,
     // The camera's own `far`, or 0 if it gives none.
     far: f32,
+    // The corners of a box around the scene.
+    scene_low: vec3f,
+    scene_high: vec3f,
 }
 
 var<uniform> view: View;
@@ -43,4 +46,15 @@ fn direction_to_eye(position: vec3f) -> vec3f {
 fn position_error(position: vec3f) -> f32 {
     let distance = dot(position, view.forward);
     return 2e-7 * distance * select(distance / view.near, 4.0, view.is_parallel != 0u);
+}
+
+// How far ahead of the eye a value of the depth buffer is.
+fn distance_at(depth: f32) -> f32 {
+    return dot(position_at(vec2f(0.5), max(depth, 1e-9)), view.forward);
+}
+
+// The length that the picture's height covers at a position.
+fn height_at(position: vec3f) -> f32 {
+    let clip = view.clip_from_world * vec4f(position, 1.0);
+    return 2.0 * abs(clip.w) * length(view.world_from_clip[1].xyz);
 }

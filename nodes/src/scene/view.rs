@@ -39,7 +39,7 @@ pub(crate) struct View {
     pub clip: [Option<ClipPlane>; ClipPlane::LIMIT],
     /// It counts only if the view [ends](Self::ends).
     far: f64,
-    scene_radius: f64,
+    bounds: Aabb,
     /// How far the scene's `Material` nodes may move a vertex out of its bounds.
     pub reach: f64,
     /// The scene is only a camera, for passes that draw things of their own.
@@ -69,6 +69,8 @@ struct Uniform {
     scene_radius: f32,
     middle_ray: Vec3,
     far: f32,
+    scene_low: Vec4,
+    scene_high: Vec4,
 }
 
 pub(super) fn declare(
@@ -160,22 +162,22 @@ impl View {
         }
         let mut view = Self {
             lens,
-            scene_radius: bounds.radius(),
+            bounds,
             ..*self
         };
         let distances = view.distances_to(bounds);
         view.near = view.near_before(distances.start);
         view.far = view.far_behind(distances.end);
-        view.with_reach(self.reach, bounds)
+        view.with_reach(self.reach)
     }
 
     /// The planes move only if they might cut what is displaced. Until then, depth means the same as without.
-    pub fn with_reach(mut self, reach: f64, bounds: Aabb) -> Self {
+    pub fn with_reach(mut self, reach: f64) -> Self {
         self.reach = reach;
         if reach == 0.0 {
             return self;
         }
-        let distances = self.distances_to(bounds);
+        let distances = self.distances_to(self.bounds);
         if distances.start - reach <= self.near {
             self.near = self.near.min(self.near_before(distances.start - reach));
         }
@@ -197,7 +199,7 @@ impl View {
     }
 
     fn near_before(&self, nearest: f64) -> f64 {
-        let radius = self.scene_radius;
+        let radius = self.bounds.radius();
         let near = if self.is_parallel() {
             (nearest - 0.1 * radius).max(0.0)
         } else {
@@ -216,7 +218,7 @@ impl View {
     }
 
     fn far_behind(&self, farthest: f64) -> f64 {
-        let with_room = farthest.max(self.near) + 0.1 * self.scene_radius;
+        let with_room = farthest.max(self.near) + 0.1 * self.bounds.radius();
         self.lens.far.unwrap_or(with_room)
     }
 
@@ -382,6 +384,7 @@ impl View {
     }
 
     fn uniform(&self) -> Uniform {
+        let bounds = self.bounds.grown(self.reach);
         Uniform {
             clip_from_world: self.clip_from_relative().as_mat4(),
             world_from_clip: self.clip_from_relative().inverse().as_mat4(),
@@ -392,7 +395,9 @@ impl View {
             clip_planes: self.clip_planes(),
             size: self.size.as_vec2(),
             focus: self.focus as f32,
-            scene_radius: self.scene_radius as f32,
+            scene_radius: self.bounds.radius() as f32,
+            scene_low: (bounds.min - self.eye).as_vec3().extend(0.0),
+            scene_high: (bounds.max - self.eye).as_vec3().extend(0.0),
             middle_ray: self.middle_ray().as_vec3(),
             far: self.lens.far.map_or(0.0, |far| far as f32),
         }

@@ -73,8 +73,8 @@ impl NodeKind for MaterialNode {
         if abilities.displaces {
             let camera = scene.camera;
             let task = node.task("view").reads(rules);
-            scene = derive(task, scene, move |view, bounds, context| {
-                Ok(view.with_reach(context.data(rules)?.reach(), bounds))
+            scene = derive(task, scene, move |view, _, context| {
+                Ok(view.with_reach(context.data(rules)?.reach()))
             });
             scene.camera = camera;
         }
