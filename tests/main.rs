@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod antialiasing;
+mod authoring;
 mod cameras;
 mod color;
 mod command_line;
@@ -15,6 +16,7 @@ mod expressions;
 mod forward;
 mod geometry;
 mod golden;
+mod hosting;
 mod imports;
 mod input;
 mod isosurface;

@@ -10,8 +10,9 @@ mod viewports;
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec3, Vec2, Vec3};
-use ronder_graph::headless::Picture;
 use ronder_scene::{Camera, Light, Material, Model, Object, Scene, Shape};
+
+use crate::support::stage::differing;
 
 /// A floor under a sun and a lamp.
 fn stage() -> Scene {
@@ -38,18 +39,4 @@ fn cube() -> Arc<Model> {
 
 fn at(x: f64, y: f64, z: f64) -> DAffine3 {
     DAffine3::from_translation(DVec3::new(x, y, z))
-}
-
-/// How many pixels differ by more than `tolerance`.
-fn differing(picture: &Picture, other: &Picture, tolerance: f32) -> usize {
-    assert_eq!(picture.size, other.size);
-    let mut count = 0;
-    for (own, other) in picture.pixels.iter().zip(&other.pixels) {
-        let is_near = own
-            .iter()
-            .zip(other)
-            .all(|(own, other)| (own - other).abs() <= tolerance);
-        count += usize::from(!is_near);
-    }
-    count
 }

@@ -195,3 +195,17 @@ pub fn assert_near(actual: DVec3, expected: DVec3, share: f64) {
         "{actual} is not {expected}"
     );
 }
+
+/// How many pixels differ by more than `tolerance`.
+pub fn differing(picture: &Picture, other: &Picture, tolerance: f32) -> usize {
+    assert_eq!(picture.size, other.size);
+    let mut count = 0;
+    for (own, other) in picture.pixels.iter().zip(&other.pixels) {
+        let is_near = own
+            .iter()
+            .zip(other)
+            .all(|(own, other)| (own - other).abs() <= tolerance);
+        count += usize::from(!is_near);
+    }
+    count
+}
