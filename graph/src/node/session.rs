@@ -7,11 +7,11 @@ use std::rc::Rc;
 
 use ronder_source::{Diagnostics, Files};
 
-use super::hook::HookFields;
 use super::shared::SharedParts;
 use crate::formula::ParamId;
 use crate::hash::fingerprint;
 use crate::options::Options;
+use crate::pass::HookFields;
 use crate::runtime::Callbacks;
 use crate::shader::{LinkedModule, Shader};
 use crate::typed::Graph;

@@ -2,6 +2,7 @@
 
 mod bindings;
 mod blend;
+mod hook_fields;
 pub(crate) mod names;
 mod program;
 mod sampler;
@@ -9,6 +10,7 @@ mod spec;
 
 pub use bindings::Bindings;
 pub(crate) use blend::{BLEND_FORM, named_blend, read_blend};
+pub(crate) use hook_fields::HookFields;
 pub(crate) use program::PipelineState;
 pub use program::{Program, Variant, VertexLayout};
 pub(crate) use sampler::Sampler;

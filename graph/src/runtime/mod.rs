@@ -6,6 +6,7 @@ mod atlas;
 mod births;
 mod callbacks;
 mod changes;
+mod checkpoint;
 mod commands;
 mod counts;
 mod host;

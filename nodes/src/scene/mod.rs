@@ -21,6 +21,7 @@ mod pose_layout;
 mod pose_pass;
 mod poses;
 mod selection;
+mod selection_fields;
 mod slots;
 mod source;
 mod unseen;

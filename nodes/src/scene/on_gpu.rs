@@ -76,8 +76,8 @@ impl GpuMesh {
         Self { topology, ..self }
     }
 
-    /// Checks it, and makes the mesh for a [`Model`](ronder_scene::Model). After writing to the buffers, build it again
-    /// and give the object that model, so that what was drawn from the old one is drawn again.
+    /// Checks it, and makes the mesh for a [`Model`](ronder_scene::Model). After writing to the buffers, give its
+    /// objects a new clone of their material, so that they are drawn again.
     pub fn build(mut self, device: &wgpu::Device) -> Result<Mesh, Diagnostic> {
         self.buffers.check()?;
         if self.bounds.is_empty() || !self.bounds.radius().is_finite() {
