@@ -37,6 +37,7 @@ mod random_graphs;
 mod reflection;
 mod reload;
 mod scheduling;
+mod shader_modules;
 mod shadow_volumes;
 mod shadows;
 mod shared_work;

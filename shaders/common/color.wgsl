@@ -1,4 +1,4 @@
-// Colour spaces. Colours are linear, with the primaries of sRGB, unless a name says otherwise.
+//! Colour spaces. Colours are linear, with the primaries of sRGB, unless a name says otherwise.
 
 const XYZ_FROM_RGB = mat3x3f(
     0.4123908, 0.2126390, 0.0193308,
@@ -11,11 +11,13 @@ const RGB_FROM_XYZ = mat3x3f(
     -0.4986108, 0.0415551, 1.0569715,
 );
 
+/// From the numbers in an sRGB file to linear light.
 fn decode_srgb(encoded: vec3f) -> vec3f {
     let curved = pow((encoded + 0.055) / 1.055, vec3f(2.4));
     return select(curved, encoded / 12.92, encoded <= vec3f(0.04045));
 }
 
+/// From linear light to the numbers in an sRGB file.
 fn encode_srgb(linear: vec3f) -> vec3f {
     let curved = 1.055 * pow(linear, vec3f(1.0 / 2.4)) - 0.055;
     return select(curved, 12.92 * linear, linear <= vec3f(0.0031308));

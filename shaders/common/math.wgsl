@@ -1,8 +1,11 @@
+//! Small functions that many shaders need.
+
+/// Half a turn.
 const PI = 3.14159265;
 const GOLDEN_ANGLE = 2.39996323;
 const LARGEST_HALF = 65504.0;
 
-// `vector` at length one, or `fallback` if it has no direction.
+/// `vector` at length one, or `fallback` if it has no direction.
 fn normalize_or(vector: vec3f, fallback: vec3f) -> vec3f {
     let length_squared = dot(vector, vector);
     return select(fallback, vector * inverseSqrt(length_squared), length_squared > 1e-30);
@@ -22,7 +25,7 @@ fn octahedral_decode(square: vec2f) -> vec3f {
     return normalize(vec3f(point + select(vec2f(fold), vec2f(-fold), point >= vec2f(0.0)), z));
 }
 
-// From 0 to 1, and spread evenly over any few neighbouring pixels: the plastic number's low-discrepancy lattice.
+/// From 0 to 1, and spread evenly over any few neighbouring pixels: the plastic number's low-discrepancy lattice.
 fn pixel_noise(pixel: vec2f) -> f32 {
     return fract(dot(floor(pixel), vec2f(0.75487767, 0.56984029)));
 }
@@ -36,11 +39,12 @@ fn bayer(pixel: vec2u, levels: u32) -> f32 {
     return (f32(rank) + 0.5) / f32(1u << 2u * levels);
 }
 
+/// That of a linear colour with the primaries of sRGB.
 fn luminance(color: vec3f) -> f32 {
     return dot(color, vec3f(0.2126, 0.7152, 0.0722));
 }
 
-// Its z is the normal (Duff and others, "Building an Orthonormal Basis, Revisited").
+/// Its z is the normal (Duff and others, "Building an Orthonormal Basis, Revisited").
 fn orthonormal_basis(normal: vec3f) -> mat3x3f {
     let side = select(-1.0, 1.0, normal.z >= 0.0);
     let scale = -1.0 / (side + normal.z);

@@ -1,9 +1,11 @@
+//! A surface, between the material that makes it and the light that shades it.
+
 import ronder::common::math::normalize_or;
 
 // Off where no surface has any anisotropy.
 override is_anisotropic = false;
 
-// All that lighting needs to know of one point of a surface.
+/// All that lighting needs to know of one point. To make one, set the members of a `var`.
 struct Surface {
     color: vec3f,
     alpha: f32,

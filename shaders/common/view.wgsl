@@ -1,5 +1,6 @@
-// The camera. "World" positions in all shaders are relative to the eye, which keeps them precise in any scene.
+//! The camera. "World" positions in all shaders are relative to the eye, which keeps them precise in any scene.
 
+/// A host that binds its buffer itself declares these members, or the first of them.
 struct View {
     // Depth is reversed: 1 at the near plane, and 0 at the far plane or at infinity.
     clip_from_world: mat4x4f,
@@ -25,19 +26,22 @@ struct View {
     scene_high: vec3f,
 }
 
+/// It comes with any `uses`, with a `Draw`, or from `inputs: {"view": "scene.view"}`.
 var<uniform> view: View;
 
-// The position that is seen at `uv` with the given value of the depth buffer.
+/// The position that is seen at `uv` with the given value of the depth buffer.
 fn position_at(uv: vec2f, depth: f32) -> vec3f {
     let position = view.world_from_clip * vec4f(uv.x * 2.0 - 1.0, 1.0 - uv.y * 2.0, depth, 1.0);
     return position.xyz / position.w;
 }
 
+/// Where a position is seen, from (0, 0) at the top left to (1, 1).
 fn uv_of(position: vec3f) -> vec2f {
     let clip = view.clip_from_world * vec4f(position, 1.0);
     return clip.xy / clip.w * vec2f(0.5, -0.5) + 0.5;
 }
 
+/// From a position, back along the ray that sees it.
 fn direction_to_eye(position: vec3f) -> vec3f {
     return -select(normalize(position), view.middle_ray, view.is_parallel != 0u);
 }
@@ -48,12 +52,12 @@ fn position_error(position: vec3f) -> f32 {
     return 2e-7 * distance * select(distance / view.near, 4.0, view.is_parallel != 0u);
 }
 
-// How far ahead of the eye a value of the depth buffer is.
+/// How far ahead of the eye a value of the depth buffer is.
 fn distance_at(depth: f32) -> f32 {
     return dot(position_at(vec2f(0.5), max(depth, 1e-9)), view.forward);
 }
 
-// The length that the picture's height covers at a position.
+/// The length that the picture's height covers at a position.
 fn height_at(position: vec3f) -> f32 {
     let clip = view.clip_from_world * vec4f(position, 1.0);
     return 2.0 * abs(clip.w) * length(view.world_from_clip[1].xyz);

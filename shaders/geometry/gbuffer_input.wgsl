@@ -1,4 +1,4 @@
-// Reads a G-buffer, in a pass that has it in its `uses`.
+//! Reads a G-buffer, in a pass that has it in its `uses`.
 
 import ronder::common::surface::Surface;
 import ronder::common::view::position_at;
@@ -13,22 +13,22 @@ var gbuffer_material: texture_2d<f32>;
 var gbuffer_emission: texture_2d<f32>;
 var gbuffer_depth: texture_2d<f32>;
 
-// In pixels.
+/// In pixels.
 fn gbuffer_size() -> vec2f {
     return vec2f(textureDimensions(gbuffer_depth));
 }
 
-// 1 at the near plane, falling to 0 where there is no surface.
+/// 1 at the near plane, falling to 0 where there is no surface.
 fn depth_in(pixel: vec2i) -> f32 {
     return textureLoad(gbuffer_depth, pixel, 0).r;
 }
 
-// Where the surface of a pixel is, relative to the eye. The pixel must have one.
+/// Where the surface of a pixel is, relative to the eye. The pixel must have one.
 fn position_in(pixel: vec2i) -> vec3f {
     return position_at((vec2f(pixel) + 0.5) / gbuffer_size(), depth_in(pixel));
 }
 
-// A pixel as it is stored.
+/// A pixel as it is stored.
 fn texels_in(pixel: vec2i) -> Texels {
     var texels = Texels(
         textureLoad(gbuffer_albedo, pixel, 0),
@@ -42,7 +42,7 @@ fn texels_in(pixel: vec2i) -> Texels {
     return texels;
 }
 
-// The surface of a pixel. The pixel must have one.
+/// The surface of a pixel. The pixel must have one.
 fn surface_in(pixel: vec2i) -> Surface {
     return unpack_surface(texels_in(pixel));
 }

@@ -1,4 +1,4 @@
-// How a surface is stored in the G-buffer.
+//! How a surface is stored in the G-buffer.
 
 import ronder::common::math::{
     LARGEST_HALF, PI, octahedral_decode, octahedral_encode, orthonormal_basis,
@@ -7,6 +7,7 @@ import ronder::common::surface::{Surface, is_anisotropic};
 
 const DEFAULT_IOR = 1.5;
 
+/// One pixel of the four colour targets.
 struct Texels {
     // Base colour, and in alpha 0 where the surface is unlit, or else 1 less half its anisotropy.
     @location(0) albedo: vec4f,
@@ -18,6 +19,7 @@ struct Texels {
     @location(3) emission: vec4f,
 }
 
+/// For a shader that fills a G-buffer. It keeps all of a surface but its `alpha` and `transmission`.
 fn pack_surface(surface: Surface) -> Texels {
     var half_turns = 0.0;
     if is_anisotropic {
@@ -32,6 +34,7 @@ fn pack_surface(surface: Surface) -> Texels {
     );
 }
 
+/// The way back.
 fn unpack_surface(texels: Texels) -> Surface {
     let angle = PI * (length(texels.normal.xyz) - 1.0);
     return Surface(

@@ -1,6 +1,6 @@
-// What the functions of a `Material` node are given.
+//! What the functions of a `Material` node are given.
 
-// A vertex, or the place of a pixel on a surface.
+/// A vertex, or the place of a pixel on a surface.
 struct Point {
     // In the scene's own coordinates, and not relative to the eye. In `material` it has been displaced.
     position: vec3f,

@@ -1,4 +1,4 @@
-// The material of what is being drawn. Each draw picks a shader permutation, so a material pays only for what it has.
+//! The material of what is being drawn. Each draw picks a shader permutation, so a material pays only for what it has.
 
 @if(linked::hooks) import linked::hooks::{is_cut_by_hook, with_materials};
 import ronder::common::math::normalize_or;
@@ -156,7 +156,7 @@ fn shifted_uvs(fragment: Fragment, face_normal: vec3f, to_eye: vec3f) -> vec4f {
     return fragment.uvs + travel * parallax_depth(start, end - start, height_level(start));
 }
 
-// Evaluates the material, and discards the fragment if it is cut out.
+/// Evaluates the material's maps, and the `material` of each `Material`. It discards what is cut out.
 fn surface_at(interpolated: Fragment, is_front: bool) -> Surface {
     var surface: Surface;
     var fragment = interpolated;

@@ -1,10 +1,11 @@
-// The standard vertex stage. Attributes are bound by name, so a shader of one's own may take any of them.
+//! The standard vertex stage. Attributes are bound by name, so a shader of one's own may take any of them.
 
 @if(linked::hooks) import linked::hooks::{displacement, is_displaced};
 import ronder::common::math::normalize_or;
 import ronder::common::view::view;
 import ronder::geometry::hooks::Point;
 
+/// One placement of a mesh.
 struct Instance {
     // The rows of the transform from the mesh to the world.
     @location(8) transform_x: vec4f,
@@ -14,6 +15,7 @@ struct Instance {
     @if(linked::hooks) @location(14) numbers: vec2u,
 }
 
+/// All attributes of a mesh.
 struct Vertex {
     @location(0) position: vec3f,
     // Zero where the mesh has none.
@@ -24,6 +26,8 @@ struct Vertex {
     @location(5) color: vec4f,
 }
 
+/// What the standard vertex stage gives. Start from `place`, and do not construct one: under a `Material` it has
+/// more members.
 struct Fragment {
     @builtin(position) @invariant pixel: vec4f,
     @location(0) position: vec3f,
@@ -37,6 +41,7 @@ struct Fragment {
     @if(linked::hooks) @location(6) @interpolate(flat, either) numbers: vec2u,
 }
 
+/// From the mesh to a position relative to the eye. It does not follow a `Material`.
 fn to_world(instance: Instance, position: vec3f) -> vec3f {
     let rows = mat3x4f(instance.transform_x, instance.transform_y, instance.transform_z);
     return vec4f(position, 1.0) * rows;
@@ -84,6 +89,7 @@ fn point_of(fragment: Fragment) -> Point {
     );
 }
 
+/// The whole standard vertex stage, with the `displace` of each `Material`.
 fn place(vertex: Vertex, instance: Instance) -> Fragment {
     var fragment = place_undisplaced(vertex, instance);
     @if(linked::hooks) if is_displaced {

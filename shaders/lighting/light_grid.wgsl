@@ -1,4 +1,4 @@
-// Clustered light culling: finds the lights that can reach a position.
+//! Clustered light culling: finds the lights that can reach a position in view. It needs `uses`, or a `Draw`.
 
 import ronder::common::view::{uv_of, view};
 import ronder::lighting::lights::lights;
@@ -7,6 +7,7 @@ import ronder::lighting::lights::lights;
 // the lights that reach everywhere, and there is one more for each cell of the view.
 var<storage> light_lists: array<u32>;
 
+/// The lights of one cell of the view. There are `count` of them.
 struct Cluster {
     count: u32,
     everywhere_count: u32,
@@ -14,6 +15,7 @@ struct Cluster {
     cell_start: u32,
 }
 
+/// That of a position.
 fn cluster_at(position: vec3f) -> Cluster {
     let ahead = dot(position, view.forward);
     let slice = log2(max(ahead / lights.grid_start, 1.0)) * lights.slices_per_octave;
@@ -26,7 +28,7 @@ fn cluster_at(position: vec3f) -> Cluster {
     return Cluster(count, everywhere_count, light_lists[0], cell_start);
 }
 
-// The place in `other_lights` of one of them.
+/// The place in `other_lights` of one of them, by its number from 0.
 fn cluster_light(cluster: Cluster, number: u32) -> u32 {
     let is_everywhere = number < cluster.everywhere_count;
     let cell_start = cluster.cell_start - cluster.everywhere_count;

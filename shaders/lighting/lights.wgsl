@@ -1,9 +1,12 @@
-// The scene's lights.
+//! The scene's lights.
 
+/// The first sun, and the ambient light.
 struct Lights {
     // The first sun that casts shadows, or else the first sun.
     to_sun: vec3f,
+    // The length of `other_lights`.
     other_count: u32,
+    // Its colour times its intensity: the irradiance on a surface that faces it.
     sun_color: vec4f,
     ambient: vec4f,
     // The cells of `light_grid.wgsl`: across, down and in depth.
@@ -14,6 +17,7 @@ struct Lights {
     shadowed_count: u32,
 }
 
+/// A point, a spot, or a sun other than the first.
 struct Light {
     // For a sun, the direction towards it.
     position: vec3f,
@@ -28,15 +32,19 @@ struct Light {
     falloff: vec3f,
 }
 
+/// It comes with any `uses`, with a `Draw`, or from `inputs: {"lights": "scene.lights"}`.
 var<uniform> lights: Lights;
+/// `lights.other_count` of them. They come with any `uses`, or with a `Draw`.
 var<storage> other_lights: array<Light>;
 
+/// The light of one source at one position.
 struct Arriving {
     to_light: vec3f,
     // On a surface that faces the light.
     irradiance: vec3f,
 }
 
+/// With its falloff, range and cone, and no shadow.
 fn arriving(light: Light, position: vec3f) -> Arriving {
     let offset = select(light.position - position, light.position, light.is_sun != 0u);
     let distance_squared = max(dot(offset, offset), 1e-30);

@@ -1,4 +1,4 @@
-// The BRDFs, for the deferred, forward and ray nodes alike.
+//! The BRDFs. The `params` of a pass pick one, as in `"model": Phong`.
 
 import ronder::common::math::PI;
 import ronder::common::samplers::linear_clamp;
@@ -68,7 +68,7 @@ fn blinn_distribution(surface: Surface, half_vector: vec3f) -> f32 {
     return normalization * pow(n_dot_h, exponent);
 }
 
-// The BRDF times the cosine: the radiance towards the eye for unit irradiance from the light.
+/// The BRDF times the cosine: the radiance towards the eye for unit irradiance from the light.
 fn reflected(surface: Surface, to_light: vec3f, to_eye: vec3f) -> vec3f {
     let n_dot_l = max(dot(surface.normal, to_light), 0.0);
     let n_dot_v = max(abs(dot(surface.normal, to_eye)), 1e-4);
@@ -124,8 +124,8 @@ fn transmitted(surface: Surface, to_eye: vec3f) -> vec3f {
     return surface.color * (surface.transmission * (1.0 - surface.metallic) * (1.0 - reflectance));
 }
 
-// The radiance towards the eye from light that arrives from all around. `diffuse` is that light averaged about the
-// normal, and `mirrored` over the specular lobe.
+/// The radiance towards the eye from light that arrives from all around. `diffuse` is that light averaged about the
+/// normal, and `mirrored` over the specular lobe.
 fn reflected_ambient(surface: Surface, to_eye: vec3f, diffuse: vec3f, mirrored: vec3f) -> vec3f {
     let cosine = clamp(abs(dot(surface.normal, to_eye)), 1e-3, 1.0);
     if model == LAMBERT {

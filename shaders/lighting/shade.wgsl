@@ -1,4 +1,5 @@
-// The light that leaves a surface. The scene picks the shader permutation, so it pays only for the lights that it has.
+//! The light that leaves a surface towards the eye, and the parts that it is made of. It needs `uses`. The standard
+//! nodes pick a shader permutation of it, so that they pay only for the lights that a scene has.
 
 import linked::shadows::visibility;
 import ronder::common::math::{LARGEST_HALF, luminance};
@@ -14,7 +15,7 @@ override has_sun = false;
 override has_other_lights = false;
 override has_other_shadows = false;
 
-// The light of the sky, the ambient light and any indirect light, with what the surface gives off.
+/// The light of the sky, the ambient light and any indirect light, with what the surface gives off.
 fn image_based_lighting(surface: Surface, position: vec3f) -> vec3f {
     let to_eye = direction_to_eye(position);
     var diffuse = diffuse_sky(surface.normal);
@@ -33,15 +34,17 @@ fn image_based_lighting(surface: Surface, position: vec3f) -> vec3f {
     return surface.emission + light * min(surface.occlusion, ambient_occlusion_at(position));
 }
 
-// As if nothing stood in its way.
+/// The first sun's light, as if nothing stood in its way.
 fn from_sun(surface: Surface, position: vec3f) -> vec3f {
     return reflected(surface, lights.to_sun, direction_to_eye(position)) * lights.sun_color.rgb;
 }
 
+/// The share of the first sun that the shadows let through.
 fn sun_visibility(surface: Surface, position: vec3f) -> f32 {
     return visibility(0u, true, position, surface.face_normal);
 }
 
+/// That of one of `other_lights`, with its shadow.
 fn from_other_light(index: u32, surface: Surface, position: vec3f) -> vec3f {
     let light = other_lights[index];
     let incoming = arriving(light, position);
@@ -55,10 +58,12 @@ fn from_other_light(index: u32, surface: Surface, position: vec3f) -> vec3f {
     return added;
 }
 
+/// The sum of the parts, within the range of a half. An unlit surface gets its colour instead.
 fn finished(surface: Surface, radiance: vec3f) -> vec3f {
     return select(surface.color, min(radiance, vec3f(LARGEST_HALF)), surface.is_lit);
 }
 
+/// All the light that `Lighting` would give.
 fn shade(surface: Surface, position: vec3f) -> vec3f {
     var radiance = image_based_lighting(surface, position);
     if has_sun {
@@ -73,6 +78,7 @@ fn shade(surface: Surface, position: vec3f) -> vec3f {
     return finished(surface, radiance);
 }
 
+/// The sky that is seen in the direction of a position.
 fn background(position: vec3f) -> vec3f {
     return sky(-direction_to_eye(position));
 }

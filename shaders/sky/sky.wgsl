@@ -1,5 +1,5 @@
-// Image-based lighting (IBL) from the scene's environment map: spherical harmonics for the irradiance, and a
-// prefiltered cube map for the specular lobe.
+//! Image-based lighting (IBL) from the scene's environment map: spherical harmonics for the irradiance, and a
+//! prefiltered cube map for the specular lobe. It needs `uses`, or a `Draw`.
 
 import ronder::common::math::{PI, normalize_or};
 import ronder::common::samplers::{linear_clamp, linear_repeat};
@@ -19,7 +19,7 @@ fn panorama_uv(direction: vec3f) -> vec2f {
     return vec2f(u, v);
 }
 
-// The radiance that comes from a direction.
+/// The radiance that comes from a direction.
 fn sky(direction: vec3f) -> vec3f {
     if !has_sky {
         return vec3f(0.0);
@@ -30,7 +30,7 @@ fn sky(direction: vec3f) -> vec3f {
     return textureSampleLevel(sky_panorama, linear_repeat, inside, 0.0).rgb;
 }
 
-// The irradiance over π: what a white, matt surface reflects of the sky.
+/// The irradiance over π: what a white, matt surface reflects of the sky.
 fn diffuse_sky(n: vec3f) -> vec3f {
     if !has_sky {
         return vec3f(0.0);
@@ -45,7 +45,7 @@ fn diffuse_sky(n: vec3f) -> vec3f {
     return max((sky_harmonics[0] + linear + products + squares).rgb, vec3f(0.0));
 }
 
-// The prefiltered radiance: the sky's mean over a surface's specular lobe.
+/// The prefiltered radiance: the sky's mean over a surface's specular lobe.
 fn mirrored_sky(surface: Surface, to_eye: vec3f) -> vec3f {
     if !has_sky {
         return vec3f(0.0);

@@ -1,4 +1,4 @@
-// Low-discrepancy numbers from an Owen-scrambled Sobol sequence (Burley, "Practical Hash-based Owen Scrambling").
+//! Low-discrepancy numbers from an Owen-scrambled Sobol sequence (Burley, "Practical Hash-based Owen Scrambling").
 
 import ronder::common::math::PI;
 import ronder::common::random::hash;
@@ -11,6 +11,7 @@ struct Sampler {
 
 var<private> sampler_state: Sampler;
 
+/// Starts the sample of this `index` for one `stream`, such as a pixel.
 fn start_sample(stream: u32, index: u32) {
     sampler_state = Sampler(hash(stream + 1u), index);
 }
@@ -23,6 +24,7 @@ fn owen_scramble(value: u32, seed: u32) -> u32 {
     return bits ^ bits * 0x53a22864u;
 }
 
+/// The sample's next two numbers, each from 0 up to 1.
 fn random_pair() -> vec2f {
     let seed = hash(sampler_state.seed + 0x9e3779b9u);
     sampler_state.seed = seed;
@@ -39,7 +41,7 @@ fn random_pair() -> vec2f {
     return vec2f(bits >> vec2u(8u)) / 16777216.0;
 }
 
-// About +Z, with a density of z / π.
+/// A direction about +Z, with a density of z / π.
 fn sample_cosine_hemisphere(pair: vec2f) -> vec3f {
     let around = vec2f(cos(2.0 * PI * pair.y), sin(2.0 * PI * pair.y));
     return vec3f(around * sqrt(pair.x), sqrt(1.0 - pair.x));
