@@ -32,13 +32,12 @@ pub struct Screenshot(image::RgbImage);
 
 impl Screenshot {
     pub fn count(&self, color: [u8; 3]) -> usize {
-        self.0
-            .as_raw()
-            .as_chunks()
-            .0
-            .iter()
-            .filter(|&&pixel| pixel == color)
-            .count()
+        self.count_where(|pixel| pixel == color)
+    }
+
+    pub fn count_where(&self, holds: impl Fn([u8; 3]) -> bool) -> usize {
+        let (pixels, _) = self.0.as_raw().as_chunks();
+        pixels.iter().filter(|&&pixel| holds(pixel)).count()
     }
 }
 
@@ -89,9 +88,13 @@ impl Desktop {
 
     pub fn view(&mut self, arguments: &str, scale: u32) {
         let mut command = Command::new(env!("CARGO_BIN_EXE_ronder"));
+        command.arg("view").args(arguments.split(' '));
+        self.start(command, "main.ron", scale);
+    }
+
+    /// Starts a program, and waits for its window.
+    pub fn start(&mut self, mut command: Command, title: &str, scale: u32) {
         command
-            .arg("view")
-            .args(arguments.split(' '))
             .current_dir(self.folder.path())
             .stderr(std::fs::File::create(self.path("log")).unwrap());
         command
@@ -101,7 +104,7 @@ impl Desktop {
         self.viewer = Some(command.spawn().unwrap());
         // With no window manager, nothing else gives it the keyboard.
         self.wait_for("the window", || {
-            self.try_xdotool("search --onlyvisible --name main.ron windowfocus")
+            self.try_xdotool(&format!("search --onlyvisible --name {title} windowfocus"))
         });
     }
 

@@ -4,6 +4,8 @@
 
 mod desktop;
 
+use std::path::Path;
+use std::process::Command;
 use std::time::Duration;
 
 use desktop::Desktop;
@@ -242,4 +244,27 @@ fn a_pipeline_gets_the_pointer_and_its_keys_unless_ctrl_is_held() {
     assert_eq!(held.count(RED), 300 * 200);
     desktop.xdotool("keyup b key r");
     desktop.wait_until("a clean canvas", |screen| screen.count(GREEN) == 900 * 600);
+}
+
+#[test]
+fn the_game_example_draws_its_own_pass_over_objects_that_move() {
+    let program = Path::new(env!("CARGO_BIN_EXE_ronder")).with_file_name("examples/game");
+    assert!(
+        program.exists(),
+        "run `cargo test --no-run` first, which builds the examples"
+    );
+    let mut desktop = Desktop::new();
+    desktop.start(Command::new(program), "winit", 1);
+    let crosshair = desktop
+        .wait_until("the crosshair", |screen| screen.count(GREEN) > 50)
+        .count(GREEN);
+    let shades =
+        |screen: &desktop::Screenshot| screen.count_where(|[red, _, blue]| red == 0 && blue == 255);
+    let hidden = shades(&desktop.wait_until("a hidden hero", |screen| shades(screen) > 500));
+    desktop.wait_until("a move", |screen| shades(screen).abs_diff(hidden) > 200);
+    desktop.xdotool("search --name winit windowsize 1300 900");
+    desktop.wait_until("a larger picture", |screen| {
+        screen.count(GREEN) > 2 * crosshair
+    });
+    assert_eq!(desktop.read("log").matches("error").count(), 0);
 }
