@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use ronder_graph::Code;
 
+use crate::shader_modules;
 use crate::support::folder::Folder;
 
 fn root() -> &'static Path {
@@ -45,6 +46,10 @@ fn the_generated_pages_are_current() {
     assert_current(
         "docs/images/plan.svg",
         &folder.run_without_gpu("plan --format svg").expect(0).stdout,
+    );
+    assert_current(
+        "docs/shader-modules.md",
+        &shader_modules::reference(&root().join("shaders")),
     );
     let rows: String = Code::ALL
         .iter()

@@ -76,5 +76,6 @@ pub fn compiler() -> Compiler {
 /// Compiles the manual's Rust examples.
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/embedding.md")]
+#[doc = include_str!("../../docs/host-data.md")]
 #[doc = include_str!("../../docs/dynamic-scenes.md")]
 struct Manual;
