@@ -10,15 +10,15 @@ use crate::support::{Project, Run, encoded};
 
 type Settings<'a> = &'a [(&'a str, &'a str)];
 
-/// It has something for each parameter to change: textures at a slant, cut-out shadows, creases, and a field that
-/// reaches past its grid.
+/// It has something for each parameter to change: textures at a slant, cut-out shadows, creases, a tag for the
+/// wind, and a field that reaches past its grid.
 const SCENE: &str = r#"
     camera: (eye: (1, 1.5, 5), target: (0, 0.5, 0)),
     lights: [Sun(direction: (2, -1, -0.5), intensity: 3)],
     ambient: (0.2, 0.2, 0.2),
     objects: [
         (shape: Plane(size: 8), material: (color_map: "stripes.png")),
-        (shape: Box(), translate: (-1.5, 0.5, 0)),
+        (shape: Box(), translate: (-1.5, 0.5, 0), tags: ["grass"]),
         (shape: Sphere(segments: 24), translate: (1.5, 0.5, 0)),
         (shape: Plane(), translate: (-1, 1.5, 1), material: (color_map: "holes.png", cutoff: 0.5)),
         (
@@ -39,12 +39,15 @@ fn scene() -> Scene {
 }
 
 fn start(project: &Project, settings: Settings) -> Run {
-    project.show(scene(), |mut options: Options| {
+    let mut run = project.show(scene(), |mut options: Options| {
         for &(name, value) in settings {
             options = options.set(name, value);
         }
         options.size(48, 32)
-    })
+    });
+    // Time stands still, so that a later frame is like a first one.
+    run.renderer.set_time(0.0);
+    run
 }
 
 /// Sets the parameters one after another. Each must change the picture, to that of a new plan in a new renderer.
@@ -81,6 +84,11 @@ const EXPOSURE: (&str, &str) = ("exposure", "0.6");
 const ANISOTROPY: (&str, &str) = ("anisotropy", "16");
 
 const CASES: &[Case] = &[
+    Case {
+        pipeline: "cloister",
+        fixed: &[],
+        changes: &[("wind", "2"), ("fog", "10"), EXPOSURE],
+    },
     Case {
         pipeline: "deferred",
         fixed: &[],
