@@ -126,7 +126,7 @@ impl Gpu {
 
     /// Reads back a wanted output that is a buffer.
     pub fn read_buffer(&self, renderer: &Renderer, output: &str) -> Result<Vec<u8>, Diagnostic> {
-        self.submit(|encoder| renderer.read_buffer(output, encoder))??
+        self.submit(|encoder| renderer.copy_buffer(output, encoder))??
             .take()
     }
 

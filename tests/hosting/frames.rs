@@ -3,6 +3,7 @@
 use glam::{DAffine3, DVec3};
 use proptest::prelude::*;
 use ronder_graph::headless::Picture;
+use ronder_graph::wgpu::{self, TextureFormat, TextureUsages};
 use ronder_scene::Scene;
 
 use super::{encoder, submit_and_wait};
@@ -156,4 +157,68 @@ fn a_scene_that_is_promised_and_not_set_is_an_error_until_it_is() {
     assert!(errors.to_string().contains("`Renderer::set_data`"));
     run.renderer.set_data(project.scene(YARD));
     assert!(run.frame().pixel(4, 6)[0] > 0.1);
+}
+
+#[test]
+fn a_frame_is_refused_until_its_uploads_are_submitted() {
+    let mut run = clock();
+    let mut uploads = encoder(&run);
+    run.renderer.record_uploads(&mut uploads).unwrap();
+    let errors = run.renderer.record(&mut encoder(&run)).unwrap_err();
+    assert!(errors.to_string().contains("submit its encoder first"));
+}
+
+#[test]
+fn a_dropped_frame_loses_no_trigger_and_leaves_the_output_of_the_frame_before() {
+    let project = Project::new(
+        r#"params: {"kick": Trigger()}, outputs: {"color": "total"}, nodes: {
+        "total": Fullscreen(shader: "kick.wgsl", inputs: {"before": Previous("total")}, params: {"kick": "$kick"})}"#,
+    )
+    .file(
+        "kick.wgsl",
+        "struct Params { kick: u32 } var<uniform> params: Params; var before: texture_2d<f32>;
+        @fragment fn main() -> @location(0) vec4f { return textureLoad(before, vec2i(0), 0) + f32(1u + 10u * params.kick); }",
+    );
+    let mut run = project.run();
+    run.step();
+    assert_eq!(run.color()[0], 2.0);
+    run.renderer.set_param("kick", true).unwrap();
+    run.renderer.record(&mut encoder(&run)).unwrap();
+    assert_eq!(run.read("color").pixel(0, 0)[0], 2.0);
+    assert_eq!(run.color()[0], 13.0);
+    assert_eq!(run.color()[0], 14.0);
+}
+
+#[test]
+fn a_target_that_cannot_be_drawn_into_is_refused() {
+    let mut run = clock();
+    run.step();
+    let drawable = TextureUsages::RENDER_ATTACHMENT;
+    let cases = [
+        (
+            TextureUsages::COPY_DST,
+            1,
+            TextureFormat::Rgba8Unorm,
+            "RENDER_ATTACHMENT",
+        ),
+        (drawable, 4, TextureFormat::Rgba8Unorm, "one sample"),
+        (drawable, 1, TextureFormat::Rgba16Float, "it is Rgba8Unorm"),
+    ];
+    for (usage, sample_count, format, remedy) in cases {
+        let target = run.gpu.device.create_texture(&wgpu::TextureDescriptor {
+            label: None,
+            size: Default::default(),
+            mip_level_count: 1,
+            sample_count,
+            dimension: wgpu::TextureDimension::D2,
+            format: TextureFormat::Rgba8Unorm,
+            usage,
+            view_formats: &[],
+        });
+        let view = target.create_view(&Default::default());
+        let drawn = run
+            .renderer
+            .draw_output("color", &mut encoder(&run), &view, format);
+        assert!(drawn.unwrap_err().to_string().contains(remedy));
+    }
 }

@@ -143,3 +143,27 @@ fn a_viewport_that_skips_frames_has_the_motion_since_its_own_last() {
     assert!(differing(&pictures[0][1], expected, 1e-3) > 50);
     assert_eq!(differing(shared, expected, 0.0), 0);
 }
+
+#[test]
+fn a_viewport_waits_for_the_submit_of_another_and_survives_its_dropped_frames() {
+    let gpu = gpu();
+    let mut scene = stage();
+    let mut dropping = gpu.renderer();
+    let mut other = dropping.new_viewport();
+    let mut alone = gpu.renderer();
+    for renderer in [&mut dropping, &mut other, &mut alone] {
+        load(&gpu, renderer, 0);
+    }
+    // Each ball outgrows the buffers, whose content is then copied in the frame that is dropped.
+    for (segments, x) in [(8, -1.5), (40, 0.0), (160, 1.5)] {
+        scene.add(ball(segments).transform(at(x, 1.0, 1.0)));
+        dropping.set_data(scene.clone());
+        let mut encoder = gpu.device.create_command_encoder(&Default::default());
+        dropping.record(&mut encoder).unwrap();
+        let errors = other.record(&mut encoder).unwrap_err();
+        assert!(errors.to_string().contains("another viewport's"));
+        drop(encoder);
+        let found = draw(&gpu, &mut other, &scene);
+        assert_eq!(differing(&found, &draw(&gpu, &mut alone, &scene), 1e-3), 0);
+    }
+}

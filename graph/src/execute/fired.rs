@@ -50,4 +50,9 @@ impl Fired {
     pub fn spend(&mut self) {
         self.spent.append(&mut self.waiting);
     }
+
+    /// For a frame that was dropped.
+    pub fn unspend(&mut self) {
+        self.waiting.append(&mut self.spent);
+    }
 }

@@ -1,12 +1,10 @@
 //! The course of a frame: its tasks, its passes, and what became of its encoder.
 
-use std::sync::atomic::Ordering;
-
 use ronder_source::{Diagnostic, Diagnostics};
 
 use super::record::Recorder;
 use super::{Renderer, no_plan};
-use crate::gpu::Fate;
+use crate::gpu::Receipt;
 use crate::misuse::api_error;
 use crate::runtime::{Changes, HostCallback, HostPass, TaskRunner};
 use crate::typed::Source;
@@ -14,8 +12,8 @@ use crate::typed::Source;
 impl Renderer {
     /// Records one frame. Passes whose inputs have not changed are left out.
     ///
-    /// If the encoder is dropped, the next frame does this one's work. It is an error to call this again while the
-    /// encoder is neither submitted nor dropped.
+    /// If the encoder is dropped, the next frame does this one's work. It is an error to call this again, on any
+    /// viewport, while the encoder is neither submitted nor dropped.
     pub fn record(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result<(), Diagnostics> {
         self.record_frame(encoder, None)
     }
@@ -59,7 +57,7 @@ impl Renderer {
     ) -> Result<(), Diagnostics> {
         self.prepare_frame()?;
         self.with_shared_tasks(|renderer| Ok(renderer.upload_frame()?))?;
-        self.context.growths.record(encoder, &self.are_copies_lost);
+        self.context.begin_commands(encoder);
         Ok(())
     }
 
@@ -73,7 +71,8 @@ impl Renderer {
     /// It may run twice for one frame, and then does only what has changed in between.
     fn upload_frame(&mut self) -> Result<(), Diagnostic> {
         let running = self.running.as_mut().ok_or_else(no_plan)?;
-        if self.are_copies_lost.swap(false, Ordering::Relaxed) {
+        let losses = self.context.growths.losses();
+        if std::mem::replace(&mut self.known_losses, losses) != losses {
             running.loaded.restart_uploads();
         }
         running.loaded.note_arrivals();
@@ -103,7 +102,7 @@ impl Renderer {
         let can_repeat = self
             .plan()
             .is_some_and(|plan| !plan.graph.has_host_passes());
-        if !can_repeat || self.settle_last_frame() != Fate::Submitted {
+        if !can_repeat || self.context.is_frame_held() || self.is_frame_dropped() {
             return Ok(false);
         }
         if !self.counter.take_news() {
@@ -136,26 +135,29 @@ impl Renderer {
         Ok(true)
     }
 
-    /// Takes the last frame back if its encoder was dropped.
-    pub(super) fn settle_last_frame(&mut self) -> Fate {
-        let fate = self.receipt.settle();
-        if fate == Fate::Dropped
+    pub(super) fn is_frame_dropped(&self) -> bool {
+        self.receipt.as_ref().is_some_and(Receipt::is_dropped)
+    }
+
+    pub(super) fn undo_dropped_frame(&mut self) {
+        if self.receipt.take_if(|last| last.is_dropped()).is_some()
             && let Some(running) = &mut self.running
         {
-            running.loaded.undo_frame();
+            running.undo_frame();
             self.host.frame_number = self.host.frame_number.min(self.receipt_frame);
         }
-        fate
     }
 
     fn require_submit(&mut self) -> Result<(), Diagnostic> {
-        if self.settle_last_frame() != Fate::Held {
-            return Ok(());
+        if self.context.is_frame_held() {
+            return Err(api_error(
+                "what was recorded before has not been submitted, and this frame would overwrite its data",
+                "submit its encoder first, or drop it, even if it is another viewport's. For two pictures in one \
+                 submit, give the pipeline a second `View`, or make a second renderer with `Renderer::new`",
+            ));
         }
-        Err(api_error(
-            "the frame before has not been submitted, and this one would overwrite its uniforms",
-            "submit its encoder first, or drop it. For two views in one submit, use `Renderer::new_viewport`",
-        ))
+        self.undo_dropped_frame();
+        Ok(())
     }
 
     fn changes(&mut self) -> Result<&mut Changes, Diagnostic> {
@@ -180,8 +182,7 @@ impl Renderer {
         host_callback: Option<&mut HostCallback>,
     ) -> Result<(), Diagnostic> {
         let running = self.running.as_mut().ok_or_else(no_plan)?;
-        self.context.growths.record(encoder, &self.are_copies_lost);
-        self.receipt.follow(&self.context, encoder);
+        self.receipt = Some(self.context.begin_commands(encoder));
         self.receipt_frame = self.host.frame_number;
         let first = self.stats.passes.len();
         let mut recorder = Recorder {

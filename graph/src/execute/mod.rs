@@ -12,7 +12,6 @@ mod running;
 mod viewports;
 
 use std::any::TypeId;
-use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -40,9 +39,10 @@ pub struct Renderer {
     builder: Option<Builder>,
     /// Present if it is one of several viewports.
     pool: Option<Arc<Mutex<TaskPool>>>,
-    /// A frame that was to fill a grown buffer was never submitted.
-    are_copies_lost: Arc<AtomicBool>,
-    receipt: Receipt,
+    /// The losses of copies into grown buffers that it has made up for. Any viewport can cause one.
+    known_losses: u64,
+    /// That of the last frame.
+    receipt: Option<Receipt>,
     /// The number of the frame that the receipt is for.
     receipt_frame: u64,
     /// Its tasks have run, and its passes are yet to be recorded.
@@ -78,11 +78,11 @@ impl Renderer {
     fn with_preparer(preparer: Preparer) -> Self {
         Self {
             context: preparer.context.clone(),
+            known_losses: preparer.context.growths.losses(),
             preparer,
             builder: None,
             pool: None,
-            are_copies_lost: Arc::default(),
-            receipt: Receipt::default(),
+            receipt: None,
             receipt_frame: 0,
             is_frame_begun: false,
             counter: Counter::default(),
@@ -114,7 +114,7 @@ impl Renderer {
             )
             .into());
         }
-        self.settle_last_frame();
+        self.undo_dropped_frame();
         Running::replace(
             &mut self.running,
             &self.context,
@@ -244,7 +244,8 @@ impl Renderer {
     /// Whether another frame would give the same picture, so that a viewer can wait for input.
     pub fn is_idle(&self) -> bool {
         let is_still = self.running.as_ref().is_none_or(Running::is_idle);
-        is_still && self.is_settled() && !self.receipt.is_dropped()
+        let has_lost_copies = self.known_losses != self.context.growths.losses();
+        is_still && self.is_settled() && !self.is_frame_dropped() && !has_lost_copies
     }
 
     pub(crate) fn is_settled(&self) -> bool {

@@ -1,6 +1,7 @@
 //! How a host gets at a plan's results.
 
 use ronder_source::{Cause, Code, Diagnostic, suggest};
+use wgpu::TextureUsages;
 
 use super::running::Running;
 use super::{Renderer, no_plan};
@@ -82,7 +83,8 @@ impl Renderer {
     /// Records a copy of a wanted output into the host's own target, scaled to fit with no filtering.
     ///
     /// The values are written as a shader reads them, so give an sRGB view to show them on a screen. A target of
-    /// `Rgba32Uint` gets the bits of 32-bit floats, which some devices cannot draw into.
+    /// `Rgba32Uint` gets the bits of 32-bit floats, which some devices cannot draw into. The target needs
+    /// `RENDER_ATTACHMENT` and one sample, and `format` is that of its view.
     pub fn draw_output<'a>(
         &mut self,
         output: impl Into<OutputSlice<'a>>,
@@ -91,7 +93,13 @@ impl Renderer {
         format: wgpu::TextureFormat,
     ) -> Result<(), Diagnostic> {
         let output = output.into();
+        self.undo_dropped_frame();
         self.slice_size(output)?;
+        check_target(target.texture(), format)?;
+        let source = self.output_texture(output.name)?;
+        if !source.usage().contains(TextureUsages::TEXTURE_BINDING) {
+            return Err(lacks_usage(output.name, "TEXTURE_BINDING"));
+        }
         let (resource, handle) = find(self.running.as_ref(), output.name)?;
         self.blitter.draw(
             &self.context,
@@ -113,6 +121,34 @@ impl Renderer {
         let extent = desc.extent(mip);
         Ok([extent.width, extent.height])
     }
+}
+
+/// wgpu does not tell a view's format, which can differ from its texture's only in being sRGB.
+fn check_target(target: &wgpu::Texture, format: wgpu::TextureFormat) -> Result<(), Diagnostic> {
+    let help = if !target.usage().contains(TextureUsages::RENDER_ATTACHMENT) {
+        "create it with `RENDER_ATTACHMENT`".to_owned()
+    } else if target.sample_count() > 1 {
+        "give a target with one sample".to_owned()
+    } else if target.format().remove_srgb_suffix() != format.remove_srgb_suffix() {
+        format!(
+            "it is {:?}, so give that in place of {format:?}",
+            target.format()
+        )
+    } else {
+        return Ok(());
+    };
+    Err(api_error(
+        "an output cannot be drawn into this target",
+        help,
+    ))
+}
+
+/// For an output that is one of the host's own inputs.
+pub(super) fn lacks_usage(output: &str, usage: &str) -> Diagnostic {
+    api_error(
+        format!("the output `{output}` is an input that cannot be read"),
+        format!("create that input with `{usage}`"),
+    )
 }
 
 fn find<'a>(

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 use ronder_source::{Cause, Code, Diagnostic};
 use wgpu::{BufferUsages, CommandEncoder, TextureFormat, TextureUsages};
 
+use super::outputs::lacks_usage;
 use super::{OutputSlice, Renderer};
 use crate::gpu::{check_not_lost, create_texture, read_on_submit};
 use crate::misuse::api_error;
@@ -172,11 +173,23 @@ impl Renderer {
 
     /// The same for a wanted output that is a buffer.
     pub fn read_buffer(
+        &mut self,
+        output: &str,
+        encoder: &mut CommandEncoder,
+    ) -> Result<Readback<Vec<u8>>, Diagnostic> {
+        self.undo_dropped_frame();
+        self.copy_buffer(output, encoder)
+    }
+
+    pub(crate) fn copy_buffer(
         &self,
         output: &str,
         encoder: &mut CommandEncoder,
     ) -> Result<Readback<Vec<u8>>, Diagnostic> {
         let source = self.output_buffer(output)?;
+        if !source.usage().contains(BufferUsages::COPY_SRC) {
+            return Err(lacks_usage(output, "COPY_SRC"));
+        }
         let readback = Readback::new(&self.context.device, |mut parts| parts.swap_remove(0));
         readback.add_part(encoder, source.size(), |encoder, buffer| {
             encoder.copy_buffer_to_buffer(source, 0, buffer, 0, None)

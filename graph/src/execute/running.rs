@@ -154,6 +154,11 @@ impl Running {
         self.fired.spend();
     }
 
+    pub fn undo_frame(&mut self) {
+        self.loaded.undo_frame();
+        self.fired.unspend();
+    }
+
     pub fn is_idle(&self) -> bool {
         self.loaded.is_idle() && self.fired.is_empty()
     }

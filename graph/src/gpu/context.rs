@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use ronder_source::{Cause, Code, Diagnostic};
 
 use super::growth::Growths;
+use super::receipt::{Beacon, Receipt};
 use super::uniforms::{UniformPool, UniformSlot};
 use crate::sync::lock;
 use crate::value::{HostMesh, StreamLayout};
@@ -16,6 +17,7 @@ pub(crate) struct Context {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     pub growths: Growths,
+    beacon: Mutex<Beacon>,
     uniforms: UniformPool,
     samplers: Mutex<Vec<(wgpu::SamplerDescriptor<'static>, wgpu::Sampler)>>,
     zeros: Mutex<Option<wgpu::Buffer>>,
@@ -30,6 +32,7 @@ impl Context {
             device: device.clone(),
             queue: queue.clone(),
             growths: Growths::default(),
+            beacon: Mutex::default(),
             uniforms: UniformPool::default(),
             samplers: Mutex::default(),
             zeros: Mutex::default(),
@@ -55,6 +58,17 @@ impl Context {
             usage,
             mapped_at_creation: false,
         })
+    }
+
+    /// Whether the host still has the encoder of the latest frame, of any viewport.
+    pub fn is_frame_held(&self) -> bool {
+        lock(&self.beacon).is_held()
+    }
+
+    /// Records the copies that tasks have asked for, and follows the encoder.
+    pub fn begin_commands(&self, encoder: &mut wgpu::CommandEncoder) -> Receipt {
+        self.growths.record(encoder);
+        lock(&self.beacon).follow(self, encoder)
     }
 
     /// For a buffer that a task fills.

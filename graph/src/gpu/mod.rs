@@ -21,7 +21,7 @@ pub(crate) use builder::Builder;
 pub(crate) use context::{Context, catch_errors, check_not_lost};
 pub(crate) use mapping::read_on_submit;
 pub(crate) use program::{Effort, GpuProgram, Pipeline, ProgramCache};
-pub(crate) use receipt::{Fate, Receipt};
+pub(crate) use receipt::Receipt;
 pub(crate) use resource::{Resource, create_texture};
 pub(crate) use table::GpuTable;
 pub(crate) use tiles::Redraw;

@@ -12,52 +12,59 @@ use super::context::Context;
 use crate::sync::lock;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Fate {
+enum Fate {
     Submitted,
     /// The host still has the encoder, or its command buffer.
     Held,
     Dropped,
 }
 
-#[derive(Default)]
-pub(crate) struct Receipt {
-    beacon: Option<wgpu::Buffer>,
-    /// `Held` until wgpu calls or drops the request.
-    latest: Option<Arc<Mutex<Fate>>>,
-}
+/// Tells what became of one encoder.
+#[derive(Clone)]
+pub(crate) struct Receipt(Arc<Mutex<Fate>>);
 
 impl Receipt {
-    /// Follows an encoder. The one before it must have been [settled](Self::settle).
-    pub fn follow(&mut self, context: &Context, encoder: &mut wgpu::CommandEncoder) {
-        let beacon = self.beacon.get_or_insert_with(|| {
+    pub fn is_dropped(&self) -> bool {
+        *lock(&self.0) == Fate::Dropped
+    }
+}
+
+/// Follows one encoder at a time, for all the viewports of a renderer.
+#[derive(Default)]
+pub(crate) struct Beacon {
+    buffer: Option<wgpu::Buffer>,
+    latest: Option<Receipt>,
+}
+
+impl Beacon {
+    /// The encoder before this one must no longer be [held](Self::is_held).
+    pub fn follow(&mut self, context: &Context, encoder: &mut wgpu::CommandEncoder) -> Receipt {
+        let buffer = self.buffer.get_or_insert_with(|| {
             context.buffer("receipt", wgpu::MAP_ALIGNMENT, BufferUsages::MAP_READ)
         });
-        let fate = self.latest.insert(Arc::new(Mutex::new(Fate::Held)));
-        let witness = Witness(fate.clone());
-        encoder.map_buffer_on_submit(beacon, MapMode::Read, .., move |_| witness.note_submit());
+        let receipt = Receipt(Arc::new(Mutex::new(Fate::Held)));
+        let witness = Witness(receipt.0.clone());
+        encoder.map_buffer_on_submit(buffer, MapMode::Read, .., move |_| witness.note_submit());
+        self.latest = Some(receipt.clone());
+        receipt
     }
 
-    pub fn is_dropped(&self) -> bool {
-        let latest = self.latest.as_ref();
-        latest.is_some_and(|fate| *lock(fate) == Fate::Dropped)
-    }
-
-    /// Tells the fate of the encoder that it follows. Unless that is still held, it is forgotten.
-    pub fn settle(&mut self) -> Fate {
-        let (Some(latest), Some(beacon)) = (&self.latest, &self.beacon) else {
-            return Fate::Submitted;
+    /// Whether the latest encoder is neither submitted nor dropped.
+    pub fn is_held(&mut self) -> bool {
+        let (Some(latest), Some(buffer)) = (&self.latest, &self.buffer) else {
+            return false;
         };
-        let mut fate = *lock(latest);
-        if fate == Fate::Held && map_is_refused(beacon) {
+        let mut fate = *lock(&latest.0);
+        if fate == Fate::Held && map_is_refused(buffer) {
             fate = Fate::Submitted;
         }
         if fate != Fate::Dropped {
-            beacon.unmap();
+            buffer.unmap();
         }
         if fate != Fate::Held {
             self.latest = None;
         }
-        fate
+        fate == Fate::Held
     }
 }
 
