@@ -77,7 +77,7 @@ impl GpuMesh {
     }
 
     /// Checks it, and makes the mesh for a [`Model`](ronder_scene::Model). After writing to the buffers, give its
-    /// objects a new clone of their material, so that they are drawn again.
+    /// objects a new `Arc` of their material, so that they are drawn again.
     pub fn build(mut self, device: &wgpu::Device) -> Result<Mesh, Diagnostic> {
         self.buffers.check()?;
         if self.bounds.is_empty() || !self.bounds.radius().is_finite() {
@@ -122,10 +122,10 @@ impl GpuMesh {
     }
 }
 
-/// A picture for a material's map, from the first layer of a 2D texture of the host's, with its mip levels. It needs
-/// the usage `TEXTURE_BINDING`, and a format that can be filtered. Rays see it as white.
+/// A picture for a material's map, from a 2D texture of the host's, with its mip levels. It needs one layer, the
+/// usage `TEXTURE_BINDING`, and a format that can be filtered, which says whether it is sRGB. Rays see it as white.
 ///
-/// After writing to the texture, give its objects a new clone of their material, so that they are drawn again.
+/// After writing to the texture, give its objects a new `Arc` of their material, so that they are drawn again.
 pub fn gpu_image(texture: &wgpu::Texture) -> Result<Image, Diagnostic> {
     let filterable = Some(wgpu::TextureSampleType::Float { filterable: true });
     let help = if !texture
@@ -135,16 +135,14 @@ pub fn gpu_image(texture: &wgpu::Texture) -> Result<Image, Diagnostic> {
         "create it with `TEXTURE_BINDING`"
     } else if texture.dimension() != wgpu::TextureDimension::D2 || texture.sample_count() > 1 {
         "use a 2D texture with one sample"
+    } else if texture.depth_or_array_layers() > 1 {
+        "use a texture with one layer: OpenGL cannot read one layer of several as a 2D texture"
     } else if texture.format().sample_type(None, None) != filterable {
         "use a format that every device can filter, such as `Rgba8UnormSrgb` or `Rgba16Float`"
     } else {
-        return Ok(Image::of_external(Box::new(texture.create_view(
-            &wgpu::TextureViewDescriptor {
-                dimension: Some(wgpu::TextureViewDimension::D2),
-                array_layer_count: Some(1),
-                ..Default::default()
-            },
-        ))));
+        return Ok(Image::of_external(Box::new(
+            texture.create_view(&Default::default()),
+        )));
     };
     Err(Diagnostic::error(Code::Api, "a material cannot read this texture").with_help(help))
 }
