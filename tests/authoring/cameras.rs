@@ -124,3 +124,12 @@ fn planes_that_leave_nothing_to_see_are_refused() {
         .set_data(Camera::new(DVec3::X, DVec3::ZERO).range(2.0, 1.0));
     assert!(run.gpu.run_frame(&mut run.renderer).is_err());
 }
+
+#[test]
+fn a_camera_of_its_own_does_not_shake_with_the_jitter_of_the_view_before() {
+    let nodes = r#""shaken": View(scene: "scene", jitter: true),
+        "view": View(scene: "shaken", camera: (eye: (1, 4, 5), target: (0, 0, 0))), "out": Shaded(scene: "view")"#;
+    let project = project(nodes, "");
+    let mut run = project.show(project.scene(YARD), |options| options);
+    assert_eq!(run.frame(), run.frame());
+}

@@ -55,7 +55,8 @@ impl NodeKind for ViewNode {
             "jitter",
             FieldType::Bool,
             "false",
-            "Whether each frame is shifted by another part of a pixel, for `Taa`.",
+            "Whether each frame is shifted by another part of a pixel, for `Taa`. Later views keep \
+             the shift, unless they have a `camera`.",
         )
         .field(
             "projection",
@@ -121,10 +122,12 @@ fn with_own_camera(node: &mut Node, scene: ScenePort) -> Result<ScenePort, Diagn
         .task("camera")
         .reads(camera)
         .reads_time(Changes::Rarely);
-    Ok(derive(task, scene, move |view, bounds, context| {
+    Ok(derive(task, scene, move |mut view, bounds, context| {
         let Some(camera) = context.data(camera)? else {
             return Ok(view);
         };
+        // The jitter belongs to the picture of the camera before, whose `Taa` takes it out again.
+        view.jitter = DVec2::ZERO;
         let time = if camera.moves() { context.time()? } else { 0.0 };
         Ok(view.with_camera(&camera.at(time), bounds))
     }))
