@@ -151,11 +151,9 @@ impl TaskContext<'_> {
 
     /// Adds to the renderer's [warnings](crate::Renderer::warnings), until the task runs again.
     pub fn warn(&mut self, warning: Diagnostic) {
-        self.outcome.warnings.push(
-            warning
-                .into_warning()
-                .or_at(&self.store.plan.graph[self.step.node].span),
-        );
+        let node = &self.store.plan.graph[self.step.node];
+        let placed = warning.into_warning().or_at(&node.span);
+        self.outcome.warnings.push(node.via.explain(placed));
     }
 
     /// The latest of one of the node's counts, if any has [arrived](crate::node::Task::reads_counts).

@@ -171,7 +171,7 @@ pub(crate) struct NodeInfo {
     pub name: Arc<str>,
     pub kind: Arc<str>,
     pub span: Span,
-
+    pub via: crate::expand::Via,
     pub ports: Vec<PortInfo>,
     pub inputs: Vec<InputInfo>,
 }

@@ -314,6 +314,7 @@ fn node_info(node: &FlatNode, links: &[Traced]) -> NodeInfo {
         name: node.name.clone(),
         kind: node.kind.signature.name.clone(),
         span: node.span.clone(),
+        via: node.via.clone(),
         ports,
         inputs,
     }
