@@ -104,11 +104,23 @@ fn cycle(
     if names.len() > LONGEST_PATH_SHOWN {
         names.splice(LONGEST_PATH_SHOWN - 2..names.len() - 1, ["…"]);
     }
-    let node = &flat.nodes[start.index()];
-    let place = graph[graph.find_edge(start, next)?];
+    let mut wires = Vec::new();
+    let mut reader = start;
+    for &source in &way_back {
+        wires.push((reader.index(), graph[graph.find_edge(reader, source)?]));
+        reader = source;
+    }
+    let can_have_history = |&(reader, place): &(usize, usize)| {
+        let ty = flat.nodes[reader].links[place].ty.as_deref();
+        matches!(ty, None | Some("Texture" | "Buffer"))
+    };
+    let breakable = wires.iter().copied().find(can_have_history);
+    let (reader, place) = breakable.unwrap_or(wires[0]);
+    let node = &flat.nodes[reader];
     let link = &node.links[place];
-    let is_start = matches!(wiring.links[start.index()][place].feed, Feed::Previous(_));
+    let is_start = matches!(wiring.links[reader][place].feed, Feed::Previous(_));
     let help = match link.role {
+        _ if breakable.is_none() => "wire this to a node that does not depend on this one".into(),
         _ if is_start => "take the start from a node that does not depend on this one".into(),
         LinkRole::Nested(_) => "take the size from a node that does not depend on this one".into(),
         _ => format!(
@@ -121,7 +133,7 @@ fn cycle(
         format!(
             "these nodes feed each other: {} → {}",
             names.join(" → "),
-            node.name
+            flat.nodes[start.index()].name
         ),
     );
     Some(node.via.explain(error.at(&link.span).with_help(help)))
