@@ -4,10 +4,14 @@ use std::error::Error;
 
 use naga::common::wgsl::TypeContext;
 use naga::valid::{CallError, EntryPointError, FunctionError, ValidationError};
-use naga::{Module, WithSpan};
-use ronder_source::{Code, Diagnostic, Span, suggest};
+use naga::{Module, ShaderStage, WithSpan};
+use ronder_source::{Code, Diagnostic, Files, Span, suggest};
 
+use super::STANDARD_SHADERS;
+use super::functions::{FragmentOnly, fragment_only_operation};
 use super::source_map::SourceMap;
+
+const UNKNOWN_NAME: &str = "no definition in scope";
 
 pub(super) fn parse_error(error: &naga::front::wgsl::ParseError, map: &SourceMap) -> Diagnostic {
     let mut labels = error.labels().filter(|(span, _)| span.is_defined());
@@ -26,7 +30,7 @@ pub(super) fn parse_error(error: &naga::front::wgsl::ParseError, map: &SourceMap
         .notes()
         .map(|note| map.names.unmangle(note))
         .collect::<Vec<_>>();
-    let help = if message.starts_with("no definition in scope") {
+    let help = if message.starts_with(UNKNOWN_NAME) {
         closest_name(&place).unwrap_or_else(|| "declare it, or import it from another file".into())
     } else if message.starts_with("invalid field accessor") {
         closest_name(&place)
@@ -48,6 +52,46 @@ pub(super) fn parse_error(error: &naga::front::wgsl::ParseError, map: &SourceMap
         map.names.unmangle(first_label).into_owned()
     };
     diagnostic.with_help(help)
+}
+
+/// Gives the import as the remedy, if the unknown name is a documented one of a standard module.
+pub(super) fn with_missing_import(error: Diagnostic, files: &Files) -> Diagnostic {
+    let Some(name) = error.span().map(Span::text) else {
+        return error;
+    };
+    if !error.message().starts_with(UNKNOWN_NAME) {
+        return error;
+    }
+    for path in files.embedded_paths() {
+        let full = path.to_string_lossy();
+        let Some(module) = full.strip_prefix(STANDARD_SHADERS) else {
+            continue;
+        };
+        if files
+            .read_text(&path)
+            .is_ok_and(|file| documents(file.text(), name))
+        {
+            let module = module.trim_end_matches(".wgsl").replace('/', "::");
+            let help = format!("add `import ronder::{module}::{name};`");
+            return error.with_help(help);
+        }
+    }
+    error
+}
+
+fn documents(text: &str, name: &str) -> bool {
+    let mut is_documented = false;
+    for line in text.lines() {
+        if line.starts_with("///") {
+            is_documented = true;
+        } else if std::mem::take(&mut is_documented) {
+            let declared = line.split_once(' ').map_or("", |(_, rest)| rest);
+            if declared.split(|c| !is_in_name(c)).next() == Some(name) {
+                return true;
+            }
+        }
+    }
+    false
 }
 
 fn is_in_name(c: char) -> bool {
@@ -101,11 +145,52 @@ fn without_handles(message: &str) -> String {
     text
 }
 
+/// naga names only the entry point, and the operation may be in another file.
+fn stage_error(error: &ValidationError, module: &Module, map: &SourceMap) -> Option<Diagnostic> {
+    let ValidationError::EntryPoint {
+        stage: stage @ (ShaderStage::Vertex | ShaderStage::Compute),
+        name,
+        source: EntryPointError::ForbiddenStageOperations,
+    } = error
+    else {
+        return None;
+    };
+    let entry = module
+        .entry_points
+        .iter()
+        .find(|entry| &entry.name == name)?;
+    let (operation, span) = fragment_only_operation(module, &entry.function)?;
+    let (what, help) = match operation {
+        FragmentOnly::Discard => (
+            "`discard`",
+            "move it to a function that runs for each pixel",
+        ),
+        FragmentOnly::Derivative => (
+            "a derivative",
+            "work out the slope yourself, or move it to a function that runs for each pixel",
+        ),
+        FragmentOnly::AutomaticLevel => (
+            "a sample that picks its own mip level",
+            "call `textureSampleLevel` or `textureSampleCompareLevel`",
+        ),
+    };
+    let stage = format!("{stage:?}").to_lowercase();
+    let message = format!("{what} needs the fragment stage, and this runs in the {stage} stage");
+    Some(
+        Diagnostic::error(Code::Wgsl, message)
+            .at(&map.span(span))
+            .with_help(help),
+    )
+}
+
 pub(super) fn validation_error(
     error: &WithSpan<ValidationError>,
     module: &Module,
     map: &SourceMap,
 ) -> Diagnostic {
+    if let Some(diagnostic) = stage_error(error.as_inner(), module, map) {
+        return diagnostic;
+    }
     let in_function = match error.as_inner() {
         ValidationError::Function { source, .. }
         | ValidationError::EntryPoint {

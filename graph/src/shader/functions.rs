@@ -1,6 +1,6 @@
 //! The plain functions of a shader, which are not entry points.
 
-use naga::{Handle, Type, TypeInner};
+use naga::{Expression, Handle, SampleLevel, Statement, Type, TypeInner};
 use ronder_source::Span;
 
 use super::Module;
@@ -33,28 +33,8 @@ impl Module {
 
     /// Whether an entry point calls a function of this name, itself or through others.
     pub fn calls(&self, entry_point: &naga::Function, name: &str) -> bool {
-        let mut blocks = vec![&entry_point.body];
-        let mut seen = Vec::new();
-        while let Some(block) = blocks.pop() {
-            for statement in block {
-                match statement {
-                    naga::Statement::Call { function, .. } if !seen.contains(function) => {
-                        seen.push(*function);
-                        blocks.push(&self.naga.functions[*function].body);
-                    }
-                    naga::Statement::Block(inner) => blocks.push(inner),
-                    naga::Statement::If { accept, reject, .. } => blocks.extend([accept, reject]),
-                    naga::Statement::Loop {
-                        body, continuing, ..
-                    } => blocks.extend([body, continuing]),
-                    naga::Statement::Switch { cases, .. } => {
-                        blocks.extend(cases.iter().map(|case| &case.body))
-                    }
-                    _ => {}
-                }
-            }
-        }
-        seen.into_iter().any(|function| {
+        let reached = Reached::from(&self.naga, entry_point);
+        reached.functions.into_iter().any(|function| {
             let mangled = self.naga.functions[function].name.as_deref();
             self.map.names.unmangle(mangled.unwrap_or_default()) == name
         })
@@ -78,4 +58,75 @@ impl Module {
             _ => "…".into(),
         }
     }
+}
+
+/// What a function comes to, itself or through those that it calls.
+#[derive(Default)]
+struct Reached {
+    functions: Vec<Handle<naga::Function>>,
+    discard: Option<naga::Span>,
+}
+
+impl Reached {
+    fn from(module: &naga::Module, start: &naga::Function) -> Self {
+        let mut reached = Self::default();
+        let mut blocks = vec![&start.body];
+        while let Some(block) = blocks.pop() {
+            for (statement, &span) in block.span_iter() {
+                match statement {
+                    Statement::Call { function, .. } if !reached.functions.contains(function) => {
+                        reached.functions.push(*function);
+                        blocks.push(&module.functions[*function].body);
+                    }
+                    Statement::Kill => reached.discard = Some(span),
+                    Statement::Block(inner) => blocks.push(inner),
+                    Statement::If { accept, reject, .. } => blocks.extend([accept, reject]),
+                    Statement::Loop {
+                        body, continuing, ..
+                    } => blocks.extend([body, continuing]),
+                    Statement::Switch { cases, .. } => {
+                        blocks.extend(cases.iter().map(|case| &case.body))
+                    }
+                    _ => {}
+                }
+            }
+        }
+        reached
+    }
+}
+
+/// An operation that only a fragment has.
+pub(super) enum FragmentOnly {
+    Discard,
+    Derivative,
+    AutomaticLevel,
+}
+
+/// One that a function comes to, and its place.
+pub(super) fn fragment_only_operation(
+    module: &naga::Module,
+    start: &naga::Function,
+) -> Option<(FragmentOnly, naga::Span)> {
+    let reached = Reached::from(module, start);
+    if let Some(span) = reached.discard {
+        return Some((FragmentOnly::Discard, span));
+    }
+    let called = reached
+        .functions
+        .iter()
+        .map(|&handle| &module.functions[handle]);
+    for function in called.chain([start]) {
+        for (handle, expression) in function.expressions.iter() {
+            let operation = match expression {
+                Expression::Derivative { .. } => FragmentOnly::Derivative,
+                Expression::ImageSample {
+                    level: SampleLevel::Auto | SampleLevel::Bias(_),
+                    ..
+                } => FragmentOnly::AutomaticLevel,
+                _ => continue,
+            };
+            return Some((operation, function.expressions.get_span(handle)));
+        }
+    }
+    None
 }

@@ -112,10 +112,11 @@ impl Shader {
                     ..module
                 }),
                 Err(_) => Err(error),
-            })?
+            })
         } else {
-            parse(RootScope::Shared)?
+            parse(RootScope::Shared)
         };
+        let module = module.map_err(|error| errors::with_missing_import(error, files))?;
         Ok(Self {
             module: Arc::new(module),
             entry_point: None,
