@@ -104,6 +104,12 @@ fn a_node_that_cannot_follow_gives_a_warning() {
         (
             "reach: 1",
             LIFT,
+            r#""shadows": ShadowMap(scene: "hooked"), "out": Shaded(scene: "scene", shadows: "shadows")"#,
+            1,
+        ),
+        (
+            "reach: 1",
+            LIFT,
             r#""visible": Cull(scene: "hooked"), "out": Draw(draws: "visible", shader: "own.wgsl")"#,
             1,
         ),
@@ -138,4 +144,61 @@ fn six_materials_fit_every_profile_and_a_seventh_is_refused() {
         chain(6).plan(&Options::new().profile(profile));
     }
     chain(7).assert_error(Code::Limit, "Material");
+}
+
+#[test]
+fn what_only_a_fragment_can_do_is_reported_at_its_place_in_displace() {
+    let cases = [
+        ("discard;", "discard"),
+        ("let slope = dpdx(point.uv);", "dpdx"),
+        (
+            "let seen = textureSample(noise, linear_clamp, point.uv);",
+            "textureSample",
+        ),
+    ];
+    let fields = r#"reach: 1, inputs: {"noise": "noise"}"#;
+    let rest = format!(r#""noise": Shaded(scene: "scene"), {DRAWN}"#);
+    for (statement, place) in cases {
+        let hook = format!(
+            "var noise: texture_2d<f32>; var linear_clamp: sampler;
+            fn displace(point: Point) -> vec3f {{ {statement} return textureLoad(noise, vec2i(0), 0).rgb; }}"
+        );
+        let found = hooked(fields, &hook, &rest).check(&Options::new());
+        let error = found.iter().next().unwrap();
+        assert!(error.message().contains("vertex stage"), "{found}");
+        assert!(error.span().unwrap().text().starts_with(place), "{found}");
+    }
+}
+
+#[test]
+fn a_standard_name_that_is_not_imported_gets_its_import_line() {
+    let project = hooked("", "", DRAWN).file("hook.wgsl", TINT);
+    let found = project.check(&Options::new()).to_string();
+    assert!(found.contains("add `import ronder::"), "{found}");
+}
+
+#[test]
+fn a_cycle_through_a_scene_is_broken_at_its_texture() {
+    let hook = "var feed: texture_2d<f32>; fn displace(point: Point) -> vec3f { return textureLoad(feed, vec2i(0), 0).rgb; }";
+    let nodes = r#""out": Forward(draws: "all"), "all": Cull(scene: "hooked"),
+        "hooked": Material(scene: "scene", shader: "hook.wgsl", reach: 1, inputs: {"feed": WIRE})"#;
+    let with = |wire| project(&nodes.replace("WIRE", wire), hook);
+    let found = with(r#""out""#).check(&Options::new()).to_string();
+    assert!(found.contains(r#"write `Previous("out")`"#), "{found}");
+    with(r#"Previous("out")"#).plan(&Options::new());
+}
+
+#[test]
+fn an_unknown_tag_of_a_standard_effect_is_reported_at_the_authors_node() {
+    let nodes = r#""lit": Shaded(scene: "scene"), "out": Outline(color: "lit", depth: "lit.depth", scene: "scene")"#;
+    let project = project(nodes, "");
+    let mut run = project.show(project.scene("objects: [(shape: Box())]"), |options| {
+        options
+    });
+    run.step();
+    let warnings = run.renderer.warnings();
+    let of_tag = warnings
+        .iter()
+        .find(|warning| warning.code() == Code::Unused);
+    assert_eq!(of_tag.unwrap().span().unwrap().text(), "Outline");
 }

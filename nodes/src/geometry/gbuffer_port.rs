@@ -100,7 +100,7 @@ impl GBuffer {
         let size = scene.size(node);
         for (name, texture) in textures.parts() {
             let desc = node.desc(*texture);
-            if let Some(help) = remedy(desc, size) {
+            if let Some(help) = remedy(name, desc, size) {
                 let message = format!("the G-buffer's `{name}` cannot be {desc}");
                 let error = Diagnostic::error(Code::Target, message).at(node.span(name));
                 return Err(error.with_help(help));
@@ -149,7 +149,7 @@ impl GBuffer {
 }
 
 /// `None` if the texture will do.
-fn remedy(desc: TextureDesc, size: [u32; 2]) -> Option<String> {
+fn remedy(name: &str, desc: TextureDesc, size: [u32; 2]) -> Option<String> {
     let is_whole = matches!(
         desc.format.sample_type(None, None),
         Some(TextureSampleType::Uint | TextureSampleType::Sint)
@@ -161,6 +161,8 @@ fn remedy(desc: TextureDesc, size: [u32; 2]) -> Option<String> {
         ))
     } else if desc.samples > 1 || desc.layers > 1 || desc.depth.is_some() {
         Some("make it a plain 2D texture, with one sample".into())
+    } else if name == "depth" && desc.format.components() > 1 && !desc.format.has_depth_aspect() {
+        Some("wire a depth buffer, or a texture of one channel such as `R32Float`".into())
     } else if is_whole {
         Some("use a format that is read as `f32`, such as `Rgba16Float`".into())
     } else {

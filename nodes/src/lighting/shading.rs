@@ -1,5 +1,7 @@
 //! What the nodes that light surfaces share: their fields, and all that `lighting/shade.wgsl` needs.
 
+use std::cmp::Ordering;
+
 use std::sync::LazyLock;
 
 use ronder_graph::node::{
@@ -106,9 +108,23 @@ pub(super) fn shade_bindings(
 }
 
 fn warn_of_missing_casters(node: &mut Node, scene: ScenePort, shadows: &Shadows) {
-    if shadows.scene.hooks.shaping_count < scene.hooks.shaping_count {
-        let message = "these shadows leave out what a `Material` displaces or cuts";
-        let help = "wire the shadow node's `scene` to the last `Material` node";
+    let mismatch = match shadows
+        .scene
+        .hooks
+        .shaping_count
+        .cmp(&scene.hooks.shaping_count)
+    {
+        Ordering::Less => Some((
+            "these shadows leave out what a `Material` displaces or cuts",
+            "wire the shadow node's `scene` to the last `Material` node",
+        )),
+        Ordering::Greater => Some((
+            "these shadows follow a `Material` that the surfaces leave out",
+            "wire the `scene` of the `Cull` or `Shaded` node to the last `Material` node",
+        )),
+        Ordering::Equal => None,
+    };
+    if let Some((message, help)) = mismatch {
         node.report(
             Diagnostic::warning(Code::Unused, message)
                 .at(node.span("shadows"))
