@@ -1,5 +1,7 @@
 // A line around some shapes, from a Euclidean distance transform: first along rows, and then down columns.
 
+import ronder::effects::tagged::is_seen;
+
 struct Params {
     tint: vec3f,
     width: f32,
@@ -7,6 +9,7 @@ struct Params {
 }
 
 var<uniform> params: Params;
+var color: texture_2d<f32>;
 // The depth of the shapes alone, and that of the whole scene.
 var shapes: texture_2d<f32>;
 var depth: texture_2d<f32>;
@@ -14,20 +17,20 @@ var depth: texture_2d<f32>;
 var rows: texture_2d<f32>;
 
 const OUT_OF_REACH = 1000.0;
-// The scene may have been drawn at another level of detail.
-const DEPTH_TOLERANCE = 1e-3;
 
+// The picture may have another size than the depth, as after supersampling.
 fn is_in_shape(pixel: vec2i) -> bool {
-    let own = textureLoad(shapes, pixel, 0).r;
-    let is_seen = own >= textureLoad(depth, pixel, 0).r * (1.0 - DEPTH_TOLERANCE);
-    return (own > 0.0) & (is_seen | (params.shows_hidden != 0u));
+    let scale = vec2f(textureDimensions(shapes)) / vec2f(textureDimensions(color));
+    let texel = vec2i((vec2f(pixel) + 0.5) * scale);
+    let own = textureLoad(shapes, texel, 0).r;
+    return is_seen(own, select(textureLoad(depth, texel, 0).r, 0.0, params.shows_hidden != 0u));
 }
 
 @fragment
 fn along_rows(@builtin(position) at: vec4f) -> @location(0) vec4f {
     let pixel = vec2i(at.xy);
     let reach = i32(ceil(params.width));
-    let last = min(pixel.x + reach, i32(textureDimensions(shapes).x) - 1);
+    let last = min(pixel.x + reach, i32(textureDimensions(color).x) - 1);
     var nearest = OUT_OF_REACH;
     for (var x = max(pixel.x - reach, 0); x <= last; x++) {
         if is_in_shape(vec2i(x, pixel.y)) {
