@@ -1,22 +1,24 @@
-// Subsurface scattering: the diffuse light that enters each surface, apart from the colour that it leaves with.
+// Subsurface scattering: the diffuse light that enters each tagged surface, apart from the colour that it leaves with.
 
-import ronder::geometry::material::surface_at;
-import ronder::geometry::vertex::Fragment;
-import ronder::lighting::reflection::dielectric_f0;
+import ronder::effects::tagged::is_seen;
+import ronder::geometry::gbuffer_input::{depth_in, position_in, surface_in};
 import ronder::lighting::shade::shade;
 
-struct Diffuse {
-    // What a white surface would reflect. Alpha is 1 wherever there is a surface.
-    @location(0) light: vec4f,
-    @location(1) albedo: vec4f,
-}
+// The depth of the tagged objects alone.
+var shapes: texture_2d<f32>;
 
+// What a white surface would reflect. Alpha is 1 wherever there is a tagged one.
 @fragment
-fn diffuse(fragment: Fragment, @builtin(front_facing) is_front: bool) -> Diffuse {
-    var surface = surface_at(fragment, is_front);
-    let share = (1.0 - surface.metallic) * (1.0 - dielectric_f0(surface)) * f32(surface.is_lit);
-    let albedo = surface.color * share;
+fn diffuse(@builtin(position) at: vec4f) -> @location(0) vec4f {
+    let pixel = vec2i(at.xy);
+    if !is_seen(textureLoad(shapes, pixel, 0).r, depth_in(pixel)) {
+        return vec4f(0.0);
+    }
+    var surface = surface_in(pixel);
+    if !surface.is_lit {
+        return vec4f(0.0);
+    }
     surface.color = vec3f(1.0);
     surface.emission = vec3f(0.0);
-    return Diffuse(vec4f(shade(surface, fragment.position), 1.0), vec4f(albedo, 1.0));
+    return vec4f(shade(surface, position_in(pixel)), 1.0);
 }
