@@ -120,7 +120,8 @@ fn trace(@builtin(position) at: vec4f) -> @location(0) vec4f {
         return vec4f(0.0);
     }
 
-    let uv = hit.xy / gbuffer_size();
+    // Between two pixels, the colour of another surface would be mixed in.
+    let uv = (floor(hit.xy) + 0.5) / gbuffer_size();
     let found = position_at(uv, hit.z);
     let margin = saturate(min(uv, 1.0 - uv) / BORDER);
     let facing = -dot(surface_in(vec2i(hit.xy)).face_normal, direction);
