@@ -3,7 +3,7 @@
 import linked::shadows::visibility;
 import ronder::common::math::{LARGEST_HALF, PI, bayer};
 import ronder::common::view::view;
-import ronder::effects::fog_volume::{fogged_length, length_key, params, transmittance_to};
+import ronder::effects::fog_volume::{fog_distance, fogged_length, length_key, params, transmittance_to};
 import ronder::effects::medium::view_ray;
 import ronder::lighting::light_grid::{cluster_at, cluster_light};
 import ronder::lighting::lights::{arriving, lights, other_lights};
@@ -56,13 +56,15 @@ fn march(@builtin(position) at: vec4f, @location(0) uv: vec2f) -> @location(0) v
     // The 16 pixels that the blur joins sample 16 places in each step.
     let jitter = bayer(vec2u(at.xy), 2u);
 
+    // Steps grow with the distance. At least half of them lie before this one, however long the ray is.
+    let subject = min(view.focus, fog_distance());
+
     var sum = vec4f(0.0);
     var start = 0.0;
     var passed = 1.0;
     for (var step = 1u; step <= params.steps; step++) {
-        // Steps grow with the distance, as the pixels do.
         let share = f32(step) / f32(params.steps);
-        let end = length * share * sqrt(share);
+        let end = length * share / (1.0 + (1.0 - share) * length / subject);
         let position = ray.origin + ray.direction * mix(start, end, jitter);
         let light = sun * lit_share(0u, true, position) + from_other_lights(position, ray.direction);
         let passes = transmittance_to(ray, end);

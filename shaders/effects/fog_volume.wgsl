@@ -21,9 +21,12 @@ fn fogged_length(ray: ViewRay) -> f32 {
     return min(ray.length, select(params.range, usual, params.range == 0.0));
 }
 
+fn fog_distance() -> f32 {
+    return select(params.distance, 8.0 * view.scene_radius, params.distance == 0.0);
+}
+
 fn transmittance_to(ray: ViewRay, distance: f32) -> f32 {
-    let scale = select(params.distance, 8.0 * view.scene_radius, params.distance == 0.0);
-    return transmittance(ray, 0.0, distance, scale, params.falloff);
+    return transmittance(ray, 0.0, distance, fog_distance(), params.falloff);
 }
 
 // By which neighbours are compared. It is relative to the scene, so that a half holds it in any unit.

@@ -7,7 +7,7 @@ use ronder_graph::Options;
 use ronder_graph::headless::Picture;
 
 use super::{picture, project};
-use crate::support::stage::{assert_near, colors, mean_error, rays};
+use crate::support::stage::{assert_near, colors, differing, mean_error, rays};
 use crate::support::{MAIN, Project, encoded};
 
 fn lit_then(effect: &str) -> Project {
@@ -48,7 +48,7 @@ fn each_is_one_line_to_add_to_deferred() {
         ),
         (
             r#"over: "lit""#,
-            format!(r#"SubsurfaceScattering(color: "lit", {seen}, shadows: "shadows")"#),
+            r#"SubsurfaceScattering(color: "lit", gbuffer: "gbuffer", scene: "view", shadows: "shadows")"#.into(),
         ),
     ];
     let deferred = Project::deferred();
@@ -92,6 +92,34 @@ fn screen_space_reflections_show_what_the_ray_tracer_does() {
             "{projection}: {error} of {without}"
         );
     }
+}
+
+#[test]
+fn a_sharp_reflection_takes_no_colour_from_an_object_that_only_hides_what_it_shows() {
+    let body = "camera: (eye: (0, 2, 7), target: (0, 0.5, 0)), objects: [
+        (shape: Plane(size: 30), material: (color: (1, 1, 1), metallic: 1, roughness: 0)),
+        (shape: Box(size: (9, 5, 0.1)), translate: (0, 2.5, -1), material: (color: (0, 1, 0), unlit: true)),
+        (shape: Sphere(radius: 0.5), translate: (0, 1.5, 1), material: (color: (1, 0, 0), unlit: true))]";
+    let reflected = lit_then(r#"ScreenSpaceReflections(color: "lit", gbuffer: "gbuffer")"#);
+    let found = picture(&reflected, body);
+    assert!(colors(&found).all(|color| color.x.min(color.y) < 0.01));
+    assert!(differing(&found, &picture(&plain(), body), 0.5) > 1000);
+}
+
+#[test]
+fn volumetric_fog_keeps_the_beam_of_a_near_lamp_in_a_wide_scene() {
+    let body = "camera: (eye: (0, 2, 9), target: (0, 2, 0)), objects: [(shape: Plane(size: 400))],
+        lights: [Spot(position: (0, 6.5, 0), direction: (0, -1, 0), intensity: 300)]";
+    let fogged = |steps: u32| {
+        let fog = format!(
+            r#"VolumetricFog(color: "lit", depth: "gbuffer.depth", shadows: "shadows", distance: 15, steps: {steps})"#
+        );
+        let mut above_the_horizon = picture(&lit_then(&fog), body);
+        above_the_horizon.pixels[46 * 96..].fill([0.0; 4]);
+        above_the_horizon
+    };
+    let error = mean_error(&fogged(32), &fogged(512));
+    assert!(error < 0.01, "{error}");
 }
 
 #[test]
@@ -250,7 +278,7 @@ fn subsurface_scattering_spreads_a_shadows_edge_by_burleys_profile() {
         materials: {"matt": (color: (0.8, 0.8, 0.8), ior: 1, roughness: 1)}, objects: [(shape: Plane(size: (2, 4)), translate: (-1, 3, 0)),
         (shape: Plane(size: (4, 2)), translate: (0, 0, -0.2), material: "matt", tags: ["skin"]), (shape: Plane(size: (4, 1)), translate: (0, 0, 1.3), material: "matt")]"#;
     let distances = [0.07, 0.04, 0.02];
-    let effect = r#"SubsurfaceScattering(color: "lit", depth: "gbuffer.depth", scene: "scene", shadows: "shadows", distance: (0.07, 0.04, 0.02))"#;
+    let effect = r#"SubsurfaceScattering(color: "lit", gbuffer: "gbuffer", scene: "scene", shadows: "shadows", distance: (0.07, 0.04, 0.02))"#;
     let scattered = picture(&lit_then(effect), body);
     for column in 0..96 {
         let x = (f64::from(column) - 47.5) / 48.0;
@@ -275,4 +303,45 @@ fn subsurface_scattering_spreads_a_shadows_edge_by_burleys_profile() {
         scattered.pixels[92 * 96..],
         picture(&plain(), body).pixels[92 * 96..]
     );
+}
+
+#[test]
+fn subsurface_scattering_after_a_decal_is_that_of_a_surface_of_the_decals_colour() {
+    let body = |color: &str| {
+        format!(
+            r#"camera: (eye: (0, 2, 0), target: (0, 0, 0), projection: Orthographic(height: 2)), lights: [Sun(direction: (0, -1, 0), intensity: 3)],
+            objects: [(shape: Plane(size: (2, 4)), translate: (-1, 3, 0)), (shape: Plane(size: 4), material: (color: {color}, roughness: 1), tags: ["skin"])]"#
+        )
+    };
+    let white = encoded(
+        image::RgbaImage::from_pixel(1, 1, image::Rgba([255; 4])),
+        image::ImageFormat::Png,
+    );
+    let painted = |opacity: f32| {
+        let nodes = format!(
+            r#""visible": Cull(scene: "scene"), "shadows": ShadowMap(scene: "scene"), "gbuffer": GBuffer(draws: "visible"),
+            "painted": Decal(gbuffer: "gbuffer", image: "white.png", size: (9, 9, 1), tint: (0.1, 0.1, 0.2), roughness: 1, opacity: {opacity}),
+            "lit": Lighting(gbuffer: "painted", shadows: "shadows"),
+            "out": SubsurfaceScattering(color: "lit", gbuffer: "painted", scene: "scene", shadows: "shadows", distance: (0.2, 0.1, 0.05))"#
+        );
+        project(&nodes, "").file("white.png", white.clone())
+    };
+    let found = picture(&painted(1.0), &body("(0.9, 0.6, 0.5)"));
+    let expected = picture(&painted(0.0), &body("(0.1, 0.1, 0.2)"));
+    assert_eq!(differing(&found, &expected, 0.003), 0);
+}
+
+#[test]
+fn an_outline_is_in_the_same_place_over_a_picture_of_half_the_size() {
+    let body = r#"camera: (eye: (0, 0, 6), target: (0, 0, 0)), objects: [(shape: Box(), translate: (1, 1, 0), tags: ["selected"])]"#;
+    let outlined = |scale: u32| {
+        let nodes = format!(
+            r#""view": View(scene: "scene", size: Scale({scale})), "lit": Shaded(scene: "view"), "small": Resample(color: "lit"),
+            "out": Outline(color: "small", depth: "lit.depth", scene: "view", tint: (1, 0, 0), width: 8)"#
+        );
+        picture(&project(&nodes, ""), body)
+    };
+    let bare = picture(&plain(), body);
+    let line = differing(&outlined(1), &bare, 0.5);
+    assert!(differing(&outlined(2), &outlined(1), 0.5) < line / 5);
 }
