@@ -68,7 +68,7 @@ impl Context {
     /// Records the copies that tasks have asked for, and follows the encoder.
     pub fn begin_commands(&self, encoder: &mut wgpu::CommandEncoder) -> Receipt {
         self.growths.record(encoder);
-        lock(&self.beacon).follow(self, encoder)
+        lock(&self.beacon).follow(&self.device, encoder)
     }
 
     /// For a buffer that a task fills.

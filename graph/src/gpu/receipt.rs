@@ -8,7 +8,6 @@ use std::sync::{Arc, Mutex};
 
 use wgpu::{BufferUsages, MapMode};
 
-use super::context::Context;
 use crate::sync::lock;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -38,9 +37,14 @@ pub(crate) struct Beacon {
 
 impl Beacon {
     /// The encoder before this one must no longer be [held](Self::is_held).
-    pub fn follow(&mut self, context: &Context, encoder: &mut wgpu::CommandEncoder) -> Receipt {
+    pub fn follow(&mut self, device: &wgpu::Device, encoder: &mut wgpu::CommandEncoder) -> Receipt {
         let buffer = self.buffer.get_or_insert_with(|| {
-            context.buffer("receipt", wgpu::MAP_ALIGNMENT, BufferUsages::MAP_READ)
+            device.create_buffer(&wgpu::BufferDescriptor {
+                label: Some("beacon"),
+                size: wgpu::MAP_ALIGNMENT,
+                usage: BufferUsages::MAP_READ,
+                mapped_at_creation: false,
+            })
         });
         let receipt = Receipt(Arc::new(Mutex::new(Fate::Held)));
         let witness = Witness(receipt.0.clone());
