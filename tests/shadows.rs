@@ -316,13 +316,15 @@ fn only_the_maps_whose_light_or_casters_changed_are_drawn_again() {
     let (_, all_draws, _) = step(&scene);
     scene.camera.as_mut().unwrap().eye.x += 1.0;
     scene.lights[0].intensity = 12.0;
-    assert_eq!((step(&scene).0, all_draws), (false, 8));
+    let (has_run, other_draws, _) = step(&scene);
+    // Each of the two tiles has two casters.
+    assert_eq!((has_run, all_draws - other_draws), (false, 4));
 
     let id = scene.objects().next().unwrap().0;
     scene.object_mut(id).unwrap().transform.translation.z += 0.8;
     let (has_run, draws, patched) = step(&scene);
     // One tile is wiped, and its two casters are drawn.
-    assert_eq!((has_run, draws), (true, all_draws - 1));
+    assert_eq!((has_run, draws - other_draws), (true, 3));
     drop(run);
     assert_eq!(patched.pixels, show(&scene).frame().pixels);
 }

@@ -1,19 +1,14 @@
 // Forward shading: lights surfaces as they are drawn.
 
-import ronder::common::view::{direction_to_eye, position_at};
+import ronder::common::view::direction_to_eye;
 import ronder::geometry::material::{is_blended, is_transmissive, surface_at};
 import ronder::geometry::vertex::Fragment;
 import ronder::lighting::reflection::transmitted;
-import ronder::lighting::shade::{background, shade};
+import ronder::lighting::shade::shade;
 
 @fragment
 fn opaque(fragment: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
     return vec4f(shade(surface_at(fragment, is_front), fragment.position), 1.0);
-}
-
-@fragment
-fn behind(@location(0) uv: vec2f) -> @location(0) vec4f {
-    return vec4f(background(position_at(uv, 1.0)), 1.0);
 }
 
 fn coverage(alpha: f32) -> f32 {

@@ -336,6 +336,12 @@ impl<'a> Node<'a> {
         self.session.options.profile.features
     }
 
+    /// What the profile can do of all that OpenGL and other older back ends may lack.
+    pub fn downlevel_flags(&mut self) -> wgpu::DownlevelFlags {
+        self.depend_on(self.session.options.profile.downlevel);
+        self.session.options.profile.downlevel
+    }
+
     /// Notes a warning, or an error after which the declaration can go on. One with no place is put at the node.
     pub fn report(&mut self, diagnostic: Diagnostic) {
         self.report.push(diagnostic);

@@ -4,9 +4,10 @@ use std::sync::LazyLock;
 
 use ronder_graph::Diagnostics;
 use ronder_graph::node::{Node, NodeKind, Program, Signature, Texture, TextureDesc, Variant};
+use ronder_graph::wgpu::{CompareFunction, DownlevelFlags};
 
 use super::shading::{LIGHT_FEATURES, Shading, light_permutation};
-use crate::formats::RADIANCE_FORMAT;
+use crate::formats::{DEPTH_FORMAT, RADIANCE_FORMAT};
 use crate::geometry::GBuffer;
 use crate::steps::bits_of;
 
@@ -37,25 +38,45 @@ impl NodeKind for Lighting {
         let size = node.desc(gbuffer.textures.depth).size;
         let shader = shading.shader(node, "ronder:/shaders/lighting/deferred.wgsl")?;
         let mut radiance = node.texture("radiance", TextureDesc::new(RADIANCE_FORMAT, size));
-        shading
+        let mut depth = gbuffer.textures.depth;
+        let splits_sky = can_test_while_sampling(node, depth);
+        let mut light = Program::fullscreen("light", &shader).permutations(&FEATURES);
+        let sky = shading.sky_program(node)?;
+        let mut pass = shading
             .bind(node.render("").bind_all(&gbuffer.texture_bindings()))
             .bind("view", scene.view_uniform)
             .reads(scene.content)
-            .color(&mut radiance)
-            .program(Program::fullscreen("light", &shader).permutations(&FEATURES))
-            .draw(move |commands| {
-                let content = commands.data(scene.content)?;
-                let materials = [
-                    content.has_emission_or_ior() || hooks.has_material || !gbuffer.is_standard,
-                    content.has_anisotropy() || hooks.sets_anisotropy || !gbuffer.is_standard,
-                ];
-                let bits = bits_of(&materials)
-                    | light_permutation(commands, shading.lights)? << materials.len();
-                commands.set_program("light", Variant::new().permutation(bits))?;
+            .color(&mut radiance);
+        if splits_sky {
+            light = light.depth_test(CompareFunction::Less);
+            pass = pass.depth(&mut depth).program(sky);
+        }
+        pass.program(light).draw(move |commands| {
+            let content = commands.data(scene.content)?;
+            let materials = [
+                content.has_emission_or_ior() || hooks.has_material || !gbuffer.is_standard,
+                content.has_anisotropy() || hooks.sets_anisotropy || !gbuffer.is_standard,
+            ];
+            let lights = light_permutation(commands, shading.lights)?;
+            let bits = bits_of(&materials) | lights << materials.len();
+            commands.set_program("light", Variant::new().permutation(bits))?;
+            commands.draw(0..3, 0..1);
+            if splits_sky {
+                commands.set_program("sky", Variant::new().permutation(lights))?;
                 commands.draw(0..3, 0..1);
-                Ok(())
-            });
+            }
+            Ok(())
+        });
         node.output("radiance", radiance);
         Ok(())
     }
+}
+
+/// If so, the depth test keeps the lights' long shader off the sky.
+fn can_test_while_sampling(node: &mut Node, depth: Texture) -> bool {
+    let desc = node.desc(depth);
+    let has_read_only_depth = node
+        .downlevel_flags()
+        .contains(DownlevelFlags::READ_ONLY_DEPTH_STENCIL);
+    has_read_only_depth && desc.format == DEPTH_FORMAT && desc.mips == 1
 }

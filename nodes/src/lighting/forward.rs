@@ -9,7 +9,7 @@ use ronder_graph::node::{
 };
 use ronder_graph::wgpu::CompareFunction;
 
-use super::shading::{LIGHT_FEATURES, MATERIAL_AND_LIGHT_FEATURES, Shading, light_permutation};
+use super::shading::{MATERIAL_AND_LIGHT_FEATURES, Shading, light_permutation};
 use crate::culling::Draws;
 use crate::formats::{DEPTH_FORMAT, RADIANCE_FORMAT};
 use crate::geometry::{OPAQUE, record_opaque};
@@ -66,9 +66,7 @@ impl NodeKind for Forward {
                 None => program.depth_write(CompareFunction::Greater),
             }
         };
-        let sky = Program::fullscreen("sky", &shader.entry_point("behind"))
-            .permutations(LIGHT_FEATURES)
-            .depth_test(CompareFunction::GreaterEqual);
+        let sky = shading.sky_program(node)?;
         let mut depth = prepass.unwrap_or_else(|| draws.scene.target(node, "depth", DEPTH_FORMAT));
         let TextureDesc { size, samples, .. } = node.desc(depth);
         let mut radiance = node.texture(

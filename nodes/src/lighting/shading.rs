@@ -1,12 +1,12 @@
 //! What the nodes that light surfaces share: their fields, and all that `lighting/shade.wgsl` needs.
 
 use std::cmp::Ordering;
-
 use std::sync::LazyLock;
 
 use ronder_graph::node::{
-    Bindings, Commands, Node, Pass, Render, Shader, Signature, Texture, TextureDesc,
+    Bindings, Commands, Node, Pass, Program, Render, Shader, Signature, Texture, TextureDesc,
 };
+use ronder_graph::wgpu::CompareFunction;
 use ronder_graph::{Code, Diagnostic, Diagnostics};
 
 use super::Model;
@@ -74,6 +74,14 @@ impl Shading {
             model: Model::new(node)?,
             hooks: scene.hooks,
         })
+    }
+
+    /// `"sky"`, which fills the pixels that have no depth.
+    pub fn sky_program(&self, node: &mut Node) -> Result<Program, Diagnostics> {
+        let shader = self.shader(node, "ronder:/shaders/lighting/behind.wgsl")?;
+        Ok(Program::fullscreen("sky", &shader)
+            .permutations(LIGHT_FEATURES)
+            .depth_test(CompareFunction::GreaterEqual))
     }
 
     pub fn shader(&self, node: &mut Node, path: &str) -> Result<Shader, Diagnostics> {
