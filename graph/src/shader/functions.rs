@@ -1,5 +1,7 @@
 //! The plain functions of a shader, which are not entry points.
 
+use std::collections::HashSet;
+
 use naga::{Expression, Handle, SampleLevel, Statement, Type, TypeInner};
 use ronder_source::Span;
 
@@ -34,8 +36,9 @@ impl Module {
     /// Whether an entry point calls a function of this name, itself or through others.
     pub fn calls(&self, entry_point: &naga::Function, name: &str) -> bool {
         let reached = Reached::from(&self.naga, entry_point);
-        reached.functions.into_iter().any(|function| {
-            let mangled = self.naga.functions[function].name.as_deref();
+        let mut called = reached.functions.into_iter().skip(1);
+        called.any(|function| {
+            let mangled = function.name.as_deref();
             self.map.names.unmangle(mangled.unwrap_or_default()) == name
         })
     }
@@ -61,22 +64,27 @@ impl Module {
 }
 
 /// What a function comes to, itself or through those that it calls.
-#[derive(Default)]
-struct Reached {
-    functions: Vec<Handle<naga::Function>>,
+pub(super) struct Reached<'a> {
+    /// It comes first itself.
+    pub functions: Vec<&'a naga::Function>,
     discard: Option<naga::Span>,
 }
 
-impl Reached {
-    fn from(module: &naga::Module, start: &naga::Function) -> Self {
-        let mut reached = Self::default();
+impl<'a> Reached<'a> {
+    pub fn from(module: &'a naga::Module, start: &'a naga::Function) -> Self {
+        let mut reached = Self {
+            functions: vec![start],
+            discard: None,
+        };
+        let mut seen = HashSet::new();
         let mut blocks = vec![&start.body];
         while let Some(block) = blocks.pop() {
             for (statement, &span) in block.span_iter() {
                 match statement {
-                    Statement::Call { function, .. } if !reached.functions.contains(function) => {
-                        reached.functions.push(*function);
-                        blocks.push(&module.functions[*function].body);
+                    Statement::Call { function, .. } if seen.insert(*function) => {
+                        let called = &module.functions[*function];
+                        reached.functions.push(called);
+                        blocks.push(&called.body);
                     }
                     Statement::Kill => reached.discard = Some(span),
                     Statement::Block(inner) => blocks.push(inner),
@@ -111,11 +119,7 @@ pub(super) fn fragment_only_operation(
     if let Some(span) = reached.discard {
         return Some((FragmentOnly::Discard, span));
     }
-    let called = reached
-        .functions
-        .iter()
-        .map(|&handle| &module.functions[handle]);
-    for function in called.chain([start]) {
+    for function in reached.functions {
         for (handle, expression) in function.expressions.iter() {
             let operation = match expression {
                 Expression::Derivative { .. } => FragmentOnly::Derivative,
