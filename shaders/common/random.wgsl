@@ -9,6 +9,11 @@ fn hash(value: u32) -> u32 {
     return bits ^ bits >> 15u;
 }
 
+// A hash as a number from 0 up to 1.
+fn hashed_share(value: u32) -> f32 {
+    return f32(hash(value) >> 8u) / 16777216.0;
+}
+
 /// Each seed gives its own sequence.
 fn seed_random(seed: u32) {
     random_state = hash(seed);
@@ -17,5 +22,5 @@ fn seed_random(seed: u32) {
 /// From 0 up to 1.
 fn random() -> f32 {
     random_state += 0x9e3779b9u;
-    return f32(hash(random_state) >> 8u) / 16777216.0;
+    return hashed_share(random_state);
 }

@@ -1,6 +1,6 @@
 // Blades that bend in gusts of wind, each with its own flutter and colour. A blade is one unit high in its own mesh.
 
-import ronder::common::random::hash;
+import ronder::common::random::{hash, hashed_share};
 import ronder::common::surface::Surface;
 import ronder::geometry::hooks::Point;
 import ronder::materials::wind::{WIND_DIRECTION, gust_at};
@@ -19,7 +19,7 @@ var<uniform> frame: Frame;
 
 // From 0 to 1.
 fn own_share(point: Point) -> f32 {
-    return f32(hash(hash(point.object) + point.part) >> 8u) / 16777216.0;
+    return hashed_share(hash(point.object) + point.part);
 }
 
 fn displace(point: Point) -> vec3f {

@@ -1,6 +1,6 @@
 // Courses of weathered blocks, from the position alone, so that a mesh needs no coordinates or textures.
 
-import ronder::common::random::hash;
+import ronder::common::random::{hash, hashed_share};
 import ronder::common::surface::Surface;
 import ronder::geometry::hooks::Point;
 
@@ -11,7 +11,7 @@ const JOINT = 0.012;
 // From 0 to 1.
 fn cell_share(cell: vec2f) -> f32 {
     let bits = bitcast<vec2u>(vec2i(cell));
-    return f32(hash(hash(bits.x) + bits.y) >> 8u) / 16777216.0;
+    return hashed_share(hash(bits.x) + bits.y);
 }
 
 fn value_noise(place: vec2f) -> f32 {
