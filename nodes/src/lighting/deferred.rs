@@ -41,13 +41,16 @@ impl NodeKind for Lighting {
         let mut depth = gbuffer.textures.depth;
         let splits_sky = can_test_while_sampling(node, depth);
         let mut light = Program::fullscreen("light", &shader).permutations(&FEATURES);
-        let sky = shading.sky_program(node)?;
+        let mut sky = None;
+        if splits_sky {
+            sky = Some(shading.sky_program(node)?);
+        }
         let mut pass = shading
             .bind(node.render("").bind_all(&gbuffer.texture_bindings()))
             .bind("view", scene.view_uniform)
             .reads(scene.content)
             .color(&mut radiance);
-        if splits_sky {
+        if let Some(sky) = sky {
             light = light.depth_test(CompareFunction::Less);
             pass = pass.depth(&mut depth).program(sky);
         }

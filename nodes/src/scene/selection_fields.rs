@@ -48,13 +48,12 @@ impl Selection {
         context: &mut TaskContext,
         content: Data<Content>,
     ) -> Result<(), Diagnostic> {
-        for name in self
-            .only
-            .iter()
-            .chain(&self.except)
-            .flat_map(|list| &list.0)
-        {
-            let known = context.data(content)?.batches.tag_names();
+        if *self == Self::default() {
+            return Ok(());
+        }
+        let known = context.data(content)?.batches.tag_names();
+        let lists = self.only.iter().chain(&self.except);
+        for name in lists.flat_map(|list| &list.0) {
             if known.contains(&**name) {
                 continue;
             }

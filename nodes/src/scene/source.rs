@@ -47,11 +47,14 @@ pub(super) fn declare(node: &mut Node, fallback: Option<Arc<Scene>>) -> Data<Sou
         .reads_host::<Scene>(Changes::Rarely)
         .reads_time(Changes::Rarely);
     task.run(move |context, source: &mut Source| {
-        let empty = Scene::new();
+        let empty;
         let given = match context.host()?.or(fallback.as_deref()) {
             Some(given) => given,
             // The host has taken its scene back.
-            None if source.was_given => &empty,
+            None if source.was_given => {
+                empty = Scene::new();
+                &empty
+            }
             None => return Err(never_set()),
         };
         source.was_given = true;

@@ -1,8 +1,7 @@
 //! `Motion`: motion vectors, which say how far each pixel's surface has moved in the picture since the frame before.
 //!
-//! The camera's share follows from depth, in one pass. Only what has moved, changed its shape or is
-//! displaced is drawn again. Lines,
-//! points and transparent surfaces get the motion of the depth behind them.
+//! The camera's share follows from depth, in one pass. Only what has moved, changed its shape or is displaced is
+//! drawn again. Lines, points and transparent surfaces get the motion of the depth behind them.
 
 use glam::{DVec2, Mat4};
 use ronder_graph::node::{
