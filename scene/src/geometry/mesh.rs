@@ -7,7 +7,10 @@ use glam::{Affine3A, Vec3};
 use ronder_source::Diagnostic;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::{Adjacency, Cluster, Deformer, MeshData, Simplified, Topology, clusters, simplify};
+use super::{
+    Adjacency, Cluster, Deformer, MeshData, Simplified, Topology, clusters, simplify, solidity,
+    terminator,
+};
 use crate::spatial::Aabb;
 use crate::volume::Volume;
 
@@ -52,6 +55,7 @@ struct Arrays {
     clusters: Vec<Cluster>,
     simplified: OnceLock<Vec<Simplified>>,
     is_solid: OnceLock<bool>,
+    terminator_bias: OnceLock<f32>,
     deformer: Option<Box<Deformer>>,
     volume: Option<Box<Volume>>,
     external: Option<Arc<dyn Any + Send + Sync>>,
@@ -198,19 +202,36 @@ impl Mesh {
         }
     }
 
-    /// Whether it is closed and faces outward, so that from outside its fronts hide all of its backs.
+    /// Whether each of its connected parts is closed and faces outward, so that from outside its fronts hide all of its backs.
     pub fn is_solid(&self) -> bool {
         match &self.form {
             Form::Fixed(arrays) => *arrays.is_solid.get_or_init(|| {
                 arrays.data.topology == Topology::Triangles
-                    && arrays.is_closed()
-                    && arrays.data.volume() > 0.0
+                    && self.bounds_solid(&arrays.data.indices)
             }),
             Form::Posed(deformation, _) => {
                 let is_mirrored = |joint: &Affine3A| joint.matrix3.determinant() < 0.0;
                 deformation.rest.is_solid() && !deformation.joints.iter().any(is_mirrored)
             }
         }
+    }
+
+    /// Whether some triangles of its vertices are [solid](Self::is_solid).
+    #[doc(hidden)]
+    pub fn bounds_solid(&self, indices: &[u32]) -> bool {
+        let arrays = self.arrays();
+        solidity::is_solid(&arrays.data.positions, indices, |vertex| {
+            arrays.hash_of(vertex)
+        })
+    }
+
+    /// How far along a ray from a light its own facets may shade a point that its smooth normals call lit.
+    #[doc(hidden)]
+    pub fn terminator_bias(&self) -> f32 {
+        let arrays = self.at_rest().arrays();
+        *arrays
+            .terminator_bias
+            .get_or_init(|| terminator::bias(&arrays.data, arrays.bounds))
     }
 
     /// The arrays.
@@ -291,6 +312,7 @@ impl Arrays {
             clusters,
             simplified: OnceLock::new(),
             is_solid: OnceLock::new(),
+            terminator_bias: OnceLock::new(),
             deformer: None,
             volume: None,
             external: None,
@@ -306,19 +328,5 @@ impl Arrays {
             .as_ref()
             .map(|deformer| deformer.hash_of(vertex));
         xxh3_64_with_seed(bytemuck::bytes_of(&position), motion.unwrap_or(0))
-    }
-
-    /// In a closed mesh each edge is run along once each way, so hashes that change sign with the direction cancel.
-    /// That needs no table of edges.
-    fn is_closed(&self) -> bool {
-        let mut sum = 0_u64;
-        for triangle in self.data.indices.as_chunks::<3>().0 {
-            let [a, b, c] = triangle.map(|vertex| self.hash_of(vertex as usize));
-            for [from, to] in [[a, b], [b, c], [c, a]] {
-                sum = sum.wrapping_add(from.wrapping_mul(to.rotate_left(31)));
-                sum = sum.wrapping_sub(to.wrapping_mul(from.rotate_left(31)));
-            }
-        }
-        sum == 0
     }
 }

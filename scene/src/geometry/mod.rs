@@ -12,7 +12,9 @@ mod normals;
 mod polygon;
 mod shapes;
 mod simplify;
+mod solidity;
 mod tangents;
+mod terminator;
 
 pub use adjacency::Adjacency;
 pub use clusters::Cluster;

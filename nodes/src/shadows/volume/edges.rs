@@ -185,7 +185,7 @@ impl Edges {
             own.levels.push(Level {
                 first_half_edge,
                 triangles: indices.len() as u32 / 3,
-                is_solid: adjacency.is_closed() && signed_volume(mesh, indices) > 0.0,
+                is_solid: mesh.bounds_solid(indices),
             });
             patches.add(first_half_edge, rings(&adjacency, indices.len()));
             first_half_edge += indices.len() as u32;
@@ -208,14 +208,4 @@ fn rings(adjacency: &Adjacency, count: usize) -> Vec<HalfEdge> {
         }
     }
     half_edges
-}
-
-/// Six times the volume.
-fn signed_volume(mesh: &Mesh, indices: &[u32]) -> f64 {
-    let mut sum = 0.0;
-    for triangle in indices.as_chunks::<3>().0 {
-        let [a, b, c] = triangle.map(|vertex| mesh.data().positions[vertex as usize].as_dvec3());
-        sum += a.dot(b.cross(c));
-    }
-    sum
 }
