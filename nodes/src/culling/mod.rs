@@ -134,6 +134,7 @@ impl NodeKind for Cull {
                 volume: &volume,
                 levels: &lod.levels(context, &culling)?,
                 rules: context.data(scene.rules)?,
+                recedes_from: None,
             };
             // Which cells are seen depends on more of the view than the basis holds.
             let mut portal_view = None;

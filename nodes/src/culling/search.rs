@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use glam::{DAffine3, DVec3, Vec4};
+use glam::{DAffine3, DVec3, DVec4, Vec4};
 use ronder_scene::spatial::{Aabb, Containment, ConvexVolume};
 
 use super::Levels;
@@ -17,6 +17,8 @@ pub(crate) struct Search<'a> {
     pub volume: &'a ConvexVolume,
     pub levels: &'a Levels<'a>,
     pub rules: &'a HookRules,
+    /// The light of a shadow map, as a homogeneous point.
+    pub recedes_from: Option<DVec4>,
 }
 
 #[derive(Clone, Copy)]
@@ -54,10 +56,37 @@ impl<'a> Search<'a> {
     /// Its transform as shaders get it.
     #[inline]
     pub fn rows(&self, found: &Found) -> [Vec4; 3] {
-        match found.batch.facing {
+        let rows = match found.batch.facing {
             Some(_) => instance_rows(self.transform(found), self.origin),
             None => found.entry.rows(self.origin),
+        };
+        match self.recedes_from {
+            Some(light) if found.batch.terminator_bias > 0.0 => self.receded(found, rows, light),
+            _ => rows,
         }
+    }
+
+    /// Moves a caster along the light's rays by its [bias](ronder_scene::Mesh::terminator_bias), which leaves the
+    /// outline of its shadow as it is.
+    fn receded(&self, found: &Found, mut rows: [Vec4; 3], light: DVec4) -> [Vec4; 3] {
+        // Clipping planes and hooks would see the moved positions.
+        if self.view.is_clipped() || self.rules.effect_on(found.batch.tags).abilities.shapes() {
+            return rows;
+        }
+        let [x, y, z] = rows;
+        let least_scale = (x * x + y * y + z * z).truncate().min_element().sqrt();
+        let bias = found.batch.terminator_bias * least_scale;
+        if light.w == 0.0 {
+            let shift = light.truncate().as_vec3() * bias;
+            for (row, shift) in rows.iter_mut().zip(shift.to_array()) {
+                row.w -= shift;
+            }
+            return rows;
+        }
+        // The origin is the lamp.
+        let bounds = found.entry.bounds;
+        let distance = bounds.center().distance(self.origin).max(bounds.radius());
+        rows.map(|row| row * (1.0 + bias / distance as f32))
     }
 
     pub fn instance_layout(&self) -> InstanceLayout {

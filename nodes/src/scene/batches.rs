@@ -49,6 +49,7 @@ pub(crate) struct Batch {
     pub tags: Tags,
     pub is_transparent: bool,
     pub casts_shadows: bool,
+    pub terminator_bias: f32,
     instances: usize,
 }
 
@@ -216,6 +217,7 @@ impl Batches {
             tags: key.tags,
             is_transparent: material.alpha == Alpha::Blend || material.transmission > 0.0,
             casts_shadows: materials::casts_shadows(material, mesh),
+            terminator_bias: mesh.terminator_bias(),
             instances: 0,
         }
     }

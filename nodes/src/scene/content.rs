@@ -148,7 +148,12 @@ impl Content {
         self.bvh.bounds().or_unit()
     }
 
-    /// The same with no room to spare, for what frames the scene. This poses each posed mesh on the CPU.
+    /// Around the objects that move, over their whole animation.
+    pub fn motion_bounds(&self) -> Aabb {
+        self.given.motion_bounds
+    }
+
+    /// The same as [`bounds`](Self::bounds) with no room to spare, for what frames the scene. This poses each posed mesh on the CPU.
     pub fn exact_bounds(&self) -> Aabb {
         self.exact_bounds_or_empty().or_unit()
     }

@@ -240,6 +240,7 @@ fn declare_casters(node: &mut Node, scene: ScenePort, lod: Lod) -> Result<Flatte
                 volume: &volume,
                 levels: &levels,
                 rules: context.data(scene.rules)?,
+                recedes_from: None,
             };
             if !casters.basis.renew(&search) {
                 let findings = search.find_casters(|_| 0.0);

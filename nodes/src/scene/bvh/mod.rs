@@ -6,6 +6,9 @@
 mod tests;
 mod update;
 
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+
 use glam::{DVec3, Vec3, Vec4};
 use ronder_scene::spatial::{Aabb, Containment, ConvexVolume};
 use slab::Slab;
@@ -52,6 +55,39 @@ enum Below {
     Entries(Vec<Entry>),
 }
 
+enum Item<'a> {
+    Node(&'a Node),
+    Entry(&'a Entry),
+}
+
+/// The lowest rank is the greatest, so that a heap gives it first. Of equals, an instance comes before a node.
+struct Ranked<'a>(f64, Item<'a>);
+
+impl Ord for Ranked<'_> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let height = |ranked: &Self| match ranked.1 {
+            Item::Node(node) => node.height + 1,
+            Item::Entry(_) => 0,
+        };
+        let by_rank = other.0.total_cmp(&self.0);
+        by_rank.then_with(|| height(other).cmp(&height(self)))
+    }
+}
+
+impl PartialOrd for Ranked<'_> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Ranked<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Ranked<'_> {}
+
 impl Entry {
     fn of(slot: usize, placed: &Placed) -> Self {
         Self {
@@ -78,6 +114,40 @@ impl InstanceBvh {
     pub fn bounds(&self) -> Aabb {
         self.root
             .map_or(Aabb::EMPTY, |root| self.nodes[root].bounds)
+    }
+
+    /// The instances with their rank, lowest first. A box has none if all in it is to be left out, and otherwise no
+    /// higher a rank than any box in it.
+    pub fn in_rising_order(
+        &self,
+        rank: impl Fn(Aabb) -> Option<f64>,
+    ) -> impl Iterator<Item = (f64, &Entry)> {
+        let mut queue = BinaryHeap::new();
+        if let Some(root) = self.root {
+            queue.push(Ranked(f64::MIN, Item::Node(&self.nodes[root])));
+        }
+        std::iter::from_fn(move || {
+            loop {
+                let node = match queue.pop()? {
+                    Ranked(rank, Item::Entry(entry)) => return Some((rank, entry)),
+                    Ranked(_, Item::Node(node)) => node,
+                };
+                let mut push =
+                    |bounds, item| queue.extend(rank(bounds).map(|rank| Ranked(rank, item)));
+                match &node.below {
+                    Below::Children(children) => {
+                        for &child in children {
+                            push(self.nodes[child].bounds, Item::Node(&self.nodes[child]));
+                        }
+                    }
+                    Below::Entries(entries) => {
+                        for entry in entries {
+                            push(entry.bounds, Item::Entry(entry));
+                        }
+                    }
+                }
+            }
+        })
     }
 
     /// Calls `found` for each instance that is not outside `volume`, with the nearer of two branches first.

@@ -49,7 +49,7 @@ impl Face {
         } else {
             0.0
         };
-        // The shader dithers between the faces of a cube over this much.
+        // The shader blends the faces of a cube over this much.
         let used = own.unwrap_or((4.0 + widest_penumbra) / (4.0 - widest_penumbra));
         let with_penumbra = used + widest_penumbra * (1.0 + 2.0 * used * used).sqrt();
         let ahead = if number.is_multiple_of(2) {

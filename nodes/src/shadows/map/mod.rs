@@ -3,13 +3,15 @@
 //! A sun has cascaded shadow maps (CSM), a spot one map, and a point six. Each caster is drawn once for each map that
 //! it can shade, with positions only unless it is cut out. A map is drawn again only when its light or its casters have
 //! changed. Percentage-closer filtering (PCF) takes 4 taps a pixel, and percentage-closer soft shadows (PCSS) up to
-//! 112. Ranges and the normal offset bias follow from the scene's size and the size of a texel, so there is nothing to
+//! 210. Ranges and the normal offset bias follow from the scene's size and the size of a texel, so there is nothing to
 //! tune. Detail finer than a texel is lost.
 
 mod cascades;
 mod casters;
 mod lamp;
 mod packing;
+mod seen;
+mod slices;
 mod tiles;
 
 use ronder_graph::node::{
@@ -36,6 +38,7 @@ struct Settings {
     largest_atlas: u32,
     is_pcss: bool,
     is_shared: bool,
+    is_warped: bool,
 }
 
 pub(crate) struct ShadowMap;
@@ -60,6 +63,14 @@ impl NodeKind for ShadowMap {
             FieldType::int(1..=4),
             "4",
             "The most cascaded shadow maps (CSM) that a sun divides the view between.",
+        )
+        .field(
+            "warp",
+            FieldType::choice(&["Off", "Lispsm"]),
+            "Off",
+            "`Lispsm` makes each of a sun's maps a light-space perspective shadow map \
+             (LiSPSM), with smaller texels near the camera. It is sharper, most of all \
+             with one cascade, and its edges shimmer as the camera moves.",
         )
         .field(
             "filter",
@@ -116,7 +127,13 @@ impl NodeKind for ShadowMap {
             largest_atlas: node.get::<u32>("largest_atlas")?.clamp(2 * size, limit),
             is_pcss: filter == "Soft",
             is_shared: node.get("shared")?,
+            is_warped: node.choice("warp")? == "Lispsm",
         };
+        if settings.is_shared && settings.is_warped {
+            let message = "maps that are warped for one view cannot be `shared`";
+            let error = Diagnostic::error(Code::BadValue, message).at(node.span("warp"));
+            return Err(error.with_help("leave out `warp` or `shared`").into());
+        }
         let lod = Lod::declare(node, scene)?;
         let tiling = tiles::declare(node, scene, settings, lod)?;
         let map = declare_map(node, scene, settings, tiling)?;
@@ -126,6 +143,7 @@ impl NodeKind for ShadowMap {
             params: vec![
                 ("filtering", filter.as_str().into()),
                 ("is_shared", settings.is_shared.into()),
+                ("is_warped", settings.is_warped.into()),
             ],
             validity: if settings.is_shared {
                 Validity::Around(scene.view)

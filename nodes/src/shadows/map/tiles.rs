@@ -12,10 +12,12 @@ use ronder_scene::spatial::{Aabb, ConvexVolume};
 use ronder_scene::{Light, LightKind};
 
 use super::Settings;
-use super::cascades::Fit;
+use super::cascades::{Fit, Sun};
 use super::casters::Casters;
 use super::lamp::{self, Face};
 use super::packing::{Square, Wish, pack};
+use super::seen::Frustum;
+use super::slices::Depths;
 use crate::culling::{DrawBuffers, DrawList, Levels, Lod, Search, can_multi_draw};
 use crate::lights::{LightsOnGpu, reach};
 use crate::scene::{Content, HookRules, ScenePort, View};
@@ -107,6 +109,9 @@ impl Tiles {
     }
 }
 
+/// The lattices of `shadows/soft.wgsl` repeat after so many texels.
+const LATTICE_PERIOD: f64 = 1280.0;
+
 /// `Map` in `shadows/map.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, bytemuck::Pod, Zeroable)]
@@ -121,6 +126,9 @@ struct Map {
     size: f32,
     widest: f32,
     tiles: [Vec4; 6],
+    warps: [Vec4; 4],
+    lattice_origins: [Vec4; 4],
+    start: Vec4,
 }
 
 impl Map {
@@ -132,6 +140,7 @@ impl Map {
             ends: [f32::MAX; 4],
             depth_scale: 1.0,
             tiles: [Vec4::ONE; 6],
+            warps: [Vec4::new(0.0, 1.0, 1.0, 0.0); 4],
             ..Self::zeroed()
         }
     }
@@ -285,22 +294,31 @@ impl<'a> Planner<'a> {
             size: squares[0].side,
             ..self.settings
         };
-        let fit = Fit::new(view, self.bounds, direction, slope, settings);
-        let eye = fit.light_from_world * view.eye;
+        let fit = Fit::new(
+            view,
+            self.bounds,
+            self.depths(),
+            Sun { direction, slope },
+            settings,
+        );
+        let eye = fit.light_from_world * view.eye - fit.pivot;
         let depth_scale = 1.0 / (fit.depth.end - fit.depth.start);
         let mut map = Map {
             count: fit.cascades.len() as u32,
             depth_scale: depth_scale as f32,
             depth_offset: ((eye.z - fit.depth.start) * depth_scale) as f32,
             size: slope as f32,
+            start: Vec4::splat(fit.start as f32),
             ..Map::new(fit.light_from_world)
         };
         for (index, (cascade, &square)) in fit.cascades.iter().zip(squares).enumerate() {
             // Near the eye for precision, and on a grid so that it seldom moves.
-            let search = self.search(
-                &cascade.casters,
-                (view.eye / cascade.half_width).round() * cascade.half_width,
-            );
+            let step = cascade.half_size.max_element();
+            let mut origin = (view.eye / step).round() * step;
+            if settings.is_warped {
+                origin = view.eye;
+            }
+            let search = self.search(&cascade.casters, origin, sun);
             self.find_casters(&search, sun);
             self.add_tile(
                 square,
@@ -309,15 +327,21 @@ impl<'a> Planner<'a> {
                 search.origin,
             );
 
-            let texel = 2.0 * cascade.half_width / f64::from(square.side);
-            let eye_texel =
-                square.middle() + (eye.truncate() - cascade.center) * DVec2::new(1.0, -1.0) / texel;
+            let texel_sides = 2.0 * cascade.half_size / f64::from(square.side);
+            let texel = texel_sides.max_element();
+            let in_texels = |offset: DVec2| offset * DVec2::new(1.0, -1.0) / texel_sides;
+            let eye_texel = square.middle() + in_texels(eye.truncate() - cascade.center);
             map.tiles[index] = eye_texel
                 .extend(texel)
                 .extend(cascade.widest_penumbra / texel)
                 .as_vec4();
-            map.ends[index] = cascade.end as f32;
-            map.fades[index] = cascade.fade as f32;
+            let squeeze = (texel / texel_sides).as_vec2();
+            map.warps[index] = Vec4::new(cascade.warp as f32, squeeze.x, squeeze.y, 0.0);
+            let world_texel = square.middle() - in_texels(cascade.center);
+            let lattice_origin = world_texel.rem_euclid(DVec2::splat(LATTICE_PERIOD));
+            map.lattice_origins[index] = lattice_origin.as_vec2().extend(0.0).extend(0.0);
+            map.ends[index] = cascade.slice.end as f32;
+            map.fades[index] = cascade.slice.fade as f32;
         }
         map
     }
@@ -344,7 +368,7 @@ impl<'a> Planner<'a> {
             }
             let drawn = reach::pyramid(lamp.position, face.axes, face.drawn, distance);
             let volume = ConvexVolume::around(&drawn, None, 1e-6 * distance);
-            let search = self.search(&volume, lamp.position);
+            let search = self.search(&volume, lamp.position, lamp);
             let distances = self
                 .find_casters(&search, lamp)
                 .distances
@@ -369,7 +393,7 @@ impl<'a> Planner<'a> {
         map
     }
 
-    fn search<'v>(&self, volume: &'v ConvexVolume, origin: DVec3) -> Search<'v>
+    fn search<'v>(&self, volume: &'v ConvexVolume, origin: DVec3, light: &Light) -> Search<'v>
     where
         'a: 'v,
     {
@@ -386,7 +410,21 @@ impl<'a> Planner<'a> {
             volume,
             levels: self.levels,
             rules: self.rules,
+            recedes_from: Some(reach::source(light)),
         }
+    }
+
+    fn depths(&self) -> Option<Depths> {
+        if self.settings.is_shared {
+            return None;
+        }
+        let frustum = Frustum::of(self.view);
+        let scene = frustum.distances_to(self.bounds)?;
+        let surfaces = frustum.distances_of(self.content, self.rules);
+        Some(Depths {
+            surfaces: surfaces.unwrap_or(scene.clone()),
+            scene,
+        })
     }
 
     /// Those of the next tile.

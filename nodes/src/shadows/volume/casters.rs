@@ -210,6 +210,7 @@ impl Planner<'_> {
             volume: &volume,
             levels,
             rules: &HookRules::default(),
+            recedes_from: None,
         };
         let mut found = search.find_casters(|_| 0.0).found;
         found.retain(|found| {
