@@ -5,11 +5,11 @@ use std::sync::{Arc, LazyLock};
 use glam::Vec4;
 use ronder_graph::node::{Column, Data, Entry, Node, Pixels, Table, TextureDesc};
 use ronder_graph::{Diagnostic, wgpu};
-use ronder_scene::{Alpha, Image, Material, TextureMap, Wrap};
+use ronder_scene::{Alpha, Material, TextureMap, Wrap};
 
-use super::Content;
 use super::materials::{SHADOW_CUTOFF, maps};
 use super::on_gpu::view_of;
+use super::{Content, map_pixels};
 
 const COLUMNS: &[(&str, Column)] = &[
     ("material", Column::Uniform(size_of::<Uniform>() as u64)),
@@ -87,7 +87,7 @@ impl Settings {
             if let Some(map) = map {
                 row.push(match view_of(&map.image) {
                     Some(view) => Entry::View(view.clone()),
-                    None => Entry::Texture(self.pixels(&map.image)),
+                    None => Entry::Texture(map_pixels::pixels(material, map, self.longest_side)),
                 });
                 row.push(Entry::Sampler(self.sampler(map)));
             } else {
@@ -97,34 +97,6 @@ impl Settings {
             }
         }
         Ok(row)
-    }
-
-    /// Leaves out the levels that are too large for the device.
-    fn pixels(self, image: &Image) -> Pixels {
-        let mut size = image.size();
-        let mut skipped = 0;
-        while size.iter().any(|&side| side > self.longest_side) {
-            skipped += 4 * size[0] as usize * size[1] as usize;
-            size = size.map(|side| (side / 2).max(1));
-        }
-        let format = if image.is_srgb() {
-            wgpu::TextureFormat::Rgba8UnormSrgb
-        } else {
-            wgpu::TextureFormat::Rgba8Unorm
-        };
-        let image = image.clone();
-        Pixels::on_demand(
-            TextureDesc::new(format, size).mips(u32::MAX),
-            image.fingerprint(),
-            move || {
-                let levels = image.take_levels();
-                if skipped == 0 {
-                    levels
-                } else {
-                    levels[skipped..].into()
-                }
-            },
-        )
     }
 
     fn sampler(self, map: &TextureMap) -> wgpu::SamplerDescriptor<'static> {

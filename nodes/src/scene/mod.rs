@@ -10,6 +10,7 @@ mod follow;
 mod heap;
 mod hooks;
 mod instances;
+mod map_pixels;
 mod material_table;
 mod materials;
 mod mesh_heap;
