@@ -6,6 +6,7 @@ mod mtl;
 mod number;
 mod obj;
 mod ply;
+mod selection;
 mod statement;
 mod stl;
 pub(crate) mod volume;
@@ -14,72 +15,16 @@ use std::path::Path;
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
-use ronder_source::{Code, Diagnostic, Diagnostics, Files};
+use ronder_source::{Code, Diagnostic, Files};
 
 use crate::geometry::{Smoothing, smooth_normals};
 use crate::modeling::tessellate;
 use crate::spatial::Aabb;
-use crate::{Clip, Material, Mesh, MeshData, Model, Selector, TextureMap, Topology};
+use crate::{Material, Mesh, MeshData, Model, Selector, TextureMap, Topology};
+pub(crate) use selection::{Playing, Selection};
 
 const PARSING: &str = "parsing";
 const MESHING: &str = "building meshes";
-
-/// Which of a glTF file's scenes and animations to take.
-#[derive(Default, Hash)]
-pub(crate) struct Selection {
-    pub scene: Option<Selector>,
-    pub playing: Playing,
-}
-
-#[derive(Default, Hash)]
-pub(crate) enum Playing {
-    /// Each that does not move what an earlier one moves.
-    #[default]
-    All,
-    One(Selector),
-    Nothing,
-}
-
-impl Model {
-    /// Loads a glTF, GLB, OBJ, PLY or STL file or a volume, unless `files` has it cached.
-    pub fn load(files: &Files, path: impl AsRef<Path>) -> Result<Arc<Self>, Diagnostics> {
-        Self::load_selection(files, path.as_ref(), &Selection::default())
-    }
-
-    pub(crate) fn load_selection(
-        files: &Files,
-        path: &Path,
-        selection: &Selection,
-    ) -> Result<Arc<Self>, Diagnostics> {
-        let load = |files: &Files| {
-            let still = load_still(files, path, selection.scene.as_ref())?;
-            play(still, path, &selection.playing).map_err(Diagnostics::from)
-        };
-        Result::clone(&files.cached((path, selection), load).value)
-    }
-}
-
-/// All choices of animation share it, and so share its meshes and textures.
-fn load_still(
-    files: &Files,
-    path: &Path,
-    scene: Option<&Selector>,
-) -> Result<Arc<Model>, Diagnostic> {
-    let load = |files: &Files| model(files, path, scene).map(Arc::new);
-    Result::clone(&files.cached((path, scene), load).value)
-}
-
-fn play(still: Arc<Model>, path: &Path, playing: &Playing) -> Result<Arc<Model>, Diagnostic> {
-    let is_gltf = matches!(ending(path).as_str(), "gltf" | "glb");
-    match playing {
-        Playing::All => still.playing_all(),
-        Playing::One(clip) if is_gltf => {
-            clip.find(path, "animation", still.clips().iter().map(Clip::name))?;
-            still.playing(clip.clone())
-        }
-        _ => Ok(still),
-    }
-}
 
 fn model(files: &Files, path: &Path, scene: Option<&Selector>) -> Result<Model, Diagnostic> {
     if volume::ENDINGS.contains(&ending(path).as_str()) {
