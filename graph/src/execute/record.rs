@@ -6,8 +6,8 @@ use super::FrameStats;
 use crate::gpu::{Blitter, Builder, Context, Pipeline, Redraw, Timer, Timestamps, transfer};
 use crate::pass::Variant;
 use crate::runtime::{Callbacks, Commands, Counter, Handover, Host, HostCallback, Loaded, Store};
-use crate::schedule::Pass;
-use crate::typed::{Draws, Groups, Source, Work};
+use crate::schedule::{Load, Pass};
+use crate::typed::{Draws, Groups, Source, Step, Work};
 use crate::value::{Handle, ValueId};
 
 pub(super) struct Recorder<'a, 'host> {
@@ -38,7 +38,9 @@ impl Recorder<'_, '_> {
             timer.begin(self.context, schedule.passes.len());
         }
         for (index, pass) in schedule.passes.iter().enumerate() {
-            if loaded.agenda.runs[index] {
+            if loaded.agenda.runs[index] && changes_nothing(&loaded.store, pass) {
+                loaded.note_run(index);
+            } else if loaded.agenda.runs[index] {
                 self.pass(loaded, index, pass)
                     .inspect_err(|_| loaded.forget_runs())?;
                 loaded.note_run(index);
@@ -173,6 +175,9 @@ impl Recorder<'_, '_> {
             let Work::Render { draws, .. } = step.work else {
                 continue;
             };
+            if is_idle(&loaded.store, step) {
+                continue;
+            }
             let programs = &mut loaded.programs[id.0];
             let mut commands = Commands::new(
                 &mut render,
@@ -246,6 +251,26 @@ impl Recorder<'_, '_> {
         let resource = store.resource(handle.value);
         transfer::zero(self.context, profile, self.encoder, resource, handle.region);
     }
+}
+
+fn is_idle(store: &Store, step: &Step) -> bool {
+    step.draw_condition
+        .is_some_and(|value| store.data(value) == Some(&false))
+}
+
+/// Whether it would only load its targets and store them again.
+fn changes_nothing(store: &Store, pass: &Pass) -> bool {
+    let mut operations = pass
+        .attachments
+        .iter()
+        .flat_map(|attachment| [attachment.main, attachment.stencil])
+        .flatten();
+    pass.steps
+        .iter()
+        .all(|&step| is_idle(store, &store.plan.graph[step]))
+        && pass.copies.is_empty()
+        && pass.zeroings.is_empty()
+        && operations.all(|operation| !matches!(operation.load, Load::Clear))
 }
 
 fn no_callback() -> Diagnostic {

@@ -104,6 +104,7 @@ pub(crate) fn link(site: Site, mut spec: PassSpec, job: Job) -> Linked {
         triggers: linker.triggers,
         atlas: spec.atlas,
         condition: spec.condition,
+        draw_condition: spec.draw_condition,
         ..Step::new(site.node, spec.label, work)
     };
     results.extend(step.attachments().iter().map(|target| target.handle.value));

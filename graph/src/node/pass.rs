@@ -207,6 +207,13 @@ impl<'n> Pass<'n, '_, Render> {
         self
     }
 
+    /// Lets the graph leave the draws out while a task's result is `false`. Unlike with [`only_if`](Self::only_if), the
+    /// targets then hold what they held before.
+    pub fn draws_only_if(mut self, condition: Data<bool>) -> Self {
+        self.spec.draw_condition = Some(condition.0);
+        self.reads(condition)
+    }
+
     /// Lets the draws read a task's result.
     pub fn reads<T>(mut self, data: Data<T>) -> Self {
         self.spec.data.push(data.0);

@@ -61,6 +61,7 @@ pub(crate) struct PassSpec {
     pub data: Vec<ValueId>,
     pub atlas: Option<ValueId>,
     pub condition: Option<ValueId>,
+    pub draw_condition: Option<ValueId>,
     /// For a dispatch: the names of its permutation's constants, and the task that sets them.
     pub permutations: Option<(&'static [&'static str], ValueId)>,
     pub indirect: Vec<Buffer>,

@@ -164,7 +164,10 @@ impl Describer<'_> {
     fn conditions(&self, pass: &Pass) -> Option<Vec<String>> {
         let mut tasks = Vec::new();
         for &step in &pass.steps {
-            let task = self.graph.producer(self.graph[step].condition?)?;
+            let step = &self.graph[step];
+            let task = self
+                .graph
+                .producer(step.condition.or(step.draw_condition)?)?;
             tasks.push(self.graph.step_name(task));
         }
         Some(tasks)

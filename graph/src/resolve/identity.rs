@@ -74,6 +74,7 @@ impl StepHasher<'_> {
             }
         }
         self.value(step.condition);
+        self.value(step.draw_condition);
         if let Some(progress) = step.progress {
             self.fact(self.graph[progress].rounds);
             self.value(self.graph[progress].reported_in);

@@ -72,6 +72,8 @@ pub(crate) struct Step {
     pub atlas: Option<ValueId>,
     /// A `bool` that tells whether its result is needed.
     pub condition: Option<ValueId>,
+    /// A `bool` that tells whether it draws anything.
+    pub draw_condition: Option<ValueId>,
     /// The name under which renderers have the task in common.
     pub pool_name: Option<&'static str>,
     /// What the host can ask for, if it draws.
@@ -93,6 +95,7 @@ impl Step {
             progress: None,
             atlas: None,
             condition: None,
+            draw_condition: None,
             pool_name: None,
             offered: Vec::new(),
             work,
