@@ -14,6 +14,7 @@ mod instance;
 mod lens;
 mod light;
 mod load;
+mod lobes;
 mod material;
 mod mips;
 mod model;
@@ -43,6 +44,9 @@ pub use instance::Change;
 pub use instance::{Detail, Facing, Instance, ObjectId};
 pub use lens::Lens;
 pub use light::{Light, LightKind};
+#[doc(hidden)]
+pub use lobes::MapSlots;
+pub use lobes::{LobeMap, Lobes};
 pub use material::{Alpha, Material, Relief};
 pub use model::{Model, Object, Pose};
 pub use modeling::Curve;

@@ -2,7 +2,7 @@
 
 use glam::{Vec3, Vec4};
 
-use crate::TextureMap;
+use crate::{Lobes, TextureMap};
 
 /// glTF's metallic-roughness material. Each map multiplies the value that it belongs to.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,7 +18,7 @@ pub struct Material {
     pub anisotropy: f32,
     /// Radiance that leaves the front face.
     pub emission: Vec3,
-    /// The share of the light that is not reflected which passes straight through, tinted by the base colour.
+    /// The share of the light that is not reflected which passes through, tinted by the base colour.
     pub transmission: f32,
     /// The index of refraction, which sets how much a dielectric reflects.
     pub ior: f32,
@@ -56,6 +56,12 @@ pub struct Material {
     pub light_map: Option<TextureMap>,
     /// What `light_map` is multiplied by.
     pub light_map_intensity: f32,
+    /// Clearcoat, sheen and the rest. A surface that has them is shaded forward, after the others.
+    pub lobes: Option<Box<Lobes>>,
+    /// Whether glass is a sheet that rays pass through unbent, and not the boundary of a solid.
+    pub thin_walled: bool,
+    /// Whether a face's winding alone tells its front, as in glTF. If not, normals that point well behind it do.
+    pub trusts_winding: bool,
 }
 
 /// How heights show on a surface that stays where it is.
@@ -108,6 +114,9 @@ impl Default for Material {
             relief: Relief::Bump,
             light_map: None,
             light_map_intensity: 1.0,
+            lobes: None,
+            thin_walled: false,
+            trusts_winding: false,
         }
     }
 }
@@ -121,5 +130,21 @@ impl Material {
             roughness,
             ..Self::default()
         }
+    }
+
+    /// All but those of its lobes, in the order of the shader's bindings.
+    #[doc(hidden)]
+    pub fn core_maps(&self) -> [Option<&TextureMap>; 8] {
+        [
+            &self.color_map,
+            &self.metallic_roughness_map,
+            &self.normal_map,
+            &self.occlusion_map,
+            &self.emission_map,
+            &self.transmission_map,
+            &self.height_map,
+            &self.light_map,
+        ]
+        .map(Option::as_ref)
     }
 }

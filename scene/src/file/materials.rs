@@ -6,11 +6,12 @@ use glam::{Affine2, Vec2, Vec3, Vec4};
 use ronder_source::ron::{Expr, Fields};
 use ronder_source::{Diagnostics, Files};
 
+use super::lobes;
 use super::values::{Amount, Color, Fraction, number_in, out_of_range};
 use crate::import::texture_warning;
-use crate::{Alpha, Image, Material, Relief, TextureMap, Wrap};
+use crate::{Alpha, Image, LobeMap, Material, Relief, TextureMap, Wrap};
 
-const FIELDS: [&str; 22] = [
+const FIELDS: [&str; 24] = [
     "anisotropy",
     "height_map",
     "height",
@@ -33,10 +34,13 @@ const FIELDS: [&str; 22] = [
     "normal_map",
     "occlusion_map",
     "emission_map",
+    "transmission_map",
+    "thin_walled",
 ];
 
 pub(super) fn read(files: &Files, expr: &Expr, report: &mut Diagnostics) -> Material {
-    let fields = Fields::new(expr, &FIELDS, report);
+    let known: Vec<_> = FIELDS.into_iter().chain(lobes::fields()).collect();
+    let fields = Fields::new(expr, &known, report);
     let mut material = read_maps(files, &fields, report);
     material.vertex_colors = false;
 
@@ -51,6 +55,15 @@ pub(super) fn read(files: &Files, expr: &Expr, report: &mut Diagnostics) -> Mate
         material.metallic = 1.0;
         material.roughness = 1.0;
     }
+    if material.transmission_map.is_some() {
+        material.transmission = 1.0;
+    }
+    if fields.expr("anisotropy_map").is_some() {
+        material.anisotropy = 1.0;
+    }
+    if fields.expr("glossiness_map").is_some() {
+        material.roughness = 0.0;
+    }
     read_colors(&fields, &mut material, report);
     read_numbers(&fields, &mut material, report);
     if let Some(relief) = fields.expr("relief")
@@ -60,6 +73,12 @@ pub(super) fn read(files: &Files, expr: &Expr, report: &mut Diagnostics) -> Mate
     }
     if let Some(double_sided) = fields.get("double_sided", report) {
         material.double_sided = double_sided;
+    }
+    if let Some(thin_walled) = fields.get("thin_walled", report) {
+        material.thin_walled = thin_walled;
+    }
+    if let Some(warning) = material.drop_maps_that_do_not_fit("this material") {
+        report.push(warning.at(&expr.span));
     }
     material
 }
@@ -77,7 +96,14 @@ fn read_maps(files: &Files, fields: &Fields, report: &mut Diagnostics) -> Materi
             ..TextureMap::new(image)
         })
     };
+    let mut lobe_maps = Vec::new();
+    for (kind, name) in LobeMap::FIELDS {
+        if let Some(found) = map(name, kind.is_srgb()) {
+            lobe_maps.push((kind, found));
+        }
+    }
     Material {
+        transmission_map: map("transmission_map", false),
         color_map: map("color_map", true),
         emission_map: map("emission_map", true),
         metallic_roughness_map: map("metallic_roughness_map", false),
@@ -89,6 +115,7 @@ fn read_maps(files: &Files, fields: &Fields, report: &mut Diagnostics) -> Materi
             wrap: [Wrap::Clamp; 2],
             ..TextureMap::new(map.image)
         }),
+        lobes: lobes::read(fields, lobe_maps, report),
         ..Material::default()
     }
 }

@@ -5,6 +5,7 @@ mod curves;
 mod environment;
 mod keys;
 mod lights;
+mod lobes;
 mod materials;
 mod modeled;
 mod modifiers;

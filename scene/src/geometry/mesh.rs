@@ -8,8 +8,8 @@ use ronder_source::Diagnostic;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::{
-    Adjacency, Cluster, Deformer, MeshData, Simplified, Topology, clusters, simplify, solidity,
-    terminator,
+    Adjacency, Cluster, Deformer, MeshData, Simplified, Topology, clusters, convexity, simplify,
+    solidity, terminator,
 };
 use crate::spatial::Aabb;
 use crate::volume::Volume;
@@ -55,6 +55,7 @@ struct Arrays {
     clusters: Vec<Cluster>,
     simplified: OnceLock<Vec<Simplified>>,
     is_solid: OnceLock<bool>,
+    is_convex: OnceLock<bool>,
     terminator_bias: OnceLock<f32>,
     deformer: Option<Box<Deformer>>,
     volume: Option<Box<Volume>>,
@@ -225,6 +226,17 @@ impl Mesh {
         })
     }
 
+    /// Whether it is known to be flat or convex, so that no front hides a front, and no back a back. No pose is.
+    #[doc(hidden)]
+    pub fn is_convex(&self) -> bool {
+        match &self.form {
+            Form::Fixed(arrays) => *arrays
+                .is_convex
+                .get_or_init(|| convexity::is_convex(&arrays.data, arrays.bounds)),
+            Form::Posed(..) => false,
+        }
+    }
+
     /// How far along a ray from a light its own facets may shade a point that its smooth normals call lit.
     #[doc(hidden)]
     pub fn terminator_bias(&self) -> f32 {
@@ -312,6 +324,7 @@ impl Arrays {
             clusters,
             simplified: OnceLock::new(),
             is_solid: OnceLock::new(),
+            is_convex: OnceLock::new(),
             terminator_bias: OnceLock::new(),
             deformer: None,
             volume: None,

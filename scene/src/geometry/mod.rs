@@ -2,6 +2,7 @@
 
 mod adjacency;
 mod clusters;
+mod convexity;
 mod deform;
 mod displace;
 mod faces;

@@ -8,11 +8,21 @@ use serde::de::DeserializeOwned;
 
 use super::Document;
 
-const SUPPORTED: [&str; 11] = [
+const SUPPORTED: &[&str] = &[
     super::compression::DRACO,
     super::compression::MESHOPT,
     "EXT_mesh_gpu_instancing",
+    "KHR_materials_anisotropy",
+    "KHR_materials_clearcoat",
+    "KHR_materials_dispersion",
     "KHR_materials_ior",
+    "KHR_materials_iridescence",
+    "KHR_materials_pbrSpecularGlossiness",
+    "KHR_materials_sheen",
+    "KHR_materials_specular",
+    "KHR_materials_volume",
+    "KHR_texture_basisu",
+    "MSFT_texture_dds",
     "KHR_materials_transmission",
     "EXT_texture_webp",
     "KHR_lights_punctual",
@@ -45,6 +55,18 @@ pub(super) fn check(
         warnings.push(warning.with_help(help));
     }
     Ok(())
+}
+
+/// Whether it has colours that release 0.1.0 passed over.
+pub(super) fn was_misread(root: &json::Root) -> bool {
+    let names = [
+        "KHR_materials_pbrSpecularGlossiness",
+        "KHR_texture_basisu",
+        "MSFT_texture_dds",
+    ];
+    root.extensions_used
+        .iter()
+        .any(|name| names.contains(&name.as_str()))
 }
 
 impl Document<'_> {

@@ -1,272 +1,394 @@
-//! Materials and their textures.
+//! Materials. Each is a function of its JSON and the decoded textures.
 
-use std::collections::{BTreeSet, HashMap};
+use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use glam::{Affine2, Vec2, Vec3};
+use glam::{Vec3, Vec4};
 use gltf::json;
-use gltf::json::validation::Checked;
-use rayon::prelude::*;
-use ronder_source::{Diagnostic, Diagnostics};
-use serde::Deserialize;
+use ronder_source::{Code, Diagnostic, Diagnostics};
+use serde::de::DeserializeOwned;
+use serde_json::Value;
 
 use super::Document;
-use super::buffers::Location;
-use super::extensions::Extensions;
-use crate::import::texture_warning;
-use crate::{Alpha, Image, Material, TextureMap, Wrap};
+use super::textures::{Textures, Usage};
+use crate::{Alpha, LobeMap, Lobes, Material, TextureMap};
 
-/// One of a material's uses of a texture.
-struct Usage {
-    texture: json::Index<json::Texture>,
-    uv_set: u32,
-    extensions: Option<Extensions>,
-    is_srgb: bool,
+const PBR: &str = "/pbrMetallicRoughness";
+const ANISOTROPY: &str = "/extensions/KHR_materials_anisotropy";
+const CLEARCOAT: &str = "/extensions/KHR_materials_clearcoat";
+const DISPERSION: &str = "/extensions/KHR_materials_dispersion";
+const EMISSIVE_STRENGTH: &str = "/extensions/KHR_materials_emissive_strength";
+const IOR: &str = "/extensions/KHR_materials_ior";
+const IRIDESCENCE: &str = "/extensions/KHR_materials_iridescence";
+const SHEEN: &str = "/extensions/KHR_materials_sheen";
+const SPECULAR: &str = "/extensions/KHR_materials_specular";
+const SPECULAR_GLOSSINESS: &str = "/extensions/KHR_materials_pbrSpecularGlossiness";
+const TRANSMISSION: &str = "/extensions/KHR_materials_transmission";
+const UNLIT: &str = "/extensions/KHR_materials_unlit";
+const VOLUME: &str = "/extensions/KHR_materials_volume";
+
+/// The reflectance at normal incidence of the usual index of refraction.
+const USUAL_F0: f32 = 0.04;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Color,
+    MetallicRoughness,
+    Normal,
+    Occlusion,
+    Emission,
+    Transmission,
+    Lobe(LobeMap),
 }
 
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct TextureTransform {
-    offset: Option<[f32; 2]>,
-    rotation: Option<f32>,
-    scale: Option<[f32; 2]>,
-    tex_coord: Option<u32>,
+/// Where each map stands.
+const MAPS: [(Role, &str, &str); 20] = [
+    (Role::Color, PBR, "baseColorTexture"),
+    (Role::Color, SPECULAR_GLOSSINESS, "diffuseTexture"),
+    (Role::Normal, "", "normalTexture"),
+    (Role::MetallicRoughness, PBR, "metallicRoughnessTexture"),
+    (Role::Emission, "", "emissiveTexture"),
+    (Role::Occlusion, "", "occlusionTexture"),
+    (Role::Transmission, TRANSMISSION, "transmissionTexture"),
+    (
+        Role::Lobe(LobeMap::SpecularColor),
+        SPECULAR_GLOSSINESS,
+        "specularGlossinessTexture",
+    ),
+    (
+        Role::Lobe(LobeMap::Glossiness),
+        SPECULAR_GLOSSINESS,
+        "specularGlossinessTexture",
+    ),
+    (
+        Role::Lobe(LobeMap::SpecularColor),
+        SPECULAR,
+        "specularColorTexture",
+    ),
+    (Role::Lobe(LobeMap::Specular), SPECULAR, "specularTexture"),
+    (
+        Role::Lobe(LobeMap::Clearcoat),
+        CLEARCOAT,
+        "clearcoatTexture",
+    ),
+    (
+        Role::Lobe(LobeMap::ClearcoatRoughness),
+        CLEARCOAT,
+        "clearcoatRoughnessTexture",
+    ),
+    (
+        Role::Lobe(LobeMap::ClearcoatNormal),
+        CLEARCOAT,
+        "clearcoatNormalTexture",
+    ),
+    (Role::Lobe(LobeMap::SheenColor), SHEEN, "sheenColorTexture"),
+    (
+        Role::Lobe(LobeMap::SheenRoughness),
+        SHEEN,
+        "sheenRoughnessTexture",
+    ),
+    (
+        Role::Lobe(LobeMap::Iridescence),
+        IRIDESCENCE,
+        "iridescenceTexture",
+    ),
+    (
+        Role::Lobe(LobeMap::IridescenceThickness),
+        IRIDESCENCE,
+        "iridescenceThicknessTexture",
+    ),
+    (
+        Role::Lobe(LobeMap::Anisotropy),
+        ANISOTROPY,
+        "anisotropyTexture",
+    ),
+    (Role::Lobe(LobeMap::Thickness), VOLUME, "thicknessTexture"),
+];
+
+/// What a material needs of the meshes that have it.
+pub(super) struct Needs {
+    /// The `TEXCOORD_n` that goes into each of a mesh's two sets.
+    pub uv_sets: [u32; 2],
+    /// The one of those two that tangents must follow, if it needs any.
+    pub tangents: Option<usize>,
 }
 
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct EmissiveStrength {
-    emissive_strength: Option<f32>,
+struct Reader<'a> {
+    json: &'a Value,
+    usages: Vec<(Role, Usage)>,
+    /// The places of values that have the wrong type.
+    mistyped: RefCell<BTreeSet<String>>,
 }
 
-#[derive(Default, Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Transmission {
-    transmission_factor: Option<f32>,
-    transmission_texture: Option<json::texture::Info>,
+pub(super) fn to_json(material: &json::Material) -> Value {
+    serde_json::to_value(material).unwrap_or_default()
 }
 
-#[derive(Deserialize)]
-struct Ior {
-    ior: Option<f32>,
-}
-
-#[derive(Deserialize)]
-struct OtherSource {
-    source: json::Index<json::Image>,
-}
-
-type Images = HashMap<(json::Index<json::Image>, bool), Image>;
-
-/// The file's materials, then the default one. The diagnostics are for textures that could not be loaded.
+/// The file's materials, then the default one, with warnings of what they lack.
 pub(super) fn read_all(
     document: &Document,
 ) -> Result<(Vec<Arc<Material>>, Diagnostics), Diagnostic> {
-    let mut wanted = BTreeSet::new();
+    let mut usages = Vec::new();
     for material in &document.root.materials {
-        for usage in usages(document, material)?.iter().flatten() {
-            wanted.insert((source(document, usage)?, usage.is_srgb));
+        for (_, usage) in Reader::new(&to_json(material)).usages {
+            usages.push(usage);
         }
     }
-    let decode = |&(index, is_srgb): &_| {
-        let image = load_image(document, index, is_srgb);
-        document.progress.step();
-        image
-    };
-    let wanted = Vec::from_iter(wanted);
-    let decoded: Vec<_> = wanted.par_iter().map(decode).collect();
     let mut warnings = Diagnostics::new();
-    let mut images = Images::new();
-    for (key, image) in wanted.into_iter().zip(decoded) {
-        if let Some(image) = warnings.keep(image.map_err(texture_warning)) {
-            images.insert(key, image);
-        }
-    }
-
+    let textures = Textures::load(document, &usages, &mut warnings)?;
     let default = json::Material::default();
     let mut materials = Vec::new();
-    for material in document.root.materials.iter().chain([&default]) {
-        materials.push(Arc::new(read(document, material, &images)?));
+    for (index, material) in document.root.materials.iter().chain([&default]).enumerate() {
+        let what = match &material.name {
+            Some(name) => format!("the material `{name}`"),
+            None => format!("material {index}"),
+        };
+        let mut own = Diagnostics::new();
+        materials.push(Arc::new(read(
+            &to_json(material),
+            &textures,
+            &what,
+            &mut own,
+        )));
+        warnings.extend(own.map(|warning| warning.in_file(document.path)));
     }
     Ok((materials, warnings))
 }
 
-fn transmission(
-    document: &Document,
-    material: &json::Material,
-) -> Result<Transmission, Diagnostic> {
-    let extensions = material
-        .extensions
-        .as_ref()
-        .map(|extensions| &extensions.others);
-    document
-        .extension(extensions, "KHR_materials_transmission")
-        .map(Option::unwrap_or_default)
-}
-
-fn usages(
-    document: &Document,
-    material: &json::Material,
-) -> Result<[Option<Usage>; 6], Diagnostic> {
-    macro_rules! usage {
-        ($info:expr, $is_srgb:expr) => {
-            $info.as_ref().map(|info| Usage {
-                texture: info.index,
-                uv_set: info.tex_coord,
-                extensions: info
-                    .extensions
-                    .as_ref()
-                    .map(|extensions| extensions.others.clone()),
-                is_srgb: $is_srgb,
-            })
-        };
-    }
-    let pbr = &material.pbr_metallic_roughness;
-    Ok([
-        usage!(pbr.base_color_texture, true),
-        usage!(pbr.metallic_roughness_texture, false),
-        usage!(material.normal_texture, false),
-        usage!(material.occlusion_texture, false),
-        usage!(material.emissive_texture, true),
-        usage!(
-            transmission(document, material)?.transmission_texture,
-            false
-        ),
-    ])
-}
-
-fn read(
-    document: &Document,
-    material: &json::Material,
-    images: &Images,
-) -> Result<Material, Diagnostic> {
-    let [
-        color,
-        metallic_roughness,
-        normal,
-        occlusion,
-        emission,
-        transmission_map,
-    ] = usages(document, material)?
-        .map(|usage| usage.map_or(Ok(None), |usage| texture_map(document, &usage, images)));
-    let pbr = &material.pbr_metallic_roughness;
-    let extensions = material
-        .extensions
-        .as_ref()
-        .map(|extensions| &extensions.others);
-    let strength =
-        document.extension::<EmissiveStrength>(extensions, "KHR_materials_emissive_strength")?;
-    let strength = strength.and_then(|given| given.emissive_strength);
-    let emission_map = emission?;
-    let metallic_roughness_map = metallic_roughness?;
-    // With its map missing, the factor alone would make the whole surface glow, or turn it to metal.
-    let is_lit = material.emissive_texture.is_some() == emission_map.is_some();
-    let is_metal = pbr.metallic_roughness_texture.is_some() == metallic_roughness_map.is_some();
-    Ok(Material {
-        color: pbr.base_color_factor.0.into(),
-        metallic: pbr.metallic_factor.0.clamp(0.0, 1.0) * f32::from(is_metal),
-        roughness: pbr.roughness_factor.0.clamp(0.0, 1.0),
-        emission: Vec3::from(material.emissive_factor.0)
-            * strength.unwrap_or(1.0)
-            * f32::from(is_lit),
-        alpha: match material.alpha_mode {
-            Checked::Valid(json::material::AlphaMode::Mask) => {
-                Alpha::Mask(material.alpha_cutoff.map_or(0.5, |cutoff| cutoff.0))
-            }
-            Checked::Valid(json::material::AlphaMode::Blend) => Alpha::Blend,
-            _ => Alpha::Opaque,
-        },
-        double_sided: material.double_sided,
-        unlit: extensions.is_some_and(|extensions| extensions.contains_key("KHR_materials_unlit")),
-        color_map: color?,
-        metallic_roughness_map,
-        normal_map: normal?,
-        normal_scale: material
-            .normal_texture
-            .as_ref()
-            .map_or(1.0, |texture| texture.scale),
-        occlusion_map: occlusion?,
-        occlusion_strength: material
-            .occlusion_texture
-            .as_ref()
-            .map_or(1.0, |texture| texture.strength.0),
-        emission_map,
-        transmission: transmission(document, material)?
-            .transmission_factor
-            .unwrap_or(0.0)
-            .clamp(0.0, 1.0),
-        transmission_map: transmission_map?,
-        ior: document
-            .extension::<Ior>(extensions, "KHR_materials_ior")?
-            .and_then(|given| given.ior)
-            .unwrap_or(1.5)
-            .max(0.0),
-        ..Material::default()
-    })
-}
-
-fn texture_map(
-    document: &Document,
-    usage: &Usage,
-    images: &Images,
-) -> Result<Option<TextureMap>, Diagnostic> {
-    let Some(image) = images.get(&(source(document, usage)?, usage.is_srgb)) else {
-        return Ok(None);
-    };
-    let mut map = TextureMap {
-        uv_set: usage.uv_set.min(1) as usize,
-        ..TextureMap::new(image.clone())
-    };
-    if let Some(sampler) = document.get(usage.texture)?.sampler {
-        let sampler = document.get(sampler)?;
-        map.is_smooth =
-            sampler.mag_filter != Some(Checked::Valid(json::texture::MagFilter::Nearest));
-        map.wrap = [sampler.wrap_s, sampler.wrap_t].map(|wrap| match wrap {
-            Checked::Valid(json::texture::WrappingMode::ClampToEdge) => Wrap::Clamp,
-            Checked::Valid(json::texture::WrappingMode::MirroredRepeat) => Wrap::Mirror,
-            _ => Wrap::Repeat,
-        });
-    }
-    if let Some(TextureTransform {
-        offset,
-        rotation,
-        scale,
-        tex_coord,
-    }) = document.extension(usage.extensions.as_ref(), "KHR_texture_transform")?
+/// `what` names it in the warnings.
+pub(super) fn read(
+    json: &Value,
+    textures: &Textures,
+    what: &str,
+    warnings: &mut Diagnostics,
+) -> Material {
+    let reader = Reader::new(json);
+    let mut material = reader.material(textures);
+    warnings.extend(material.drop_maps_that_do_not_fit(what));
+    let held = reader.uv_sets();
+    if let Some((_, usage)) = reader
+        .usages
+        .iter()
+        .find(|(_, usage)| !held.contains(&usage.uv_set))
     {
-        let scale = scale.map_or(Vec2::ONE, Vec2::from);
-        let offset = offset.map_or(Vec2::ZERO, Vec2::from);
-        map.transform =
-            Affine2::from_scale_angle_translation(scale, -rotation.unwrap_or(0.0), offset);
-        map.uv_set = tex_coord.map_or(map.uv_set, |set| set.min(1) as usize);
+        let message = format!(
+            "{what} uses more than two sets of coordinates at once, so TEXCOORD_{} stands in for TEXCOORD_{}",
+            held[1], usage.uv_set
+        );
+        let help = "split the material, or bake its maps to two sets";
+        warnings.push(Diagnostic::warning(Code::Limit, message).with_help(help));
     }
-    Ok(Some(map))
+    for place in reader.mistyped.take() {
+        let message = format!("{what} has a `{place}` of the wrong type, so its default is used");
+        warnings
+            .push(Diagnostic::warning(Code::BadFile, message).with_help("export the model again"));
+    }
+    material
 }
 
-fn source(document: &Document, usage: &Usage) -> Result<json::Index<json::Image>, Diagnostic> {
-    let texture = document.get(usage.texture)?;
-    let webp = document.extension::<OtherSource>(
-        texture
-            .extensions
-            .as_ref()
-            .map(|extensions| &extensions.others),
-        "EXT_texture_webp",
-    )?;
-    Ok(webp.map_or(texture.source, |webp| webp.source))
+pub(super) fn needs(json: &Value) -> Needs {
+    let reader = Reader::new(json);
+    let mut tangents = None;
+    for role in [
+        Role::Normal,
+        Role::Lobe(LobeMap::ClearcoatNormal),
+        Role::Lobe(LobeMap::Anisotropy),
+    ] {
+        if let Some(usage) = reader.usage(role) {
+            tangents.get_or_insert(reader.slot_of(usage));
+        }
+    }
+    if reader.has(ANISOTROPY) {
+        tangents.get_or_insert(0);
+    }
+    Needs {
+        uv_sets: reader.uv_sets(),
+        tangents,
+    }
 }
 
-fn load_image(
-    document: &Document,
-    index: json::Index<json::Image>,
-    is_srgb: bool,
-) -> Result<Image, Diagnostic> {
-    let image = document.get(index)?;
-    match (&image.uri, image.buffer_view) {
-        (Some(uri), _) => match document.locate(uri)? {
-            Location::File(path) => Image::load(document.files, path, is_srgb),
-            Location::Inline(bytes) => Image::decode(&bytes, document.path, is_srgb),
-        },
-        (None, Some(view)) => Image::decode(document.view(view)?, document.path, is_srgb),
-        (None, None) => Err(document.corrupt(format!("image {} has no data", index.value()))),
+impl Role {
+    fn is_srgb(self) -> bool {
+        match self {
+            Self::Color | Self::Emission => true,
+            Self::Lobe(kind) => kind.is_srgb(),
+            _ => false,
+        }
+    }
+}
+
+impl<'a> Reader<'a> {
+    fn new(json: &'a Value) -> Self {
+        let is_specular_glossiness = json.pointer(SPECULAR_GLOSSINESS).is_some();
+        let mut usages = Vec::new();
+        for (role, object, name) in MAPS {
+            // The core's values are then only a fallback.
+            let is_replaced = is_specular_glossiness && [PBR, SPECULAR].contains(&object);
+            if !is_replaced
+                && let Some(object) = json.pointer(object)
+                && let Some(usage) = Usage::of(&object[name], role.is_srgb())
+            {
+                usages.push((role, usage));
+            }
+        }
+        Self {
+            json,
+            usages,
+            mistyped: RefCell::default(),
+        }
+    }
+
+    fn has(&self, object: &str) -> bool {
+        self.json.pointer(object).is_some()
+    }
+
+    fn get<T: DeserializeOwned>(&self, object: &str, name: &str, default: T) -> T {
+        let Some(value) = self
+            .json
+            .pointer(object)
+            .and_then(|object| object.get(name))
+        else {
+            return default;
+        };
+        T::deserialize(value).unwrap_or_else(|_| {
+            self.mistyped.borrow_mut().insert(name.into());
+            default
+        })
+    }
+
+    fn amount(&self, object: &str, name: &str, default: f32) -> f32 {
+        self.get(object, name, default).max(0.0)
+    }
+
+    fn fraction(&self, object: &str, name: &str, default: f32) -> f32 {
+        self.amount(object, name, default).min(1.0)
+    }
+
+    fn color(&self, object: &str, name: &str, default: f32) -> Vec3 {
+        Vec3::from(self.get(object, name, [default; 3])).max(Vec3::ZERO)
+    }
+
+    fn usage(&self, role: Role) -> Option<Usage> {
+        let (_, usage) = self.usages.iter().find(|(own, _)| *own == role)?;
+        Some(*usage)
+    }
+
+    /// The first two that its maps use. Sets 0 and 1 keep their places.
+    fn uv_sets(&self) -> [u32; 2] {
+        let mut used = Vec::new();
+        for (_, usage) in &self.usages {
+            if used.len() < 2 && !used.contains(&usage.uv_set) {
+                used.push(usage.uv_set);
+            }
+        }
+        let mut sets = [0, 1];
+        for &set in used.iter().filter(|&&set| set > 1) {
+            let slot = usize::from(!used.contains(&sets[1]));
+            sets[slot] = set;
+        }
+        sets
+    }
+
+    fn slot_of(&self, usage: Usage) -> usize {
+        usize::from(self.uv_sets()[0] != usage.uv_set)
+    }
+
+    fn map(&self, textures: &Textures, role: Role) -> Option<TextureMap> {
+        let usage = self.usage(role)?;
+        textures.map(usage, self.slot_of(usage))
+    }
+
+    fn material(&self, textures: &Textures) -> Material {
+        let map = |role| self.map(textures, role);
+        // With its map missing, the factor alone would make the whole surface glow, or turn it to metal.
+        let unless_lost = |role| f32::from(self.usage(role).is_some() == map(role).is_some());
+        let mut lobes = self.lobes(textures);
+        let strength = self.amount(EMISSIVE_STRENGTH, "emissiveStrength", 1.0);
+        let mut material = Material {
+            color: Vec4::from(self.get(PBR, "baseColorFactor", [1.0; 4])),
+            metallic: self.fraction(PBR, "metallicFactor", 1.0)
+                * unless_lost(Role::MetallicRoughness),
+            roughness: self.fraction(PBR, "roughnessFactor", 1.0),
+            anisotropy: self.fraction(ANISOTROPY, "anisotropyStrength", 0.0),
+            emission: self.color("", "emissiveFactor", 0.0)
+                * strength
+                * unless_lost(Role::Emission),
+            transmission: self.fraction(TRANSMISSION, "transmissionFactor", 0.0),
+            ior: self.amount(IOR, "ior", 1.5),
+            alpha: match self.json["alphaMode"].as_str() {
+                Some("MASK") => Alpha::Mask(self.get("", "alphaCutoff", 0.5)),
+                Some("BLEND") => Alpha::Blend,
+                _ => Alpha::Opaque,
+            },
+            double_sided: self.get("", "doubleSided", false),
+            unlit: self.has(UNLIT),
+            color_map: map(Role::Color),
+            metallic_roughness_map: map(Role::MetallicRoughness),
+            normal_map: map(Role::Normal),
+            normal_scale: self.get("/normalTexture", "scale", 1.0),
+            occlusion_map: map(Role::Occlusion),
+            occlusion_strength: self.get("/occlusionTexture", "strength", 1.0),
+            emission_map: map(Role::Emission),
+            transmission_map: map(Role::Transmission),
+            thin_walled: lobes.thickness == 0.0,
+            trusts_winding: true,
+            ..Material::default()
+        };
+        if self.has(SPECULAR_GLOSSINESS) {
+            let specular = self.color(SPECULAR_GLOSSINESS, "specularFactor", 1.0);
+            material.color = Vec4::from(self.get(SPECULAR_GLOSSINESS, "diffuseFactor", [1.0; 4]));
+            material.metallic = 0.0;
+            material.roughness = 1.0 - self.fraction(SPECULAR_GLOSSINESS, "glossinessFactor", 1.0);
+            material.ior = 1.5;
+            lobes.specular = 1.0;
+            lobes.specular_color =
+                specular / USUAL_F0 * unless_lost(Role::Lobe(LobeMap::Glossiness));
+        }
+        if !material.unlit {
+            material.lobes = lobes.if_any();
+        }
+        material
+    }
+
+    fn lobes(&self, textures: &Textures) -> Lobes {
+        let mut lobes = Lobes {
+            specular: self.fraction(SPECULAR, "specularFactor", 1.0),
+            specular_color: self.color(SPECULAR, "specularColorFactor", 1.0),
+            clearcoat: self.fraction(CLEARCOAT, "clearcoatFactor", 0.0),
+            clearcoat_roughness: self.fraction(CLEARCOAT, "clearcoatRoughnessFactor", 0.0),
+            clearcoat_normal_scale: self.get(
+                &format!("{CLEARCOAT}/clearcoatNormalTexture"),
+                "scale",
+                1.0,
+            ),
+            sheen_color: self.color(SHEEN, "sheenColorFactor", 0.0),
+            sheen_roughness: self.fraction(SHEEN, "sheenRoughnessFactor", 0.0),
+            iridescence: self.fraction(IRIDESCENCE, "iridescenceFactor", 0.0),
+            iridescence_ior: self.amount(IRIDESCENCE, "iridescenceIor", 1.3).max(1.0),
+            iridescence_thickness: [
+                self.amount(IRIDESCENCE, "iridescenceThicknessMinimum", 100.0),
+                self.amount(IRIDESCENCE, "iridescenceThicknessMaximum", 400.0),
+            ],
+            anisotropy_rotation: self
+                .get(ANISOTROPY, "anisotropyRotation", 0.0_f32)
+                .to_degrees(),
+            thickness: self.amount(VOLUME, "thicknessFactor", 0.0),
+            ..Lobes::default()
+        };
+        // A thin wall has no inside.
+        if lobes.thickness > 0.0 {
+            lobes.attenuation_color = self.color(VOLUME, "attenuationColor", 1.0);
+            lobes.attenuation_distance = self.amount(VOLUME, "attenuationDistance", f32::INFINITY);
+            lobes.dispersion = self.amount(DISPERSION, "dispersion", 0.0);
+        }
+        for &(role, _) in &self.usages {
+            if let Role::Lobe(kind) = role
+                && let Some(map) = self.map(textures, role)
+            {
+                lobes.maps.push((kind, map));
+            }
+        }
+        lobes
     }
 }

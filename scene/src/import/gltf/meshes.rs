@@ -8,7 +8,7 @@ use gltf::json::validation::Checked;
 use rayon::prelude::*;
 use ronder_source::Diagnostic;
 
-use super::Document;
+use super::{Document, materials};
 use crate::geometry::{Deformer, Influence, MorphTarget, add_tangents};
 use crate::{Mesh, MeshData, Topology};
 
@@ -53,6 +53,10 @@ fn read(
         None => (0..positions.len() as u32).collect(),
     };
     let (topology, indices) = as_list(document.valid(primitive.mode, "primitive mode")?, order);
+    let needs = match primitive.material {
+        Some(material) => materials::needs(&materials::to_json(document.get(material)?)),
+        None => materials::needs(&serde_json::Value::Null),
+    };
     let mut data = MeshData {
         topology,
         indices,
@@ -61,18 +65,16 @@ fn read(
         normals: floats!(Semantic::Normals, [0.0; 3]),
         tangents: floats!(Semantic::Tangents, [1.0; 4]),
         uvs: [
-            floats!(Semantic::TexCoords(0), [0.0; 2]),
-            floats!(Semantic::TexCoords(1), [0.0; 2]),
+            floats!(Semantic::TexCoords(needs.uv_sets[0]), [0.0; 2]),
+            floats!(Semantic::TexCoords(needs.uv_sets[1]), [0.0; 2]),
         ],
         colors: floats!(Semantic::Colors(0), [1.0; 4]),
         ..MeshData::default()
     };
     data.check()
         .map_err(|error| document.corrupt(error.message()))?;
-    if let Some(material) = primitive.material
-        && let Some(map) = &document.get(material)?.normal_texture
-    {
-        add_tangents(&mut data, map.tex_coord.min(1) as usize);
+    if let Some(uv_set) = needs.tangents {
+        add_tangents(&mut data, uv_set);
     }
     let sources = std::mem::take(&mut data.sources);
     let mut targets = Vec::new();

@@ -10,6 +10,7 @@ mod extensions;
 mod materials;
 mod meshes;
 mod nodes;
+mod textures;
 
 use std::path::Path;
 
@@ -68,6 +69,9 @@ pub(super) fn read(
     let hierarchy = nodes::read_hierarchy(&document, scene, &meshes?, &materials)?;
     let mut model = Model::of_rig(Rig::new(hierarchy, path));
     model.warnings = warnings;
+    if extensions::was_misread(&document.root) {
+        model.corrected_files.insert(path.to_owned());
+    }
     Ok(model)
 }
 
