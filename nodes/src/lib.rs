@@ -56,6 +56,7 @@ pub fn compiler() -> Compiler {
         .register(lighting::Lighting)
         .register(lighting::Forward)
         .register(lighting::Transparent)
+        .register(lighting::Unlit)
         .register(lines::Lines)
         .register(lines::HiddenLine)
         .register(lines::Overlay)

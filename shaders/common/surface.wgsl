@@ -33,3 +33,11 @@ fn default_anisotropy_direction(normal: vec3f, tangent: vec3f) -> vec3f {
     let around_y = normalize_or(vec3f(normal.z, 0.0, -normal.x), vec3f(1.0, 0.0, 0.0));
     return normalize_or(tangent - normal * dot(normal, tangent), around_y);
 }
+
+// What a vertex normal is multiplied by, since a back face is shaded as the mirror image of its front. Where the winding
+// is not to be trusted, a normal that points well behind its face shows which side is the front.
+fn normal_side(normal: vec3f, face_normal: vec3f, is_front: bool, trusts_winding: bool) -> f32 {
+    let side = select(-1.0, 1.0, is_front);
+    let is_behind = dot(normal * side, face_normal) < -0.3;
+    return select(side, -side, is_behind && !trusts_winding);
+}

@@ -2,7 +2,7 @@
 
 @if(linked::hooks) import linked::hooks::{is_cut_by_hook, with_materials};
 import ronder::common::math::normalize_or;
-import ronder::common::surface::{Surface, default_anisotropy_direction, is_anisotropic};
+import ronder::common::surface::{Surface, default_anisotropy_direction, is_anisotropic, normal_side};
 import ronder::common::view::{direction_to_eye, view};
 import ronder::geometry::relief::{height_level, height_slopes, parallax_depth, uv_gradients};
 import ronder::geometry::vertex::{Fragment, Vertex};
@@ -55,6 +55,10 @@ struct Material {
     anisotropy: f32,
     height: f32,
     light_map_intensity: f32,
+    trusts_winding: u32,
+    lobes: array<vec4f, 6>,
+    // For each map, a bit for each of the lobes' maps that it stands for.
+    lobe_maps: array<vec4u, 2>,
 }
 
 var<uniform> material: Material;
@@ -112,7 +116,8 @@ fn base_color(uvs: vec4f, vertex_color: vec4f) -> vec4f {
         color *= textureSample(color_map, color_sampler, uv);
     }
     if has_vertex_colors {
-        color *= vertex_color;
+        // With MSAA, a pixel's centre may lie outside the triangle.
+        color *= saturate(vertex_color);
     }
     return color;
 }
@@ -130,19 +135,22 @@ fn cut_out(alpha: f32, position: vec3f) {
     }
 }
 
-fn shading_normal(fragment: Fragment, face_normal: vec3f) -> vec3f {
-    let smooth_normal = normalize_or(fragment.normal, face_normal);
-    // A back face is shaded as the mirror image of its front.
-    let side = select(1.0, -1.0, dot(smooth_normal, face_normal) < 0.0);
+// The tangent, the bitangent and the normal, on the side that is seen.
+fn tangent_frame(fragment: Fragment, face_normal: vec3f, is_front: bool) -> mat3x3f {
+    let normal = normalize_or(fragment.normal, select(-face_normal, face_normal, is_front));
+    let tangent = normalize_or(fragment.tangent.xyz, vec3f(0.0));
+    let side = normal_side(normal, face_normal, is_front, material.trusts_winding != 0u);
+    return mat3x3f(tangent, cross(normal, tangent) * fragment.tangent.w, normal) * side;
+}
+
+fn shading_normal(fragment: Fragment, face_normal: vec3f, is_front: bool) -> vec3f {
+    let frame = tangent_frame(fragment, face_normal, is_front);
     if !has_normal_map {
-        return smooth_normal * side;
+        return frame[2];
     }
     let uv = map_uv(fragment.uvs, material.uv_transforms[NORMAL_MAP]);
     let texel = textureSample(normal_map, normal_sampler, uv).xyz * 2.0 - 1.0;
-    let tangent = normalize_or(fragment.tangent.xyz, vec3f(0.0));
-    let bitangent = cross(smooth_normal, tangent) * fragment.tangent.w;
-    let tilt = (texel.x * tangent + texel.y * bitangent) * material.normal_scale;
-    return normalize_or(tilt + texel.z * smooth_normal, smooth_normal) * side;
+    return normalize_or(frame * vec3f(texel.xy * material.normal_scale, texel.z), frame[2]);
 }
 
 // The coordinates at which the eye's ray meets the heights.
@@ -173,7 +181,7 @@ fn surface_at(interpolated: Fragment, is_front: bool) -> Surface {
     surface.color = color.rgb;
     surface.alpha = color.a;
     surface.is_lit = !is_unlit;
-    surface.normal = shading_normal(fragment, surface.face_normal);
+    surface.normal = shading_normal(fragment, surface.face_normal, is_front);
     if has_height_map {
         let level_uv = map_uv(interpolated.uvs, material.uv_transforms[HEIGHT_MAP]);
         let uv = map_uv(fragment.uvs, material.uv_transforms[HEIGHT_MAP]);

@@ -72,21 +72,22 @@ fn shade_flat(face: Flat, @builtin(front_facing) is_front: bool) -> @location(0)
     return combined(surface, face.position, direct_light(surface, face.corner));
 }
 
-// The light is that of a black and of a white surface, between which each pixel's colour picks.
+// The light is that of a black and of a white surface, between which each pixel's colour picks. With MSAA, only
+// centroid sampling keeps it from being extrapolated below zero.
 struct Gouraud {
     @builtin(position) @invariant pixel: vec4f,
     @location(0) position: vec3f,
     @location(1) normal: vec3f,
     @location(2) uvs: vec4f,
     @location(3) color: vec4f,
-    @location(4) front_black_sun: vec3f,
-    @location(5) front_black_others: vec3f,
-    @location(6) front_white_sun: vec3f,
-    @location(7) front_white_others: vec3f,
-    @location(8) back_black_sun: vec3f,
-    @location(9) back_black_others: vec3f,
-    @location(10) back_white_sun: vec3f,
-    @location(11) back_white_others: vec3f,
+    @location(4) @interpolate(perspective, centroid) front_black_sun: vec3f,
+    @location(5) @interpolate(perspective, centroid) front_black_others: vec3f,
+    @location(6) @interpolate(perspective, centroid) front_white_sun: vec3f,
+    @location(7) @interpolate(perspective, centroid) front_white_others: vec3f,
+    @location(8) @interpolate(perspective, centroid) back_black_sun: vec3f,
+    @location(9) @interpolate(perspective, centroid) back_black_others: vec3f,
+    @location(10) @interpolate(perspective, centroid) back_white_sun: vec3f,
+    @location(11) @interpolate(perspective, centroid) back_white_others: vec3f,
     @if(linked::hooks) @location(12) local: vec3f,
     @if(linked::hooks) @location(13) @interpolate(flat, either) numbers: vec2u,
 }
@@ -147,7 +148,7 @@ fn shade_gouraud(at: Gouraud, @builtin(front_facing) is_front: bool) -> @locatio
         mix(at.back_black_sun, at.back_white_sun, surface.color),
         mix(at.back_black_others, at.back_white_others, surface.color),
     );
-    let is_back = dot(at.normal, surface.face_normal) < 0.0;
+    let is_back = dot(at.normal, surface.normal) < 0.0;
     var direct = Direct(
         select(front.sun, back.sun, is_back),
         select(front.others, back.others, is_back),

@@ -6,9 +6,10 @@ override has_indirect = false;
 override has_ambient_occlusion = false;
 
 // What a white surface would reflect at each pixel. Alpha is 0 where it is not known.
-var indirect: texture_2d<f32>;
-var ambient_occlusion: texture_2d<f32>;
+@if(!linked::backdrop) var indirect: texture_2d<f32>;
+@if(!linked::backdrop) var ambient_occlusion: texture_2d<f32>;
 
+@if(!linked::backdrop)
 fn ambient_occlusion_at(position: vec3f) -> f32 {
     if !has_ambient_occlusion {
         return 1.0;
@@ -18,6 +19,7 @@ fn ambient_occlusion_at(position: vec3f) -> f32 {
     return textureLoad(ambient_occlusion, pixel, 0).r;
 }
 
+@if(!linked::backdrop)
 fn indirect_light(position: vec3f) -> vec4f {
     let last = vec2i(textureDimensions(indirect)) - 1;
     let pixel = vec2i(uv_of(position) * vec2f(last + 1));
@@ -34,4 +36,15 @@ fn indirect_light(position: vec3f) -> vec4f {
         }
     }
     return light;
+}
+
+// Transparent surfaces have neither, which leaves room among their textures for what is behind them.
+@if(linked::backdrop)
+fn ambient_occlusion_at(position: vec3f) -> f32 {
+    return 1.0;
+}
+
+@if(linked::backdrop)
+fn indirect_light(position: vec3f) -> vec4f {
+    return vec4f(0.0);
 }

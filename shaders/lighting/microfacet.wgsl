@@ -111,3 +111,11 @@ fn fresnel_reflectance(f0: vec3f, cosine: f32) -> vec3f {
     let along = (cosine * (g + cosine) - 1.0) / (cosine * (g - cosine) + 1.0);
     return 0.5 * across * across * (1.0 + along * along);
 }
+
+// How a microfacet, or a whole lobe of them, divides the light.
+struct Reflectance {
+    dielectric: vec3f,
+    metal: vec3f,
+    // What a dielectric lets in.
+    passed: f32,
+}

@@ -1,11 +1,17 @@
 //! The BRDFs. The `params` of a pass pick one, as in `"model": Phong`.
 
+@if(linked::lobes) import linked::lobes::{
+    clearcoat_share, has_lobes, layers_transmittance, lobed_ambient_reflectance, lobed_reflectance,
+    lobes, sheen_albedo, with_layers,
+};
+import ronder::common::color::highest;
 import ronder::common::math::PI;
-import ronder::common::samplers::linear_clamp;
 import ronder::common::surface::Surface;
 import ronder::lighting::microfacet::{
-    alpha_roughness, fresnel_reflectance, geometric_visibility, microfacet_distribution, sideways,
+    Reflectance, alpha_roughness, fresnel_reflectance, geometric_visibility,
+    microfacet_distribution, sideways,
 };
+import ronder::lighting::split_sum::directional_albedos;
 
 const LAMBERT = 0u;
 const OREN_NAYAR = 1u;
@@ -17,9 +23,6 @@ const COATED = 1u;
 
 override model = COOK_TORRANCE;
 override layers = MIXED;
-
-// The split sum's lookup table. By the cosine of the view and the roughness, it gives a scale and a bias for `f0`.
-var brdf_lut: texture_2d<f32>;
 
 fn is_diffuse_only() -> bool {
     return model <= OREN_NAYAR;
@@ -84,44 +87,67 @@ fn reflected(surface: Surface, to_light: vec3f, to_eye: vec3f) -> vec3f {
     let length_squared = max(2.0 + 2.0 * dot(to_light, to_eye), 1e-8);
     let half_vector = (to_light + to_eye) * inverseSqrt(length_squared);
     var lobe: f32;
-    var reflectance = dielectric_f0(surface);
-    var metal = surface.color;
-    var passed = 1.0 - reflectance;
+    // Phong's and Blinn's lobes have no Fresnel term.
+    var v_dot_h = 1.0;
+    var shares = Reflectance(vec3f(dielectric_f0(surface)), surface.color, 1.0 - dielectric_f0(surface));
     if model == PHONG {
         lobe = phong_lobe(surface, to_light, to_eye);
     } else if model == BLINN_PHONG {
         lobe = blinn_distribution(surface, half_vector) / 4.0;
     } else {
-        let v_dot_h = saturate(dot(to_eye, half_vector));
+        v_dot_h = saturate(dot(to_eye, half_vector));
         let visibility = geometric_visibility(surface, to_light, to_eye, half_vector, cosines);
         lobe = microfacet_distribution(surface, half_vector) * visibility;
-        reflectance = dielectric_fresnel(surface, v_dot_h);
-        metal = fresnel_reflectance(surface.color, v_dot_h);
-        passed = 1.0 - reflectance;
-        if layers == COATED {
-            let entering = 1.0 - dielectric_fresnel(surface, cosines.x);
-            let leaving = 1.0 - dielectric_fresnel(surface, cosines.y);
-            passed = entering * leaving;
-        }
+        let dielectric = dielectric_fresnel(surface, v_dot_h);
+        shares = Reflectance(vec3f(dielectric), fresnel_reflectance(surface.color, v_dot_h), 1.0 - dielectric);
     }
-    return mix(diffuse * passed + reflectance * lobe, metal * lobe, surface.metallic) * cosines.x;
+    @if(linked::lobes) if has_lobes {
+        shares = lobed_reflectance(dielectric_f0(surface), surface.color, v_dot_h);
+    }
+    if model == COOK_TORRANCE && layers == COATED {
+        shares.passed = passed_at(surface, cosines.x) * passed_at(surface, cosines.y);
+    }
+    let dielectric = diffuse * shares.passed + shares.dielectric * lobe;
+    let base = mix(dielectric, shares.metal * lobe, surface.metallic) * cosines.x;
+    @if(linked::lobes) if has_lobes {
+        return with_layers(base, surface.normal, to_light, to_eye, half_vector);
+    }
+    return base;
+}
+
+// The share of the light from one direction that a smooth dielectric lets in.
+fn passed_at(surface: Surface, cosine: f32) -> f32 {
+    @if(linked::lobes) if has_lobes {
+        return lobed_reflectance(dielectric_f0(surface), surface.color, cosine).passed;
+    }
+    return 1.0 - dielectric_fresnel(surface, cosine);
 }
 
 // The scale and the bias of `f0` under an even light. The table is that of the default model, and stands for all.
 fn environment_brdf(surface: Surface, to_eye: vec3f) -> vec2f {
-    let side = vec2f(textureDimensions(brdf_lut));
-    let place = vec2f(abs(dot(surface.normal, to_eye)), surface.roughness);
-    let uv = (place * (side - 1.0) + 0.5) / side;
-    let shares = textureSampleLevel(brdf_lut, linear_clamp, uv, 0.0).xy;
+    let shares = directional_albedos(abs(dot(surface.normal, to_eye)), surface.roughness).xy;
     return select(vec2f(shares.x + shares.y, 0.0), shares, model == COOK_TORRANCE);
+}
+
+fn ambient_reflectance(surface: Surface, to_eye: vec3f) -> Reflectance {
+    let shares = environment_brdf(surface, to_eye);
+    let f0 = dielectric_f0(surface);
+    @if(linked::lobes) if has_lobes {
+        return lobed_ambient_reflectance(f0, surface.color, saturate(abs(dot(surface.normal, to_eye))), shares);
+    }
+    return Reflectance(vec3f(f0 * shares.x + shares.y), surface.color * shares.x + shares.y, 1.0 - f0);
 }
 
 // The share of the light from behind a surface that reaches the eye.
 fn transmitted(surface: Surface, to_eye: vec3f) -> vec3f {
-    let scale_and_bias = environment_brdf(surface, to_eye);
-    let specular = dot(scale_and_bias, vec2f(dielectric_f0(surface), 1.0));
-    let reflectance = specular * f32(!is_diffuse_only());
-    return surface.color * (surface.transmission * (1.0 - surface.metallic) * (1.0 - reflectance));
+    var passed = surface.transmission * (1.0 - surface.metallic);
+    if !is_diffuse_only() {
+        passed *= 1.0 - highest(ambient_reflectance(surface, to_eye).dielectric);
+        @if(linked::lobes) if has_lobes {
+            passed *= layers_transmittance(abs(dot(surface.normal, to_eye)), to_eye);
+        }
+    }
+    return surface.color * passed;
 }
 
 /// The radiance towards the eye from light that arrives from all around. `diffuse` is that light averaged about the
@@ -137,14 +163,18 @@ fn reflected_ambient(surface: Surface, to_eye: vec3f, diffuse: vec3f, mirrored: 
         let factor = dot(oren_nayar_terms(surface), vec2f(1.0, backward));
         return diffuse_color(surface) * diffuse * factor;
     }
-    let shares = environment_brdf(surface, to_eye);
-    let f0 = dielectric_f0(surface);
-    var passed = 1.0 - f0;
+    var shares = ambient_reflectance(surface, to_eye);
     if model == COOK_TORRANCE && layers == COATED {
         // Over a cosine lobe, Schlick's fifth power has a mean of 1 / 21.
-        passed *= 20.0 / 21.0 * (1.0 - dielectric_fresnel(surface, cosine));
+        shares.passed *= 20.0 / 21.0 * passed_at(surface, cosine);
     }
-    let specular = mix(vec3f(f0), surface.color, surface.metallic) * shares.x + shares.y;
-    let diffuse_share = passed * (1.0 - surface.metallic);
-    return diffuse_color(surface) * diffuse * diffuse_share + specular * mirrored;
+    let specular = mix(shares.dielectric, shares.metal, surface.metallic);
+    let diffuse_share = shares.passed * (1.0 - surface.metallic);
+    let base = diffuse_color(surface) * diffuse * diffuse_share + specular * mirrored;
+    // What a clearcoat itself reflects comes from another direction, so the caller adds that.
+    @if(linked::lobes) if has_lobes {
+        let sheen = lobes.sheen_color * sheen_albedo(cosine) * (1.0 - clearcoat_share(to_eye));
+        return base * layers_transmittance(cosine, to_eye) + sheen * diffuse;
+    }
+    return base;
 }

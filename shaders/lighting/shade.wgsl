@@ -1,6 +1,7 @@
 //! The light that leaves a surface towards the eye, and the parts that it is made of. It needs `uses`. The standard
 //! nodes pick a shader permutation of it, so that they pay only for the lights that a scene has.
 
+@if(linked::lobes) import linked::lobes::{clearcoat_albedo, clearcoat_share, clearcoat_surface, has_lobes};
 import linked::shadows::visibility;
 import ronder::common::math::{LARGEST_HALF, luminance};
 import ronder::common::surface::Surface;
@@ -8,7 +9,7 @@ import ronder::common::view::direction_to_eye;
 import ronder::lighting::indirect::{ambient_occlusion_at, has_indirect, indirect_light};
 import ronder::lighting::light_grid::{cluster_at, cluster_light};
 import ronder::lighting::lights::{arriving, lights, other_lights};
-import ronder::lighting::reflection::{reflected, reflected_ambient};
+import ronder::lighting::reflection::{is_diffuse_only, reflected, reflected_ambient};
 import ronder::sky::sky::{diffuse_sky, mirrored_sky, sky};
 
 override has_sun = false;
@@ -20,6 +21,12 @@ fn image_based_lighting(surface: Surface, position: vec3f) -> vec3f {
     let to_eye = direction_to_eye(position);
     var diffuse = diffuse_sky(surface.normal);
     var specular = mirrored_sky(surface, to_eye);
+    var emission = surface.emission;
+    var clearcoat = vec3f(0.0);
+    @if(linked::lobes) if has_lobes && !is_diffuse_only() {
+        emission *= 1.0 - clearcoat_share(to_eye);
+        clearcoat = clearcoat_albedo(to_eye) * (lights.ambient.rgb + mirrored_sky(clearcoat_surface(), to_eye));
+    }
     if has_indirect {
         // The sky is mirrored only as far as the surface is open to it.
         let light = indirect_light(position);
@@ -27,11 +34,12 @@ fn image_based_lighting(surface: Surface, position: vec3f) -> vec3f {
         let ratio = luminance(light.rgb) / max(sky_luminance, 1e-20);
         let openness = saturate(ratio) * f32(sky_luminance > 0.0);
         specular = select(specular, mix(light.rgb, specular, openness * openness), light.a > 0.0);
+        clearcoat *= select(1.0, openness, light.a > 0.0);
         diffuse = select(diffuse, light.rgb, light.a > 0.0);
     }
     let ambient = lights.ambient.rgb;
     let light = reflected_ambient(surface, to_eye, ambient + diffuse, ambient + specular);
-    return surface.emission + light * min(surface.occlusion, ambient_occlusion_at(position));
+    return emission + (light + clearcoat) * min(surface.occlusion, ambient_occlusion_at(position));
 }
 
 /// The first sun's light, as if nothing stood in its way.

@@ -1,12 +1,14 @@
 // What the two tracers share: the camera's rays, what a ray meets, glass, and the mean of the samples.
 
+@if(linked::lobes) import linked::lobes::{has_lobe_maps, has_lobes};
 import ronder::common::math::LARGEST_HALF;
 import ronder::common::surface::{Surface, is_anisotropic};
 import ronder::common::view::{direction_to_eye, position_at, view};
 import ronder::tracing::bvh::{FAR, NOTHING, Ray, hit_triangles};
+@if(linked::lobes) import ronder::tracing::material_lobes::with_lobes;
 import ronder::tracing::sdf::hit_sdfs;
 import ronder::tracing::texels::{
-    IS_ONE_SIDED, Attributes, attributes_at, front_normal, material_texel, sections, surface_of,
+    IS_ONE_SIDED, Attributes, attributes_at, front_normal, has_glass, material_texel, sections, surface_of,
     tangent_of, triangle_at,
 };
 
@@ -42,6 +44,7 @@ struct Found {
     triangle: u32,
     material: u32,
     barycentrics: vec2f,
+    is_thin_walled: bool,
 }
 
 fn find(ray: Ray) -> Found {
@@ -71,11 +74,19 @@ fn find(ray: Ray) -> Found {
         found.triangle = on_triangle.triangle;
         found.material = material;
         found.barycentrics = on_triangle.barycentrics;
-        if is_anisotropic {
+        var needs_tangent = is_anisotropic;
+        @if(linked::lobes) {
+            needs_tangent |= has_lobe_maps;
+        }
+        if needs_tangent {
             tangent = tangent_of(on_triangle.triangle);
         }
     }
     found.surface = surface_of(material, attributes, front, tangent, ray.direction);
+    @if(linked::lobes) if has_lobes {
+        found.surface = with_lobes(found.surface, material, attributes.uv, tangent);
+    }
+    found.is_thin_walled = has_glass && material_texel(material, 3u).y > 0.0;
     found.is_front = dot(front, ray.direction) < 0.0;
     return found;
 }
@@ -104,14 +115,14 @@ struct Refraction {
 }
 
 fn refraction(found: Found, direction: vec3f) -> Refraction {
-    let ratio = select(found.surface.ior, 1.0 / found.surface.ior, found.is_front);
+    let ratio = select(found.surface.ior, 1.0 / found.surface.ior, found.is_front || found.is_thin_walled);
     let before = -dot(direction, found.surface.normal);
     let after = sqrt(max(1.0 - ratio * ratio * (1.0 - before * before), 0.0));
     let differences = vec2f(ratio * before, before) - vec2f(after, ratio * after);
     let totals = vec2f(ratio * before + after, before + ratio * after);
     let amplitudes = differences / max(totals, vec2f(1e-20));
     let refracted = normalize(ratio * direction + (ratio * before - after) * found.surface.normal);
-    return Refraction(refracted, dot(amplitudes, amplitudes) / 2.0);
+    return Refraction(select(refracted, direction, found.is_thin_walled), dot(amplitudes, amplitudes) / 2.0);
 }
 
 fn first_sample() -> u32 {

@@ -1,18 +1,20 @@
 // The scene's triangles and materials. Positions are relative to the middle of the scene.
 //
 // A BVH node takes 4 texels. A triangle takes 6: a corner and its flags, an edge and its material, the other
-// edge, and for each corner its uv, normal and colour. A material takes 9, and an emitter 1.
+// edge, and for each corner its uv, normal and colour. A material takes 58: 4 of its own, 6 of
+// lobes, and for each of 16 maps its place and its transform. An emitter takes 1.
 
 import ronder::common::color::decode_srgb;
 import ronder::common::math::{normalize_or, octahedral_decode};
 import ronder::common::samplers::linear_clamp;
-import ronder::common::surface::{Surface, default_anisotropy_direction, is_anisotropic};
+import ronder::common::surface::{Surface, default_anisotropy_direction, is_anisotropic, normal_side};
 
 // The scene picks the permutation. A software driver runs both sides of any branch that is left in.
 override has_holes = false;
 override has_maps = false;
 override has_emitters = false;
 override has_lights = false;
+override has_glass = false;
 
 const HAS_HOLES = 1u;
 const IS_CLEAR = 2u;
@@ -85,20 +87,28 @@ fn tangent_of(number: u32) -> vec3f {
 }
 
 fn material_texel(material: u32, index: u32) -> vec4f {
-    return floats_at(sections.first_material + 9u * material + index);
+    return floats_at(sections.first_material + 58u * material + index);
 }
 
-// All maps of a material share the transform of its first.
+const FIRST_LOBE_TEXEL = 4u;
+const FIRST_MAP_TEXEL = 10u;
+const FIRST_LOBE_MAP = 4u;
+
+fn has_map(material: u32, map: u32) -> bool {
+    return material_texel(material, FIRST_MAP_TEXEL + 3u * map).z != 0.0;
+}
+
 fn map_texel(material: u32, map: u32, uv: vec2f, is_srgb: bool) -> vec4f {
     if !has_maps {
         return vec4f(1.0);
     }
-    let place = material_texel(material, 5u + map);
+    let first = FIRST_MAP_TEXEL + 3u * map;
+    let place = material_texel(material, first);
     if place.z == 0.0 {
         return vec4f(1.0);
     }
-    let u = material_texel(material, 3u);
-    let v = material_texel(material, 4u);
+    let u = material_texel(material, first + 1u);
+    let v = material_texel(material, first + 2u);
     let moved = vec2f(dot(u.xyz, vec3f(uv, 1.0)), dot(v.xyz, vec3f(uv, 1.0)));
     let wraps = vec2f(u.w, v.w);
     let unmirrored = select(fract(moved), moved, wraps == vec2f(1.0));
@@ -137,8 +147,9 @@ fn surface_of(
     surface.color = base_color(material, attributes).rgb;
     surface.alpha = 1.0;
     surface.face_normal = select(-front, front, is_front);
-    let side = sign(dot(attributes.normal, surface.face_normal));
-    let smooth_normal = normalize(attributes.normal) * side;
+    let more_factors = material_texel(material, 3u);
+    let vertex_normal = normalize(attributes.normal);
+    let smooth_normal = vertex_normal * normal_side(vertex_normal, surface.face_normal, is_front, more_factors.z > 0.0);
     let faces_ray = dot(smooth_normal, direction) < 0.0;
     surface.normal = select(surface.face_normal, smooth_normal, faces_ray);
     surface.metallic = metallic_roughness.x;
@@ -148,9 +159,11 @@ fn surface_of(
     surface.emission = material_texel(material, 1u).rgb * emission_texel.rgb * f32(is_front);
     surface.is_lit = factors.w > 0.0;
     surface.ior = abs(factors.w);
-    surface.transmission = factors.z;
+    if has_glass {
+        surface.transmission = factors.z * map_texel(material, 3u, attributes.uv, false).r;
+    }
     if is_anisotropic {
-        surface.anisotropy = material_texel(material, 8u).x;
+        surface.anisotropy = more_factors.x;
         surface.anisotropy_direction = default_anisotropy_direction(surface.normal, tangent);
     }
     return surface;

@@ -123,6 +123,7 @@ fn from_gbuffer(@builtin(global_invocation_id) id: vec3u) {
         NOTHING,
         NOTHING,
         vec2f(0.0),
+        false,
     );
     // The depth buffer is less exact than a ray.
     first.position += first.surface.face_normal * 1e-4 * length(position);

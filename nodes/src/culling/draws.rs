@@ -29,6 +29,9 @@ pub(crate) struct Visible {
     /// These come first in the list.
     pub opaque: Range<usize>,
     pub transparent: Range<usize>,
+    /// Whether any opaque draw has more lobes than a G-buffer holds.
+    pub has_lobes: bool,
+    pub has_unlit: bool,
     pub(super) is_occlusion_tested: bool,
     pub(super) basis: Basis,
     /// The view that the portals were looked through with, if any were.
@@ -132,6 +135,21 @@ impl Draws {
     ) -> Result<(), Diagnostic> {
         let list = &commands.data(self.visible)?.list;
         self.buffers.record_run(commands, list, index..index + 1)
+    }
+
+    /// The same with other indices into its mesh's vertices.
+    pub(crate) fn record_reordered(
+        &self,
+        commands: &mut Commands,
+        index: usize,
+        buffer: Buffer,
+        indices: Range<u32>,
+    ) -> Result<(), Diagnostic> {
+        let draw = &commands.data(self.visible)?.list.draws[index];
+        self.buffers.meshes.select(commands, draw.is_posed)?;
+        commands.set_indices(buffer)?;
+        commands.draw_indexed(indices, draw.base_vertex, draw.instances.clone());
+        commands.set_indices(self.buffers.meshes.indices)
     }
 
     /// `state_of` gives `None` for a draw to leave out.

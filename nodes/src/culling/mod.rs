@@ -225,6 +225,13 @@ impl Visible {
         self.list.clear();
         self.opaque = self.list.add_nearest_first(search, &found, longest_run);
         self.transparent = self.list.add_farthest_first(search, transparent);
+        self.has_lobes = false;
+        self.has_unlit = false;
+        for draw in &self.list.draws {
+            let batch = &search.content.batches.all[draw.batch];
+            self.has_lobes |= batch.permutation.has_lobes() && !batch.is_transparent;
+            self.has_unlit |= batch.permutation.is_unlit();
+        }
         self.basis = Basis::of(search, true);
     }
 }

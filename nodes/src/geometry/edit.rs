@@ -32,7 +32,11 @@ impl NodeKind for EditGBuffer {
             }
         }
         if is_edited {
+            let draws = gbuffer.draws;
             gbuffer = GBuffer::new(node, gbuffer.scene, gbuffer.textures)?;
+            if node.optional_input::<Texture>("depth").is_none() {
+                gbuffer.draws = draws;
+            }
         }
         gbuffer.set_outputs(node);
         Ok(())

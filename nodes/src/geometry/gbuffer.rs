@@ -56,6 +56,7 @@ impl NodeKind for GBufferNode {
             scene: draws.scene,
             textures,
             is_standard: true,
+            draws: Some(draws),
         };
         gbuffer.set_outputs(node);
         Ok(())

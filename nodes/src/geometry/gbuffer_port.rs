@@ -4,6 +4,7 @@ use ronder_graph::node::{Bindings, Node, Port, Signature, Texture, TextureDesc};
 use ronder_graph::wgpu::{TextureFormat, TextureSampleType};
 use ronder_graph::{Code, Diagnostic};
 
+use crate::culling::Draws;
 use crate::formats::DEPTH_FORMAT;
 use crate::scene::ScenePort;
 
@@ -16,6 +17,8 @@ pub struct GBuffer {
     pub(crate) textures: GBufferTextures,
     /// It holds only what the scene's materials give, so lighting can leave out what they lack.
     pub(crate) is_standard: bool,
+    /// Those that gave it its depth, if they are known.
+    pub(crate) draws: Option<Draws>,
 }
 
 /// The textures of a [`GBuffer`], as `Texels` in `ronder::geometry::gbuffer_layout` has them.
@@ -110,6 +113,7 @@ impl GBuffer {
             scene,
             textures,
             is_standard: false,
+            draws: None,
         })
     }
 

@@ -12,4 +12,6 @@ pub(crate) use draw::Draw;
 pub(crate) use edit::EditGBuffer;
 pub(crate) use gbuffer::GBufferNode;
 pub use gbuffer_port::{GBuffer, GBufferTextures};
-pub(crate) use surfaces::{OPAQUE, record_opaque, set_material};
+pub(crate) use surfaces::{
+    OPAQUE, TRANSPARENT, record_opaque, record_some_opaque, record_some_transparent, set_material,
+};

@@ -16,7 +16,7 @@ pub(crate) const OPAQUE: ProgramNames = ProgramNames {
     survivors: "opaque_survivors",
 };
 
-pub(super) const TRANSPARENT: &str = "transparent";
+pub(crate) const TRANSPARENT: &str = "transparent";
 
 impl Draws {
     /// The scene, with the view that they were culled for.
@@ -58,10 +58,21 @@ impl Draws {
 }
 
 pub(super) fn record_transparent(commands: &mut Commands, draws: Draws) -> Result<(), Diagnostic> {
+    record_some_transparent(commands, draws, |_| true)
+}
+
+pub(crate) fn record_some_transparent(
+    commands: &mut Commands,
+    draws: Draws,
+    is_wanted: impl Fn(Permutation) -> bool,
+) -> Result<(), Diagnostic> {
     let content = commands.data(draws.scene.content)?;
     let visible = commands.data(draws.visible)?;
     for index in visible.transparent.clone() {
         let batch = &content.batches.all[visible.list.draws[index].batch];
+        if !is_wanted(batch.permutation) {
+            continue;
+        }
         set_material(
             commands,
             TRANSPARENT,
@@ -81,11 +92,23 @@ pub(crate) fn record_opaque(
     draws: Draws,
     more_features: u32,
 ) -> Result<(), Diagnostic> {
+    record_some_opaque(commands, draws, more_features, |_| true)
+}
+
+pub(crate) fn record_some_opaque(
+    commands: &mut Commands,
+    draws: Draws,
+    more_features: u32,
+    is_wanted: impl Fn(Permutation) -> bool,
+) -> Result<(), Diagnostic> {
     let surfaces = draws.scene.surfaces(commands)?;
     let visible = commands.data(draws.visible)?;
     let program = OPAQUE.of(draws.opaque_instances(visible));
     draws.record_opaque(commands, |draw| {
         let batch = surfaces.batch(draw.batch);
+        if !is_wanted(batch.permutation) {
+            return None;
+        }
         Some(material_state(
             program,
             batch,

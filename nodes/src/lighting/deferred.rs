@@ -1,15 +1,23 @@
 //! `Lighting`: deferred shading, which finds the radiance of each pixel of a G-buffer in one pass.
+//!
+//! Surfaces that have more lobes than a G-buffer holds are then drawn again, and shaded forward.
 
 use std::sync::LazyLock;
 
 use ronder_graph::Diagnostics;
-use ronder_graph::node::{Node, NodeKind, Program, Signature, Texture, TextureDesc, Variant};
+use ronder_graph::node::{
+    Bindings, Node, NodeKind, Program, Signature, Texture, TextureDesc, Variant,
+};
 use ronder_graph::wgpu::{CompareFunction, DownlevelFlags};
 
-use super::shading::{LIGHT_FEATURES, Shading, light_permutation};
+use super::shading::{
+    FORWARD_SHADER, LIGHT_FEATURES, MATERIAL_AND_LIGHT_FEATURES, Shading, light_permutation,
+};
+use crate::culling::Draws;
 use crate::formats::{DEPTH_FORMAT, RADIANCE_FORMAT};
-use crate::geometry::GBuffer;
-use crate::steps::bits_of;
+use crate::geometry::{GBuffer, OPAQUE, record_some_opaque};
+use crate::scene::Permutation;
+use crate::steps::{bits_of, condition};
 
 static FEATURES: LazyLock<Vec<&str>> =
     LazyLock::new(|| [&["has_emission", "is_anisotropic"], LIGHT_FEATURES].concat());
@@ -54,13 +62,14 @@ impl NodeKind for Lighting {
             light = light.depth_test(CompareFunction::Less);
             pass = pass.depth(&mut depth).program(sky);
         }
+        let lights = shading.lights;
         pass.program(light).draw(move |commands| {
             let content = commands.data(scene.content)?;
             let materials = [
                 content.has_emission_or_ior() || hooks.has_material || !gbuffer.is_standard,
                 content.has_anisotropy() || hooks.sets_anisotropy || !gbuffer.is_standard,
             ];
-            let lights = light_permutation(commands, shading.lights)?;
+            let lights = light_permutation(commands, lights)?;
             let bits = bits_of(&materials) | lights << materials.len();
             commands.set_program("light", Variant::new().permutation(bits))?;
             commands.draw(0..3, 0..1);
@@ -70,9 +79,46 @@ impl NodeKind for Lighting {
             }
             Ok(())
         });
+        if let Some(draws) = gbuffer.draws {
+            shade_lobes(node, &shading, draws, &mut radiance, depth)?;
+        }
         node.output("radiance", radiance);
         Ok(())
     }
+}
+
+fn shade_lobes(
+    node: &mut Node,
+    shading: &Shading,
+    draws: Draws,
+    radiance: &mut Texture,
+    mut depth: Texture,
+) -> Result<(), Diagnostics> {
+    let vertex = draws.vertex_shader(node)?;
+    let fragment = shading.lobed_shader(node, FORWARD_SHADER, Bindings::new())?;
+    let program = |name| {
+        Program::new(name)
+            .vertex(&vertex)
+            .fragment(&fragment)
+            .permutations(&MATERIAL_AND_LIGHT_FEATURES)
+            .depth_test(CompareFunction::GreaterEqual)
+    };
+    let has_lobes = condition(node, "has_lobes", draws.visible, |visible| {
+        visible.has_lobes
+    });
+    let lights = shading.lights;
+    let pass = draws
+        .read_by(shading.bind(node.render("lobes")))
+        .draws_only_if(has_lobes)
+        .color(radiance)
+        .depth(&mut depth);
+    draws
+        .add_opaque_program(pass, OPAQUE, program)
+        .draw(move |commands| {
+            let lights = light_permutation(commands, lights)?;
+            record_some_opaque(commands, draws, lights, Permutation::has_lobes)
+        });
+    Ok(())
 }
 
 /// If so, the depth test keeps the lights' long shader off the sky.

@@ -5,11 +5,11 @@
 
 use ronder_graph::Diagnostics;
 use ronder_graph::node::{
-    FieldType, Node, NodeKind, Program, Signature, Texture, TextureDesc, Variant,
+    Bindings, FieldType, Node, NodeKind, Program, Signature, Texture, TextureDesc, Variant,
 };
 use ronder_graph::wgpu::CompareFunction;
 
-use super::shading::{MATERIAL_AND_LIGHT_FEATURES, Shading, light_permutation};
+use super::shading::{FORWARD_SHADER, MATERIAL_AND_LIGHT_FEATURES, Shading, light_permutation};
 use crate::culling::Draws;
 use crate::formats::{DEPTH_FORMAT, RADIANCE_FORMAT};
 use crate::geometry::{OPAQUE, record_opaque};
@@ -44,7 +44,7 @@ impl NodeKind for Forward {
         let draws = node.input::<Draws>("draws")?;
         let prepass = node.optional_input::<Texture>("depth");
         let shading = Shading::new(node, draws.scene)?;
-        let shader = shading.shader(node, "ronder:/shaders/lighting/forward.wgsl")?;
+        let shader = shading.lobed_shader(node, FORWARD_SHADER, Bindings::new())?;
         let rate = node.choice("shading")?.to_lowercase();
         let vertex;
         let fragment;

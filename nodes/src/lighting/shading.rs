@@ -17,6 +17,10 @@ use crate::shadows::Shadows;
 use crate::sky::SkyOnGpu;
 use crate::steps::bits_of;
 
+/// Shaders import it as `linked::lobes`.
+pub(crate) const LOBES_SHADER: &str = "ronder:/shaders/lighting/lobes.wgsl";
+pub(super) const FORWARD_SHADER: &str = "ronder:/shaders/lighting/forward.wgsl";
+
 pub(crate) const LIGHT_FEATURES: &[&str] = &[
     "has_sun",
     "has_other_lights",
@@ -86,6 +90,17 @@ impl Shading {
 
     pub fn shader(&self, node: &mut Node, path: &str) -> Result<Shader, Diagnostics> {
         node.bound_shader(path, &self.bindings.clone().and(self.hooks.bindings()))
+    }
+
+    /// The same for one that shades with all lobes. `more` has its other modules.
+    pub fn lobed_shader(
+        &self,
+        node: &mut Node,
+        path: &str,
+        more: Bindings,
+    ) -> Result<Shader, Diagnostics> {
+        let bindings = self.bindings.clone().and(self.hooks.bindings());
+        node.bound_shader(path, &bindings.module("lobes", LOBES_SHADER).and(more))
     }
 
     pub fn bind<'n, 'a>(&self, pass: Pass<'n, 'a, Render>) -> Pass<'n, 'a, Render> {

@@ -3,13 +3,16 @@
 use std::sync::{Arc, LazyLock};
 
 use glam::Vec4;
-use ronder_graph::node::{Column, Data, Entry, Node, Pixels, Table, TextureDesc};
+use ronder_graph::node::{Column, Data, Entry, Node, Pixels, Table, TaskContext, TextureDesc};
 use ronder_graph::{Diagnostic, wgpu};
-use ronder_scene::{Alpha, Material, TextureMap, Wrap};
+use ronder_scene::{Alpha, MapSlots, Material, TextureMap, Wrap};
 
-use super::materials::{SHADOW_CUTOFF, maps};
+use super::materials::{SHADOW_CUTOFF, lobe_factors};
 use super::on_gpu::view_of;
 use super::{Content, map_pixels};
+
+/// Those of a file were checked as it loaded, so this is one of the host's, which has no name.
+const ANY_MATERIAL: &str = "a material";
 
 const COLUMNS: &[(&str, Column)] = &[
     ("material", Column::Uniform(size_of::<Uniform>() as u64)),
@@ -45,7 +48,11 @@ struct Uniform {
     transmission: f32,
     anisotropy: f32,
     height: f32,
-    light_map_intensity: Vec4,
+    light_map_intensity: f32,
+    trusts_winding: u32,
+    padding: [u32; 2],
+    lobes: [Vec4; 6],
+    lobe_maps: [u32; 8],
 }
 
 #[derive(Clone, Copy)]
@@ -68,6 +75,7 @@ impl Settings {
             Alpha::Mask(cutoff) => cutoff,
             _ => SHADOW_CUTOFF,
         };
+        let slots = MapSlots::of(material);
         let uniform = Uniform {
             color: material.color,
             emission_and_cutoff: material.emission.extend(cutoff),
@@ -75,15 +83,19 @@ impl Settings {
             transmission: material.transmission,
             anisotropy: material.anisotropy,
             height: material.height,
-            light_map_intensity: Vec4::splat(material.light_map_intensity),
+            light_map_intensity: material.light_map_intensity,
+            trusts_winding: material.trusts_winding.into(),
+            padding: [0; 2],
+            lobes: lobe_factors(material),
+            lobe_maps: slots.lobe_maps,
             metallic: material.metallic,
             roughness: material.roughness,
             normal_scale: material.normal_scale,
             occlusion_strength: material.occlusion_strength,
-            uv_transforms: maps(material).map(uv_transform),
+            uv_transforms: slots.maps.map(uv_transform),
         };
         let mut row = vec![Entry::Uniform(bytemuck::bytes_of(&uniform).to_vec())];
-        for map in maps(material) {
+        for map in slots.maps {
             if let Some(map) = map {
                 row.push(match view_of(&map.image) {
                     Some(view) => Entry::View(view.clone()),
@@ -137,6 +149,12 @@ fn uv_transform(map: Option<&TextureMap>) -> [Vec4; 2] {
     })
 }
 
+fn warn(context: &mut TaskContext, warnings: Vec<Diagnostic>) {
+    if let Some(first) = warnings.into_iter().next() {
+        context.warn(first);
+    }
+}
+
 pub(super) fn declare(node: &mut Node, content: Data<Content>, anisotropy: Data<u32>) -> Table {
     let longest_side = node.limits().max_texture_dimension_2d;
 
@@ -160,22 +178,27 @@ pub(super) fn declare(node: &mut Node, content: Data<Content>, anisotropy: Data<
                 anisotropy: settings.anisotropy,
             },
         );
+        let mut warnings = Vec::new();
         if before.anisotropy == settings.anisotropy
             && let Some(delta) = content.changes_since(before.revision)
         {
             let mut rows = Vec::new();
             for &slot in &delta.materials {
+                warnings.extend(MapSlots::of(&materials[slot]).warning(ANY_MATERIAL));
                 rows.push((slot, settings.row(&materials[slot])?));
             }
             if rows.is_empty() {
                 context.unchanged();
             }
+            warn(context, warnings);
             return context.update_table(table, rows);
         }
         let mut rows = Vec::new();
         for material in materials {
+            warnings.extend(MapSlots::of(material).warning(ANY_MATERIAL));
             rows.push(settings.row(material)?);
         }
+        warn(context, warnings);
         context.write_table(table, rows)
     });
     table

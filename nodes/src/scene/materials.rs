@@ -1,23 +1,51 @@
 //! What follows from a material.
 
-use ronder_scene::{Material, Mesh, TextureMap, Topology};
+use glam::{Vec2, Vec3, Vec4};
+use ronder_scene::{Lobes, Material, Mesh, Topology};
 
 /// A shadow is there or not, so a surface casts one where it stops at least half of the light.
 pub(super) const SHADOW_CUTOFF: f32 = 0.5;
 
-/// In the order of the shader's bindings.
-pub(super) fn maps(material: &Material) -> [Option<&TextureMap>; 8] {
+/// Below this roughness, what is seen through glass is as good as sharp.
+const LEAST_BLURRING_ROUGHNESS: f32 = 0.05;
+
+/// Whether it bends or blurs what is behind it.
+pub(super) fn is_refractive(material: &Material) -> bool {
+    let is_thick = material
+        .lobes
+        .as_ref()
+        .is_some_and(|lobes| lobes.thickness > 0.0);
+    material.transmission > 0.0 && material.ior != 1.0 && (is_thick || is_frosted(material))
+}
+
+pub(crate) fn is_frosted(material: &Material) -> bool {
+    material.roughness > LEAST_BLURRING_ROUGHNESS
+}
+
+/// `LobeFactors` in `lighting/lobes.wgsl`.
+pub(crate) fn lobe_factors(material: &Material) -> [Vec4; 6] {
+    let plain = Lobes::default();
+    let lobes = material.lobes.as_deref().unwrap_or(&plain);
+    let left = lobes.attenuation_color.clamp(Vec3::splat(1e-6), Vec3::ONE);
+    let absorption = -left.map(f32::ln) / lobes.attenuation_distance.max(1e-20);
+    let [thinnest, thickest] = lobes.iridescence_thickness;
+    let turn = Vec2::from_angle(lobes.anisotropy_rotation.to_radians());
     [
-        &material.color_map,
-        &material.metallic_roughness_map,
-        &material.normal_map,
-        &material.occlusion_map,
-        &material.emission_map,
-        &material.transmission_map,
-        &material.height_map,
-        &material.light_map,
+        lobes.specular_color.extend(lobes.specular),
+        lobes
+            .sheen_color
+            .min(Vec3::ONE)
+            .extend(lobes.sheen_roughness),
+        absorption.extend(lobes.thickness),
+        Vec4::new(lobes.iridescence, lobes.iridescence_ior, thinnest, thickest),
+        Vec4::new(
+            lobes.clearcoat,
+            lobes.clearcoat_roughness,
+            lobes.clearcoat_normal_scale,
+            lobes.dispersion,
+        ),
+        Vec4::new(turn.x, turn.y, 1.0, 1.0),
     ]
-    .map(Option::as_ref)
 }
 
 /// Clear glass casts no shadow.

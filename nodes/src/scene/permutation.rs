@@ -1,10 +1,10 @@
 //! The shader permutation that a material needs.
 
 use glam::Affine2;
-use ronder_scene::{Alpha, Material, Mesh, Relief, TextureMap, Topology};
+use ronder_scene::{Alpha, MapSlots, Material, Mesh, Relief, TextureMap, Topology};
 
 use super::hooks::HookEffect;
-use super::materials::maps;
+use super::materials::is_refractive;
 use super::on_gpu::GpuMesh;
 use crate::steps::bits_of;
 
@@ -31,6 +31,9 @@ impl Permutation {
         "is_clipped",
         "has_parallax",
         "is_anisotropic",
+        "has_lobes",
+        "has_lobe_maps",
+        "is_refractive",
         "is_displaced",
         "is_cut_by_hook",
         "has_hook_0",
@@ -50,14 +53,17 @@ impl Permutation {
     const CLIPPED: u32 = 1 << 14;
     const PARALLAX: u32 = 1 << 15;
     const ANISOTROPIC: u32 = 1 << 16;
-    const DISPLACED: u32 = 1 << 17;
-    const CUT_BY_HOOK: u32 = 1 << 18;
-    const FIRST_HOOK: u32 = 1 << 19;
+    const LOBES: u32 = 1 << 17;
+    const LOBE_MAPS: u32 = 1 << 18;
+    const REFRACTIVE: u32 = 1 << 19;
+    const DISPLACED: u32 = 1 << 20;
+    const CUT_BY_HOOK: u32 = 1 << 21;
+    const FIRST_HOOK: u32 = 1 << 22;
     const OF_HOOKS: u32 = !(Self::DISPLACED - 1);
 
     pub(super) fn of(material: &Material, mesh: &Mesh) -> Self {
         let data = mesh.data();
-        let maps = maps(material);
+        let slots = MapSlots::of(material);
         let is_moved = |map: &&TextureMap| map.uv_set != 0 || map.transform != Affine2::IDENTITY;
         let (has_normals, has_colors) = match GpuMesh::of(mesh) {
             Some(on_gpu) => (on_gpu.has_normals, on_gpu.has_colors),
@@ -65,8 +71,8 @@ impl Permutation {
         };
         // A line or a point has no face to take a normal from.
         let lacks_normals = data.topology != Topology::Triangles && !has_normals;
-        let mut permutation = Self(bits_of(&maps.map(|map| map.is_some())));
-        permutation.set(Self::MOVED_UVS, maps.iter().flatten().any(is_moved));
+        let mut permutation = Self(bits_of(&material.core_maps().map(|map| map.is_some())));
+        permutation.set(Self::MOVED_UVS, slots.maps.iter().flatten().any(is_moved));
         permutation.set(Self::VERTEX_COLORS, material.vertex_colors && has_colors);
         permutation.set(Self::CUT_OUT, matches!(material.alpha, Alpha::Mask(_)));
         permutation.set(Self::UNLIT, material.unlit || lacks_normals);
@@ -77,6 +83,9 @@ impl Permutation {
             material.height_map.is_some() && material.relief == Relief::Parallax,
         );
         permutation.set(Self::ANISOTROPIC, material.anisotropy > 0.0);
+        permutation.set(Self::LOBES, material.lobes.is_some());
+        permutation.set(Self::LOBE_MAPS, slots.lobe_maps != [0; 8]);
+        permutation.set(Self::REFRACTIVE, is_refractive(material));
         permutation
     }
 
@@ -144,8 +153,21 @@ impl Permutation {
         self.0 & (Self::DISPLACED | Self::CUT_BY_HOOK) != 0
     }
 
-    pub fn is_transmissive(self) -> bool {
-        self.0 & Self::TRANSMISSIVE != 0
+    /// Whether it is glass that only dims what is behind it.
+    pub fn tints(self) -> bool {
+        self.0 & Self::TRANSMISSIVE != 0 && !self.is_refractive()
+    }
+
+    pub fn is_refractive(self) -> bool {
+        self.0 & Self::REFRACTIVE != 0
+    }
+
+    pub fn has_lobes(self) -> bool {
+        self.0 & Self::LOBES != 0
+    }
+
+    pub fn is_unlit(self) -> bool {
+        self.0 & Self::UNLIT != 0
     }
 
     pub fn is_cut_out(self) -> bool {

@@ -7,7 +7,6 @@ use ronder_graph::{Code, Diagnostic};
 use ronder_scene::Material;
 
 use super::Content;
-use super::materials::maps;
 use super::on_gpu::view_of;
 
 /// For a task that needs the triangles on the CPU. `what` is the subject of a sentence.
@@ -31,7 +30,10 @@ pub(crate) fn warn_of_gpu_images(
     content: Data<Content>,
 ) -> Result<(), Diagnostic> {
     let is_on_gpu = |material: &Arc<Material>| {
-        let mut maps = maps(material).into_iter().flatten();
+        let mut maps = ronder_scene::MapSlots::of(material)
+            .maps
+            .into_iter()
+            .flatten();
         maps.any(|map| view_of(&map.image).is_some())
     };
     if context

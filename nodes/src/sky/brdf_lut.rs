@@ -8,22 +8,28 @@ use ronder_graph::Diagnostic;
 use ronder_graph::node::{Pixels, TextureDesc};
 use ronder_graph::wgpu::TextureFormat;
 
+use super::sheen_albedo::sheen_albedo;
+
 const SIDE: u32 = 24;
 const SAMPLES: u32 = 192;
 
 /// The cosine of the view runs across from 0 to 1, and roughness down. Red is multiplied by `f0`, and
-/// green is added.
+/// green is added. Blue is the share that a sheen reflects.
 pub(super) fn table() -> Result<Pixels, Diagnostic> {
     static TABLE: LazyLock<Result<Pixels, Diagnostic>> = LazyLock::new(|| {
         let share = |step: u32| (step as f32 / (SIDE - 1) as f32).max(0.01);
         let texel = |index| {
-            integral(share(index % SIDE), share(index / SIDE))
+            let cosine = share(index % SIDE);
+            let roughness = share(index / SIDE);
+            integral(cosine, roughness)
+                .extend(sheen_albedo(cosine, roughness))
+                .extend(1.0)
                 .to_array()
                 .map(f16::from_f32)
         };
         let texels: Vec<_> = (0..SIDE * SIDE).map(texel).collect();
         Pixels::new(
-            TextureDesc::new(TextureFormat::Rg16Float, [SIDE; 2]),
+            TextureDesc::new(TextureFormat::Rgba16Float, [SIDE; 2]),
             bytemuck::cast_slice(&texels).into(),
         )
     });

@@ -8,6 +8,7 @@ mod alias_table;
 mod brdf_lut;
 mod cube;
 mod harmonics;
+mod sheen_albedo;
 
 use glam::{Vec2, Vec3, Vec4};
 use half::f16;

@@ -75,6 +75,14 @@ impl Traceable {
                 any(|material| texels::maps_of(material).iter().any(Option::is_some)),
                 any(|material| material.emission != glam::Vec3::ZERO),
                 any(|material| material.anisotropy > 0.0),
+                any(|material| material.lobes.is_some()),
+                any(|material| {
+                    material
+                        .lobes
+                        .as_ref()
+                        .is_some_and(|lobes| !lobes.maps.is_empty())
+                }),
+                any(|material| material.transmission > 0.0),
                 !context.data(lights.list)?.is_empty(),
                 sky.is_some(),
                 sky.is_some_and(|sky| sky.size()[0] > 1),
@@ -101,6 +109,9 @@ impl Traceable {
             "has_maps",
             "has_emitters",
             "is_anisotropic",
+            "has_lobes",
+            "has_lobe_maps",
+            "has_glass",
             "has_lights",
             "has_sky",
             "has_uneven_sky",

@@ -4,6 +4,8 @@
 //! Both add samples frame by frame, and start again when the scene or the camera changes. Their time grows with pixels,
 //! samples and bounces. Neither has a denoiser.
 
+use std::path::Path;
+
 use glam::Vec3;
 use ronder_graph::Diagnostics;
 use ronder_graph::node::{Dispatch, FieldType, Node, NodeKind, Signature, Texture, TextureDesc};
@@ -11,7 +13,7 @@ use ronder_graph::node::{Dispatch, FieldType, Node, NodeKind, Signature, Texture
 use super::Traceable;
 use crate::formats::RADIANCE_FORMAT;
 use crate::geometry::GBuffer;
-use crate::lighting::Model;
+use crate::lighting::{LOBES_SHADER, Model};
 use crate::scene::{ScenePort, eye_from_center};
 use crate::steps::bind_all;
 use crate::volumes::{add_function_fields, shader_with_function};
@@ -55,6 +57,7 @@ impl NodeKind for RayTrace {
         let sampling = match gbuffer {
             Some(gbuffer) => Sampling {
                 shader: "whitted",
+                modules: &[],
                 entry: "from_gbuffer",
                 size: node.desc(gbuffer.textures.depth).size,
                 samples: 1,
@@ -63,6 +66,7 @@ impl NodeKind for RayTrace {
             },
             None => Sampling {
                 shader: "whitted",
+                modules: &[],
                 entry: "from_camera",
                 size: node.input::<ScenePort>("scene")?.size(node),
                 samples: node.get("samples")?,
@@ -106,6 +110,7 @@ impl NodeKind for PathTrace {
 
         let sampling = Sampling {
             shader: "path",
+            modules: &[("lobes", Path::new(LOBES_SHADER))],
             entry: "add_paths",
             size,
             samples,
@@ -123,8 +128,9 @@ fn add_common_fields(signature: Signature) -> Signature {
     )
 }
 
-struct Sampling {
+struct Sampling<'a> {
     shader: &'static str,
+    modules: &'a [(&'a str, &'a Path)],
     entry: &'static str,
     size: [u32; 2],
     samples: u32,
@@ -136,6 +142,7 @@ struct Sampling {
 fn declare_samples(node: &mut Node, sampling: Sampling) -> Result<(), Diagnostics> {
     let Sampling {
         shader,
+        modules,
         entry,
         size,
         samples,
@@ -145,7 +152,11 @@ fn declare_samples(node: &mut Node, sampling: Sampling) -> Result<(), Diagnostic
     let bounces = node.get::<u32>("bounces")?;
     let scene = node.input::<ScenePort>("scene")?;
     let model = Model::new(node)?;
-    let shader = shader_with_function(node, &format!("ronder:/shaders/tracing/{shader}.wgsl"))?;
+    let shader = shader_with_function(
+        node,
+        &format!("ronder:/shaders/tracing/{shader}.wgsl"),
+        modules,
+    )?;
     let traceable = Traceable::of(node, scene)?;
     let eye = eye_from_center(node, scene)?;
     let pixels = u64::from(size[0]) * u64::from(size[1]);

@@ -70,13 +70,17 @@ impl TrianglesOnGpu {
     }
 }
 
-pub(super) fn maps_of(material: &Material) -> [Option<&TextureMap>; 3] {
-    [
-        &material.color_map,
-        &material.metallic_roughness_map,
-        &material.emission_map,
-    ]
-    .map(Option::as_ref)
+/// Four, and then one for each `LobeMap`.
+pub(super) fn maps_of(material: &Material) -> [Option<&TextureMap>; 16] {
+    let mut maps = [None; 16];
+    maps[0] = material.color_map.as_ref();
+    maps[1] = material.metallic_roughness_map.as_ref();
+    maps[2] = material.emission_map.as_ref();
+    maps[3] = material.transmission_map.as_ref();
+    for (kind, map) in material.lobes.iter().flat_map(|lobes| &lobes.maps) {
+        maps[4 + *kind as usize] = Some(map);
+    }
+    maps
 }
 
 fn pack(soup: &Soup, maps: &Maps) -> (Vec<Texel>, Sections) {
@@ -92,7 +96,11 @@ fn pack(soup: &Soup, maps: &Maps) -> (Vec<Texel>, Sections) {
 
     let first_material = all.len() as u32;
     for material in &soup.materials {
-        all.extend(pack_material(material, maps).map(bytemuck::cast::<_, Texel>));
+        all.extend(
+            pack_material(material, maps)
+                .into_iter()
+                .map(bytemuck::cast::<_, Texel>),
+        );
     }
 
     // Each emitter has its stretch of the cumulative distribution.
@@ -173,17 +181,20 @@ fn octahedral_encode(direction: Vec3) -> u32 {
     packed.x | packed.y << 16
 }
 
-fn pack_material(material: &Material, maps: &Maps) -> [Vec4; 9] {
+fn pack_material(material: &Material, maps: &Maps) -> Vec<Vec4> {
     // Below zero it blends, and at zero it is opaque.
     let cutoff = match material.alpha {
         Alpha::Mask(cutoff) => cutoff,
         Alpha::Blend => -1.0,
         _ => 0.0,
     };
-    let [color, metallic_roughness, emission] = maps_of(material).map(|map| maps.place(map));
-    let [u, v] = maps::transform(maps_of(material).into_iter().flatten().next());
-    let ior = if material.unlit { -1.0 } else { material.ior };
-    [
+    // An index of 0 stands for an infinite one, and the sign says whether the surface is lit.
+    let ior = if material.unlit {
+        -1.0
+    } else {
+        material.ior.max(1e-6)
+    };
+    let mut texels = vec![
         material.color,
         material.emission.extend(cutoff),
         Vec4::new(
@@ -192,11 +203,17 @@ fn pack_material(material: &Material, maps: &Maps) -> [Vec4; 9] {
             material.transmission,
             ior,
         ),
-        u,
-        v,
-        color,
-        metallic_roughness,
-        emission,
-        Vec4::X * material.anisotropy,
-    ]
+        Vec4::new(
+            material.anisotropy,
+            material.thin_walled.into(),
+            material.trusts_winding.into(),
+            0.0,
+        ),
+    ];
+    texels.extend(crate::scene::lobe_factors(material));
+    for map in maps_of(material) {
+        texels.push(maps.place(map));
+        texels.extend(maps::transform(map));
+    }
+    texels
 }

@@ -98,7 +98,7 @@ impl NodeKind for MarchingCubes {
 
     fn declare(&self, node: &mut Node) -> Result<(), Diagnostics> {
         let scene = node.input::<ScenePort>("scene")?;
-        let sampling = super::shader_with_function(node, &format!("{FOLDER}/sample.wgsl"))?;
+        let sampling = super::shader_with_function(node, &format!("{FOLDER}/sample.wgsl"), &[])?;
         let marching = node.shader(format!("{FOLDER}/march.wgsl"))?;
         let setup @ Setup { room, work, .. } = Setup::declare(node, scene)?;
         let indirect = |offset: usize| Dispatch::Indirect(work, offset as u64);

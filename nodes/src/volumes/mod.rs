@@ -40,7 +40,11 @@ pub(crate) fn add_function_fields(signature: Signature) -> Signature {
         )
 }
 
-pub(crate) fn shader_with_function(node: &mut Node, path: &str) -> Result<Shader, Diagnostics> {
+pub(crate) fn shader_with_function(
+    node: &mut Node,
+    path: &str,
+    modules: &[(&str, &std::path::Path)],
+) -> Result<Shader, Diagnostics> {
     const HELP: &str = "`function` names a WGSL file that has `fn field(point: vec3f) -> f32`";
     let function = node.get::<std::path::PathBuf>("function")?;
     let place = node.span("function").clone();
@@ -55,6 +59,6 @@ pub(crate) fn shader_with_function(node: &mut Node, path: &str) -> Result<Shader
         let note = format!("the function's file is `{}`", function.display());
         error.at(&place).with_note(note).with_help(HELP)
     };
-    node.linked_shader(path, &[("field", &function)])
+    node.linked_shader(path, &[&[("field", &*function)], modules].concat())
         .map_err(|errors| errors.map(at_the_author))
 }

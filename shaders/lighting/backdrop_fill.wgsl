@@ -1,0 +1,36 @@
+// Makes each level of the backdrop straight from the picture, by a box filter.
+
+import linked::source::{source_at, source_size};
+import ronder::lighting::backdrop_layout::{level_corner, level_size};
+
+// Along each side of a texel.
+const MOST_TAPS = 16u;
+
+struct Covered {
+    @builtin(position) at: vec4f,
+    @location(0) @interpolate(flat, either) level: u32,
+}
+
+// Each level has three vertices.
+@vertex
+fn cover(@builtin(vertex_index) vertex: u32) -> Covered {
+    let corner = vertex % 3u;
+    let place = vec2f(vec2u(corner & 1u, corner >> 1u)) * 4.0 - 1.0;
+    return Covered(vec4f(place, 0.0, 1.0), vertex / 3u);
+}
+
+@fragment
+fn average(covered: Covered) -> @location(0) vec4f {
+    let size = source_size();
+    let texel = floor(covered.at.xy) - vec2f(level_corner(size, covered.level));
+    let width = vec2f(size) / vec2f(level_size(size, covered.level));
+    let taps = min(1u << covered.level, MOST_TAPS);
+    var sum = vec3f(0.0);
+    for (var tap = 0u; tap < taps * taps; tap++) {
+        let within = (vec2f(vec2u(tap % taps, tap / taps)) + 0.5) / f32(taps);
+        let radiance = source_at(vec2i((texel + within) * width)).rgb;
+        // One NaN must not spread.
+        sum += select(vec3f(0.0), radiance, (bitcast<vec3u>(radiance) << vec3u(1u)) < vec3u(0xff000000u));
+    }
+    return vec4f(sum / f32(taps * taps), 1.0);
+}
