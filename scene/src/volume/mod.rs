@@ -1,5 +1,6 @@
 //! Scalar fields on a grid: scans, and signed distance fields (SDFs) that are sampled.
 
+mod labels;
 mod scan;
 mod solid;
 

@@ -4,6 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
+use super::labels::is_segmentation;
+
 const BINS: usize = 256;
 
 /// Voxels with x running fastest, then y.
@@ -44,6 +46,7 @@ pub struct Histogram {
     /// The highest value.
     pub max: f32,
     /// The value that best parts the voxels into two classes (Otsu). The lowest value is often padding, and is left out.
+    /// In a segmentation, it parts all labels from the background.
     pub threshold: f32,
     /// The value that nearly all voxels above the threshold stay under.
     pub high: f32,
@@ -142,16 +145,25 @@ impl Scan {
                 || vec![0.0; BINS],
                 |a, b| a.iter().zip(b).map(|(a, b)| a + b).collect(),
             );
-            let threshold = otsu(&bins);
+            let value = |bin: f64| (min + bin * width) as f32 * self.slope + self.intercept;
+            let mut threshold = otsu(&bins);
+            let mut threshold_value = value(threshold);
+            if value(0.0) == 0.0
+                && let Some(first) = bins.iter().position(|&count| count > 0.0)
+                && is_segmentation(self)
+            {
+                let lowest_label = value(first as f64 - 0.5).ceil().max(1.0);
+                threshold = first as f64 / 2.0;
+                threshold_value = lowest_label / 2.0;
+            }
             let count_from = |bin: usize| bins[bin..].iter().sum::<f64>();
             let high = (0..BINS)
                 .rfind(|&bin| count_from(bin) > 0.01 * count_from(threshold.ceil() as usize));
-            let value = |bin: f64| (min + bin * width) as f32 * self.slope + self.intercept;
             let last = (BINS - 1) as f64;
             Histogram {
                 min: value(0.0),
                 max: value(last),
-                threshold: value(threshold),
+                threshold: threshold_value,
                 high: value(high.map_or(last, |bin| bin as f64)),
             }
         })

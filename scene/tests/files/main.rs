@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod animation;
+mod labels;
 mod ply_and_stl;
 mod volumes;
 
