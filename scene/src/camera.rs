@@ -1,8 +1,11 @@
 //! Cameras.
 
+use std::sync::Arc;
+
 use glam::{DAffine3, DMat3, DVec2, DVec3};
 use ronder_source::{Code, Diagnostic};
 
+use crate::Selector;
 use crate::spatial::Aabb;
 
 /// Where a scene is seen from.
@@ -21,6 +24,28 @@ pub struct Camera {
     pub near: Option<f64>,
     /// The distance ahead at which it ends. With `None`, it has all of the scene.
     pub far: Option<f64>,
+    /// The width over the height that it was framed for. A narrower picture keeps that width, and sees more height.
+    pub(crate) least_aspect: Option<f64>,
+}
+
+/// A camera that a model brings.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ModelCamera {
+    /// That of its node, or else its own.
+    pub name: Option<Arc<str>>,
+    /// Where it stands and what it sees.
+    pub camera: Camera,
+}
+
+/// Which camera a scene is seen through, if it has none of its own.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum CameraChoice {
+    /// One of [those that its models bring](crate::Scene::model_cameras).
+    Model(Selector),
+    /// One that is [fitted](Camera::fitted) to the scene.
+    Fitted,
 }
 
 /// How a camera maps space to the picture. The picture's width follows from its shape.
@@ -92,6 +117,7 @@ impl Camera {
             },
             near: None,
             far: None,
+            least_aspect: None,
         }
     }
 
@@ -177,6 +203,18 @@ impl Camera {
             projection,
             near: self.near.map(|near| near * scale),
             far: self.far.map(|far| far * scale),
+            ..self
+        }
+    }
+
+    /// On a node of a model. The node may be scaled, which does not change what the camera sees.
+    pub(crate) fn mounted(self, node: &DAffine3) -> Self {
+        let moved = self.transformed(node);
+        Self {
+            eye: moved.eye,
+            target: moved.target,
+            up: moved.up,
+            ..self
         }
     }
 }

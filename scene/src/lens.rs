@@ -32,7 +32,8 @@ impl Lens {
     /// `aspect` is width over height. A projection that picks its own direction stands back far enough to have all of
     /// `scene` ahead.
     pub fn new(camera: &Camera, aspect: f64, scene: Aabb) -> Self {
-        let shape = DVec2::new(aspect, 1.0);
+        let widening = camera.least_aspect.map_or(1.0, |least| least / aspect);
+        let shape = DVec2::new(aspect, 1.0) * widening.max(1.0);
         let back = camera.orientation().z_axis;
         let plain = Self {
             eye: camera.eye,

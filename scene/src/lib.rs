@@ -5,8 +5,10 @@
 
 mod animation;
 mod camera;
+mod camera_choice;
 pub mod drawing;
 mod export;
+mod exposure;
 mod file;
 mod geometry;
 mod import;
@@ -31,7 +33,7 @@ mod texture;
 pub mod volume;
 
 pub use animation::{Clip, Joint};
-pub use camera::{Camera, Projection};
+pub use camera::{Camera, CameraChoice, ModelCamera, Projection};
 pub use export::MeshFormat;
 #[doc(hidden)]
 pub use file::KeyedCamera;
@@ -44,6 +46,7 @@ pub use instance::Change;
 pub use instance::{Detail, Facing, Instance, ObjectId};
 pub use lens::Lens;
 pub use light::{Light, LightKind};
+pub use load::LoadOptions;
 #[doc(hidden)]
 pub use lobes::MapSlots;
 pub use lobes::{LobeMap, Lobes};

@@ -8,6 +8,7 @@ use glam::{DAffine3, DVec3, Vec3};
 use ronder_source::Diagnostics;
 
 use crate::animation::{CameraMotion, LightMotion};
+use crate::camera_choice::CameraSource;
 use crate::objects::{Difference, Objects};
 use crate::spatial::{Aabb, Cells};
 use crate::{Camera, Change, Environment, Instance, Light, Object, ObjectId};
@@ -16,7 +17,7 @@ use crate::{Camera, Change, Environment, Instance, Light, Object, ObjectId};
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Scene {
-    /// `None` leaves it to the [first in a model](Self::model_camera), or else to one that is [fitted](Camera::fitted).
+    /// `None` leaves it to [one in a model](Self::model_camera), or else to one that is [fitted](Camera::fitted).
     pub camera: Option<Camera>,
     /// The scene's own lights. Its models may [bring more](Self::model_lights).
     pub lights: Vec<Light>,
@@ -28,7 +29,9 @@ pub struct Scene {
     pub clip: Vec<ClipPlane>,
     /// Rooms and the openings between them, for portal culling.
     pub cells: Arc<Cells>,
-    objects: Objects,
+    pub(crate) objects: Objects,
+    pub(crate) camera_source: CameraSource,
+    pub(crate) is_bare_model: bool,
     pub(crate) camera_motion: Option<CameraMotion>,
     /// With the place of each light in `lights`.
     pub(crate) light_motions: Vec<(usize, LightMotion)>,
@@ -122,13 +125,6 @@ impl Scene {
                 });
             }
         }
-    }
-
-    /// The first camera that a model brings.
-    pub fn model_camera(&self) -> Option<Camera> {
-        self.objects
-            .notable()
-            .find_map(|(_, object)| object.camera())
     }
 
     /// The lights that the models bring.

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use glam::{Affine3A, DAffine3};
+use glam::{Affine3A, DAffine3, Vec3};
 
 use super::{Clip, Joint, Locals};
 use crate::instance::Part;
-use crate::{Camera, Light, Material, Mesh};
+use crate::{Light, Material, Mesh, ModelCamera};
 
 #[derive(Debug, Default)]
 pub(crate) struct Hierarchy {
@@ -36,7 +36,7 @@ pub(crate) struct Attachment {
     /// Where copies of the parts stand within the node. With none, there is one.
     pub copies: Vec<DAffine3>,
     pub skin: Option<usize>,
-    pub camera: Option<Box<Camera>>,
+    pub camera: Option<Box<ModelCamera>>,
     pub light: Option<Box<Light>>,
 }
 
@@ -83,7 +83,7 @@ impl Hierarchy {
             let has_influences = mesh
                 .deformer()
                 .is_some_and(|own| !own.influences.is_empty());
-            let joints = match attachment.skin {
+            let mut joints = match attachment.skin {
                 Some(skin) if has_influences => self.skins[skin].matrices(places),
                 _ => Vec::new(),
             };
@@ -91,7 +91,7 @@ impl Hierarchy {
             let place = if joints.is_empty() {
                 places[attachment.node]
             } else {
-                DAffine3::IDENTITY
+                factor_out_mirror(mesh, &mut joints)
             };
             let mesh = mesh.posed(weights, joints);
             for copy in attachment.copies() {
@@ -176,6 +176,22 @@ impl Hierarchy {
             self.rest.weights.insert(new_index[node] as usize, weights);
         }
     }
+}
+
+/// Returns the transform that the instance needs after the joints. Fronts, normals and tangents follow a mirror only if
+/// it is there.
+fn factor_out_mirror(mesh: &Mesh, joints: &mut [Affine3A]) -> DAffine3 {
+    if !mesh
+        .deformer()
+        .is_some_and(|own| own.is_mirrored_by(joints))
+    {
+        return DAffine3::IDENTITY;
+    }
+    let mirror = Affine3A::from_scale(Vec3::new(-1.0, 1.0, 1.0));
+    for joint in joints {
+        *joint = mirror * *joint;
+    }
+    mirror.as_daffine3()
 }
 
 fn retain<T>(list: &mut Vec<T>, is_kept: &[bool]) {

@@ -1,13 +1,31 @@
 //! `camera`.
 
 use glam::DVec2;
-use ronder_source::ron::{Expr, Fields, FromRon};
+use ronder_source::ron::{Expr, ExprKind, Fields, FromRon};
 use ronder_source::{Code, Diagnostic, Diagnostics};
 
+use super::objects::read_pick;
 use super::transform;
 use super::values::{Direction, Length, number_in, number_or, out_of_range};
 use crate::animation::CameraMotion;
-use crate::{Camera, Projection};
+use crate::{Camera, CameraChoice, Projection};
+
+/// `None` unless it is `Fitted` or `Model(…)`, in place of a camera's fields.
+pub(super) fn read_choice(expr: &Expr) -> Option<Result<CameraChoice, Diagnostic>> {
+    match expr.name()? {
+        // Any name may stand before a camera's fields.
+        _ if matches!(&expr.kind, ExprKind::Record(_, fields) if !fields.is_empty()) => None,
+        _ => Some(read_named_choice(expr)),
+    }
+}
+
+fn read_named_choice(expr: &Expr) -> Result<CameraChoice, Diagnostic> {
+    if expr.choose(&["Fitted", "Model"])? == "Fitted" {
+        return Ok(CameraChoice::Fitted);
+    }
+    let [camera] = expr.arguments("Model(\"name\")")?;
+    read_pick(camera).map(CameraChoice::Model)
+}
 
 pub(super) fn read(expr: &Expr, report: &mut Diagnostics) -> (Camera, CameraMotion) {
     let fields = Fields::new(

@@ -51,7 +51,10 @@ pub(crate) fn read(files: &Files, path: &Path) -> Result<Scene, Diagnostics> {
     };
 
     let mut scene = Scene::new();
-    if let Some(expr) = top.expr("camera") {
+    let choice = top.expr("camera").and_then(camera::read_choice);
+    if let Some(expr) = top.expr("camera")
+        && choice.is_none()
+    {
         let (camera, motion) = camera::read(expr, &mut report);
         scene.camera = Some(camera);
         if motion.end().is_some() {
@@ -78,6 +81,14 @@ pub(crate) fn read(files: &Files, path: &Path) -> Result<Scene, Diagnostics> {
         for object in objects {
             scene.add(object);
         }
+    }
+    if let Some(expr) = top.expr("camera")
+        && let Some(choice) = choice.and_then(|choice| report.keep(choice))
+        // A model that could not be loaded may be the one that has the camera.
+        && !report.has_errors()
+    {
+        let chosen = scene.choose_camera(&choice, path);
+        report.keep(chosen.map_err(|error| error.at(&expr.span)));
     }
     scene.warnings = report.sorted().into_result()?;
 

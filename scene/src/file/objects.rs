@@ -10,7 +10,7 @@ use ronder_source::{Code, Diagnostic, Diagnostics, Files, suggest};
 
 use super::values::{Length, number_in, read_sides, whole_number_or};
 use super::{materials, modeled, modifiers, transform};
-use crate::import::{Playing, Selection};
+use crate::import::{Contents, Playing, Selection};
 use crate::{Facing, Material, Mesh, Model, Object, Selector, Shape, Tags};
 
 const GROUP_DEPTH_LIMIT: usize = 128;
@@ -95,12 +95,17 @@ impl<'a> Reader<'a> {
     }
 
     fn object(&mut self, expr: &'a Expr, other_fields: &[&str]) -> Option<(Object, usize)> {
-        let mut known = vec!["shape", "material", "tags", "time", "speed"];
+        let mut known = vec!["shape", "material", "tags", "time", "speed", "up"];
         known.extend(transform::FIELDS);
         known.extend(modifiers::fields());
         known.extend(other_fields);
         let help = "move it into the shape, as in `Model(file: \"a.glb\", animation: \"walk\")`";
-        known.extend(misplaced(expr, &["animation"], help, self.report));
+        known.extend(misplaced(
+            expr,
+            &["animation", "variant"],
+            help,
+            self.report,
+        ));
         let fields = Fields::new(expr, &known, self.report);
         let motion = transform::read(&fields, self.report);
         let material = fields
@@ -117,7 +122,15 @@ impl<'a> Reader<'a> {
             "Levels" => self.levels(shape)?,
             kind => (self.model(kind, shape)?, 0),
         };
-        let model = modifiers::apply(self.files, &fields, model, self.report)?;
+        let mut model = modifiers::apply(self.files, &fields, model, self.report)?;
+        if let Some(up) = fields.expr("up")
+            && self.report.keep(up.choose(&["Y", "Z"]))? == "Z"
+        {
+            let upright = Model::of_objects(vec![Object::z_up(model)]);
+            model = self
+                .report
+                .keep(upright.map_err(|error| error.at(&up.span)))?;
+        }
         let mut object = Object::new(model).transform(motion.at(0.0));
         object.material = material;
         if motion.end().is_some() {
@@ -212,9 +225,14 @@ impl<'a> Reader<'a> {
         let (file, selection) = match shape.arguments("") {
             Ok([file]) => (file, Selection::default()),
             Err(_) => {
-                let mut known = vec!["file", "scene", "animation"];
+                let mut known = vec!["file", "scene", "variant", "animation"];
                 let help = "move it out of `Model(…)`, beside `shape`";
-                known.extend(misplaced(shape, &["time", "speed"], help, self.report));
+                known.extend(misplaced(
+                    shape,
+                    &["time", "speed", "up"],
+                    help,
+                    self.report,
+                ));
                 let fields = Fields::new(shape, &known, self.report);
                 clip = fields.expr("animation");
                 let mut pick = |expr: &Expr| self.report.keep(read_pick(expr));
@@ -223,10 +241,11 @@ impl<'a> Reader<'a> {
                     Some(none) if none.name() == Some("None") => Playing::Nothing,
                     Some(animation) => Playing::One(pick(animation)?),
                 };
-                let selection = Selection {
-                    scene: fields.expr("scene").and_then(pick),
-                    playing,
+                let contents = Contents {
+                    scene: fields.expr("scene").and_then(&mut pick),
+                    variant: fields.expr("variant").and_then(pick),
                 };
+                let selection = Selection { contents, playing };
                 (fields.require_expr("file", self.report)?, selection)
             }
         };
@@ -339,7 +358,7 @@ fn misplaced(
     found
 }
 
-fn read_pick(expr: &Expr) -> Result<Selector, Diagnostic> {
+pub(super) fn read_pick(expr: &Expr) -> Result<Selector, Diagnostic> {
     match expr.read::<u32>() {
         Ok(number) => Ok(Selector::Number(number as usize)),
         Err(_) => expr.read().map(Selector::Name),

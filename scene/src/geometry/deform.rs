@@ -102,6 +102,17 @@ impl Deformer {
             .map(|(joint, weight)| (usize::from(joint), weight))
     }
 
+    /// Whether most of the joints that move its vertices turn them inside out.
+    pub(crate) fn is_mirrored_by(&self, joints: &[Affine3A]) -> bool {
+        let mut balance = 0.0;
+        for (bounds, joint) in self.joint_bounds.iter().zip(joints) {
+            if !bounds.is_empty() {
+                balance += joint.matrix3.determinant().signum();
+            }
+        }
+        balance < 0.0
+    }
+
     fn blend(&self, vertex: usize, joints: &[Affine3A]) -> Affine3A {
         let mut matrix = Mat3A::ZERO;
         let mut translation = Vec3A::ZERO;

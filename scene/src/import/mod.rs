@@ -20,19 +20,19 @@ use ronder_source::{Code, Diagnostic, Files};
 use crate::geometry::{Smoothing, smooth_normals};
 use crate::modeling::tessellate;
 use crate::spatial::Aabb;
-use crate::{Material, Mesh, MeshData, Model, Selector, TextureMap, Topology};
-pub(crate) use selection::{Playing, Selection};
+use crate::{Material, Mesh, MeshData, Model, TextureMap, Topology};
+pub(crate) use selection::{Contents, Playing, Selection, is_volume};
 
 const PARSING: &str = "parsing";
 const MESHING: &str = "building meshes";
 
-fn model(files: &Files, path: &Path, scene: Option<&Selector>) -> Result<Model, Diagnostic> {
-    if volume::ENDINGS.contains(&ending(path).as_str()) {
+fn model(files: &Files, path: &Path, contents: &Contents) -> Result<Model, Diagnostic> {
+    if is_volume(path) {
         return volume::load(files, path, None, 1).map(volume::Scanned::into_model);
     }
     let progress = &files.progress(path);
     match ending(path).as_str() {
-        "gltf" | "glb" => gltf::read(files, path, &read_filled(files, path)?, scene, progress),
+        "gltf" | "glb" => gltf::read(files, path, &read_filled(files, path)?, contents, progress),
         "obj" => obj::read(files, path, &read_filled(files, path)?, progress),
         "ply" => ply::read(files, path, &read_filled(files, path)?, progress),
         "stl" => stl::read(path, &read_filled(files, path)?, progress),

@@ -8,11 +8,18 @@ use ronder_source::{Diagnostic, Diagnostics, Files};
 use super::{ending, model};
 use crate::{Clip, Model, Selector};
 
-/// Which of a glTF file's scenes and animations to take.
+/// Which of a glTF file's scenes, variants and animations to take.
 #[derive(Default, Hash)]
 pub(crate) struct Selection {
-    pub scene: Option<Selector>,
+    pub contents: Contents,
     pub playing: Playing,
+}
+
+/// The choices that the file is read again for.
+#[derive(Default, Hash)]
+pub(crate) struct Contents {
+    pub scene: Option<Selector>,
+    pub variant: Option<Selector>,
 }
 
 #[derive(Default, Hash)]
@@ -36,7 +43,7 @@ impl Model {
         selection: &Selection,
     ) -> Result<Arc<Self>, Diagnostics> {
         let load = |files: &Files| {
-            let still = load_still(files, path, selection.scene.as_ref())?;
+            let still = load_still(files, path, &selection.contents)?;
             play(still, path, &selection.playing).map_err(Diagnostics::from)
         };
         Result::clone(&files.cached((path, selection), load).value)
@@ -44,13 +51,32 @@ impl Model {
 }
 
 /// All choices of animation share it, and so share its meshes and textures.
-fn load_still(
-    files: &Files,
+fn load_still(files: &Files, path: &Path, contents: &Contents) -> Result<Arc<Model>, Diagnostic> {
+    let load = |files: &Files| {
+        let model = model(files, path, contents)?;
+        // A format that has no variants does not look for the chosen one.
+        if let Some(variant) = &contents.variant {
+            find_variant(variant, path, &model.variants)?;
+        }
+        Ok(Arc::new(model))
+    };
+    Result::clone(&files.cached((path, contents), load).value)
+}
+
+pub(super) fn find_variant(
+    variant: &Selector,
     path: &Path,
-    scene: Option<&Selector>,
-) -> Result<Arc<Model>, Diagnostic> {
-    let load = |files: &Files| model(files, path, scene).map(Arc::new);
-    Result::clone(&files.cached((path, scene), load).value)
+    names: &[String],
+) -> Result<usize, Diagnostic> {
+    variant.find(
+        path,
+        "variant",
+        names.iter().map(|name| Some(name.as_str())),
+    )
+}
+
+pub(crate) fn is_volume(path: &Path) -> bool {
+    super::volume::ENDINGS.contains(&ending(path).as_str())
 }
 
 fn play(still: Arc<Model>, path: &Path, playing: &Playing) -> Result<Arc<Model>, Diagnostic> {

@@ -14,7 +14,7 @@ use ronder_source::{Code, Diagnostic, Diagnostics};
 
 use crate::instance::Part;
 use crate::spatial::Aabb;
-use crate::{Camera, Facing, Light, Material, Mesh};
+use crate::{Camera, Facing, Light, Material, Mesh, ModelCamera};
 
 pub use object::Object;
 pub use pose::Pose;
@@ -30,7 +30,10 @@ pub struct Model {
     parts: Vec<Part>,
     children: Vec<Object>,
     lights: Vec<Light>,
+    /// The first, its children's included.
     camera: Option<Camera>,
+    /// Without those of its children.
+    cameras: Vec<ModelCamera>,
     facing: Option<Facing>,
     /// Present if the children are levels of detail of one thing.
     levels: Option<Levels>,
@@ -48,6 +51,8 @@ pub struct Model {
     /// Unlike the count above, this leaves out children that have no mesh.
     mesh_count: usize,
     light_count: u64,
+    /// The names of its file's material variants.
+    pub(crate) variants: Arc<[String]>,
     pub(crate) warnings: Diagnostics,
     /// The files, its children's included, that a corrected reader has read otherwise than release 0.1.0 did.
     pub(crate) corrected_files: BTreeSet<PathBuf>,
@@ -85,6 +90,11 @@ impl Model {
     /// A model of several objects, which can be placed many times at the cost of one.
     pub fn of_objects(children: Vec<Object>) -> Result<Arc<Self>, Diagnostic> {
         Self::group(children).map(Arc::new)
+    }
+
+    /// The names of the material variants of the file that it was loaded from.
+    pub fn variants(&self) -> &[String] {
+        &self.variants
     }
 
     /// `below` gives each level the size on screen below which it takes over from the one before.
@@ -136,6 +146,25 @@ impl Model {
         }
     }
 
+    /// Whether the joints of a skin mirror it.
+    pub(crate) fn has_mirrored_skin(&self) -> bool {
+        self.parts.iter().any(|part| {
+            let is_skinned = part
+                .mesh
+                .deformation()
+                .is_some_and(|own| !own.joints.is_empty());
+            is_skinned && part.transform.matrix3.determinant() < 0.0
+        })
+    }
+
+    fn with_cameras(self, cameras: Vec<ModelCamera>) -> Self {
+        Self {
+            camera: cameras.first().map(|first| first.camera),
+            cameras,
+            ..self
+        }
+    }
+
     /// `None` unless it is nothing but meshes that hold still.
     pub(crate) fn fixed_parts(&self) -> Option<Vec<Part>> {
         let has_volume = self.parts.iter().any(|part| part.mesh.volume().is_some());
@@ -149,6 +178,8 @@ impl Model {
     pub(crate) fn with_parts(&self, parts: Vec<Part>) -> Arc<Self> {
         Arc::new(Self {
             facing: self.facing,
+            cameras: self.cameras.clone(),
+            variants: self.variants.clone(),
             corrected_files: self.corrected_files.clone(),
             ..Self::of_parts(parts, self.lights.clone(), self.camera)
         })

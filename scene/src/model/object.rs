@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use glam::DAffine3;
+use glam::{DAffine3, DMat3, DVec3};
 
 use super::{Levels, Model};
 use crate::animation::Motion;
 use crate::spatial::Aabb;
-use crate::{Camera, Detail, Instance, Light, Material, ObjectId, Tags};
+use crate::{Camera, Detail, Instance, Light, Material, ModelCamera, ObjectId, Tags};
 
 /// A model in a place.
 #[derive(Clone, Debug)]
@@ -223,6 +223,34 @@ impl Object {
         self.model
             .camera
             .map(|camera| camera.transformed(&self.transform))
+    }
+
+    /// Stops once the list has `most`.
+    pub(crate) fn collect_cameras(
+        &self,
+        parent: DAffine3,
+        most: usize,
+        list: &mut Vec<ModelCamera>,
+    ) {
+        if self.model.camera.is_none() || list.len() >= most {
+            return;
+        }
+        let transform = parent * self.transform;
+        for own in self.model.cameras.iter().take(most - list.len()) {
+            list.push(ModelCamera {
+                name: own.name.clone(),
+                camera: own.camera.transformed(&transform),
+            });
+        }
+        for child in &self.model.children {
+            child.collect_cameras(transform, most, list);
+        }
+    }
+
+    /// A model that is turned so that its +Z points along +Y, and its −Y along +Z.
+    pub(crate) fn z_up(model: Arc<Model>) -> Self {
+        let turn = DMat3::from_cols(DVec3::X, DVec3::NEG_Z, DVec3::Y);
+        Self::new(model).transform(DAffine3::from_mat3(turn))
     }
 
     pub(crate) fn collect_lights(&self, parent: DAffine3, lights: &mut Vec<Light>) {

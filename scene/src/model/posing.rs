@@ -83,7 +83,7 @@ impl Model {
                 Run::Moving(count) => parts.extend(moving.by_ref().take(*count)),
             }
         }
-        let mut model = Self::of_parts(parts, posed.lights, posed.camera);
+        let mut model = Self::of_parts(parts, posed.lights, None).with_cameras(posed.cameras);
         if !rig.is_rigid() {
             model.rig = Some(Arc::new(rig));
         }
@@ -118,9 +118,9 @@ impl Model {
         let Posed {
             parts,
             lights,
-            camera,
+            cameras,
         } = rig.pose(locals);
-        let mut model = Self::of_parts(parts, lights, camera);
+        let mut model = Self::of_parts(parts, lights, None).with_cameras(cameras);
         if rig.runs.iter().any(|run| matches!(run, Run::Still(_))) {
             let mut moving = std::mem::take(&mut model.parts).into_iter();
             for run in &rig.runs {
@@ -135,6 +135,7 @@ impl Model {
         }
         Self {
             rig: Some(rig.clone()),
+            variants: self.variants.clone(),
             mesh_count: self.mesh_count,
             instance_count: self.instance_count,
             corrected_files: self.corrected_files.clone(),

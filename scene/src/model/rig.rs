@@ -9,7 +9,7 @@ use ronder_source::Diagnostic;
 use super::Model;
 use crate::animation::{Clip, Hierarchy, Locals};
 use crate::instance::Part;
-use crate::{Camera, Light, Selector};
+use crate::{Light, ModelCamera, Selector};
 
 #[derive(Debug)]
 pub(crate) struct Rig {
@@ -35,7 +35,7 @@ pub(crate) enum Run {
 pub(crate) struct Posed {
     pub parts: Vec<Part>,
     pub lights: Vec<Light>,
-    pub camera: Option<Camera>,
+    pub cameras: Vec<ModelCamera>,
 }
 
 impl Rig {
@@ -131,11 +131,11 @@ impl Rig {
             if let Some(light) = &attachment.light {
                 posed.lights.push(light.transformed(place));
             }
-            if posed.camera.is_none()
-                && let Some(camera) = &attachment.camera
-            {
-                // A camera's node may be scaled, which does not change what it sees.
-                posed.camera = Some(camera.transformed(place).projection(camera.projection));
+            if let Some(own) = &attachment.camera {
+                posed.cameras.push(ModelCamera {
+                    name: own.name.clone(),
+                    camera: own.camera.mounted(place),
+                });
             }
         }
         posed

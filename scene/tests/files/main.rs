@@ -2,6 +2,9 @@
 #![allow(clippy::unwrap_used)]
 
 mod animation;
+mod gltf_builder;
+mod gltf_cameras;
+mod gltf_rules;
 mod labels;
 mod ply_and_stl;
 mod volumes;

@@ -9,6 +9,8 @@ use gltf::json;
 use ronder_source::Diagnostic;
 
 use super::Document;
+use super::passed_over::Omission;
+use super::schema::{self, TargetPath};
 use crate::animation::{Channel, Clip, Interpolation, Keyframes, Property, Skin, Track};
 
 /// What a track is read from.
@@ -19,13 +21,18 @@ struct Sampler {
     interpolation: Interpolation,
 }
 
+const NO_TARGET: Omission = Omission {
+    problem: "has animation channels with no node or an unknown path, in",
+    help: "they move nothing: export it without the extension that they belong to",
+};
+
 /// `places` gives each of the file's nodes its place in the rig.
 pub(super) fn read_clips(document: &Document, places: &[u32]) -> Vec<Clip> {
     let mut clips = Vec::new();
-    for animation in &document.root.animations {
+    for (index, animation) in document.animations.iter().enumerate() {
         clips.push(Clip {
             name: animation.name.clone(),
-            keyframes: read_keyframes(document, animation, places),
+            keyframes: read_keyframes(document, index, places),
         });
     }
     clips
@@ -33,15 +40,21 @@ pub(super) fn read_clips(document: &Document, places: &[u32]) -> Vec<Clip> {
 
 fn read_keyframes(
     document: &Document,
-    animation: &json::Animation,
+    index: usize,
     places: &[u32],
 ) -> Result<Keyframes, Diagnostic> {
+    let animation = &document.animations[index];
     let mut keyframes = Keyframes::default();
     let mut known = HashMap::new();
     for channel in &animation.channels {
-        let Some((property, sampler)) = read_channel(document, animation, channel)? else {
+        let Some((node, property)) = read_target(&channel.target) else {
+            let name = format!("animation {index}");
+            document.passed_over.note(NO_TARGET, name);
             continue;
         };
+        document.get(node)?;
+        let is_rotation = property == Property::Rotation;
+        let sampler = read_sampler(document, animation, channel, is_rotation)?;
         let track = match known.entry(sampler) {
             Entry::Occupied(known) => *known.get(),
             Entry::Vacant(new) => {
@@ -50,7 +63,7 @@ fn read_keyframes(
             }
         };
         keyframes.channels.push(Channel {
-            node: places[channel.target.node.value()],
+            node: places[node.value()],
             property,
             track,
         });
@@ -58,38 +71,39 @@ fn read_keyframes(
     Ok(keyframes)
 }
 
-fn read_channel(
+fn read_target(target: &schema::Target) -> Option<(json::Index<json::Node>, Property)> {
+    let property = match target.path {
+        TargetPath::Translation => Property::Translation,
+        TargetPath::Rotation => Property::Rotation,
+        TargetPath::Scale => Property::Scale,
+        TargetPath::Weights => Property::Weights,
+        TargetPath::Pointer | TargetPath::Unknown => return None,
+    };
+    Some((target.node?, property))
+}
+
+fn read_sampler(
     document: &Document,
-    animation: &json::Animation,
-    channel: &json::animation::Channel,
-) -> Result<Option<(Property, Sampler)>, Diagnostic> {
-    use json::animation::{Interpolation as Given, Property as Target};
-    let json::validation::Checked::Valid(target) = channel.target.path else {
-        return Ok(None);
-    };
-    let property = match target {
-        Target::Translation => Property::Translation,
-        Target::Rotation => Property::Rotation,
-        Target::Scale => Property::Scale,
-        Target::MorphTargetWeights => Property::Weights,
-    };
-    document.get(channel.target.node)?;
+    animation: &schema::Animation,
+    channel: &schema::Channel,
+    is_rotation: bool,
+) -> Result<Sampler, Diagnostic> {
+    use json::animation::Interpolation as Given;
     let sampler = animation
         .samplers
-        .get(channel.sampler.value())
+        .get(channel.sampler as usize)
         .ok_or_else(|| document.corrupt("an animation lacks a sampler"))?;
     let interpolation = match document.valid(sampler.interpolation, "interpolation")? {
         Given::Step => Interpolation::Step,
         Given::CubicSpline => Interpolation::Hermite,
-        Given::Linear if property == Property::Rotation => Interpolation::Spherical,
+        Given::Linear if is_rotation => Interpolation::Spherical,
         Given::Linear => Interpolation::Linear,
     };
-    let sampler = Sampler {
+    Ok(Sampler {
         times: sampler.input,
         values: sampler.output,
         interpolation,
-    };
-    Ok(Some((property, sampler)))
+    })
 }
 
 fn read_track(document: &Document, sampler: Sampler) -> Result<Track, Diagnostic> {

@@ -6,9 +6,11 @@ use std::path::PathBuf;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 use gltf::json;
-use ronder_source::{Diagnostic, resolve_path};
+use percent_encoding::percent_decode_str;
+use ronder_source::{Code, Diagnostic, resolve_path};
 
 use super::Document;
+use super::compression::{KHR_MESHOPT, MESHOPT};
 
 /// The JSON, and the binary chunk of a GLB.
 pub(super) fn split_container(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>), &'static str> {
@@ -25,7 +27,12 @@ pub(super) fn split_container(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>), &'
         return Err("it ends early");
     }
     let text = chunk(HEADER).ok_or("it ends early")?;
-    Ok((text, chunk(HEADER + 8 + text.len())))
+    let second = HEADER + 8 + text.len();
+    // A chunk of another type belongs to an extension.
+    if bytes.get(second + 4..second + 7) != Some(b"BIN") {
+        return Ok((text, None));
+    }
+    Ok((text, chunk(second)))
 }
 
 pub(super) enum Location {
@@ -53,8 +60,11 @@ fn is_fallback(buffer: &json::Buffer) -> bool {
     let Some(extensions) = &buffer.extensions else {
         return false;
     };
-    let meshopt = extensions.others.get(super::compression::MESHOPT);
-    meshopt.is_some_and(|meshopt| meshopt["fallback"] == true)
+    let says_so = |name: &&str| {
+        let meshopt = extensions.others.get(*name);
+        meshopt.is_some_and(|meshopt| meshopt["fallback"] == true)
+    };
+    [MESHOPT, KHR_MESHOPT].iter().any(says_so)
 }
 
 fn load_uri(document: &Document, uri: &str, length: u64) -> Result<Cow<'static, [u8]>, Diagnostic> {
@@ -73,18 +83,38 @@ fn load_uri(document: &Document, uri: &str, length: u64) -> Result<Cow<'static, 
     Ok(bytes)
 }
 
+/// `uri` is what follows `data:`.
+fn decode_data(uri: &str) -> Option<Vec<u8>> {
+    let (media_type, text) = uri.split_once(',')?;
+    let bytes = if text.contains('%') {
+        Cow::from(percent_decode_str(text))
+    } else {
+        Cow::from(text.as_bytes())
+    };
+    if !media_type.to_ascii_lowercase().ends_with(";base64") {
+        return Some(bytes.into_owned());
+    }
+    let end = bytes.iter().rposition(|&byte| byte != b'=');
+    let digits = &bytes[..end.map_or(0, |last| last + 1)];
+    STANDARD_NO_PAD.decode(digits).ok()
+}
+
 impl Document<'_> {
     pub(super) fn locate(&self, uri: &str) -> Result<Location, Diagnostic> {
-        let Some(data) = uri.strip_prefix("data:") else {
-            let name = percent_encoding::percent_decode_str(uri).decode_utf8_lossy();
-            return Ok(Location::File(resolve_path(self.path, &name)));
-        };
-        if let Some((_, text)) = data.split_once(";base64,")
-            && let Ok(bytes) = STANDARD_NO_PAD.decode(text.trim_end_matches('='))
-        {
+        let (scheme, rest) = uri.split_once(':').unwrap_or_default();
+        if scheme.eq_ignore_ascii_case("data") {
+            let bytes = decode_data(rest);
+            let bytes = bytes.ok_or_else(|| self.corrupt("a data URI is not valid base64"))?;
             return Ok(Location::Inline(bytes));
         }
-        Err(self.corrupt("a data URI is not valid base64"))
+        if scheme.eq_ignore_ascii_case("http") || scheme.eq_ignore_ascii_case("https") {
+            let shown = self.path.display();
+            let message = format!("`{shown}` refers to `{uri}`, and Ronder reads only files");
+            let error = Diagnostic::error(Code::Unsupported, message).in_file(self.path);
+            return Err(error.with_help("download it, and write its path in the model"));
+        }
+        let name = percent_decode_str(uri).decode_utf8_lossy();
+        Ok(Location::File(resolve_path(self.path, &name)))
     }
 
     pub(super) fn view(&self, index: json::Index<json::buffer::View>) -> Result<&[u8], Diagnostic> {

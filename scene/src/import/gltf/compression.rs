@@ -12,6 +12,7 @@ use serde::Deserialize;
 use super::Document;
 
 pub(super) const MESHOPT: &str = "EXT_meshopt_compression";
+pub(super) const KHR_MESHOPT: &str = "KHR_meshopt_compression";
 pub(super) const DRACO: &str = "KHR_draco_mesh_compression";
 
 /// The codec cannot do better than this, so a larger count is a lie.
@@ -45,7 +46,8 @@ impl Document<'_> {
                 .extensions
                 .as_ref()
                 .map(|extensions| &extensions.others);
-            let Some(view) = self.extension::<MeshoptView>(extensions, MESHOPT)? else {
+            let older = self.extension::<MeshoptView>(extensions, MESHOPT)?;
+            let Some(view) = self.extension(extensions, KHR_MESHOPT)?.or(older) else {
                 continue;
             };
             let source = self
@@ -182,6 +184,7 @@ fn decode_meshopt(view: &MeshoptView, source: &[u8]) -> Option<Vec<u8>> {
         ("" | "NONE", _) => None,
         ("OCTAHEDRAL", 4 | 8) => Some(ffi::meshopt_decodeFilterOct),
         ("QUATERNION", 8) => Some(ffi::meshopt_decodeFilterQuat),
+        ("COLOR", 4 | 8) => Some(ffi::meshopt_decodeFilterColor),
         ("EXPONENTIAL", _) if stride % 4 == 0 => Some(ffi::meshopt_decodeFilterExp),
         _ => return None,
     };

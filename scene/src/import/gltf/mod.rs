@@ -5,27 +5,48 @@
 mod accessor;
 mod animations;
 mod buffers;
+mod cameras;
 mod compression;
 mod extensions;
+mod lights;
 mod materials;
 mod meshes;
 mod nodes;
+mod parse;
+mod passed_over;
+mod respell;
+mod schema;
 mod textures;
+mod variants;
 
 use std::path::Path;
 
 use gltf::json;
 use ronder_source::{Diagnostic, Diagnostics, Files, Progress};
+use serde::de::DeserializeOwned;
 
-use super::corrupt;
+use super::{Contents, corrupt};
+use crate::Model;
 use crate::model::Rig;
-use crate::{Model, Selector};
+use passed_over::{Omission, PassedOver};
+
+const NEWER_VERSION: Omission = Omission {
+    problem: "asks for a newer glTF than 2.0",
+    help: "what that version adds is not drawn: export it as glTF 2.0",
+};
+const UNUSED_ATTRIBUTES: Omission = Omission {
+    problem: "has vertex attributes that are not drawn",
+    help: "if the model needs them, bake them into a texture or into COLOR_0",
+};
 
 struct Document<'a> {
     files: &'a Files,
     path: &'a Path,
     progress: &'a Progress,
     root: json::Root,
+    animations: Vec<schema::Animation>,
+    cameras: Vec<serde_json::Value>,
+    passed_over: PassedOver,
     buffers: Vec<std::borrow::Cow<'a, [u8]>>,
 }
 
@@ -33,20 +54,31 @@ pub(super) fn read(
     files: &Files,
     path: &Path,
     bytes: &[u8],
-    scene: Option<&Selector>,
+    contents: &Contents,
     progress: &Progress,
 ) -> Result<Model, Diagnostic> {
     let (text, blob) = buffers::split_container(bytes).map_err(|problem| corrupt(path, problem))?;
-    let root = parse(path, &ronder_source::decode_lossy(text))?;
+    let parsed = parse::parse(path, &ronder_source::decode_lossy(text))?;
     let mut warnings = Diagnostics::new();
-    extensions::check(&root, path, &mut warnings)?;
+    extensions::check(&parsed.root, path, &mut warnings)?;
     let mut document = Document {
         files,
         path,
         progress,
-        root,
+        root: parsed.root,
+        animations: parsed.animations,
+        cameras: parsed.cameras,
+        passed_over: PassedOver::default(),
         buffers: Vec::new(),
     };
+    for name in parsed.unused_attributes {
+        document.passed_over.note(UNUSED_ATTRIBUTES, name);
+    }
+    if let Some(version) = &document.root.asset.min_version
+        && version != "2.0"
+    {
+        document.passed_over.note(NEWER_VERSION, version);
+    }
     document.buffers = buffers::load(&document, blob)?;
 
     let primitives: usize = document
@@ -60,37 +92,23 @@ pub(super) fn read(
         primitives + document.root.images.len(),
     );
     document.decompress()?;
+    let variants = document.apply_variant(contents.variant.as_ref())?;
     let (materials, meshes) = rayon::join(
         || materials::read_all(&document),
         || meshes::read_all(&document),
     );
     let (materials, texture_warnings) = materials?;
     warnings.extend(texture_warnings);
+    let scene = contents.scene.as_ref();
     let hierarchy = nodes::read_hierarchy(&document, scene, &meshes?, &materials)?;
     let mut model = Model::of_rig(Rig::new(hierarchy, path));
+    warnings.extend(document.passed_over.into_warnings(path));
     model.warnings = warnings;
-    if extensions::was_misread(&document.root) {
+    if extensions::was_misread(&document.root) || model.has_mirrored_skin() {
         model.corrected_files.insert(path.to_owned());
     }
+    model.variants = variants.into();
     Ok(model)
-}
-
-fn parse(path: &Path, text: &str) -> Result<json::Root, Diagnostic> {
-    #[derive(serde::Deserialize)]
-    struct Head {
-        asset: json::Asset,
-    }
-    let old_version = |version: &str| {
-        corrupt(path, format!("it is glTF {version}")).with_help("convert it to glTF 2.0")
-    };
-    match serde_json::from_str::<json::Root>(text) {
-        Ok(root) if root.asset.version.starts_with("2.") => Ok(root),
-        Ok(root) => Err(old_version(&root.asset.version)),
-        Err(error) => Err(match serde_json::from_str::<Head>(text) {
-            Ok(head) if !head.asset.version.starts_with("2.") => old_version(&head.asset.version),
-            _ => corrupt(path, error),
-        }),
-    }
 }
 
 impl Document<'_> {
@@ -107,6 +125,11 @@ impl Document<'_> {
         Err(self.corrupt(format!(
             "it refers to {what} {number}, which does not exist"
         )))
+    }
+
+    fn root_extension<T: DeserializeOwned>(&self, name: &str) -> Result<Option<T>, Diagnostic> {
+        let extensions = self.root.extensions.as_ref();
+        self.extension(extensions.map(|all| &all.others), name)
     }
 
     fn valid<T>(&self, checked: json::validation::Checked<T>, what: &str) -> Result<T, Diagnostic> {

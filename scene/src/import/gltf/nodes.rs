@@ -3,45 +3,32 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use glam::{DAffine3, DQuat, DVec3, Mat4, Vec3, Vec4};
+use glam::{DAffine3, DQuat, Mat4, Vec3, Vec4};
 use gltf::json;
 use ronder_source::Diagnostic;
 use serde::Deserialize;
 
 use super::extensions::Extensions;
+use super::lights::{self, LIGHTS, LightList};
 use super::meshes::Primitive;
-use super::{Document, animations};
+use super::passed_over::Omission;
+use super::{Document, animations, cameras};
 use crate::animation::{Attachment, Hierarchy, Joint, RigNode, RigPart};
 use crate::model::check_instance_count;
-use crate::{Camera, Light, LightKind, Material, Projection, Selector};
+use crate::{Light, Material, ModelCamera, Selector};
 
-const LIGHTS: &str = "KHR_lights_punctual";
+const NOTHING_SHOWN: Omission = Omission {
+    problem: "shows none of its meshes",
+    help: "if another of its scenes has them, pick that with `Model(file: …, scene: …)`",
+};
+const UNUSED_BY_COPIES: Omission = Omission {
+    problem: "has attributes of instances that are not drawn",
+    help: "only TRANSLATION, ROTATION and SCALE count",
+};
 
 #[derive(Deserialize)]
 struct Instancing {
     attributes: HashMap<String, json::Index<json::Accessor>>,
-}
-
-#[derive(Deserialize)]
-struct LightList {
-    lights: Vec<LightJson>,
-}
-
-#[derive(Deserialize)]
-struct LightJson {
-    #[serde(rename = "type")]
-    kind: String,
-    color: Option<[f32; 3]>,
-    intensity: Option<f32>,
-    range: Option<f64>,
-    spot: Option<SpotJson>,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct SpotJson {
-    inner_cone_angle: Option<f32>,
-    outer_cone_angle: Option<f32>,
 }
 
 #[derive(Deserialize)]
@@ -66,12 +53,7 @@ pub(super) fn read_hierarchy(
 ) -> Result<Hierarchy, Diagnostic> {
     let root = &document.root;
     let placed = place(document, scene)?;
-    let defined = document.extension::<LightList>(
-        root.extensions
-            .as_ref()
-            .map(|extensions| &extensions.others),
-        LIGHTS,
-    )?;
+    let defined = document.root_extension::<LightList>(LIGHTS)?;
     let mut hierarchy = Hierarchy::default();
     let mut places = vec![0; root.nodes.len()];
     let mut instances = 0;
@@ -102,13 +84,15 @@ pub(super) fn read_hierarchy(
         if let Some(weights) = read_weights(document, node, &attachment)? {
             hierarchy.rest.weights.insert(place, weights);
         }
-        if let Some(camera) = node.camera {
-            attachment.camera = read_camera(document.get(camera)?).map(Box::new);
-        }
+        attachment.camera = find_camera(document, node)?.map(Box::new);
         attachment.light = find_light(document, node, defined.as_ref())?.map(Box::new);
         if !attachment.is_empty() {
             hierarchy.attachments.push(attachment);
         }
+    }
+    if instances == 0 && !meshes.is_empty() {
+        let count = format!("0 of {}", meshes.len());
+        document.passed_over.note(NOTHING_SHOWN, count);
     }
     hierarchy.skins = animations::read_skins(document, &places)?;
     hierarchy.clips = animations::read_clips(document, &places);
@@ -186,10 +170,36 @@ fn find_light(
     let Some(LightUse { light }) = document.extension(extensions_of(node), LIGHTS)? else {
         return Ok(None);
     };
-    match defined.and_then(|list| list.lights.get(light)) {
-        Some(found) => Ok(Some(read_light(found))),
-        None => Err(document.corrupt(format!("light {light} does not exist"))),
+    let Some(json) = defined.and_then(|list| list.lights.get(light)) else {
+        return Err(document.corrupt(format!("light {light} does not exist")));
+    };
+    if !lights::has_known_type(json) {
+        let name = format!("light {light}");
+        document.passed_over.note(lights::UNKNOWN_LIGHT, name);
     }
+    match lights::read(json) {
+        Ok(found) => Ok(Some(found)),
+        Err(error) => Err(document.corrupt(format!("in light {light}: {error}"))),
+    }
+}
+
+fn find_camera(document: &Document, node: &json::Node) -> Result<Option<ModelCamera>, Diagnostic> {
+    let Some(index) = node.camera.map(|index| index.value()) else {
+        return Ok(None);
+    };
+    let Some(json) = document.cameras.get(index) else {
+        return Err(document.corrupt(format!("camera {index} does not exist")));
+    };
+    let Some(camera) = cameras::read(json) else {
+        let name = format!("camera {index}");
+        document.passed_over.note(cameras::BLIND_CAMERA, name);
+        return Ok(None);
+    };
+    let name = node.name.as_deref().or(json["name"].as_str());
+    Ok(Some(ModelCamera {
+        name: name.map(Arc::from),
+        camera,
+    }))
 }
 
 /// Every node, parents first.
@@ -275,6 +285,11 @@ fn read_copies(
     document: &Document,
     Instancing { attributes }: &Instancing,
 ) -> Result<Vec<DAffine3>, Diagnostic> {
+    for name in attributes.keys() {
+        if !matches!(name.as_str(), "TRANSLATION" | "ROTATION" | "SCALE") {
+            document.passed_over.note(UNUSED_BY_COPIES, name);
+        }
+    }
     let vectors = |name: &str| {
         attributes.get(name).map_or(Ok(Vec::new()), |&accessor| {
             document.floats::<4, Vec4>(accessor, [0.0; 4])
@@ -292,43 +307,4 @@ fn read_copies(
     };
     let count = translations.len().max(rotations.len()).max(scales.len());
     Ok((0..count).map(|index| copy(index).affine()).collect())
-}
-
-fn read_camera(camera: &json::Camera) -> Option<Camera> {
-    let projection = match (&camera.perspective, &camera.orthographic) {
-        (Some(perspective), _) => Projection::Perspective {
-            fov_y: f64::from(perspective.yfov).to_degrees().clamp(0.01, 179.0),
-        },
-        (_, Some(orthographic)) if orthographic.ymag != 0.0 => Projection::Orthographic {
-            height: 2.0 * f64::from(orthographic.ymag.abs()),
-        },
-        _ => return None,
-    };
-    Some(Camera::new(DVec3::ZERO, DVec3::NEG_Z).projection(projection))
-}
-
-fn read_light(light: &LightJson) -> Light {
-    let spot = |angle: fn(&SpotJson) -> Option<f32>| {
-        light.spot.as_ref().and_then(angle).map(f32::to_degrees)
-    };
-    let kind = match light.kind.as_str() {
-        "directional" => LightKind::Sun,
-        "spot" => LightKind::Spot {
-            inner: spot(|spot| spot.inner_cone_angle).unwrap_or(0.0),
-            outer: spot(|spot| spot.outer_cone_angle).unwrap_or(45.0),
-        },
-        _ => LightKind::Point,
-    };
-    let plain = Light::sun(DVec3::NEG_Z)
-        .color(light.color.map_or(Vec3::ONE, Vec3::from))
-        .intensity(light.intensity.unwrap_or(1.0));
-    let range = match light.range {
-        Some(range) if range > 0.0 => Some(range),
-        _ => None,
-    };
-    Light {
-        kind,
-        range,
-        ..plain
-    }
 }

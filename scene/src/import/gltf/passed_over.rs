@@ -1,0 +1,46 @@
+//! Warnings of what the reader passes over.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::{Mutex, PoisonError};
+
+use ronder_source::{Code, Diagnostic, Diagnostics};
+
+/// A warning names so many things, and counts the rest.
+const MOST_NAMED: usize = 8;
+
+/// One reason for passing over things.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Omission {
+    /// It follows the file's name.
+    pub problem: &'static str,
+    pub help: &'static str,
+}
+
+/// Each reason gets one warning, which is the same in whatever order threads come upon the things.
+#[derive(Default)]
+pub(super) struct PassedOver(Mutex<BTreeMap<Omission, Vec<String>>>);
+
+impl PassedOver {
+    pub fn note(&self, omission: Omission, thing: impl ToString) {
+        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        all.entry(omission).or_default().push(thing.to_string());
+    }
+
+    pub fn into_warnings(self, path: &Path) -> Diagnostics {
+        let all = self.0.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let mut warnings = Diagnostics::new();
+        for (Omission { problem, help }, mut things) in all {
+            things.sort();
+            things.dedup();
+            if things.len() > MOST_NAMED {
+                let rest = things.drain(MOST_NAMED..).count();
+                things.push(format!("and {rest} more"));
+            }
+            let message = format!("`{}` {problem}: {}", path.display(), things.join(", "));
+            let warning = Diagnostic::warning(Code::Ignored, message).in_file(path);
+            warnings.push(warning.with_help(help));
+        }
+        warnings
+    }
+}
