@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use glam::DVec3;
 use petgraph::unionfind::UnionFind;
+use ronder_source::{Code, Diagnostic};
 
 use crate::geometry::{Adjacency, Faces, MeshData, Topology};
 use crate::{Instance, Object};
@@ -43,18 +44,45 @@ pub struct Survey {
 }
 
 impl Object {
+    /// The same as [`survey`](Self::survey), unless the object has more than [`Survey::LIMIT`] triangles.
+    pub fn try_survey(&self) -> Result<Survey, Diagnostic> {
+        let mut triangles = 0_u64;
+        let mut vertices = 0_u64;
+        self.visit_instances(crate::ObjectId::NONE, &mut |instance| {
+            if is_surveyed(&instance) {
+                let data = instance.mesh.at_rest().data();
+                triangles += data.indices.len() as u64 / 3;
+                vertices += data.positions.len() as u64;
+            }
+        });
+        // A mesh may hold vertices that none of its triangles use.
+        if triangles.max(vertices / 3) <= Survey::LIMIT {
+            return Ok(self.survey());
+        }
+        let limit = Survey::LIMIT;
+        let message = format!(
+            "cannot inspect {triangles} triangles with {vertices} vertices, past the limit of {limit} triangles for one object"
+        );
+        let help = "inspect one copy of each part, or a coarser version";
+        Err(Diagnostic::error(Code::Limit, message).with_help(help))
+    }
+
     /// Looks at all of its faces as one mesh, at the finest level of detail.
     pub fn survey(&self) -> Survey {
         let mut whole = MeshData::default();
         let mut origin = None;
         self.visit_instances(crate::ObjectId::NONE, &mut |instance| {
-            if instance.mesh.data().topology == Topology::Triangles && instance.is_finest() {
+            if is_surveyed(&instance) {
                 let origin = *origin.get_or_insert(instance.transform.translation);
                 append(&mut whole, &instance, origin);
             }
         });
         Survey::of(&whole)
     }
+}
+
+fn is_surveyed(instance: &Instance) -> bool {
+    instance.mesh.at_rest().data().topology == Topology::Triangles && instance.is_finest()
 }
 
 fn append(whole: &mut MeshData, instance: &Instance, origin: DVec3) {
@@ -81,6 +109,9 @@ fn append(whole: &mut MeshData, instance: &Instance, origin: DVec3) {
 }
 
 impl Survey {
+    /// The most triangles that [`Object::try_survey`] takes on. They need about 3 GB of memory.
+    pub const LIMIT: u64 = 10_000_000;
+
     fn of(data: &MeshData) -> Self {
         let position = |vertex: u32| data.positions[vertex as usize].as_dvec3();
         let area = |face: &[u32]| {

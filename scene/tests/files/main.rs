@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod animation;
+mod export;
 mod gltf_builder;
 mod gltf_cameras;
 mod gltf_rules;

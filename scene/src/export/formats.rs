@@ -1,107 +1,24 @@
-//! Writes the geometry of a scene as one mesh.
+//! OBJ, PLY, STL and GLB.
 
 use std::fmt::Write;
 
-use glam::{Vec3, Vec4};
-use ronder_source::{Code, Diagnostic};
+use glam::{DVec3, Vec3};
 use serde_json::{Value, json};
 
-use crate::geometry::{Smoothing, smooth_normals};
+use super::merged::Merged;
 use crate::mips::linear_to_srgb;
 use crate::spatial::Aabb;
-use crate::{Instance, MeshData, Scene, Topology};
 
-/// A format that geometry can be written in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum MeshFormat {
-    /// Wavefront OBJ.
-    Obj,
-    /// Binary PLY.
-    Ply,
-    /// Binary STL, which has no normals for its vertices and no colours.
-    Stl,
-    /// Binary glTF.
-    Glb,
-}
-
-impl Scene {
-    /// Writes all triangles where they stand, at the finest level of detail, with their normals and vertex colours.
-    /// Materials and textures are left out.
-    pub fn export(&self, format: MeshFormat) -> Result<Vec<u8>, Diagnostic> {
-        let mesh = self.merged()?;
-        Ok(match format {
-            MeshFormat::Obj => obj(&mesh).into_bytes(),
-            MeshFormat::Ply => ply(&mesh),
-            MeshFormat::Stl => stl(&mesh),
-            MeshFormat::Glb => glb(&mesh),
-        })
-    }
-
-    fn merged(&self) -> Result<MeshData, Diagnostic> {
-        let mut instances = Vec::new();
-        let mut triangles = 0;
-        let mut has_colors = false;
-        self.for_each_instance(|instance| {
-            let data = instance.mesh.data();
-            if data.topology == Topology::Triangles && instance.is_finest() {
-                triangles += data.indices.len() / 3;
-                has_colors |= !data.colors.is_empty();
-                instances.push(instance);
-            }
-        });
-        check_count(triangles)?;
-        let mut all = MeshData::default();
-        for instance in &instances {
-            append(&mut all, instance, has_colors);
-        }
-        smooth_normals(&mut all, |_| Smoothing::Flat);
-        for normal in &mut all.normals {
-            *normal = normal.normalize_or(Vec3::Y);
-        }
-        Ok(all)
-    }
-}
-
-fn check_count(triangles: usize) -> Result<(), Diagnostic> {
-    const LIMIT: usize = 50_000_000;
-    let help = match triangles {
-        0 => "points and lines are not exported, and an empty isosurface needs another `iso`",
-        1..=LIMIT => return Ok(()),
-        _ => &format!("export at most {LIMIT}"),
-    };
-    let message = format!("cannot export {triangles} triangles");
-    Err(Diagnostic::error(Code::Write, message).with_help(help))
-}
-
-fn append(all: &mut MeshData, instance: &Instance, has_colors: bool) {
-    let data = instance.mesh.data();
-    let matrix = instance.transform.matrix3;
-    let first = all.positions.len() as u32;
-    let is_mirrored = matrix.determinant() < 0.0;
-    let order = if is_mirrored { [0, 2, 1] } else { [0, 1, 2] };
-    for triangle in data.indices.as_chunks::<3>().0 {
-        all.indices
-            .extend(order.map(|corner| first + triangle[corner]));
-    }
-    let normal_matrix = matrix.inverse_or_zero().transpose();
-    for (vertex, position) in data.positions.iter().enumerate() {
-        let position = instance.transform.transform_point3(position.as_dvec3());
-        all.positions.push(position.as_vec3());
-        let normal = data.normals.get(vertex).unwrap_or(&Vec3::ZERO);
-        let normal = (normal_matrix * normal.as_dvec3()).normalize_or_zero();
-        all.normals.push(normal.as_vec3());
-        if has_colors {
-            let color = data.colors.get(vertex).unwrap_or(&Vec4::ONE);
-            all.colors.push(color.saturate());
-        }
-    }
-}
-
-fn obj(mesh: &MeshData) -> String {
+pub(super) fn obj(mesh: &Merged) -> String {
+    let needs_doubles = mesh.needs_doubles();
     let mut text = String::new();
     for (vertex, (position, normal)) in mesh.positions.iter().zip(&mesh.normals).enumerate() {
-        _ = write!(text, "v {} {} {}", position.x, position.y, position.z);
+        if needs_doubles {
+            _ = write!(text, "v {} {} {}", position.x, position.y, position.z);
+        } else {
+            let Vec3 { x, y, z } = position.as_vec3();
+            _ = write!(text, "v {x} {y} {z}");
+        }
         if let Some(color) = mesh.colors.get(vertex) {
             let color = color.map(linear_to_srgb);
             _ = write!(text, " {:.4} {:.4} {:.4}", color.x, color.y, color.z);
@@ -119,10 +36,15 @@ fn little_endian(floats: &[f32]) -> impl Iterator<Item = u8> {
     floats.iter().flat_map(|float| float.to_le_bytes())
 }
 
-fn ply(mesh: &MeshData) -> Vec<u8> {
-    let floats = ["x", "y", "z", "nx", "ny", "nz"]
-        .map(|name| format!("property float {name}\n"))
-        .concat();
+pub(super) fn ply(mesh: &Merged) -> Vec<u8> {
+    let needs_doubles = mesh.needs_doubles();
+    let position_type = if needs_doubles { "double" } else { "float" };
+    let mut floats = String::new();
+    for (ty, prefix) in [(position_type, ""), ("float", "n")] {
+        for axis in ["x", "y", "z"] {
+            _ = writeln!(floats, "property {ty} {prefix}{axis}");
+        }
+    }
     let colors = if mesh.colors.is_empty() {
         ""
     } else {
@@ -136,7 +58,12 @@ fn ply(mesh: &MeshData) -> Vec<u8> {
     )
     .into_bytes();
     for (vertex, (position, normal)) in mesh.positions.iter().zip(&mesh.normals).enumerate() {
-        bytes.extend(little_endian(bytemuck::cast_slice(&[*position, *normal])));
+        if needs_doubles {
+            bytes.extend(position.to_array().map(f64::to_le_bytes).as_flattened());
+        } else {
+            bytes.extend(little_endian(&position.as_vec3().to_array()));
+        }
+        bytes.extend(little_endian(&normal.to_array()));
         if let Some(color) = mesh.colors.get(vertex) {
             for channel in color.truncate().to_array() {
                 bytes.push((linear_to_srgb(channel) * 255.0).round() as u8);
@@ -152,13 +79,14 @@ fn ply(mesh: &MeshData) -> Vec<u8> {
     bytes
 }
 
-fn stl(mesh: &MeshData) -> Vec<u8> {
+pub(super) fn stl(mesh: &Merged) -> Vec<u8> {
     let mut bytes = format!("{:80}", "Ronder").into_bytes();
     bytes.extend((mesh.indices.len() as u32 / 3).to_le_bytes());
     for triangle in mesh.indices.as_chunks::<3>().0 {
         let [a, b, c] = triangle.map(|vertex| mesh.positions[vertex as usize]);
         let normal = (b - a).cross(c - a).normalize_or_zero();
-        bytes.extend(little_endian(bytemuck::cast_slice(&[normal, a, b, c])));
+        let record = [normal, a, b, c].map(|vector| vector.as_vec3());
+        bytes.extend(little_endian(bytemuck::cast_slice(&record)));
         // Each record ends in two bytes that have no agreed meaning.
         bytes.extend([0, 0]);
     }
@@ -195,12 +123,18 @@ impl GlbBuffer {
     }
 }
 
-fn glb(mesh: &MeshData) -> Vec<u8> {
+/// The vertices are relative to `origin`, where their node stands.
+pub(super) fn glb(mesh: &Merged, origin: DVec3) -> Vec<u8> {
     const FLOAT: u32 = 5126;
     const UNSIGNED_INT: u32 = 5125;
     let mut buffer = GlbBuffer::default();
     let indices = buffer.add(&mesh.indices, "SCALAR", UNSIGNED_INT);
-    let positions = buffer.add(&mesh.positions, "VEC3", FLOAT);
+    let offsets = mesh
+        .positions
+        .iter()
+        .map(|position| (position - origin).as_vec3());
+    let offsets: Vec<_> = offsets.collect();
+    let positions = buffer.add(&offsets, "VEC3", FLOAT);
     let normals = buffer.add(&mesh.normals, "VEC3", FLOAT);
     let mut attributes = json!({"POSITION": positions, "NORMAL": normals});
     if !mesh.colors.is_empty() {
@@ -211,14 +145,18 @@ fn glb(mesh: &MeshData) -> Vec<u8> {
         views,
         mut accessors,
     } = buffer;
-    let bounds = Aabb::around(mesh.positions.iter().map(|position| position.as_dvec3()));
+    let bounds = Aabb::around(offsets.iter().map(|offset| offset.as_dvec3()));
     accessors[positions]["min"] = json!(bounds.min.to_array());
     accessors[positions]["max"] = json!(bounds.max.to_array());
+    let mut node = json!({"mesh": 0});
+    if origin != DVec3::ZERO {
+        node["translation"] = json!(origin.to_array());
+    }
     let document = json!({
         "asset": {"version": "2.0", "generator": "Ronder"},
         "scene": 0,
         "scenes": [{"nodes": [0]}],
-        "nodes": [{"mesh": 0}],
+        "nodes": [node],
         "meshes": [{"primitives": [{"attributes": attributes, "indices": indices, "material": 0}]}],
         "materials": [{"pbrMetallicRoughness": {"metallicFactor": 0}, "doubleSided": true}],
         "accessors": accessors,
