@@ -413,7 +413,7 @@ fn each_format_of_export_opens_again_with_the_same_surface() {
         .run("render isosurface --scene a.ron -o chosen.stl")
         .expect(0);
     folder
-        .run("render isosurface --scene a.ron --show surface -o named.stl")
+        .run("render isosurface --scene a.ron --show cubes -o named.stl")
         .expect(0);
     assert!(
         std::fs::read(folder.path("chosen.stl")).unwrap()

@@ -13,6 +13,7 @@ mod effects;
 mod embedding;
 mod examples;
 mod expressions;
+mod first_look;
 mod forward;
 mod geometry;
 mod golden;

@@ -22,7 +22,7 @@ Examples:
   ronder bench forward --scene city.glb --set aa=Msaa --format json")]
 pub struct Args {
     #[command(flatten)]
-    job: Job,
+    pub job: Job,
     /// How many frames to measure
     #[arg(long, value_name = "N", default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..))]
     frames: u32,
@@ -69,7 +69,7 @@ struct PassTime {
 
 pub fn run(compiler: &Compiler, args: &Args, started: Instant) -> Result<(), Failure> {
     let (gpu, mut built) = args.job.build_on_new_gpu(compiler, |options| options)?;
-    console::diagnostics(&built.warnings());
+    built.tell();
     built.scene = built.shown_scene();
     if built.scene.is_none() {
         // With no camera to turn, a second frame would have nothing to do.

@@ -106,6 +106,12 @@ pub fn diagnostics(diagnostics: &Diagnostics) {
     }
 }
 
+pub fn notes(notes: &[String]) {
+    for note in notes {
+        message(format_args!("note: {note}"));
+    }
+}
+
 /// "1 error", "2 errors".
 pub fn count(number: usize, noun: &str) -> String {
     let ending = if noun.ends_with('s') { "es" } else { "s" };

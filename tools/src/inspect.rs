@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use ronder_graph::Compiler;
-use ronder_scene::{Scene, Survey};
+use ronder_graph::{Compiler, Diagnostics};
+use ronder_scene::{Clip, ModelCamera, Projection, Scene, Survey};
+use serde_json::json;
 
 use crate::{Failure, console};
 
-/// Reports the counts, boundaries, genus and defects of a model, or of each object of a scene. It needs no GPU
+/// Reports the counts, boundaries, genus, defects, variants, animations and cameras of a model or a scene. It needs no GPU
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -30,19 +31,124 @@ enum Format {
 pub fn run(compiler: &Compiler, args: &Args) -> Result<(), Failure> {
     let scene = Scene::load(compiler.files(), &args.file)?;
     console::diagnostics(scene.warnings());
-    let surveys: Vec<_> = scene.objects().map(|(_, object)| object.survey()).collect();
+    let cameras: Vec<_> = scene.model_cameras().iter().map(CameraReport::of).collect();
+    let mut mistakes = Diagnostics::new();
+    let mut objects = Vec::new();
+    for (id, object) in scene.objects() {
+        let place = format!("in objects[{}]", id.index());
+        let survey = object.try_survey();
+        let survey = survey.map_err(|error| error.in_file(&args.file).with_note(place));
+        objects.push(ObjectReport {
+            survey: mistakes.keep(survey),
+            variants: object.model.variants(),
+            animations: object.model.clips().iter().map(Clip::name).collect(),
+        });
+    }
     match args.format {
-        Format::Json => console::json(&serde_json::json!({"version": 1, "objects": surveys}))?,
+        Format::Json => {
+            console::json(&json!({"version": 1, "objects": objects, "cameras": cameras}))?;
+        }
         Format::Human => {
-            for (index, survey) in surveys.iter().enumerate() {
-                console::result(format!("objects[{index}]\n{}", describe(survey)))?;
+            for (index, object) in objects.iter().enumerate() {
+                console::result(format!("objects[{index}]\n{}", object.describe()))?;
+            }
+            for (index, camera) in cameras.iter().enumerate() {
+                console::result(format!("cameras[{index}]\n{}", camera.describe()))?;
             }
         }
     }
+    mistakes.into_result()?;
     Ok(())
 }
 
-fn describe(survey: &Survey) -> String {
+#[derive(serde::Serialize)]
+struct ObjectReport<'a> {
+    /// `None` if it is too large.
+    #[serde(flatten)]
+    survey: Option<Survey>,
+    variants: &'a [String],
+    animations: Vec<Option<&'a str>>,
+}
+
+impl ObjectReport<'_> {
+    fn describe(&self) -> String {
+        let mut rows = Vec::new();
+        if let Some(survey) = &self.survey {
+            rows.extend(survey_rows(survey));
+        }
+        if !self.variants.is_empty() {
+            let names = self.variants.iter().map(|name| Some(name.as_str()));
+            rows.push(("variants", numbered(names)));
+        }
+        if !self.animations.is_empty() {
+            rows.push(("animations", numbered(self.animations.iter().copied())));
+        }
+        table(&rows)
+    }
+}
+
+#[derive(serde::Serialize)]
+struct CameraReport {
+    name: Option<String>,
+    eye: [f64; 3],
+    direction: [f64; 3],
+    /// In degrees, if the rays meet in the eye.
+    fov_y: Option<f64>,
+    /// If they are parallel.
+    height: Option<f64>,
+}
+
+impl CameraReport {
+    fn of(ModelCamera { name, camera, .. }: &ModelCamera) -> Self {
+        Self {
+            name: name.as_deref().map(str::to_owned),
+            eye: camera.eye.to_array(),
+            // Subtracting from zero gives no −0.
+            direction: (0.0 - camera.orientation().z_axis).to_array(),
+            fov_y: match camera.projection {
+                Projection::Perspective { fov_y } => Some(fov_y),
+                _ => None,
+            },
+            height: { camera.projection }.height_mut().copied(),
+        }
+    }
+
+    fn describe(&self) -> String {
+        let vector = |parts: [f64; 3]| parts.map(|part| (part as f32).to_string()).join(", ");
+        let mut rows = Vec::new();
+        if let Some(name) = &self.name {
+            rows.push(("name", format!("{name:?}")));
+        }
+        rows.push(("eye", vector(self.eye)));
+        rows.push(("direction", vector(self.direction)));
+        for (name, value) in [("fov_y", self.fov_y), ("height", self.height)] {
+            if let Some(value) = value {
+                rows.push((name, (value as f32).to_string()));
+            }
+        }
+        table(&rows)
+    }
+}
+
+fn numbered<'a>(names: impl Iterator<Item = Option<&'a str>>) -> String {
+    let mut items = Vec::new();
+    for (number, name) in names.enumerate() {
+        items.push(match name {
+            Some(name) => format!("{number} {name:?}"),
+            None => number.to_string(),
+        });
+    }
+    items.join(", ")
+}
+
+fn table(rows: &[(&str, String)]) -> String {
+    let lines = rows
+        .iter()
+        .map(|(name, value)| format!("  {name:12}{value}\n"));
+    lines.collect()
+}
+
+fn survey_rows(survey: &Survey) -> [(&'static str, String); 7] {
     let Survey {
         vertices,
         edges,
@@ -83,7 +189,7 @@ fn describe(survey: &Survey) -> String {
     } else {
         defects.join("; ")
     };
-    let rows = [
+    [
         ("counts", counts),
         ("components", components.to_string()),
         ("boundaries", boundaries.to_string()),
@@ -91,7 +197,5 @@ fn describe(survey: &Survey) -> String {
         ("area", (*area as f32).to_string()),
         ("volume", volume),
         ("defects", defects),
-    ];
-    let lines = rows.map(|(name, value)| format!("  {name:12}{value}"));
-    lines.join("\n")
+    ]
 }

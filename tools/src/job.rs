@@ -10,14 +10,18 @@ use ronder_graph::{
 };
 use ronder_scene::Scene;
 
+use crate::scene_choices::SceneChoices;
+use crate::{console, first_look};
+
 #[derive(Clone, clap::Args)]
 pub struct Job {
-    /// A pipeline file, or the name of a ready one or of an example
-    #[arg(default_value = "deferred")]
-    pub pipeline: PathBuf,
+    /// A pipeline file, the name of a ready one or of an example, or a file for `--scene` [default: deferred, or isosurface for a volume]
+    pub pipeline: Option<PathBuf>,
     /// A model or scene file to show in place of the pipeline's own
     #[arg(long, value_name = "FILE")]
     pub scene: Option<PathBuf>,
+    #[command(flatten)]
+    pub scene_choices: SceneChoices,
     #[command(flatten)]
     pub settings: Settings,
     /// Switches an optimisation off, to see what it saves. The picture stays the same
@@ -77,9 +81,19 @@ pub struct Built {
     pub plan: Plan,
     pub scene: Option<Scene>,
     scene_file: Option<PathBuf>,
+    /// Whether the plan's `exposure` was picked for the scene, in place of its default.
+    pub has_fitted_exposure: bool,
+    /// What was decided for the user.
+    pub notes: Vec<String>,
 }
 
 impl Built {
+    /// Prints the warnings and the notes.
+    pub fn tell(&self) {
+        console::diagnostics(&self.warnings());
+        console::notes(&self.notes);
+    }
+
     pub fn warnings(&self) -> Diagnostics {
         let mut warnings = self.plan.warnings().clone();
         if let Some(scene) = &self.scene {
@@ -114,6 +128,23 @@ impl Built {
 }
 
 impl Job {
+    /// Takes a model, a volume or a scene file that stands in the pipeline's place as the scene.
+    pub fn sort_files(&mut self, compiler: &Compiler) {
+        if self.scene.is_none() {
+            let is_scene = |given: &mut PathBuf| !given.is_dir() && is_scene(given, compiler);
+            self.scene = self.pipeline.take_if(is_scene);
+        }
+    }
+
+    /// The one that was named, or else one that draws the scene.
+    pub fn pipeline(&self) -> &Path {
+        match (&self.pipeline, &self.scene) {
+            (Some(named), _) => named,
+            (None, Some(scene)) if Scene::is_volume_file(scene) => Path::new("isosurface"),
+            (None, _) => Path::new("deferred"),
+        }
+    }
+
     pub fn options(&self, profile: Profile) -> Options {
         let mut options = self.settings.options(profile);
         for &optimization in &self.without {
@@ -133,12 +164,13 @@ impl Job {
         options: impl FnOnce() -> Result<Options, Diagnostic>,
     ) -> Result<Built, Diagnostics> {
         let (plan, scene) = std::thread::scope(|scope| {
-            let loading = scope.spawn(|| match &self.scene {
-                Some(path) => Scene::load(compiler.files(), path).map(Some),
-                None => Ok(None),
-            });
-            let compile =
-                || compiler.compile(find_pipeline(&self.pipeline, compiler)?, &options()?);
+            let file = self.scene.as_deref();
+            let loading = scope.spawn(move || self.scene_choices.load(compiler.files(), file));
+            let compile = || {
+                let path = find_pipeline(self.pipeline(), compiler)?;
+                let options = options()?;
+                Ok::<_, Diagnostics>((compiler.compile(path, &options)?, options))
+            };
             let plan = compile();
             match loading.join() {
                 Ok(scene) => (plan, scene),
@@ -146,14 +178,31 @@ impl Job {
             }
         });
         let mut mistakes = Diagnostics::new();
-        match (mistakes.keep(plan), mistakes.keep(scene)) {
-            (Some(plan), Some(scene)) => Ok(Built {
-                plan,
-                scene,
-                scene_file: self.scene.clone(),
-            }),
-            _ => Err(mistakes),
+        let (Some((mut plan, options)), Some(scene)) = (mistakes.keep(plan), mistakes.keep(scene))
+        else {
+            return Err(mistakes);
+        };
+        let mut notes = Vec::new();
+        let mut has_fitted_exposure = false;
+        if let Some(scene) = &scene {
+            if let Some(exposure) = first_look::exposure(&plan, scene) {
+                let options = options.set(first_look::EXPOSURE, exposure);
+                plan = compiler.compile(plan.path(), &options)?;
+                has_fitted_exposure = true;
+                notes.push(first_look::exposure_note(exposure));
+            }
+            if self.scene_choices.camera.is_none() {
+                notes.extend(first_look::camera_note(scene));
+            }
+            notes.extend(first_look::iso_note(&plan, scene));
         }
+        Ok(Built {
+            plan,
+            scene,
+            scene_file: self.scene.clone(),
+            has_fitted_exposure,
+            notes,
+        })
     }
 
     /// Opens a device too, while the scene loads.

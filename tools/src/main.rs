@@ -8,6 +8,7 @@ mod console;
 mod cpu_time;
 mod discover;
 mod escape;
+mod first_look;
 mod golden;
 mod inspect;
 mod job;
@@ -20,6 +21,7 @@ mod picture;
 mod plan;
 mod pointer;
 mod render;
+mod scene_choices;
 #[cfg(feature = "viewer")]
 mod view;
 
@@ -67,6 +69,20 @@ enum Command {
     Completions(completions::Args),
 }
 
+impl Command {
+    fn with_sorted_files(mut self, compiler: &Compiler) -> Self {
+        match &mut self {
+            Self::Render(args) => args.job.sort_files(compiler),
+            #[cfg(feature = "viewer")]
+            Self::View(args) => args.job.sort_files(compiler),
+            Self::Plan(args) => args.job.sort_files(compiler),
+            Self::Bench(args) => args.job.sort_files(compiler),
+            _ => {}
+        }
+        self
+    }
+}
+
 /// Why a command ends with status 1.
 enum Failure {
     Mistakes(Diagnostics),
@@ -84,19 +100,20 @@ fn main() -> ExitCode {
     let started = Instant::now();
     allocator::keep_heap_small();
     let Cli { command, library } = Cli::parse();
-    let result = compiler(library).and_then(|compiler| match command {
-        Command::Render(args) => render::run(&compiler, &args),
-        #[cfg(feature = "viewer")]
-        Command::View(args) => view::run(&compiler, &args),
-        Command::New(args) => new::run(&compiler, &args),
-        Command::Check(args) => check::run(&compiler, &args),
-        Command::Plan(args) => plan::run(&compiler, &args),
-        Command::Test(args) => golden::run(&compiler, &args),
-        Command::Bench(args) => bench::run(&compiler, &args, started),
-        Command::Inspect(args) => inspect::run(&compiler, &args),
-        Command::Nodes(args) => nodes::run(&compiler, &args),
-        Command::Completions(args) => completions::run(&args),
-    });
+    let result =
+        compiler(library).and_then(|compiler| match command.with_sorted_files(&compiler) {
+            Command::Render(args) => render::run(&compiler, &args),
+            #[cfg(feature = "viewer")]
+            Command::View(args) => view::run(&compiler, &args),
+            Command::New(args) => new::run(&compiler, &args),
+            Command::Check(args) => check::run(&compiler, &args),
+            Command::Plan(args) => plan::run(&compiler, &args),
+            Command::Test(args) => golden::run(&compiler, &args),
+            Command::Bench(args) => bench::run(&compiler, &args, started),
+            Command::Inspect(args) => inspect::run(&compiler, &args),
+            Command::Nodes(args) => nodes::run(&compiler, &args),
+            Command::Completions(args) => completions::run(&args),
+        });
     if let Err(Failure::Mistakes(mistakes)) = &result {
         console::diagnostics(mistakes);
     }

@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use ronder_graph::headless::Gpu;
+use ronder_graph::plan::Runs;
 use ronder_graph::{
     Code, Compiler, Diagnostic, Diagnostics, Options, Plan, Reload, Reloader, Renderer,
 };
-use ronder_scene::MeshFormat;
+use ronder_scene::{MeshFormat, Scene};
 
 use crate::job::{Built, Job, find_pipeline};
 use crate::pointer::{PointerPath, Stop, parse_stop};
@@ -21,13 +22,14 @@ const FRAME_PLACEHOLDER: &str = "{frame}";
 Examples:
   ronder render
   ronder render --scene helmet.glb --size 1920x1080 -o helmet.png
+  ronder render shoe.glb --variant beach --camera fitted
   ronder render trails.ron --frames 120 -o 'frames/{frame}.png'
   ronder render --show gbuffer.normal -o normals.exr
   ronder render isosurface --scene head.nrrd --set capped=true -o head.stl
   ronder render technical --scene part.stl -o part.svg")]
 pub struct Args {
     #[command(flatten)]
-    job: Job,
+    pub job: Job,
     /// An output of the pipeline, or any `node.port` [default: its first output that suits the file]
     #[arg(long, value_name = "OUTPUT")]
     show: Option<String>,
@@ -94,7 +96,7 @@ pub fn run(compiler: &Compiler, args: &Args) -> Result<(), Failure> {
     let (gpu, built) = args
         .job
         .build_on_new_gpu(compiler, |options| args.wanting(compiler, options))?;
-    console::diagnostics(&built.warnings());
+    built.tell();
     Ok(args.write_frames(&gpu, &mut built.start(&gpu)?, &built)?)
 }
 
@@ -119,7 +121,7 @@ fn watch(compiler: &Compiler, args: &Args) -> Result<(), Failure> {
             continue;
         };
         if let Some(built) = swapped {
-            console::diagnostics(&built.warnings());
+            built.tell();
             if let Some(scene) = &built.scene {
                 renderer.set_data(scene.clone());
             }
@@ -191,19 +193,28 @@ impl Args {
         if types.is_empty() {
             return None;
         }
-        let pipeline = find_pipeline(&self.job.pipeline, compiler).ok()?;
-        for port in compiler.file_signature(&pipeline).ok()?.outputs() {
-            if types.contains(&port.ty()) {
-                return Some(port.name().to_owned());
+        let pipeline = find_pipeline(self.job.pipeline(), compiler).ok()?;
+        let signature = compiler.file_signature(&pipeline).ok()?;
+        let mut outputs = signature.outputs().iter();
+        let fitting = outputs.find(|port| types.contains(&port.ty()));
+        let is_bare_volume = self.job.scene.as_deref().is_some_and(Scene::is_volume_file);
+        // A `Surface` is in each volume's own coordinates, and has none of the other meshes.
+        let (options, kinds): (_, &[&str]) = match fitting {
+            Some(port) if port.ty() == "Surface" && !is_bare_volume => {
+                (options.clone().want(port.name()), &["MarchingCubes"])
+            }
+            // Any pipeline that draws a scene can export it.
+            None if types.contains(&"Scene") => (options.clone(), &["MarchingCubes", "Scene"]),
+            _ => return Some(fitting?.name().to_owned()),
+        };
+        let mut nodes = compiler.compile(&pipeline, &options).ok()?.report().nodes;
+        nodes.retain(|node| node.kind == "Scene" || node.runs != Runs::Never);
+        for kind in kinds {
+            if let Some(node) = nodes.iter().find(|node| node.kind == *kind) {
+                return Some(node.name.clone());
             }
         }
-        if !types.contains(&"Scene") {
-            return None;
-        }
-        // Any pipeline that draws a scene can export it.
-        let nodes = compiler.compile(&pipeline, options).ok()?.report().nodes;
-        let scene = nodes.into_iter().find(|node| node.kind == "Scene")?;
-        Some(scene.name)
+        Some(fitting?.name().to_owned())
     }
 
     fn write_frames(
@@ -231,7 +242,9 @@ fn save(gpu: &Gpu, renderer: &mut Renderer, name: &str, path: &Path) -> Result<(
     match Content::of(path) {
         Some(Content::Mesh(format)) => {
             let geometry = ronder_nodes::read_geometry(gpu, renderer, name)?;
-            output::write(path, &geometry.export(format)?)?;
+            let (bytes, warnings) = geometry.export_with_warnings(format)?;
+            console::diagnostics(&warnings.map(|warning| warning.in_file(path)));
+            output::write(path, &bytes)?;
         }
         Some(Content::Drawing) => {
             let svg = ronder_nodes::read_svg(renderer, name)?;

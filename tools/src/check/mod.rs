@@ -9,7 +9,7 @@ use ronder_scene::Scene;
 
 use crate::discover::{self, Content, Found};
 use crate::job::{ProfileName, Settings, find_pipeline};
-use crate::{Failure, console, golden};
+use crate::{Failure, console, golden, mismatch};
 
 /// Finds every mistake in pipelines, scenes and test files. It needs no GPU
 #[derive(clap::Args)]
@@ -104,7 +104,11 @@ fn check_file(
         .with_help("check the pipeline that uses it, or its folder")
         .into(),
         Content::Scene => match Scene::load(compiler.files(), &file.path) {
-            Ok(scene) => scene.warnings().clone(),
+            Ok(scene) => {
+                let mut warnings = scene.warnings().clone();
+                warnings.extend(mismatch::warning_of_darkness(&scene, &file.path));
+                warnings
+            }
             Err(mistakes) => mistakes,
         },
         Content::Tests => golden::check(compiler, &file.path, &profile.profile()),

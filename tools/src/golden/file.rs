@@ -145,8 +145,9 @@ fn read_test(entry: &Field, report: &mut Diagnostics) -> Option<Test> {
         pipeline.into()
     };
     let job = Job {
-        pipeline,
+        pipeline: Some(pipeline),
         scene,
+        scene_choices: Default::default(),
         settings,
         without: Vec::new(),
     };

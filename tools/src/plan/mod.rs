@@ -19,7 +19,7 @@ Examples:
   ronder plan main.ron --format svg > plan.svg")]
 pub struct Args {
     #[command(flatten)]
-    job: Job,
+    pub job: Job,
     /// An output of the pipeline, or any `node.port` [default: its first output]
     #[arg(long, value_name = "OUTPUT")]
     show: Vec<String>,
@@ -57,7 +57,7 @@ pub fn run(compiler: &Compiler, args: &Args) -> Result<(), Failure> {
         options = options.want(output);
     }
     let built = args.job.build(compiler, || Ok(options))?;
-    console::diagnostics(&built.warnings());
+    built.tell();
     let report = built.plan.report();
     match args.format {
         Format::Text => console::result(text::write(&report))?,

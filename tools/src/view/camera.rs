@@ -70,7 +70,8 @@ pub fn steer(
     if drag != DVec2::ZERO && picture.dragged_by(PointerButton::Primary) && !is_shifted {
         camera = turn(camera, mode, drag * RADIANS_A_POINT);
     } else if drag != DVec2::ZERO {
-        let across = DVec3::new(-drag.x, drag.y, 0.0) * height_at_target(&camera)
+        let across = DVec3::new(-drag.x, drag.y, 0.0)
+            * height_at_target(&camera, picture.rect.aspect_ratio().into())
             / f64::from(picture.rect.height());
         camera = shift(camera, across);
     }
@@ -129,8 +130,8 @@ fn zoom(mut camera: Camera, factor: f64, scene_radius: f64) -> Camera {
     camera
 }
 
-fn height_at_target(camera: &Camera) -> f64 {
-    let lens = Lens::new(camera, 1.0, Aabb::EMPTY);
+fn height_at_target(camera: &Camera, aspect: f64) -> f64 {
+    let lens = Lens::new(camera, aspect, Aabb::EMPTY);
     2.0 * lens.half_extent(lens.focus).y
 }
 

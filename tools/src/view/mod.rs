@@ -23,18 +23,18 @@ use crate::job::{Job, find_pipeline};
 #[command(after_help = "\
 Examples:
   ronder view
+  ronder view part.stl --up z
   ronder view pipeline.ron --scene helmet.glb")]
 #[command(mut_arg("size", |size| size.help("The window's size at the start")))]
 pub struct Args {
     #[command(flatten)]
-    job: Job,
+    pub job: Job,
 }
 
 pub fn run(compiler: &Compiler, args: &Args) -> Result<(), Failure> {
-    let job = Job {
-        pipeline: find_pipeline(&args.job.pipeline, compiler)?,
-        ..args.job.clone()
-    };
+    // A wrong name needs no window.
+    find_pipeline(args.job.pipeline(), compiler)?;
+    let job = args.job.clone();
     let event_loop = EventLoop::with_user_event()
         .build()
         .map_err(|error| no_window(&error))?;

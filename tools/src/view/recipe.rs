@@ -7,7 +7,7 @@ use ronder_graph::{Compiler, Diagnostics, Plan, Profile};
 use ronder_scene::spatial::Aabb;
 
 use super::tweaks::Tweaks;
-use crate::job::{Built, Job};
+use crate::job::{Built, Job, find_pipeline};
 use crate::layout::{self, Layout};
 
 /// What is worked out with each plan.
@@ -33,10 +33,11 @@ pub struct Recipe {
 impl Recipe {
     pub fn build(&self, compiler: &Compiler) -> Result<(Plan, Current), Diagnostics> {
         let job = &self.job;
-        let signature = compiler.file_signature(&job.pipeline).ok();
+        let pipeline = find_pipeline(job.pipeline(), compiler)?;
+        let signature = compiler.file_signature(&pipeline).ok();
         let mut options = job.options(self.profile.clone());
         if let Ok(tweaks) = self.tweaks.lock() {
-            options = tweaks.apply(options, &job.pipeline, signature.as_ref());
+            options = tweaks.apply(options, &pipeline, signature.as_ref());
         }
         // The port that is being inspected may have been edited away, which is no mistake of the file's.
         let inspecting = match &self.shown {

@@ -152,7 +152,14 @@ impl Session {
             .unwrap_or_default();
         crate::escape::line(&format!(
             "{}{scene} · Ronder",
-            name(&self.choices.job.pipeline)
+            name(
+                self.current
+                    .as_ref()
+                    .map_or(self.choices.job.pipeline(), |current| current
+                        .built
+                        .plan
+                        .path())
+            )
         ))
     }
 
@@ -263,11 +270,17 @@ impl Session {
             return;
         };
         if found.content == Content::Pipeline {
-            self.choices.job.pipeline = found.path;
+            self.choices.job.pipeline = Some(found.path);
             self.choices.tweaks = Tweaks::default();
             self.choices.shown = None;
         } else {
+            let before = self.choices.job.pipeline().to_owned();
             self.choices.job.scene = Some(found.path);
+            self.choices.job.scene_choices = Default::default();
+            if self.choices.job.pipeline() != before {
+                self.choices.tweaks = Tweaks::default();
+                self.choices.shown = None;
+            }
             self.set_camera(None);
         }
         self.rebuild();
@@ -292,6 +305,15 @@ impl Session {
             return Some(animated);
         }
         Some(at_rest)
+    }
+
+    /// Whether the camera is a model's or a fitted one, and has not been moved.
+    pub fn has_automatic_camera(&self) -> bool {
+        let scene = self
+            .current
+            .as_ref()
+            .and_then(|current| current.built.shown_scene());
+        self.choices.camera.is_none() && scene.is_some_and(|scene| scene.camera.is_none())
     }
 
     fn aspect(&self) -> f64 {
@@ -341,6 +363,10 @@ impl Session {
             return;
         };
 
+        let told = self.current.as_ref().map(|before| &before.built.notes);
+        if told != Some(&current.built.notes) {
+            console::notes(&current.built.notes);
+        }
         match &current.built.scene {
             Some(scene) => self.renderer.set_data(scene.clone()),
             None => drop(self.renderer.remove_data::<Scene>()),

@@ -8,6 +8,7 @@ use ronder_graph::plan::Param;
 use ronder_graph::source::EMBEDDED_ROOT;
 use ronder_graph::source::ron::Expr;
 
+use crate::first_look::EXPOSURE;
 use crate::view::save::save_default;
 use crate::view::session::Session;
 use crate::view::theme;
@@ -17,7 +18,9 @@ const BUILT_IN: &str =
 
 /// Returns something to tell the user.
 pub fn show(ui: &mut Ui, session: &mut Session) -> Option<String> {
-    let plan = session.current.as_ref()?.built.plan.clone();
+    let built = &session.current.as_ref()?.built;
+    let plan = built.plan.clone();
+    let has_fitted_exposure = built.has_fitted_exposure;
     theme::heading(ui, "Parameters");
     if plan.params().is_empty() {
         ui.weak("The pipeline has no `params`.");
@@ -26,6 +29,8 @@ pub fn show(ui: &mut Ui, session: &mut Session) -> Option<String> {
     for param @ Param { spec, value, .. } in plan.params() {
         let name = spec.name();
         let default = spec.default().unwrap_or(value);
+        let is_fitted = has_fitted_exposure && name == EXPOSURE;
+        let untweaked = if is_fitted { value } else { default };
         let tweak = session.choices.tweaks.get(name, plan.path());
         let row = ui.horizontal(|ui| {
             let label = RichText::new(name).color(if tweak.is_some() {
@@ -43,7 +48,7 @@ pub fn show(ui: &mut Ui, session: &mut Session) -> Option<String> {
                 widget(
                     ui,
                     spec,
-                    tweak.as_ref().unwrap_or(default),
+                    tweak.as_ref().unwrap_or(untweaked),
                     session.renderer.hint(name),
                 )
             })
@@ -73,7 +78,7 @@ pub fn show(ui: &mut Ui, session: &mut Session) -> Option<String> {
             }
             let reset = ui
                 .small_button("Reset")
-                .on_hover_text(format!("Goes back to {}.", default.span.text()));
+                .on_hover_text(format!("Goes back to {}.", untweaked.span.text()));
             if reset.clicked() {
                 session.choices.tweaks.reset(name);
                 session.rebuild();

@@ -27,7 +27,7 @@ pub fn show(
     if let Some(before) = session.camera()
         && let Some(current) = &session.current
     {
-        let after = camera::steer(
+        let mut after = camera::steer(
             before,
             mode,
             &response,
@@ -35,6 +35,11 @@ pub fn show(
             current.bounds.or_unit().radius(),
         );
         if after != before {
+            // A model's clipping planes suit only the place where its camera stands.
+            if session.has_automatic_camera() {
+                after.near = None;
+                after.far = None;
+            }
             session.set_camera(Some(after));
             session.display.invalidate();
         }
