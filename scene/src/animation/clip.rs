@@ -9,7 +9,7 @@ use super::{Locals, Track};
 #[derive(Debug)]
 pub struct Clip {
     pub(crate) name: Option<String>,
-    /// A broken clip is an error only when it is played.
+    /// A broken clip is an error only when it is chosen.
     pub(crate) keyframes: Result<Keyframes, Diagnostic>,
 }
 

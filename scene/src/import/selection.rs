@@ -82,7 +82,7 @@ pub(crate) fn is_volume(path: &Path) -> bool {
 fn play(still: Arc<Model>, path: &Path, playing: &Playing) -> Result<Arc<Model>, Diagnostic> {
     let is_gltf = matches!(ending(path).as_str(), "gltf" | "glb");
     match playing {
-        Playing::All => still.playing_all(),
+        Playing::All => Ok(still.playing_all()),
         Playing::One(clip) if is_gltf => {
             clip.find(path, "animation", still.clips().iter().map(Clip::name))?;
             still.playing(clip.clone())

@@ -91,15 +91,15 @@ impl Model {
     }
 
     /// With each clip that moves nothing which an earlier one moves.
-    pub(crate) fn playing_all(self: Arc<Self>) -> Result<Arc<Self>, Diagnostic> {
+    pub(crate) fn playing_all(self: Arc<Self>) -> Arc<Self> {
         let Some(rig) = &self.rig else {
-            return Ok(self);
+            return self;
         };
-        let playing = self.with_clips(rig, rig.compatible_clips()?);
+        let playing = self.with_clips(rig, rig.compatible_clips());
         if playing.end.is_none() {
-            return Ok(self);
+            return self;
         }
-        Ok(Arc::new(playing))
+        Arc::new(playing)
     }
 
     fn with_clips(&self, rig: &Arc<Rig>, playing: Vec<usize>) -> Self {

@@ -87,11 +87,10 @@ impl Rig {
     }
 
     /// Each clip that moves nothing which an earlier one moves. Two that do are alternatives, such as walking and running.
-    pub fn compatible_clips(&self) -> Result<Vec<usize>, Diagnostic> {
+    pub fn compatible_clips(&self) -> Vec<usize> {
         let mut chosen = Vec::new();
         let mut driven = HashSet::new();
         for (index, clip) in self.clips().iter().enumerate() {
-            clip.keyframes.as_ref().map_err(Clone::clone)?;
             let channels = clip.channels().iter();
             let own = channels.map(|channel| (channel.node, channel.property));
             if !own.clone().any(|target| driven.contains(&target)) {
@@ -99,7 +98,7 @@ impl Rig {
                 chosen.push(index);
             }
         }
-        Ok(chosen)
+        chosen
     }
 
     pub fn joint_names(&self) -> impl ExactSizeIterator<Item = Option<&str>> + Clone {

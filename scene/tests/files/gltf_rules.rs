@@ -191,3 +191,65 @@ fn a_variant_is_chosen_by_name_or_number() {
     let bare = file.load_with(|options| options.variant = Some("damp".into()));
     assert_eq!(material(&bare.unwrap()).roughness, 0.5);
 }
+
+#[test]
+fn a_bad_optional_attribute_costs_only_itself() {
+    let mut file = Gltf::square();
+    let mut colors = [[0.5; 3]; 4];
+    colors[1][2] = f32::NAN;
+    let colors = file.floats("VEC3", &colors);
+    let short = file.floats("VEC3", &[[0.0, 0.0, 1.0]; 3]);
+    file.primitive()["attributes"] =
+        json!({"POSITION": 0, "COLOR_0": colors, "NORMAL": short, "TEXCOORD_0": 99});
+    file.primitive()["targets"] = json!([{"POSITION": short}]);
+    let scene = file.load();
+    assert_eq!(triangles(&scene), triangles(&Gltf::square().load()));
+    scene.for_each_instance(|instance| {
+        let data = instance.mesh.data();
+        let reds: Vec<_> = data.colors.iter().map(|color| color.x).collect();
+        assert_eq!(reds, [0.5, 1.0, 0.5, 0.5]);
+        assert!(data.normals.is_empty());
+    });
+    let [dropped, mended] = messages(&scene)[..] else {
+        panic!("{}", scene.warnings());
+    };
+    assert!(dropped.contains("accessor 2 (NORMAL)") && dropped.contains("accessor 99"));
+    assert!(mended.ends_with("accessor 1 (COLOR)"));
+}
+
+#[test]
+fn a_broken_animation_is_an_error_only_when_it_is_chosen() {
+    let mut file = Gltf::square();
+    let times = file.floats("SCALAR", &[[0.0], [1.0]]);
+    let scales = file.floats("VEC3", &[[1.0; 3], [f32::NAN; 3]]);
+    let channels = json!([{"sampler": 0, "target": {"node": 0, "path": "scale"}}]);
+    let samplers = json!([{"input": times, "output": scales}]);
+    file.push(
+        "animations",
+        json!({"channels": channels, "samplers": samplers}),
+    );
+    let scene = file.load();
+    assert!(!scene.is_animated() && messages(&scene)[0].contains("animation 0"));
+    let chosen = file.load_in(r#"objects: [(shape: Model(file: "a.gltf", animation: 0))]"#);
+    assert!(chosen.is_err());
+}
+
+#[test]
+fn both_meshopt_extensions_are_decoded() {
+    for name in ["EXT_meshopt_compression", "KHR_meshopt_compression"] {
+        let mut file = Gltf::square();
+        let expected = triangles(&file.load());
+        let vertices: Vec<[u32; 3]> = bytemuck::pod_collect_to_vec(&file.blob);
+        file.blob = meshopt::encode_vertex_buffer(&vertices).unwrap();
+        let length = file.blob.len();
+        let packed = json!({"buffer": 0, "byteLength": length, "byteStride": 12, "count": 4, "mode": "ATTRIBUTES"});
+        file.json["extensionsRequired"] = json!([name]);
+        file.json["bufferViews"] =
+            json!([{"buffer": 1, "byteLength": 48, "extensions": {name: packed}}]);
+        file.json["buffers"] = json!([
+            {"uri": "a.bin", "byteLength": length},
+            {"uri": "absent.bin", "byteLength": 48, "extensions": {name: {"fallback": true}}},
+        ]);
+        assert_eq!(triangles(&file.load()), expected);
+    }
+}

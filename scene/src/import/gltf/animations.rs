@@ -58,7 +58,7 @@ fn read_keyframes(
         let track = match known.entry(sampler) {
             Entry::Occupied(known) => *known.get(),
             Entry::Vacant(new) => {
-                keyframes.tracks.push(read_track(document, sampler)?);
+                keyframes.tracks.push(read_track(document, index, sampler)?);
                 *new.insert(keyframes.tracks.len() as u32 - 1)
             }
         };
@@ -106,13 +106,17 @@ fn read_sampler(
     })
 }
 
-fn read_track(document: &Document, sampler: Sampler) -> Result<Track, Diagnostic> {
+fn read_track(document: &Document, clip: usize, sampler: Sampler) -> Result<Track, Diagnostic> {
     let track = Track::new(
         document.numbers(sampler.times)?,
         document.numbers(sampler.values)?,
         sampler.interpolation,
     );
-    track.ok_or_else(|| document.corrupt("an animation's keyframes are out of order or incomplete"))
+    track.ok_or_else(|| {
+        document.corrupt(format!(
+            "the keyframes of animation {clip} are out of order, incomplete or not finite"
+        ))
+    })
 }
 
 pub(super) fn read_skins(document: &Document, places: &[u32]) -> Result<Vec<Skin>, Diagnostic> {

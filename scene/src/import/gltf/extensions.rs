@@ -10,7 +10,9 @@ use super::Document;
 
 const SUPPORTED: &[&str] = &[
     super::compression::DRACO,
+    super::compression::KHR_MESHOPT,
     super::compression::MESHOPT,
+    super::variants::VARIANTS,
     "EXT_mesh_gpu_instancing",
     "KHR_materials_anisotropy",
     "KHR_materials_clearcoat",

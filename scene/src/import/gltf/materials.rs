@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use glam::{Vec3, Vec4};
-use gltf::json;
 use ronder_source::{Code, Diagnostic, Diagnostics};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -121,36 +120,26 @@ struct Reader<'a> {
     mistyped: RefCell<BTreeSet<String>>,
 }
 
-pub(super) fn to_json(material: &json::Material) -> Value {
-    serde_json::to_value(material).unwrap_or_default()
-}
-
 /// The file's materials, then the default one, with warnings of what they lack.
 pub(super) fn read_all(
     document: &Document,
 ) -> Result<(Vec<Arc<Material>>, Diagnostics), Diagnostic> {
     let mut usages = Vec::new();
-    for material in &document.root.materials {
-        for (_, usage) in Reader::new(&to_json(material)).usages {
+    for material in &document.materials {
+        for (_, usage) in Reader::new(material).usages {
             usages.push(usage);
         }
     }
     let mut warnings = Diagnostics::new();
     let textures = Textures::load(document, &usages, &mut warnings)?;
-    let default = json::Material::default();
     let mut materials = Vec::new();
-    for (index, material) in document.root.materials.iter().chain([&default]).enumerate() {
-        let what = match &material.name {
+    for (index, material) in document.materials.iter().chain([&Value::Null]).enumerate() {
+        let what = match material["name"].as_str() {
             Some(name) => format!("the material `{name}`"),
             None => format!("material {index}"),
         };
         let mut own = Diagnostics::new();
-        materials.push(Arc::new(read(
-            &to_json(material),
-            &textures,
-            &what,
-            &mut own,
-        )));
+        materials.push(Arc::new(read(material, &textures, &what, &mut own)));
         warnings.extend(own.map(|warning| warning.in_file(document.path)));
     }
     Ok((materials, warnings))

@@ -7,7 +7,9 @@ use gltf::json::mesh::{Mode, Semantic};
 use gltf::json::validation::Checked;
 use rayon::prelude::*;
 use ronder_source::Diagnostic;
+use serde_json::Value;
 
+use super::attributes::Vertices;
 use super::{Document, materials};
 use crate::geometry::{Deformer, Influence, MorphTarget, add_tangents};
 use crate::{Mesh, MeshData, Topology};
@@ -41,34 +43,27 @@ fn read(
     let Some(positions) = attribute(Semantic::Positions) else {
         return Ok(None);
     };
-    macro_rules! floats {
-        ($semantic:expr, $fill:expr) => {
-            attribute($semantic)
-                .map_or(Ok(Vec::new()), |accessor| document.floats(accessor, $fill))?
-        };
-    }
     let positions: Vec<glam::Vec3> = document.floats(positions, [0.0; 3])?;
     let order = match primitive.indices {
         Some(accessor) => document.indices(accessor)?,
         None => (0..positions.len() as u32).collect(),
     };
     let (topology, indices) = as_list(document.valid(primitive.mode, "primitive mode")?, order);
-    let needs = match primitive.material {
-        Some(material) => materials::needs(&materials::to_json(document.get(material)?)),
-        None => materials::needs(&serde_json::Value::Null),
+    let needs = materials::needs(find_material(document, primitive)?);
+    let vertices = Vertices {
+        document,
+        count: positions.len(),
     };
+    let uvs = |set| vertices.read(attribute(Semantic::TexCoords(set)), "TEXCOORD", [0.0; 2]);
     let mut data = MeshData {
         topology,
         indices,
         sources: (0..positions.len() as u32).collect(),
         positions,
-        normals: floats!(Semantic::Normals, [0.0; 3]),
-        tangents: floats!(Semantic::Tangents, [1.0; 4]),
-        uvs: [
-            floats!(Semantic::TexCoords(needs.uv_sets[0]), [0.0; 2]),
-            floats!(Semantic::TexCoords(needs.uv_sets[1]), [0.0; 2]),
-        ],
-        colors: floats!(Semantic::Colors(0), [1.0; 4]),
+        normals: vertices.read(attribute(Semantic::Normals), "NORMAL", [0.0; 3]),
+        tangents: vertices.read(attribute(Semantic::Tangents), "TANGENT", [1.0; 4]),
+        uvs: needs.uv_sets.map(uvs),
+        colors: vertices.read(attribute(Semantic::Colors(0)), "COLOR", [1.0; 4]),
         ..MeshData::default()
     };
     data.check()
@@ -79,17 +74,19 @@ fn read(
     let sources = std::mem::take(&mut data.sources);
     let mut targets = Vec::new();
     for target in primitive.targets.iter().flatten() {
+        let offsets = |accessor| vertices.read_split(accessor, "morph target", &sources);
         targets.push(MorphTarget {
-            positions: by_source(document, target.positions, &sources)?,
-            normals: by_source(document, target.normals, &sources)?,
-            tangents: by_source(document, target.tangents, &sources)?,
+            positions: offsets(target.positions),
+            normals: offsets(target.normals),
+            tangents: offsets(target.tangents),
         });
     }
     let mut influences = Vec::new();
     while let Some(joints) = attribute(Semantic::Joints(influences.len() as u32))
         && let Some(weights) = attribute(Semantic::Weights(influences.len() as u32))
+        && let Some(set) = read_influences(&vertices, joints, weights, &sources)
     {
-        influences.push(read_influences(document, joints, weights, &sources)?);
+        influences.push(set);
     }
     let mesh = if targets.is_empty() && influences.is_empty() {
         Mesh::of_checked(data)
@@ -103,14 +100,29 @@ fn read(
     }))
 }
 
+/// The default material has no JSON.
+fn find_material<'a>(
+    document: &'a Document,
+    primitive: &json::mesh::Primitive,
+) -> Result<&'a Value, Diagnostic> {
+    let Some(index) = primitive.material.map(|index| index.value()) else {
+        return Ok(&Value::Null);
+    };
+    let material = document.materials.get(index);
+    material.ok_or_else(|| document.corrupt(format!("material {index} does not exist")))
+}
+
 fn read_influences(
-    document: &Document,
+    vertices: &Vertices,
     joints: json::Index<json::Accessor>,
     weights: json::Index<json::Accessor>,
     sources: &[u32],
-) -> Result<Vec<Influence>, Diagnostic> {
-    let joints: Vec<[f32; 4]> = by_source(document, Some(joints), sources)?;
-    let weights: Vec<[f32; 4]> = by_source(document, Some(weights), sources)?;
+) -> Option<Vec<Influence>> {
+    let joints: Vec<[f32; 4]> = vertices.read_split(Some(joints), "JOINTS", sources);
+    let weights: Vec<[f32; 4]> = vertices.read_split(Some(weights), "WEIGHTS", sources);
+    if joints.is_empty() || weights.is_empty() {
+        return None;
+    }
     let mut influences = Vec::with_capacity(sources.len());
     for (joints, weights) in joints.into_iter().zip(weights) {
         let joints = joints.map(|joint| joint as u16);
@@ -118,24 +130,7 @@ fn read_influences(
         let weights = weights.map(|weight| weight.max(0.0));
         influences.push(Influence { joints, weights });
     }
-    Ok(influences)
-}
-
-/// An attribute for the vertices as they are after some were split.
-fn by_source<const N: usize, T: From<[f32; N]> + Copy>(
-    document: &Document,
-    accessor: Option<json::Index<json::Accessor>>,
-    sources: &[u32],
-) -> Result<Vec<T>, Diagnostic> {
-    let Some(accessor) = accessor else {
-        return Ok(Vec::new());
-    };
-    let values: Vec<T> = document.floats(accessor, [0.0; N])?;
-    let split = sources
-        .iter()
-        .map(|&source| values.get(source as usize).copied())
-        .collect::<Option<_>>();
-    split.ok_or_else(|| document.corrupt("a morph target or a skin lacks some vertices"))
+    Some(influences)
 }
 
 /// Turns strips, fans and loops into plain lists.

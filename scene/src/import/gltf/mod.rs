@@ -4,6 +4,7 @@
 
 mod accessor;
 mod animations;
+mod attributes;
 mod buffers;
 mod cameras;
 mod compression;
@@ -24,6 +25,7 @@ use std::path::Path;
 use gltf::json;
 use ronder_source::{Diagnostic, Diagnostics, Files, Progress};
 use serde::de::DeserializeOwned;
+use serde_json::Value;
 
 use super::{Contents, corrupt};
 use crate::Model;
@@ -45,7 +47,8 @@ struct Document<'a> {
     progress: &'a Progress,
     root: json::Root,
     animations: Vec<schema::Animation>,
-    cameras: Vec<serde_json::Value>,
+    cameras: Vec<Value>,
+    materials: Vec<Value>,
     passed_over: PassedOver,
     buffers: Vec<std::borrow::Cow<'a, [u8]>>,
 }
@@ -68,6 +71,7 @@ pub(super) fn read(
         root: parsed.root,
         animations: parsed.animations,
         cameras: parsed.cameras,
+        materials: parsed.materials,
         passed_over: PassedOver::default(),
         buffers: Vec::new(),
     };
@@ -102,9 +106,16 @@ pub(super) fn read(
     let scene = contents.scene.as_ref();
     let hierarchy = nodes::read_hierarchy(&document, scene, &meshes?, &materials)?;
     let mut model = Model::of_rig(Rig::new(hierarchy, path));
+    let has_mended_numbers = document.passed_over.has(attributes::NOT_FINITE);
+    for clip in model.clips() {
+        if let Err(error) = &clip.keyframes {
+            let warning = error.clone().into_warning();
+            warnings.push(warning.with_note("that animation is not played"));
+        }
+    }
     warnings.extend(document.passed_over.into_warnings(path));
     model.warnings = warnings;
-    if extensions::was_misread(&document.root) || model.has_mirrored_skin() {
+    if extensions::was_misread(&document.root) || has_mended_numbers || model.has_mirrored_skin() {
         model.corrected_files.insert(path.to_owned());
     }
     model.variants = variants.into();

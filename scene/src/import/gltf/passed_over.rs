@@ -27,6 +27,11 @@ impl PassedOver {
         all.entry(omission).or_default().push(thing.to_string());
     }
 
+    pub fn has(&self, omission: Omission) -> bool {
+        let all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        all.contains_key(&omission)
+    }
+
     pub fn into_warnings(self, path: &Path) -> Diagnostics {
         let all = self.0.into_inner().unwrap_or_else(PoisonError::into_inner);
         let mut warnings = Diagnostics::new();

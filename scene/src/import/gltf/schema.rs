@@ -16,10 +16,11 @@ type Attributes = BTreeMap<String, Index<json::Accessor>>;
 #[derive(Deserialize)]
 #[serde(from = "RootJson")]
 pub(super) struct Parsed {
-    /// It has no animations and no cameras.
+    /// It has no animations, cameras or materials.
     pub root: json::Root,
     pub animations: Vec<Animation>,
     pub cameras: Vec<Value>,
+    pub materials: Vec<Value>,
     /// The names of the vertex attributes that nothing draws.
     pub unused_attributes: BTreeSet<String>,
 }
@@ -47,7 +48,7 @@ struct RootJson {
     #[serde(default)]
     images: Vec<json::Image>,
     #[serde(default)]
-    materials: Vec<json::Material>,
+    materials: Vec<Value>,
     #[serde(default)]
     meshes: Vec<Mesh>,
     #[serde(default)]
@@ -149,7 +150,6 @@ impl From<RootJson> for Parsed {
             buffers: file.buffers,
             buffer_views: file.buffer_views,
             images: file.images,
-            materials: file.materials,
             meshes: meshes.collect(),
             nodes: file.nodes,
             samplers: file.samplers,
@@ -163,6 +163,7 @@ impl From<RootJson> for Parsed {
             root,
             animations: file.animations,
             cameras: file.cameras,
+            materials: file.materials,
             unused_attributes,
         }
     }
