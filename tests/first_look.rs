@@ -192,3 +192,61 @@ fn check_warns_of_a_scene_with_no_light() {
         assert_eq!(messages.contains("no light"), is_dark, "{fields}");
     }
 }
+
+#[test]
+fn an_animated_material_and_a_blinking_node_reach_the_picture() {
+    let folder = with_model(3.0);
+    let mut model: serde_json::Value = serde_json::from_str(&folder.read("a.gltf")).unwrap();
+    // One accessor of times, one of visibilities, and one of colours.
+    let times = [0.0, 0.01, 0.03, 1.0];
+    let visible = [1.0, 0.0, 1.0, 1.0];
+    let colors = [
+        [1.0, 0.0, 0.0, 1.0],
+        [0.0; 4],
+        [0.0, 0.0, 1.0, 1.0],
+        [0.0; 4],
+    ];
+    let keys: Vec<f32> = [&times, &visible, colors.as_flattened()].concat();
+    folder.write("keys.bin", bytemuck::cast_slice(&keys));
+    let mut push = |list: &str, item| model[list].as_array_mut().unwrap().push(item);
+    push("buffers", json!({"byteLength": 96, "uri": "keys.bin"}));
+    push("bufferViews", json!({"buffer": 1, "byteLength": 96}));
+    for (offset, kind) in [(0, "SCALAR"), (16, "SCALAR"), (32, "VEC4")] {
+        push(
+            "accessors",
+            json!({"bufferView": 1, "byteOffset": offset, "componentType": 5126, "count": 4, "type": kind}),
+        );
+    }
+    let channel = |sampler, pointer| {
+        let extensions = json!({"KHR_animation_pointer": {"pointer": pointer}});
+        json!({"sampler": sampler, "target": {"path": "pointer", "extensions": extensions}})
+    };
+    let channels = [
+        channel(0, "/nodes/1/extensions/KHR_node_visibility/visible"),
+        channel(1, "/materials/0/pbrMetallicRoughness/baseColorFactor"),
+    ];
+    let samplers =
+        [2, 3].map(|output| json!({"input": 1, "output": output, "interpolation": "STEP"}));
+    model["animations"] = json!([{"channels": channels, "samplers": samplers}]);
+    model["materials"][0]["emissiveFactor"] = json!([0, 0.25, 0]);
+    folder.write("a.gltf", model.to_string());
+    for pipeline in ["deferred", "ray_trace"] {
+        let line = format!(
+            "render {pipeline} --scene a.gltf --show radiance --size 32x32 --frames 3 -o {{frame}}.exr"
+        );
+        folder.run(&line).expect(0);
+        let strong = [0, 1, 2].map(|frame| {
+            let picture = image::open(folder.path(&format!("000{frame}.exr"))).unwrap();
+            picture
+                .into_rgb32f()
+                .get_pixel(RIGHT, 16)
+                .0
+                .map(|value| value > 0.2)
+        });
+        assert_eq!(
+            strong,
+            [[true, true, false], [false; 3], [false, true, true]],
+            "{pipeline}"
+        );
+    }
+}

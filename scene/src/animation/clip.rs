@@ -18,6 +18,14 @@ pub(crate) struct Keyframes {
     /// Channels that have the same keys share a track, which is sampled once.
     pub tracks: Vec<Track>,
     pub channels: Vec<Channel>,
+    pub pointers: Vec<PointerChannel>,
+}
+
+/// It drives a value of a material, a light or a camera.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PointerChannel {
+    pub pointer: u32,
+    pub track: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +41,9 @@ pub(crate) enum Property {
     Rotation,
     Scale,
     Weights,
+    /// That of one morph target.
+    Weight(u16),
+    Visible,
 }
 
 impl Clip {
@@ -51,9 +62,18 @@ impl Clip {
         self.keyframes.as_ref().map_or(&[], |own| &own.channels)
     }
 
+    pub(crate) fn pointers(&self) -> &[PointerChannel] {
+        self.keyframes.as_ref().map_or(&[], |own| &own.pointers)
+    }
+
     /// Sets what it moves.
     pub(crate) fn apply(&self, time: f64, locals: &mut Locals) {
-        let Ok(Keyframes { tracks, channels }) = &self.keyframes else {
+        let Ok(Keyframes {
+            tracks,
+            channels,
+            pointers,
+        }) = &self.keyframes
+        else {
             return;
         };
         let duration = self.duration();
@@ -80,8 +100,18 @@ impl Clip {
                     joint.rotation = DQuat::from_xyzw(x, y, z, w)
                 }
                 (Property::Weights, _) => locals.set_weights(channel.node as usize, sample),
+                (Property::Weight(target), &[weight]) => {
+                    locals.set_weight(channel.node as usize, target.into(), weight)
+                }
+                (Property::Visible, &[value]) => {
+                    locals.set_visible(channel.node as usize, value != 0.0)
+                }
                 _ => {}
             }
+        }
+        for channel in pointers {
+            let sample = &numbers[samples[channel.track as usize].clone()];
+            locals.pointers.insert(channel.pointer, sample.to_vec());
         }
     }
 }

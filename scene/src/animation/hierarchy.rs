@@ -1,12 +1,16 @@
 //! A model's nodes as its file has them.
 
-use std::sync::Arc;
+use std::collections::BTreeSet;
+use std::sync::{Arc, LazyLock};
 
 use glam::{Affine3A, DAffine3, Vec3};
 
-use super::{Clip, Joint, Locals};
+use super::{Clip, Joint, Locals, Overrides, PointerTargets};
 use crate::instance::Part;
 use crate::{Light, Material, Mesh, ModelCamera};
+
+/// It stands in for a hidden mesh, so that every pose has the same instances.
+static NOTHING: LazyLock<Arc<Mesh>> = LazyLock::new(|| Arc::new(Mesh::empty()));
 
 #[derive(Debug, Default)]
 pub(crate) struct Hierarchy {
@@ -19,6 +23,8 @@ pub(crate) struct Hierarchy {
     pub attachments: Vec<Attachment>,
     pub skins: Vec<Skin>,
     pub clips: Vec<Clip>,
+    /// Present if a clip changes a material, a light or a camera.
+    pub pointer_targets: Option<Box<dyn PointerTargets>>,
 }
 
 #[derive(Debug)]
@@ -36,14 +42,20 @@ pub(crate) struct Attachment {
     /// Where copies of the parts stand within the node. With none, there is one.
     pub copies: Vec<DAffine3>,
     pub skin: Option<usize>,
-    pub camera: Option<Box<ModelCamera>>,
-    pub light: Option<Box<Light>>,
+    /// With its number in the file.
+    pub camera: Option<Box<(usize, ModelCamera)>>,
+    /// With its number in the file.
+    pub light: Option<Box<(usize, Light)>>,
+    /// Whether a clip changes the material of one of its parts.
+    pub has_animated_material: bool,
 }
 
 #[derive(Debug)]
 pub(crate) struct RigPart {
     pub mesh: Arc<Mesh>,
     pub material: Arc<Material>,
+    /// That of the material in the file.
+    pub material_number: usize,
 }
 
 #[derive(Debug)]
@@ -53,9 +65,18 @@ pub(crate) struct Skin {
     pub inverse_binds: Arc<[DAffine3]>,
 }
 
-impl Hierarchy {
+/// One pose of a hierarchy.
+pub(crate) struct Resolved<'a> {
+    locals: &'a Locals,
     /// Of each node, in the model's space.
-    pub fn places(&self, locals: &Locals) -> Vec<DAffine3> {
+    pub places: Vec<DAffine3>,
+    /// For each node.
+    pub is_hidden: Vec<bool>,
+    pub overrides: Overrides,
+}
+
+impl Hierarchy {
+    fn places(&self, locals: &Locals) -> Vec<DAffine3> {
         let mut places = Vec::<DAffine3>::with_capacity(self.nodes.len());
         for (node, joint) in self.nodes.iter().zip(&locals.joints) {
             let mut above = match node.parent {
@@ -70,16 +91,51 @@ impl Hierarchy {
         places
     }
 
-    pub fn add_parts(
-        &self,
-        attachment: &Attachment,
-        locals: &Locals,
-        places: &[DAffine3],
-        parts: &mut Vec<Part>,
-    ) {
+    /// Works out what some locals come to.
+    pub fn resolve<'a>(&self, locals: &'a Locals) -> Resolved<'a> {
+        let overrides = match &self.pointer_targets {
+            Some(targets) => targets.overrides(&locals.pointers),
+            None => Overrides::default(),
+        };
+        Resolved {
+            locals,
+            places: self.places(locals),
+            is_hidden: self.hidden_nodes(&locals.hidden),
+            overrides,
+        }
+    }
+
+    /// For each node, whether it is one of `hidden` or below one.
+    pub fn hidden_nodes(&self, hidden: &BTreeSet<usize>) -> Vec<bool> {
+        let mut is_hidden = vec![false; self.nodes.len()];
+        for &node in hidden {
+            is_hidden[node] = true;
+        }
+        self.hand_down(&mut is_hidden);
+        is_hidden
+    }
+
+    /// Sets the flag of each node that hangs from one which has it.
+    fn hand_down(&self, flags: &mut [bool]) {
+        for (index, node) in self.nodes.iter().enumerate() {
+            if let Some(parent) = node.parent {
+                flags[index] |= flags[parent as usize];
+            }
+        }
+    }
+
+    pub fn add_parts(&self, attachment: &Attachment, pose: &Resolved, parts: &mut Vec<Part>) {
+        let Resolved { locals, places, .. } = pose;
         let weights = locals.weights.get(&attachment.node);
         let weights = weights.map_or(&[][..], Vec::as_slice);
-        for RigPart { mesh, material } in &attachment.parts {
+        for part in &attachment.parts {
+            let mesh = if pose.is_hidden[attachment.node] {
+                &NOTHING
+            } else {
+                &part.mesh
+            };
+            let animated = pose.overrides.materials.get(&part.material_number);
+            let material = animated.unwrap_or(&part.material);
             let has_influences = mesh
                 .deformer()
                 .is_some_and(|own| !own.influences.is_empty());
@@ -117,11 +173,7 @@ impl Hierarchy {
         for &node in self.rest.weights.keys() {
             is_movable[node] = true;
         }
-        for (index, node) in self.nodes.iter().enumerate() {
-            if let Some(parent) = node.parent {
-                is_movable[index] |= is_movable[parent as usize];
-            }
-        }
+        self.hand_down(&mut is_movable);
         is_movable
     }
 
@@ -174,6 +226,9 @@ impl Hierarchy {
         }
         for (node, weights) in std::mem::take(&mut self.rest.weights) {
             self.rest.weights.insert(new_index[node] as usize, weights);
+        }
+        for node in std::mem::take(&mut self.rest.hidden) {
+            self.rest.hidden.insert(new_index[node] as usize);
         }
     }
 }

@@ -1,8 +1,10 @@
-//! The local transform and the morph weights of each node.
+//! All that a clip can set: above all, the local transform and the morph weights of each node.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use glam::{DAffine3, DQuat, DVec3, DVec4, FloatExt};
+
+use super::PointerValues;
 
 /// The place of a joint, relative to its parent.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,6 +24,9 @@ pub(crate) struct Locals {
     pub joints: Vec<Joint>,
     /// By node, for those that have morph targets.
     pub weights: BTreeMap<usize, Vec<f64>>,
+    /// The nodes that hide themselves and all below them.
+    pub hidden: BTreeSet<usize>,
+    pub pointers: PointerValues,
 }
 
 impl Joint {
@@ -55,6 +60,34 @@ impl Locals {
         let others = other.weights.values().flatten();
         for (own, &other) in self.weights.values_mut().flatten().zip(others) {
             *own = FloatExt::lerp(*own, other, share);
+        }
+        // What cannot be mixed is taken from the nearer of the two.
+        let mut pointers = self.pointers.clone();
+        if share >= 0.5 {
+            self.hidden.clone_from(&other.hidden);
+            pointers.clone_from(&other.pointers);
+        }
+        for (pointer, own) in &self.pointers {
+            if let Some(other) = other.pointers.get(pointer) {
+                let mix = |(&own, &other): (&f64, &f64)| FloatExt::lerp(own, other, share);
+                pointers.insert(*pointer, own.iter().zip(other).map(mix).collect());
+            }
+        }
+        self.pointers = pointers;
+    }
+
+    pub fn set_visible(&mut self, node: usize, is_visible: bool) {
+        if is_visible {
+            self.hidden.remove(&node);
+        } else {
+            self.hidden.insert(node);
+        }
+    }
+
+    pub fn set_weight(&mut self, node: usize, target: usize, weight: f64) {
+        let weights = self.weights.get_mut(&node);
+        if let Some(own) = weights.and_then(|weights| weights.get_mut(target)) {
+            *own = weight;
         }
     }
 

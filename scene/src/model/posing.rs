@@ -104,7 +104,8 @@ impl Model {
 
     fn with_clips(&self, rig: &Arc<Rig>, playing: Vec<usize>) -> Self {
         let clips = playing.iter().map(|&clip| &rig.clips()[clip]);
-        let moving = clips.filter(|clip| !clip.channels().is_empty());
+        let moving =
+            clips.filter(|clip| !clip.channels().is_empty() || !clip.pointers().is_empty());
         let start = self.in_pose(rig, &rig.sample(&playing, 0.0));
         Self {
             end: moving.map(Clip::duration).reduce(f64::max),

@@ -41,13 +41,14 @@ pub(crate) struct Posed {
 impl Rig {
     pub fn new(mut hierarchy: Hierarchy, path: &Path) -> Self {
         let is_movable = hierarchy.movable_nodes();
-        let places = hierarchy.places(&hierarchy.rest);
         let mut attachments = std::mem::take(&mut hierarchy.attachments);
+        let rest = hierarchy.resolve(&hierarchy.rest);
         let mut runs = Vec::new();
         let mut still = Vec::new();
         for attachment in &mut attachments {
-            if !is_movable[attachment.node] && attachment.skin.is_none() {
-                hierarchy.add_parts(attachment, &hierarchy.rest, &places, &mut still);
+            let moves = is_movable[attachment.node] || attachment.skin.is_some();
+            if !moves && !attachment.has_animated_material {
+                hierarchy.add_parts(attachment, &rest, &mut still);
                 attachment.parts.clear();
                 continue;
             }
@@ -90,11 +91,16 @@ impl Rig {
     pub fn compatible_clips(&self) -> Vec<usize> {
         let mut chosen = Vec::new();
         let mut driven = HashSet::new();
+        let mut driven_pointers = HashSet::new();
         for (index, clip) in self.clips().iter().enumerate() {
             let channels = clip.channels().iter();
             let own = channels.map(|channel| (channel.node, channel.property));
-            if !own.clone().any(|target| driven.contains(&target)) {
+            let pointers = clip.pointers().iter().map(|channel| channel.pointer);
+            if !own.clone().any(|target| driven.contains(&target))
+                && !pointers.clone().any(|own| driven_pointers.contains(&own))
+            {
                 driven.extend(own);
+                driven_pointers.extend(pointers);
                 chosen.push(index);
             }
         }
@@ -121,19 +127,24 @@ impl Rig {
     }
 
     pub fn pose(&self, locals: &Locals) -> Posed {
-        let places = self.hierarchy.places(locals);
+        let pose = self.hierarchy.resolve(locals);
         let mut posed = Posed::default();
         for attachment in &self.hierarchy.attachments {
             self.hierarchy
-                .add_parts(attachment, locals, &places, &mut posed.parts);
-            let place = &places[attachment.node];
-            if let Some(light) = &attachment.light {
+                .add_parts(attachment, &pose, &mut posed.parts);
+            let place = &pose.places[attachment.node];
+            if let Some((number, own)) = attachment.light.as_deref() {
+                let mut light = *pose.overrides.lights.get(number).unwrap_or(own);
+                if pose.is_hidden[attachment.node] {
+                    light.intensity = 0.0;
+                }
                 posed.lights.push(light.transformed(place));
             }
-            if let Some(own) = &attachment.camera {
+            if let Some((number, own)) = attachment.camera.as_deref() {
+                let camera = pose.overrides.cameras.get(number).unwrap_or(&own.camera);
                 posed.cameras.push(ModelCamera {
                     name: own.name.clone(),
-                    camera: own.camera.mounted(place),
+                    camera: camera.mounted(place),
                 });
             }
         }

@@ -5,6 +5,7 @@ mod animation;
 mod export;
 mod gltf_builder;
 mod gltf_cameras;
+mod gltf_pointers;
 mod gltf_rules;
 mod labels;
 mod ply_and_stl;

@@ -10,8 +10,11 @@ use ronder_source::Diagnostic;
 
 use super::Document;
 use super::passed_over::Omission;
+use super::pointers::{LEADS_NOWHERE, POINTER, Pointers};
 use super::schema::{self, TargetPath};
-use crate::animation::{Channel, Clip, Interpolation, Keyframes, Property, Skin, Track};
+use crate::animation::{
+    Channel, Clip, Interpolation, Keyframes, PointerChannel, Property, Skin, Track,
+};
 
 /// What a track is read from.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -21,18 +24,33 @@ struct Sampler {
     interpolation: Interpolation,
 }
 
+/// What a channel drives.
+enum Target<'a> {
+    Node(json::Index<json::Node>, Property),
+    /// A JSON pointer to anything else.
+    Other(&'a str),
+}
+
+const WRONG_WIDTH: Omission = Omission {
+    problem: "has animation channels whose keyframes are of the wrong type, in",
+    help: "they move nothing: export the model again",
+};
 const NO_TARGET: Omission = Omission {
     problem: "has animation channels with no node or an unknown path, in",
     help: "they move nothing: export it without the extension that they belong to",
 };
 
 /// `places` gives each of the file's nodes its place in the rig.
-pub(super) fn read_clips(document: &Document, places: &[u32]) -> Vec<Clip> {
+pub(super) fn read_clips(
+    document: &Document,
+    places: &[u32],
+    pointers: &mut Pointers,
+) -> Vec<Clip> {
     let mut clips = Vec::new();
     for (index, animation) in document.animations.iter().enumerate() {
         clips.push(Clip {
             name: animation.name.clone(),
-            keyframes: read_keyframes(document, index, places),
+            keyframes: read_keyframes(document, index, places, pointers),
         });
     }
     clips
@@ -42,18 +60,18 @@ fn read_keyframes(
     document: &Document,
     index: usize,
     places: &[u32],
+    pointers: &mut Pointers,
 ) -> Result<Keyframes, Diagnostic> {
     let animation = &document.animations[index];
     let mut keyframes = Keyframes::default();
     let mut known = HashMap::new();
     for channel in &animation.channels {
-        let Some((node, property)) = read_target(&channel.target) else {
+        let Some(target) = read_target(document, &channel.target) else {
             let name = format!("animation {index}");
             document.passed_over.note(NO_TARGET, name);
             continue;
         };
-        document.get(node)?;
-        let is_rotation = property == Property::Rotation;
+        let is_rotation = matches!(target, Target::Node(_, Property::Rotation));
         let sampler = read_sampler(document, animation, channel, is_rotation)?;
         let track = match known.entry(sampler) {
             Entry::Occupied(known) => *known.get(),
@@ -62,24 +80,67 @@ fn read_keyframes(
                 *new.insert(keyframes.tracks.len() as u32 - 1)
             }
         };
-        keyframes.channels.push(Channel {
-            node: places[node.value()],
-            property,
-            track,
-        });
+        let width = keyframes.tracks[track as usize].width();
+        match target {
+            Target::Node(_, property) if !fits(property, width) => {
+                let name = format!("animation {index}");
+                document.passed_over.note(WRONG_WIDTH, name);
+            }
+            Target::Node(node, property) => {
+                document.get(node)?;
+                keyframes.channels.push(Channel {
+                    node: places[node.value()],
+                    property,
+                    track,
+                });
+            }
+            Target::Other(path) => match pointers.add(document, path, width) {
+                Some(pointer) => keyframes.pointers.push(PointerChannel { pointer, track }),
+                None => document.passed_over.note(LEADS_NOWHERE, path),
+            },
+        }
     }
     Ok(keyframes)
 }
 
-fn read_target(target: &schema::Target) -> Option<(json::Index<json::Node>, Property)> {
+/// Whether keyframes of so many numbers can drive it.
+fn fits(property: Property, width: usize) -> bool {
+    match property {
+        Property::Translation | Property::Scale => width == 3,
+        Property::Rotation => width == 4,
+        Property::Weight(_) | Property::Visible => width == 1,
+        Property::Weights => true,
+    }
+}
+
+fn read_target<'a>(document: &Document, target: &'a schema::Target) -> Option<Target<'a>> {
     let property = match target.path {
         TargetPath::Translation => Property::Translation,
         TargetPath::Rotation => Property::Rotation,
         TargetPath::Scale => Property::Scale,
         TargetPath::Weights => Property::Weights,
-        TargetPath::Pointer | TargetPath::Unknown => return None,
+        TargetPath::Pointer => {
+            let pointer = target.extension(POINTER)?["pointer"].as_str()?;
+            return Some(follow_to_node(document, pointer).unwrap_or(Target::Other(pointer)));
+        }
+        TargetPath::Unknown => return None,
     };
-    Some((target.node?, property))
+    Some(Target::Node(target.node?, property))
+}
+
+fn follow_to_node(document: &Document, pointer: &str) -> Option<Target<'static>> {
+    let (node, path) = pointer.strip_prefix("/nodes/")?.split_once('/')?;
+    let node = json::Index::new(node.parse().ok()?);
+    document.root.get(node)?;
+    let property = match path {
+        "translation" => Property::Translation,
+        "rotation" => Property::Rotation,
+        "scale" => Property::Scale,
+        "weights" => Property::Weights,
+        "extensions/KHR_node_visibility/visible" => Property::Visible,
+        _ => Property::Weight(path.strip_prefix("weights/")?.parse().ok()?),
+    };
+    Some(Target::Node(node, property))
 }
 
 fn read_sampler(

@@ -12,7 +12,9 @@ const SUPPORTED: &[&str] = &[
     super::compression::DRACO,
     super::compression::KHR_MESHOPT,
     super::compression::MESHOPT,
+    super::pointers::POINTER,
     super::variants::VARIANTS,
+    super::visibility::VISIBILITY,
     "EXT_mesh_gpu_instancing",
     "KHR_materials_anisotropy",
     "KHR_materials_clearcoat",
@@ -59,12 +61,13 @@ pub(super) fn check(
     Ok(())
 }
 
-/// Whether it has colours that release 0.1.0 passed over.
+/// Whether it has colours, or hides meshes, in a way that release 0.1.0 passed over.
 pub(super) fn was_misread(root: &json::Root) -> bool {
     let names = [
         "KHR_materials_pbrSpecularGlossiness",
         "KHR_texture_basisu",
         "MSFT_texture_dds",
+        super::visibility::VISIBILITY,
     ];
     root.extensions_used
         .iter()

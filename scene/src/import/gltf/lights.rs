@@ -1,9 +1,11 @@
 //! KHR_lights_punctual.
 
 use glam::{DVec3, Vec3};
+use ronder_source::Diagnostic;
 use serde::Deserialize;
 use serde_json::Value;
 
+use super::Document;
 use super::passed_over::Omission;
 use crate::{Light, LightKind};
 
@@ -14,8 +16,8 @@ pub(super) const UNKNOWN_LIGHT: Omission = Omission {
 };
 
 #[derive(Default, Deserialize)]
-pub(super) struct LightList {
-    pub lights: Vec<Value>,
+struct LightList {
+    lights: Vec<Value>,
 }
 
 #[derive(Deserialize)]
@@ -33,6 +35,11 @@ struct LightJson {
 struct SpotJson {
     inner_cone_angle: Option<f32>,
     outer_cone_angle: Option<f32>,
+}
+
+pub(super) fn find_all(document: &Document) -> Result<Vec<Value>, Diagnostic> {
+    let list: LightList = document.root_extension(LIGHTS)?.unwrap_or_default();
+    Ok(list.lights)
 }
 
 pub(super) fn has_known_type(json: &Value) -> bool {

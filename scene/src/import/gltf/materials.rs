@@ -120,10 +120,14 @@ struct Reader<'a> {
     mistyped: RefCell<BTreeSet<String>>,
 }
 
-/// The file's materials, then the default one, with warnings of what they lack.
-pub(super) fn read_all(
-    document: &Document,
-) -> Result<(Vec<Arc<Material>>, Diagnostics), Diagnostic> {
+pub(super) struct Materials {
+    /// The file's, then the default one.
+    pub list: Vec<Arc<Material>>,
+    pub textures: Textures,
+}
+
+/// The warnings are of what they lack.
+pub(super) fn read_all(document: &Document) -> Result<(Materials, Diagnostics), Diagnostic> {
     let mut usages = Vec::new();
     for material in &document.materials {
         for (_, usage) in Reader::new(material).usages {
@@ -142,7 +146,11 @@ pub(super) fn read_all(
         materials.push(Arc::new(read(material, &textures, &what, &mut own)));
         warnings.extend(own.map(|warning| warning.in_file(document.path)));
     }
-    Ok((materials, warnings))
+    let all = Materials {
+        list: materials,
+        textures,
+    };
+    Ok((all, warnings))
 }
 
 /// `what` names it in the warnings.

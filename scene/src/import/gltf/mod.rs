@@ -15,10 +15,12 @@ mod meshes;
 mod nodes;
 mod parse;
 mod passed_over;
+mod pointers;
 mod respell;
 mod schema;
 mod textures;
 mod variants;
+mod visibility;
 
 use std::path::Path;
 
@@ -49,6 +51,7 @@ struct Document<'a> {
     animations: Vec<schema::Animation>,
     cameras: Vec<Value>,
     materials: Vec<Value>,
+    lights: Vec<Value>,
     passed_over: PassedOver,
     buffers: Vec<std::borrow::Cow<'a, [u8]>>,
 }
@@ -72,6 +75,7 @@ pub(super) fn read(
         animations: parsed.animations,
         cameras: parsed.cameras,
         materials: parsed.materials,
+        lights: Vec::new(),
         passed_over: PassedOver::default(),
         buffers: Vec::new(),
     };
@@ -83,6 +87,7 @@ pub(super) fn read(
     {
         document.passed_over.note(NEWER_VERSION, version);
     }
+    document.lights = lights::find_all(&document)?;
     document.buffers = buffers::load(&document, blob)?;
 
     let primitives: usize = document
@@ -104,7 +109,7 @@ pub(super) fn read(
     let (materials, texture_warnings) = materials?;
     warnings.extend(texture_warnings);
     let scene = contents.scene.as_ref();
-    let hierarchy = nodes::read_hierarchy(&document, scene, &meshes?, &materials)?;
+    let hierarchy = nodes::read_hierarchy(&document, scene, &meshes?, materials)?;
     let mut model = Model::of_rig(Rig::new(hierarchy, path));
     let has_mended_numbers = document.passed_over.has(attributes::NOT_FINITE);
     for clip in model.clips() {

@@ -9,10 +9,12 @@ use ronder_source::Diagnostic;
 use serde::Deserialize;
 
 use super::extensions::Extensions;
-use super::lights::{self, LIGHTS, LightList};
+use super::lights::{self, LIGHTS};
+use super::materials::Materials;
 use super::meshes::Primitive;
 use super::passed_over::Omission;
-use super::{Document, animations, cameras};
+use super::pointers::Pointers;
+use super::{Document, animations, cameras, visibility};
 use crate::animation::{Attachment, Hierarchy, Joint, RigNode, RigPart};
 use crate::model::check_instance_count;
 use crate::{Light, Material, ModelCamera, Selector};
@@ -44,48 +46,46 @@ struct Placed {
     is_shown: bool,
 }
 
-/// `materials` ends with the default one.
 pub(super) fn read_hierarchy(
     document: &Document,
     scene: Option<&Selector>,
     meshes: &[Vec<Primitive>],
-    materials: &[Arc<Material>],
+    materials: Materials,
 ) -> Result<Hierarchy, Diagnostic> {
-    let root = &document.root;
     let placed = place(document, scene)?;
-    let defined = document.root_extension::<LightList>(LIGHTS)?;
     let mut hierarchy = Hierarchy::default();
-    let mut places = vec![0; root.nodes.len()];
+    let mut places = vec![0; placed.len()];
+    for (place, placed) in placed.iter().enumerate() {
+        places[placed.index] = place as u32;
+        add_node(document, placed, &mut hierarchy)?;
+    }
+    let mut pointers = Pointers::new(materials.textures);
+    hierarchy.skins = animations::read_skins(document, &places)?;
+    hierarchy.clips = animations::read_clips(document, &places, &mut pointers);
+    let is_never_visible = visibility::settle(&mut hierarchy);
+
     let mut instances = 0;
-    for (place, placed) in placed.into_iter().enumerate() {
-        let index = placed.index;
-        let node = &root.nodes[index];
-        let (matrix, rest) = read_transform(node);
-        if !(matrix.unwrap_or_default() * rest.affine()).is_finite() {
-            return Err(document.corrupt(format!("the transform of node {index} is not finite")));
-        }
-        places[index] = place as u32;
-        hierarchy.nodes.push(RigNode {
-            parent: placed.parent.map(|parent| parent as u32),
-            matrix: matrix.map(Box::new),
-        });
-        hierarchy.names.push(node.name.clone());
-        hierarchy.rest.joints.push(rest);
+    for (place, placed) in placed.iter().enumerate() {
         if !placed.is_shown {
             continue;
         }
+        let node = &document.root.nodes[placed.index];
         let mut attachment = Attachment {
             node: place,
+            camera: find_camera(document, node)?.map(Box::new),
             ..Attachment::default()
         };
-        add_mesh(document, node, meshes, materials, &mut attachment)?;
+        if !is_never_visible[place] {
+            add_mesh(document, node, meshes, &materials.list, &mut attachment)?;
+            attachment.light = find_light(document, node)?.map(Box::new);
+        }
+        let is_animated = |part: &RigPart| pointers.animates_material(part.material_number);
+        attachment.has_animated_material = attachment.parts.iter().any(is_animated);
         instances += attachment.instance_count() as u64;
         check_instance_count(instances).map_err(|error| error.in_file(document.path))?;
         if let Some(weights) = read_weights(document, node, &attachment)? {
             hierarchy.rest.weights.insert(place, weights);
         }
-        attachment.camera = find_camera(document, node)?.map(Box::new);
-        attachment.light = find_light(document, node, defined.as_ref())?.map(Box::new);
         if !attachment.is_empty() {
             hierarchy.attachments.push(attachment);
         }
@@ -94,9 +94,31 @@ pub(super) fn read_hierarchy(
         let count = format!("0 of {}", meshes.len());
         document.passed_over.note(NOTHING_SHOWN, count);
     }
-    hierarchy.skins = animations::read_skins(document, &places)?;
-    hierarchy.clips = animations::read_clips(document, &places);
+    hierarchy.pointer_targets = pointers.finish(document);
     Ok(hierarchy)
+}
+
+fn add_node(
+    document: &Document,
+    placed: &Placed,
+    hierarchy: &mut Hierarchy,
+) -> Result<(), Diagnostic> {
+    let index = placed.index;
+    let node = &document.root.nodes[index];
+    let (matrix, rest) = read_transform(node);
+    if !(matrix.unwrap_or_default() * rest.affine()).is_finite() {
+        return Err(document.corrupt(format!("the transform of node {index} is not finite")));
+    }
+    if visibility::is_hidden(extensions_of(node)) {
+        hierarchy.rest.hidden.insert(hierarchy.nodes.len());
+    }
+    hierarchy.nodes.push(RigNode {
+        parent: placed.parent.map(|parent| parent as u32),
+        matrix: matrix.map(Box::new),
+    });
+    hierarchy.names.push(node.name.clone());
+    hierarchy.rest.joints.push(rest);
+    Ok(())
 }
 
 /// One for each morph target, if its mesh has any.
@@ -131,6 +153,7 @@ fn extensions_of(node: &json::Node) -> Option<&Extensions> {
     Some(&node.extensions.as_ref()?.others)
 }
 
+/// `materials` ends with the default one.
 fn add_mesh(
     document: &Document,
     node: &json::Node,
@@ -157,6 +180,7 @@ fn add_mesh(
         made.parts.push(RigPart {
             mesh: primitive.mesh.clone(),
             material: materials[material].clone(),
+            material_number: material,
         });
     }
     Ok(())
@@ -165,12 +189,11 @@ fn add_mesh(
 fn find_light(
     document: &Document,
     node: &json::Node,
-    defined: Option<&LightList>,
-) -> Result<Option<Light>, Diagnostic> {
+) -> Result<Option<(usize, Light)>, Diagnostic> {
     let Some(LightUse { light }) = document.extension(extensions_of(node), LIGHTS)? else {
         return Ok(None);
     };
-    let Some(json) = defined.and_then(|list| list.lights.get(light)) else {
+    let Some(json) = document.lights.get(light) else {
         return Err(document.corrupt(format!("light {light} does not exist")));
     };
     if !lights::has_known_type(json) {
@@ -178,12 +201,15 @@ fn find_light(
         document.passed_over.note(lights::UNKNOWN_LIGHT, name);
     }
     match lights::read(json) {
-        Ok(found) => Ok(Some(found)),
+        Ok(found) => Ok(Some((light, found))),
         Err(error) => Err(document.corrupt(format!("in light {light}: {error}"))),
     }
 }
 
-fn find_camera(document: &Document, node: &json::Node) -> Result<Option<ModelCamera>, Diagnostic> {
+fn find_camera(
+    document: &Document,
+    node: &json::Node,
+) -> Result<Option<(usize, ModelCamera)>, Diagnostic> {
     let Some(index) = node.camera.map(|index| index.value()) else {
         return Ok(None);
     };
@@ -196,10 +222,8 @@ fn find_camera(document: &Document, node: &json::Node) -> Result<Option<ModelCam
         return Ok(None);
     };
     let name = node.name.as_deref().or(json["name"].as_str());
-    Ok(Some(ModelCamera {
-        name: name.map(Arc::from),
-        camera,
-    }))
+    let name = name.map(Arc::from);
+    Ok(Some((index, ModelCamera { name, camera })))
 }
 
 /// Every node, parents first.

@@ -87,6 +87,13 @@ pub(super) struct Channel {
 pub(super) struct Target {
     pub node: Option<Index<json::Node>>,
     pub path: TargetPath,
+    extensions: Option<Box<Value>>,
+}
+
+impl Target {
+    pub fn extension(&self, name: &str) -> Option<&Value> {
+        self.extensions.as_ref()?.get(name)
+    }
 }
 
 #[derive(Clone, Copy, Deserialize)]
