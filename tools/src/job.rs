@@ -82,6 +82,10 @@ pub struct Built {
     pub scene: Option<Scene>,
     scene_file: Option<PathBuf>,
     /// Whether the plan's `exposure` was picked for the scene, in place of its default.
+    #[cfg_attr(
+        not(feature = "viewer"),
+        expect(dead_code, reason = "only the viewer shows it")
+    )]
     pub has_fitted_exposure: bool,
     /// What was decided for the user.
     pub notes: Vec<String>,
