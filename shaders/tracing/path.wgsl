@@ -2,6 +2,7 @@
 
 import linked::lobes::{clearcoat_albedo, clearcoat_share, dispersed_iors, has_lobes, lobes};
 import ronder::lighting::lights::lights;
+import ronder::lighting::microfacet::MIN_ROUGHNESS;
 import ronder::lighting::reflection::{is_diffuse_only, reflected, reflected_ambient};
 import ronder::sky::alias_table::{has_uneven_sky, sky_pdf};
 import ronder::sky::sky::sky;
@@ -14,7 +15,7 @@ import ronder::tracing::light_sampling::{
 import ronder::tracing::random::{power_heuristic, random_pair, start_sample};
 import ronder::tracing::scene::{
     Found, accumulate_samples, camera_ray, end_sample, find, first_sample, is_blocked, most_bounces,
-    origin_towards, radiance,
+    origin_towards, radiance, terminator_offset,
 };
 import ronder::tracing::texels::{has_emitters, has_glass, has_lights};
 
@@ -30,15 +31,18 @@ struct Path {
     channel: vec3f,
 }
 
-// Next-event estimation: one of the lights, one point of the emitters, and one direction of the sky.
-fn direct_light(found: Found, to_eye: vec3f, choice: f32) -> vec3f {
+// Next-event estimation: one of the lights, one point of the emitters, and one direction of the sky. Glass takes
+// only the first, since its own rays find the others.
+fn direct_light(found: Found, to_eye: vec3f, choice: f32, is_glass: bool) -> vec3f {
     let origin = origin_towards(found, found.surface.face_normal);
     let pair = random_pair();
     var sum = vec3f(0.0);
-    for (var kind = u32(!has_lights); kind < 1u + u32(has_emitters) + u32(has_uneven_sky); kind++) {
+    let kinds = select(1u + u32(has_emitters) + u32(has_uneven_sky), 1u, is_glass);
+    for (var kind = u32(!has_lights); kind < kinds; kind++) {
         var light: LightSample;
         if has_lights && kind == 0u {
             light = sample_light(u32(choice * f32(lights.other_count)), origin);
+            light.ray.origin += terminator_offset(found, light.ray.direction);
             light.irradiance *= f32(lights.other_count);
         } else if has_emitters || has_uneven_sky {
             if has_emitters && (kind == 1u || !has_uneven_sky) {
@@ -85,13 +89,28 @@ fn extend(path: ptr<function, Path>) -> vec3f {
     }
 
     let glass = found.surface.transmission * (1.0 - found.surface.metallic) * (1.0 - clearcoat);
+    let is_glass = has_glass && choices.x < glass;
+    var choice = (choices.x - glass) / (1.0 - glass);
+    found.surface.transmission = f32(is_glass);
+    if is_glass {
+        choice = choices.x / glass;
+        found.surface.metallic = 0.0;
+    }
+    if has_lobes {
+        // The glass lies under the clearcoat, so the clearcoat has a larger share of the other paths.
+        lobes.clearcoat = select(lobes.clearcoat / (1.0 - glass), 0.0, is_glass);
+    }
+    if !is_glass || found.surface.roughness > MIN_ROUGHNESS {
+        gathered += direct_light(found, -direction, choice, is_glass);
+    }
+
     var onward: vec3f;
     var passed: vec3f;
-    if has_glass && choices.x < glass {
+    if is_glass {
         passed = vec3f(1.0);
         if has_lobes && lobes.dispersion > 0.0 {
             if all(path.channel == vec3f(0.0)) {
-                path.channel = vec3f(vec3u(0u, 1u, 2u) == vec3u(u32(2.9999 * choices.x / glass)));
+                path.channel = vec3f(vec3u(0u, 1u, 2u) == vec3u(u32(3.0 * random_pair().x)));
                 passed = 3.0 * path.channel;
             }
             found.surface.ior = dot(dispersed_iors(found.surface.ior), path.channel);
@@ -104,19 +123,12 @@ fn extend(path: ptr<function, Path>) -> vec3f {
             path.absorption = lobes.absorption * f32(found.is_front);
         }
     } else {
-        found.surface.transmission = 0.0;
-        let choice = (choices.x - glass) / (1.0 - glass);
-        if has_lobes {
-            // The glass lies under the clearcoat, so the clearcoat has a larger share of the other paths.
-            lobes.clearcoat /= 1.0 - glass;
-        }
         var albedo = reflected_ambient(found.surface, -direction, vec3f(1.0), vec3f(1.0));
         if has_lobes && !is_diffuse_only() {
             albedo += clearcoat_albedo(-direction);
         }
         // The ambient light has no source, so it is added where a path first scatters, and does not bounce.
         gathered += lights.ambient.rgb * albedo * f32(path.pdf == 0.0);
-        gathered += direct_light(found, -direction, choice);
         onward = sample_bsdf(found.surface, -direction, random_pair(), choices.y);
         path.pdf = bsdf_pdf(found.surface, -direction, onward);
         let is_above = dot(onward, found.surface.face_normal) > 0.0;

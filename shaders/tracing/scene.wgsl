@@ -8,7 +8,7 @@ import ronder::tracing::bvh::{FAR, NOTHING, Ray, hit_triangles};
 @if(linked::lobes) import ronder::tracing::material_lobes::with_lobes;
 import ronder::tracing::sdf::hit_sdfs;
 import ronder::tracing::texels::{
-    IS_ONE_SIDED, Attributes, attributes_at, front_normal, has_glass, material_texel, sections, surface_of,
+    IS_ONE_SIDED, Attributes, attributes_at, bulge_at, front_normal, has_glass, material_texel, sections, surface_of,
     tangent_of, triangle_at,
 };
 
@@ -106,6 +106,17 @@ fn origin_towards(found: Found, direction: vec3f) -> vec3f {
     let is_outward = dot(direction, found.surface.face_normal) > 0.0;
     let offset = select(-normal_offset, normal_offset, is_outward);
     return found.position + found.surface.face_normal * offset;
+}
+
+// What a shadow ray's origin is moved by, so that a smooth surface is not shaded by its own facets. Only light that grazes
+// the face needs it.
+fn terminator_offset(found: Found, to_light: vec3f) -> vec3f {
+    let grazing = saturate(1.0 - 4.0 * dot(found.surface.face_normal, to_light));
+    if found.triangle == NOTHING || grazing == 0.0 {
+        return vec3f(0.0);
+    }
+    let bulge = bulge_at(found.triangle, found.barycentrics);
+    return bulge * grazing * f32(dot(bulge, found.surface.face_normal) > 0.0);
 }
 
 struct Refraction {

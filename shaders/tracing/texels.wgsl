@@ -79,6 +79,20 @@ fn attributes_at(number: u32, barycentrics: vec2f) -> Attributes {
     return sum;
 }
 
+// From a point of a triangle to the curved surface that its normals stand for (Hanika, "Hacking the Shadow Terminator").
+fn bulge_at(number: u32, barycentrics: vec2f) -> vec3f {
+    let edges = triangle_at(number).edges;
+    let weights = vec3f(1.0 - barycentrics.x - barycentrics.y, barycentrics);
+    var bulge = vec3f(0.0);
+    for (var corner = 0u; corner < 3u; corner++) {
+        let words = words_at(sections.first_triangle + 6u * number + 3u + corner);
+        let normal = octahedral_decode(unpack2x16unorm(words.z));
+        let from_corner = edges * (barycentrics - vec2f(vec2u(corner) == vec2u(1u, 2u)));
+        bulge -= weights[corner] * min(dot(from_corner, normal), 0.0) * normal;
+    }
+    return bulge;
+}
+
 // The direction of growing u, or zero.
 fn tangent_of(number: u32) -> vec3f {
     let at = sections.first_triangle + 6u * number + 3u;

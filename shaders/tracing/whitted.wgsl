@@ -10,7 +10,7 @@ import ronder::tracing::light_sampling::sample_light;
 import ronder::tracing::random::{random_pair, start_sample};
 import ronder::tracing::scene::{
     Found, accumulate_samples, camera_ray, eye, find, first_sample, is_blocked, most_bounces,
-    origin_towards, radiance, refraction, sample_count,
+    origin_towards, radiance, refraction, sample_count, terminator_offset,
 };
 import ronder::tracing::texels::{coverage, has_holes};
 
@@ -50,7 +50,8 @@ fn meet(found: Found, branch: Branch) -> vec3f {
     }
     var sum = surface.emission;
     for (var index = 0u; index < lights.other_count; index++) {
-        let light = sample_light(index, origin_towards(found, surface.face_normal));
+        var light = sample_light(index, origin_towards(found, surface.face_normal));
+        light.ray.origin += terminator_offset(found, light.ray.direction);
         let added = reflected(surface, light.ray.direction, -direction) * light.irradiance;
         if any(added > vec3f(0.0)) && !is_blocked(light.ray) {
             sum += added;
