@@ -92,7 +92,7 @@ fn sees_lit_floor(ray: Ray, light: Light) -> Option<bool> {
 }
 
 /// The radiance of each pixel over what it is with no shadows, or `None` where the light does not shine.
-fn visibility(project: &Project, mut scene: Scene, size: [u32; 2]) -> Vec<Option<f32>> {
+pub fn visibility(project: &Project, mut scene: Scene, size: [u32; 2]) -> Vec<Option<f32>> {
     let mut run = project.show(scene.clone(), |options| {
         options
             .size(size[0], size[1])
@@ -389,4 +389,18 @@ fn a_cut_out_casts_the_shape_that_it_shows() {
         ],
         [0.0, 1.0]
     );
+}
+
+#[test]
+fn warped_maps_match_rays() {
+    for fields in ["cascades: 1", "cascades: 4", "cascades: 2, filter: Soft"] {
+        let project = Project::with_shadows(&format!(
+            r#"ShadowMap(scene: "scene", warp: Lispsm, {fields})"#
+        ));
+        for sun in [SUN, DVec3::NEG_Y] {
+            let mut light = Light::sun(sun);
+            light.size = 0.1;
+            check_light(&project, PLAIN, light, camera());
+        }
+    }
 }
