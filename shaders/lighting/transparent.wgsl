@@ -14,7 +14,7 @@ import ronder::lighting::shade::shade;
 override is_refractive = false;
 
 // The blur of the roughest glass, as a share of the picture's height.
-const WIDEST_BLUR = 0.15;
+const WIDEST_BLUR = 0.25;
 
 // A thickness grows with the instance's scale. A `Fragment` has no room for that, so it is the size of `tangent.w`.
 @vertex

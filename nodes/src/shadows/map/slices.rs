@@ -48,6 +48,8 @@ pub(super) struct Depths {
 struct Divider<'a> {
     view: &'a View,
     depths: Depths,
+    /// The first surface, even if the splits start farther off.
+    nearest: f64,
     /// The radius of a map that holds the whole scene.
     whole_scene: f64,
     /// The scene goes on past the `distance` of the shadows.
@@ -137,13 +139,16 @@ impl<'a> Divider<'a> {
         let mut surfaces = steady(view, depths.surfaces);
         surfaces.end = surfaces.end.min(scene.end);
         surfaces.start = surfaces.start.min(0.999 * surfaces.end);
+        let mut nearest = surfaces.start;
         if !view.is_parallel() {
+            nearest = nearest.max(surfaces.end / WIDEST_RATIO.powi(4));
             let least = surfaces.end / WIDEST_RATIO.powi(settings.cascades as i32);
             surfaces.start = surfaces.start.max(least);
         }
         Self {
             view,
             depths: Depths { scene, surfaces },
+            nearest,
             whole_scene,
             is_cut_short,
         }
@@ -153,7 +158,7 @@ impl<'a> Divider<'a> {
     fn can_set_air_apart(&self) -> bool {
         let Depths { scene, surfaces } = &self.depths;
         let fade = scene.end - FADE * (scene.end - surfaces.end);
-        surfaces.start > 0.0 && (!self.is_cut_short || surfaces.end < fade)
+        self.nearest > 0.0 && (!self.is_cut_short || surfaces.end < fade)
     }
 
     fn over_all(&self, count: usize) -> Slices {
@@ -166,7 +171,7 @@ impl<'a> Divider<'a> {
 
     fn with_air_apart(&self, count: usize) -> Slices {
         let Depths { scene, surfaces } = &self.depths;
-        let mut all = self.divide(surfaces.clone(), count, NO_FADE);
+        let mut all = self.divide(self.nearest..surfaces.end, count, NO_FADE);
         let end = scene.end.max(1.001 * surfaces.end);
         let share = if self.is_cut_short { FADE } else { NO_FADE };
         all.push(Slice {
@@ -178,7 +183,7 @@ impl<'a> Divider<'a> {
         });
         Slices {
             all,
-            start: surfaces.start,
+            start: self.nearest,
         }
     }
 
@@ -187,7 +192,7 @@ impl<'a> Divider<'a> {
         let surfaces = &self.depths.surfaces;
         let mut slices = Vec::new();
         let mut start = covered.start;
-        let mut nearest = surfaces.start;
+        let mut nearest = self.nearest;
         for index in 1..=count {
             let share = index as f64 / count as f64;
             let mut end = if self.view.is_parallel() {
