@@ -17,7 +17,7 @@ const NO_FADE: f64 = 1e-3;
 /// No slice reaches more than so many times as far as the one before.
 const WIDEST_RATIO: f64 = 6.0;
 /// More maps are drawn only if they make the coarsest texel in the picture so many times finer.
-const LEAST_GAIN: f64 = 1.3;
+const LEAST_GAIN: f64 = 1.5;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Slice {
