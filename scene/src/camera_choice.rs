@@ -5,21 +5,12 @@ use std::path::Path;
 use glam::{DAffine3, DVec3};
 use ronder_source::Diagnostic;
 
+use crate::scene::CameraSource;
 use crate::spatial::Aabb;
 use crate::{Camera, CameraChoice, Lens, ModelCamera, Scene};
 
 /// Groups can repeat a model's camera millions of times.
 const MOST_LISTED: usize = 4096;
-
-/// Where the camera comes from when the scene has none of its own.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) enum CameraSource {
-    #[default]
-    FirstInModels,
-    /// Its place in [`Scene::model_cameras`].
-    InModels(usize),
-    Fitted,
-}
 
 impl Scene {
     /// The first camera that a model brings, unless [another was chosen](crate::LoadOptions::camera).

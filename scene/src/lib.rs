@@ -17,6 +17,7 @@ mod lens;
 mod light;
 mod load;
 mod lobes;
+mod map_slots;
 mod material;
 mod mips;
 mod model;
@@ -47,9 +48,9 @@ pub use instance::{Detail, Facing, Instance, ObjectId};
 pub use lens::Lens;
 pub use light::{Light, LightKind};
 pub use load::LoadOptions;
-#[doc(hidden)]
-pub use lobes::MapSlots;
 pub use lobes::{LobeMap, Lobes};
+#[doc(hidden)]
+pub use map_slots::MapSlots;
 pub use material::{Alpha, Material, Relief};
 pub use model::{Model, Object, Pose};
 pub use modeling::Curve;

@@ -8,7 +8,6 @@ use glam::{DAffine3, DVec3, Vec3};
 use ronder_source::Diagnostics;
 
 use crate::animation::{CameraMotion, LightMotion};
-use crate::camera_choice::CameraSource;
 use crate::objects::{Difference, Objects};
 use crate::spatial::{Aabb, Cells};
 use crate::{Camera, Change, Environment, Instance, Light, Object, ObjectId};
@@ -36,6 +35,16 @@ pub struct Scene {
     /// With the place of each light in `lights`.
     pub(crate) light_motions: Vec<(usize, LightMotion)>,
     pub(crate) warnings: Diagnostics,
+}
+
+/// Where the camera comes from when the scene has none of its own.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) enum CameraSource {
+    #[default]
+    FirstInModels,
+    /// Its place in [`Scene::model_cameras`].
+    InModels(usize),
+    Fitted,
 }
 
 /// Cuts away all that lies behind it.

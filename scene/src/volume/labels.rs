@@ -2,8 +2,6 @@
 
 use std::collections::HashSet;
 
-use super::Scan;
-
 /// So many runs of so many voxels are looked at, spread evenly.
 const RUNS: usize = 4096;
 const RUN_LENGTH: usize = 256;
@@ -12,16 +10,15 @@ const FEW_LABELS: usize = 32;
 /// An atlas has more too, but at least this share of its labelled voxels have the value of the one before.
 const FLAT_SHARE: f64 = 0.85;
 
-/// The scan's lowest value must be zero.
-pub(super) fn is_segmentation(scan: &Scan) -> bool {
-    let count = scan.samples().len();
+/// The lowest of the `count` values must be zero.
+pub(super) fn is_segmentation(count: usize, value_at: impl Fn(usize) -> f32) -> bool {
     let mut labels = HashSet::new();
     let mut labelled = 0_u32;
     let mut flat = 0_u32;
     for start in (0..count).step_by((count / RUNS).max(RUN_LENGTH)) {
         let mut before = 0.0;
         for index in start..count.min(start + RUN_LENGTH) {
-            let value = scan.value(index);
+            let value = value_at(index);
             if value.fract() != 0.0 {
                 return false;
             }

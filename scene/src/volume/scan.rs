@@ -150,7 +150,7 @@ impl Scan {
             let mut threshold_value = value(threshold);
             if value(0.0) == 0.0
                 && let Some(first) = bins.iter().position(|&count| count > 0.0)
-                && is_segmentation(self)
+                && is_segmentation(self.samples().len(), |index| self.value(index))
             {
                 let lowest_label = value(first as f64 - 0.5).ceil().max(1.0);
                 threshold = first as f64 / 2.0;

@@ -8,13 +8,15 @@ use serde::de::DeserializeOwned;
 
 use super::Document;
 
+pub(super) const VISIBILITY: &str = "KHR_node_visibility";
+
 const SUPPORTED: &[&str] = &[
     super::compression::DRACO,
     super::compression::KHR_MESHOPT,
     super::compression::MESHOPT,
     super::pointers::POINTER,
     super::variants::VARIANTS,
-    super::visibility::VISIBILITY,
+    VISIBILITY,
     "EXT_mesh_gpu_instancing",
     "KHR_materials_anisotropy",
     "KHR_materials_clearcoat",
@@ -67,7 +69,7 @@ pub(super) fn was_misread(root: &json::Root) -> bool {
         "KHR_materials_pbrSpecularGlossiness",
         "KHR_texture_basisu",
         "MSFT_texture_dds",
-        super::visibility::VISIBILITY,
+        VISIBILITY,
     ];
     root.extensions_used
         .iter()

@@ -1,9 +1,7 @@
 //! KHR_node_visibility.
 
-use super::extensions::Extensions;
+use super::extensions::{Extensions, VISIBILITY};
 use crate::animation::{Clip, Hierarchy, Property};
-
-pub(super) const VISIBILITY: &str = "KHR_node_visibility";
 
 pub(super) fn is_hidden(node: Option<&Extensions>) -> bool {
     let own = node.and_then(|extensions| extensions.get(VISIBILITY));
