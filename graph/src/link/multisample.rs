@@ -64,6 +64,7 @@ pub(crate) fn resolved_color(graph: &mut Graph, profile: &Profile, handle: Handl
     graph.steps.push(Step {
         key,
         progress: graph[producer].progress,
+        condition: graph[producer].condition,
         reads: vec![Read {
             handle,
             access: Access::Attachment,
