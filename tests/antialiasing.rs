@@ -78,9 +78,11 @@ fn each_kind_comes_closer_to_64_samples() {
 
 #[test]
 fn the_compiler_resolves_in_the_pass_that_draws_and_discards_the_samples() {
-    let plan = Project::ready("forward")
-        .plan(&ronder_graph::Options::new().set("aa", "Msaa"))
-        .report();
+    let project = Project::of_nodes(
+        r#""scene": Scene(), "view": Sampling(scene: "scene", aa: Msaa), "visible": Cull(scene: "view"), "lit": Forward(draws: "visible"),
+        "glass": Transparent(draws: "visible", over: "lit", depth: "lit.depth", refraction: false), "out": Tonemap(color: "glass")"#,
+    );
+    let plan = project.plan(&ronder_graph::Options::new()).report();
     let pass = plan
         .passes
         .iter()

@@ -224,7 +224,7 @@ fn a_still_scene_costs_nothing_and_a_moving_camera_uploads_and_creates_nothing()
         .unwrap()
         .camera
         .unwrap();
-    camera.eye.x += 0.001;
+    camera.eye.x += 0.5;
     run.renderer.set_data(camera);
     assert!(!run.renderer.is_idle());
     assert_eq!(run.step(), passes);

@@ -1,10 +1,11 @@
 // Makes each level of the backdrop straight from the picture, by a box filter.
 
-import linked::source::{source_at, source_size};
 import ronder::lighting::backdrop_layout::{level_corner, level_size};
 
 // Along each side of a texel.
 const MOST_TAPS = 16u;
+
+var picture: texture_2d<f32>;
 
 struct Covered {
     @builtin(position) at: vec4f,
@@ -21,14 +22,14 @@ fn cover(@builtin(vertex_index) vertex: u32) -> Covered {
 
 @fragment
 fn average(covered: Covered) -> @location(0) vec4f {
-    let size = source_size();
+    let size = textureDimensions(picture);
     let texel = floor(covered.at.xy) - vec2f(level_corner(size, covered.level));
     let width = vec2f(size) / vec2f(level_size(size, covered.level));
     let taps = min(1u << covered.level, MOST_TAPS);
     var sum = vec3f(0.0);
     for (var tap = 0u; tap < taps * taps; tap++) {
         let within = (vec2f(vec2u(tap % taps, tap / taps)) + 0.5) / f32(taps);
-        let radiance = source_at(vec2i((texel + within) * width)).rgb;
+        let radiance = textureLoad(picture, vec2i((texel + within) * width), 0).rgb;
         // One NaN must not spread.
         sum += select(vec3f(0.0), radiance, (bitcast<vec3u>(radiance) << vec3u(1u)) < vec3u(0xff000000u));
     }

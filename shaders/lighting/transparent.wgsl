@@ -12,6 +12,7 @@ import ronder::lighting::reflection::transmitted;
 import ronder::lighting::shade::shade;
 
 override is_refractive = false;
+override can_refract = true;
 
 // The blur of the roughest glass, as a share of the picture's height.
 const WIDEST_BLUR = 0.25;
@@ -74,8 +75,9 @@ fn tint(fragment: Fragment, @builtin(front_facing) is_front: bool) -> @location(
 fn blend(fragment: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
     let surface = scaled_surface_at(fragment, is_front);
     var radiance = shade(surface, fragment.position);
-    if is_refractive {
+    let refracts = is_refractive && can_refract;
+    if refracts {
         radiance += refracted(surface, fragment.position);
     }
-    return vec4f(radiance, f32(is_refractive || !is_transmissive)) * coverage(surface.alpha);
+    return vec4f(radiance, f32(refracts || !is_transmissive)) * coverage(surface.alpha);
 }

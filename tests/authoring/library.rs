@@ -39,8 +39,8 @@ fn each_is_one_line_to_add_to_deferred() {
             r#"Decal(gbuffer: "gbuffer")"#.into(),
         ),
         (
-            r#"color: "mapped""#,
-            format!(r#"Outline(color: "mapped", {seen})"#),
+            r#"color: "unlit""#,
+            format!(r#"Outline(color: "unlit", {seen})"#),
         ),
         (
             r#"color: "glass""#,

@@ -269,7 +269,7 @@ fn a_clearcoat_dims_what_glows_under_it() {
 }
 
 #[test]
-fn a_plain_scene_runs_no_pass_for_lobes_or_glass() {
+fn a_plain_scene_runs_no_pass_for_lobes_glass_or_unlit_surfaces() {
     let project = crate::support::Project::deferred();
     let mut run = project.show(ronder_scene::Scene::new(), |options| options);
     let mut passes_with = |material: &str| {
@@ -278,7 +278,11 @@ fn a_plain_scene_runs_no_pass_for_lobes_or_glass() {
         )));
         run.step().join(" ")
     };
-    for (material, pass) in [("clearcoat: 1", "lobes"), ("transmission: 1", "backdrop")] {
+    for (material, pass) in [
+        ("clearcoat: 1", "lobes"),
+        ("transmission: 1", "backdrop"),
+        ("unlit: true", "mask"),
+    ] {
         assert!(passes_with(material).contains(pass), "{pass}");
         assert!(!passes_with("").contains(pass), "{pass}");
     }

@@ -5,7 +5,6 @@ mod deferred;
 mod forward;
 mod model;
 mod shading;
-mod source;
 mod transparent;
 mod unlit;
 mod usable;

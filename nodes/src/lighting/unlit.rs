@@ -1,12 +1,11 @@
 //! `Unlit`: gives unlit surfaces their own colours back, after tone mapping has changed them.
 //!
-//! It draws those surfaces again, and costs nothing when none is in view.
+//! It draws those surfaces again as a mask, and takes no time when none is in view.
 
-use ronder_graph::node::{Node, NodeKind, Program, Signature, Texture};
-use ronder_graph::wgpu::{BlendState, ColorWrites};
+use ronder_graph::node::{Bindings, Data, Node, NodeKind, Program, Shader, Signature, Texture};
+use ronder_graph::wgpu::{BlendState, ColorWrites, CompareFunction, TextureFormat};
 use ronder_graph::{Code, Diagnostic, Diagnostics};
 
-use super::source::source_bindings;
 use crate::culling::Draws;
 use crate::geometry::{OPAQUE, TRANSPARENT, record_some_opaque, record_some_transparent};
 use crate::scene::Permutation;
@@ -42,34 +41,58 @@ impl NodeKind for Unlit {
                     .into());
             }
         }
-        let bindings = source_bindings(node, depth)
-            .bind("radiance", radiance)
-            .param("is_multisampled", node.desc(depth).samples > 1);
-        let vertex = draws.vertex_shader(node)?;
-        let fragment = draws.shader(node, "ronder:/shaders/lighting/unlit.wgsl", &bindings)?;
-        let program = |name| {
-            Program::new(name)
-                .vertex(&vertex)
-                .fragment(&fragment)
-                .permutations(Permutation::NAMES)
-                .blend(Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING))
-                .color_writes(ColorWrites::COLOR)
-        };
+        let shader = draws.shader(
+            node,
+            "ronder:/shaders/lighting/unlit.wgsl",
+            &Bindings::new(),
+        )?;
         let has_unlit = condition(node, "has_unlit", draws.visible, |visible| {
             visible.has_unlit
         });
-        let pass = draws
-            .read_by(node.render("").bind_all(&bindings))
+        let mask = declare_mask(node, draws, &shader, depth, has_unlit)?;
+        let restore = Program::fullscreen("restore", &shader.entry_point("restore"))
+            .blend(Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING))
+            .color_writes(ColorWrites::COLOR);
+        node.render("")
+            .bind("mask", mask)
+            .bind("radiance", radiance)
             .draws_only_if(has_unlit)
             .color(&mut color)
-            .program(draws.feed(program(TRANSPARENT)));
-        draws
-            .add_opaque_program(pass, OPAQUE, program)
-            .draw(move |commands| {
-                record_some_opaque(commands, draws, 0, Permutation::is_unlit)?;
-                record_some_transparent(commands, draws, Permutation::is_unlit)
-            });
+            .cover(restore);
         node.output("color", color);
         Ok(())
     }
+}
+
+/// The share of each pixel that unlit surfaces cover.
+fn declare_mask(
+    node: &mut Node,
+    draws: Draws,
+    shader: &Shader,
+    mut depth: Texture,
+    has_unlit: Data<bool>,
+) -> Result<Texture, Diagnostics> {
+    let vertex = draws.vertex_shader(node)?;
+    let program = |name| {
+        Program::new(name)
+            .vertex(&vertex)
+            .fragment(&shader.entry_point("mark"))
+            .permutations(Permutation::NAMES)
+            .blend(Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING))
+            .depth_test(CompareFunction::GreaterEqual)
+    };
+    let mut mask = draws.scene.target(node, "mask", TextureFormat::R8Unorm);
+    let pass = draws
+        .read_by(node.render("mask"))
+        .only_if(has_unlit)
+        .color(&mut mask)
+        .depth(&mut depth)
+        .program(draws.feed(program(TRANSPARENT)));
+    draws
+        .add_opaque_program(pass, OPAQUE, program)
+        .draw(move |commands| {
+            record_some_opaque(commands, draws, 0, Permutation::is_unlit)?;
+            record_some_transparent(commands, draws, Permutation::is_unlit)
+        });
+    Ok(mask)
 }

@@ -154,8 +154,8 @@ impl Permutation {
     }
 
     /// Whether it is glass that only dims what is behind it.
-    pub fn tints(self) -> bool {
-        self.0 & Self::TRANSMISSIVE != 0 && !self.is_refractive()
+    pub fn tints(self, can_refract: bool) -> bool {
+        self.0 & Self::TRANSMISSIVE != 0 && !(can_refract && self.is_refractive())
     }
 
     pub fn is_refractive(self) -> bool {

@@ -8,7 +8,6 @@ use ronder_graph::node::{Atlas, Data, Node, Program, Texture, TextureDesc, Tile,
 
 use crate::culling::Draws;
 use crate::formats::RADIANCE_FORMAT;
-use crate::lighting::source::source_bindings;
 use crate::scene::is_frosted;
 use crate::steps::update;
 
@@ -68,11 +67,10 @@ pub(super) fn declare(
             update(context, atlas, now);
             Ok(())
         });
-    let bindings = source_bindings(node, picture);
-    let shader = node.bound_shader("ronder:/shaders/lighting/backdrop_fill.wgsl", &bindings)?;
+    let shader = node.shader("ronder:/shaders/lighting/backdrop_fill.wgsl")?;
     let mut backdrop = node.texture("backdrop", TextureDesc::new(RADIANCE_FORMAT, [1, 1]));
     node.render("backdrop")
-        .bind_all(&bindings)
+        .bind("picture", picture)
         .color(&mut backdrop)
         .program(Program::new("level").vertex(&shader).fragment(&shader))
         .draw_tiles(atlas, |commands, tile| {

@@ -46,6 +46,13 @@ impl NodeKind for Transparent {
             "For `Peel`, how many of a pixel's nearest surfaces are put in exact order. Each \
              draws all surfaces twice. Those behind them are sorted by their objects.",
         );
+        let signature = signature.field(
+            "refraction",
+            FieldType::Bool,
+            "true",
+            "Whether glass bends and blurs what is behind it. If not, it only tints, and the draws can share a \
+             render pass with the opaque ones, so that a tile-based GPU never stores MSAA samples.",
+        );
         Shading::add_fields(signature).output::<Texture>("radiance", "Linear radiance.")
     }
 
@@ -62,15 +69,22 @@ impl NodeKind for Transparent {
             peeled: None,
             order: Order::Objects,
             glass,
+            can_refract: node.get("refraction")?,
         };
         let order = node.choice("order")?;
+        let mut share = Share::All;
         if order == "Distance" {
-            painter.order = Order::Triangles(sort::declare(node, draws));
-            painter.paint(node, "behind_glass", Share::BehindGlass, &mut radiance)?;
+            painter.order = Order::Triangles(sort::declare(node, draws, painter.can_refract));
+            if painter.can_refract {
+                painter.paint(node, "behind_glass", Share::BehindGlass, &mut radiance)?;
+                share = Share::Rest;
+            }
         }
-        painter.backdrop = backdrop::declare(node, glass, radiance)?;
+        if painter.can_refract {
+            painter.backdrop = backdrop::declare(node, glass, radiance)?;
+        }
         match order.as_str() {
-            "Distance" => painter.paint(node, "", Share::Rest, &mut radiance)?,
+            "Distance" => painter.paint(node, "", share, &mut radiance)?,
             "Bsp" => {
                 warn_of_displacement(node, draws);
                 painter.order = Order::Pieces(bsp::declare(node, draws.scene)?);

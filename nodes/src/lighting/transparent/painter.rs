@@ -70,6 +70,7 @@ pub(super) struct Painter {
     pub peeled: Option<Texture>,
     pub order: Order,
     pub glass: Data<Glass>,
+    pub can_refract: bool,
 }
 
 /// What `lighting/peeling.wgsl` needs, if anything has been peeled.
@@ -95,11 +96,13 @@ impl Painter {
             mut depth,
             order,
             glass,
+            can_refract,
             ..
         } = *self;
         let bindings = peeling_bindings(self.peeled)
             .module("backdrop", "ronder:/shaders/lighting/backdrop.wgsl")
-            .bind("backdrop", self.backdrop);
+            .bind("backdrop", self.backdrop)
+            .param("can_refract", can_refract);
         let shader = self.shading.lobed_shader(
             node,
             "ronder:/shaders/lighting/transparent.wgsl",
@@ -157,6 +160,7 @@ impl Painter {
             let recorder = Recorder {
                 draws,
                 order,
+                can_refract,
                 lights: light_permutation(commands, lights)?,
             };
             let all = commands.data(draws.visible)?.transparent.clone();
@@ -176,6 +180,7 @@ impl Painter {
 struct Recorder {
     draws: Draws,
     order: Order,
+    can_refract: bool,
     /// Their permutation.
     lights: u32,
 }
@@ -189,7 +194,7 @@ impl Recorder {
         let content = commands.data(scene.content)?;
         for run in commands.data(pieces.runs)? {
             let batch = &content.batches.all[run.batch];
-            for program in PIECES.needed_by(batch) {
+            for program in PIECES.needed_by(batch, self.can_refract) {
                 set_material(
                     commands,
                     program,
@@ -209,6 +214,7 @@ impl Recorder {
             draws,
             order,
             lights,
+            ..
         } = *self;
         let content = commands.data(draws.scene.content)?;
         let visible = commands.data(draws.visible)?;
@@ -236,7 +242,7 @@ impl Recorder {
             }
             for &culled in faces_to_cull(batch) {
                 let variant = batch.variant().cull(Some(culled));
-                for program in WHOLE.needed_by(batch) {
+                for program in WHOLE.needed_by(batch, self.can_refract) {
                     set_material(commands, program, draws.scene, batch, variant, lights)?;
                     draws.record_transparent(commands, index)?;
                 }
@@ -248,8 +254,12 @@ impl Recorder {
 
 impl Programs {
     /// In the order that they draw.
-    fn needed_by(self, batch: &Batch) -> impl Iterator<Item = &'static str> {
-        let skipped = if batch.permutation.tints() { 0 } else { 1 };
+    fn needed_by(self, batch: &Batch, can_refract: bool) -> impl Iterator<Item = &'static str> {
+        let skipped = if batch.permutation.tints(can_refract) {
+            0
+        } else {
+            1
+        };
         [self.tint, self.blend].into_iter().skip(skipped)
     }
 }

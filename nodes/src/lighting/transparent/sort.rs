@@ -38,7 +38,7 @@ impl Ranges {
     }
 }
 
-pub(super) fn declare(node: &mut Node, draws: Draws) -> SortedTriangles {
+pub(super) fn declare(node: &mut Node, draws: Draws, can_refract: bool) -> SortedTriangles {
     let scene = draws.scene;
     let mut task = node
         .task("sort")
@@ -56,7 +56,7 @@ pub(super) fn declare(node: &mut Node, draws: Draws) -> SortedTriangles {
             let draw = &visible.list.draws[index];
             let batch = &content.batches.all[draw.batch];
             let count = (sorted.len() + draw.indices.len()) / 3;
-            if count > MOST_SORTED_TRIANGLES || !needs_sorting(draw, batch) {
+            if count > MOST_SORTED_TRIANGLES || !needs_sorting(draw, batch, can_refract) {
                 continue;
             }
             let serial = batch.mesh_serial;
@@ -89,11 +89,11 @@ pub(super) fn declare(node: &mut Node, draws: Draws) -> SortedTriangles {
 }
 
 /// Glass that only tints is the same in any order.
-fn needs_sorting(draw: &Draw, batch: &Batch) -> bool {
+fn needs_sorting(draw: &Draw, batch: &Batch, can_refract: bool) -> bool {
     let is_whole = draw.indices == batch.indices() && !draw.indices.is_empty();
     is_whole
         && batch.topology == Topology::Triangles
-        && !batch.permutation.tints()
+        && !batch.permutation.tints(can_refract)
         && !batch.mesh.is_convex()
 }
 
