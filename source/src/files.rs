@@ -134,6 +134,26 @@ impl Files {
         text::decode(&tidy(path), &self.read_up_to(path, TEXT_LIMIT_MIB << 20)?)
     }
 
+    /// The file at `written` below `folder`, whatever the letter case of each name, as on Windows and macOS.
+    #[doc(hidden)]
+    pub fn find_in_any_case(&self, folder: &Path, written: &[&str]) -> Option<PathBuf> {
+        let mut path = folder.to_owned();
+        for &name in written {
+            let wanted = path.join(name);
+            if name == ".." {
+                path = tidy(&wanted);
+                continue;
+            }
+            let mut names = match wanted.strip_prefix(EMBEDDED_ROOT) {
+                Ok(inside) => self.embedded_in(inside.parent()?),
+                Err(_) => names_beside(&wanted),
+            };
+            names.retain(|other| other.to_lowercase() == name.to_lowercase());
+            path.push(names.iter().min_by_key(|&other| (other != name, other))?);
+        }
+        Some(path)
+    }
+
     /// Calls `make`, unless it was called with this `key` before and none of the files that it read has changed.
     pub fn cached<T: Send + Sync + 'static>(
         &self,
@@ -231,6 +251,7 @@ impl Files {
     fn read_up_to(&self, path: &Path, limit: u64) -> Result<Cow<'static, [u8]>, Diagnostic> {
         let Ok(inside) = path.strip_prefix(EMBEDDED_ROOT) else {
             return match self.read_from_disk(path, limit) {
+                Ok(bytes) if is_lfs_pointer(&bytes) => Err(lfs_pointer(path)),
                 Ok(bytes) => Ok(bytes.into()),
                 Err(error) => Err(unreadable(path, &error)),
             };
@@ -244,6 +265,7 @@ impl Files {
             }
         }
         match self.embedded.get(inside) {
+            Some(bytes) if is_lfs_pointer(bytes) => Err(lfs_pointer(path)),
             Some(bytes) => Ok(bytes.clone()),
             None => Err(not_found(path, self.embedded_beside(inside))),
         }
@@ -261,6 +283,19 @@ impl Files {
         names
     }
 
+    /// The names of files and of folders.
+    fn embedded_in(&self, folder: &Path) -> Vec<String> {
+        let mut names = Vec::new();
+        for path in self.embedded.keys() {
+            if let Ok(below) = path.strip_prefix(folder)
+                && let Some(name) = below.iter().next()
+            {
+                names.push(name.to_string_lossy().into_owned());
+            }
+        }
+        names
+    }
+
     fn read_from_disk(&self, path: &Path, limit: u64) -> std::io::Result<Vec<u8>> {
         let (stamp, bytes) = Stamp::read(path, limit);
         lock(&self.log).note(path, stamp);
@@ -271,6 +306,20 @@ impl Files {
 fn lowercase_name(path: &Path) -> String {
     let name = path.file_name().unwrap_or_default();
     name.to_string_lossy().to_lowercase()
+}
+
+/// A checkout without Git LFS holds such a note in place of each large file.
+fn is_lfs_pointer(bytes: &[u8]) -> bool {
+    const LONGEST_POINTER: usize = 1024;
+    bytes.len() < LONGEST_POINTER && bytes.starts_with(b"version https://git-lfs.github.com/spec/")
+}
+
+fn lfs_pointer(path: &Path) -> Diagnostic {
+    let shown = path.display();
+    let message = format!("`{shown}` is a Git LFS pointer, and not the file itself");
+    Diagnostic::error(Code::BadFile, message)
+        .in_file(path)
+        .with_help("run `git lfs pull`, or in CI check out with `lfs: true`")
 }
 
 fn unreadable(path: &Path, error: &std::io::Error) -> Diagnostic {
