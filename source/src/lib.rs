@@ -7,6 +7,8 @@ mod diagnostic;
 mod files;
 mod lock;
 mod path;
+#[doc(hidden)]
+pub mod picture;
 mod progress;
 pub mod ron;
 mod snippet;

@@ -1,10 +1,9 @@
 //! `Image`: a picture file as a texture.
 
-use std::io::Cursor;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use half::f16;
-use image::{ColorType, DynamicImage, ImageFormat, ImageReader};
+use ronder_source::picture::{Picture, Purpose};
 use ronder_source::ron::Expr;
 use ronder_source::{Code, Diagnostic, Diagnostics, Files};
 use wgpu::TextureFormat;
@@ -33,7 +32,7 @@ impl NodeKind for Image {
             .required_field(
                 "file",
                 FieldType::Path,
-                "A PNG, JPEG, WebP, TGA, BMP, HDR or EXR file.",
+                "A PNG, JPEG, WebP, TGA, BMP, HDR, EXR, KTX2 or DDS file. A photo is turned upright.",
             )
             .field("srgb", FieldType::Bool, "true", srgb)
             .field(
@@ -60,7 +59,7 @@ impl NodeKind for Image {
         let loaded = node.load(&request, |files| request.load(files));
         let loaded =
             Result::as_ref(&loaded).map_err(|error| error.clone().at(node.span("file")))?;
-        if let Some(warning) = &loaded.warning {
+        for warning in &loaded.warnings {
             node.report(warning.clone().at(node.span("file")));
         }
         let mut color = node.upload("color", loaded.pixels.clone());
@@ -87,15 +86,18 @@ struct Request {
 
 struct Loaded {
     pixels: Pixels,
-    warning: Option<Diagnostic>,
+    warnings: Vec<Diagnostic>,
 }
 
 impl Request {
     fn load(&self, files: &Files) -> Result<Loaded, Diagnostic> {
-        let image = decode(&files.read(&self.path)?, &self.path, self.longest_side)
-            .map_err(|error| self.explain(&error))?;
+        let bytes = files.read(&self.path)?;
+        let picture = Picture::decode(&bytes, &self.path, Purpose::Display, self.longest_side)?;
+        let has_bytes = picture.has_bytes();
+        let has_floats = picture.has_floats();
+        let image = picture.pixels;
+        let mut warnings = picture.warnings;
         let size = [image.width(), image.height()];
-        let has_bytes = image.color().bytes_per_pixel() == image.color().channel_count();
         if has_bytes && self.format.is_none() {
             let format = if self.is_srgb {
                 TextureFormat::Rgba8UnormSrgb
@@ -106,13 +108,9 @@ impl Request {
                 TextureDesc::new(format, size),
                 image.into_rgba8().into_raw().into(),
             )?;
-            return Ok(Loaded {
-                pixels,
-                warning: None,
-            });
+            return Ok(Loaded { pixels, warnings });
         }
 
-        let has_floats = matches!(image.color(), ColorType::Rgb32F | ColorType::Rgba32F);
         let mut values = image.into_rgba32f().into_raw();
         if self.is_srgb && !has_floats {
             for pixel in values.chunks_exact_mut(4) {
@@ -124,18 +122,16 @@ impl Request {
         let desc = TextureDesc::new(self.format.unwrap_or(TextureFormat::Rgba16Float), size);
         if desc.format == TextureFormat::Rgba32Float {
             let pixels = Pixels::new(desc, bytemuck::cast_slice(&values).into())?;
-            return Ok(Loaded {
-                pixels,
-                warning: None,
-            });
+            return Ok(Loaded { pixels, warnings });
         }
         let mut bytes = Vec::with_capacity(2 * values.len());
         for value in &values {
             bytes.extend(f16::from_f32(value.clamp(-LARGEST_HALF, LARGEST_HALF)).to_le_bytes());
         }
+        warnings.extend(self.loss(&values, has_floats));
         Ok(Loaded {
             pixels: Pixels::new(desc, bytes.into())?,
-            warning: self.loss(&values, has_floats),
+            warnings,
         })
     }
 
@@ -155,30 +151,6 @@ impl Request {
         let help = "add `format: Rgba32Float` to keep all, or `format: Rgba16Float` to accept this";
         Some(Diagnostic::warning(Code::Ignored, message).with_help(help))
     }
-
-    fn explain(&self, error: &image::ImageError) -> Diagnostic {
-        let file = self.path.display();
-        if let image::ImageError::Limits(_) = error {
-            let message = format!("`{file}` is past the limit for a texture");
-            let help = format!(
-                "scale it down to at most {} pixels a side",
-                self.longest_side
-            );
-            return Diagnostic::error(Code::Unsupported, message).with_help(help);
-        }
-        let message = format!("cannot decode `{file}`: {error}");
-        Diagnostic::error(Code::BadFile, message).with_help("save it again as PNG, JPEG or EXR")
-    }
-}
-
-fn decode(bytes: &[u8], path: &Path, longest_side: u32) -> image::ImageResult<DynamicImage> {
-    let format = image::guess_format(bytes).or_else(|_| ImageFormat::from_path(path))?;
-    let mut limits = image::Limits::default();
-    limits.max_image_width = Some(longest_side);
-    limits.max_image_height = Some(longest_side);
-    let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
-    reader.limits(limits);
-    reader.decode()
 }
 
 fn srgb_to_linear(encoded: f32) -> f32 {
