@@ -53,35 +53,74 @@ static SRGB: LazyLock<SrgbTables> = LazyLock::new(|| {
     }
 });
 
+/// The four texels that each texel of the next level stands for, row after row.
+pub(crate) fn blocks<T: Copy>(
+    level: &[T],
+    [width, height]: [usize; 2],
+) -> impl Iterator<Item = [T; 4]> {
+    // With an odd side, spreading the pairs evenly keeps the picture from sliding towards one edge.
+    let pairs = |side: usize| {
+        let half = (side / 2).max(1);
+        (0..half).map(move |index| {
+            let first = ((2 * index + 1) * side / half).saturating_sub(1) / 2;
+            [first, (first + 1).min(side - 1)]
+        })
+    };
+    let columns: Arc<[_]> = pairs(width).collect();
+    pairs(height).flat_map(move |rows| {
+        let [top, bottom] = rows.map(|row| &level[row * width..][..width]);
+        let columns = columns.clone();
+        (0..columns.len()).map(move |x| {
+            let [left, right] = columns[x];
+            [top[left], top[right], bottom[left], bottom[right]]
+        })
+    })
+}
+
+/// The mean colour of texels in linear light, each weighed by its alpha. `None` if all are clear.
+pub(crate) fn visible_mean(texels: &[[u8; 4]], is_srgb: bool) -> Option<[u8; 3]> {
+    let tables = &*SRGB;
+    let mut sums = [0; 3];
+    let mut weight = 0;
+    for texel in texels {
+        let alpha = usize::from(texel[3]);
+        weight += alpha;
+        for (sum, &value) in sums.iter_mut().zip(texel) {
+            let linear = if is_srgb {
+                tables.to_linear[usize::from(value)]
+            } else {
+                value.into()
+            };
+            *sum += alpha * usize::from(linear);
+        }
+    }
+    if weight == 0 {
+        return None;
+    }
+    Some(sums.map(|sum| {
+        let mean = (sum + weight / 2) / weight;
+        if is_srgb {
+            tables.to_srgb[mean]
+        } else {
+            mean as u8
+        }
+    }))
+}
+
 /// Averages in linear light, or distant textures would darken.
 fn halve(level: &[u8], width: usize, height: usize, is_srgb: bool) -> Vec<u8> {
-    let half_width = (width / 2).max(1);
-    let half_height = (height / 2).max(1);
     let tables = &*SRGB;
-    // With an odd side, spreading the pairs evenly keeps the picture from sliding towards one edge.
-    let pair = |index: usize, side: usize, half: usize| {
-        let first = ((2 * index + 1) * side / half).saturating_sub(1) / 2;
-        [first, (first + 1).min(side - 1)]
-    };
-    let columns: Vec<_> = (0..half_width)
-        .map(|x| pair(x, width, half_width))
-        .collect();
-    let (texels, _) = level.as_chunks::<4>();
-    let mut smaller = Vec::with_capacity(4 * half_width * half_height);
-    for y in 0..half_height {
-        let [top, bottom] = pair(y, height, half_height).map(|row| &texels[row * width..][..width]);
-        for &[left, right] in &columns {
-            let block = [top[left], top[right], bottom[left], bottom[right]];
-            smaller.extend((0..4).map(|channel| {
-                let values = block.iter().map(|texel| usize::from(texel[channel]));
-                if is_srgb && channel < 3 {
-                    let linear = values.map(|value| usize::from(tables.to_linear[value]));
-                    tables.to_srgb[linear.sum::<usize>() / 4]
-                } else {
-                    ((values.sum::<usize>() + 2) / 4) as u8
-                }
-            }));
-        }
+    let mut smaller = Vec::with_capacity(4 * (width / 2).max(1) * (height / 2).max(1));
+    for block in blocks(level.as_chunks::<4>().0, [width, height]) {
+        smaller.extend((0..4).map(|channel| {
+            let values = block.iter().map(|texel| usize::from(texel[channel]));
+            if is_srgb && channel < 3 {
+                let linear = values.map(|value| usize::from(tables.to_linear[value]));
+                tables.to_srgb[linear.sum::<usize>() / 4]
+            } else {
+                ((values.sum::<usize>() + 2) / 4) as u8
+            }
+        }));
     }
     smaller
 }

@@ -1,15 +1,17 @@
 //! Pictures for materials, with their mip levels.
 
 use std::any::Any;
-use std::io::Cursor;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use glam::Affine2;
+use glam::{Affine2, Vec2};
+use half::f16;
+use ronder_source::picture::{Picture, Purpose};
 use ronder_source::{Code, Diagnostic, Files};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use crate::mips::with_mips;
+use crate::float_levels::{LARGEST_HALF, float_levels};
+use crate::mips::{linear_to_srgb, with_mips};
 
 /// A picture as 8-bit RGBA, with every mip level down to one texel. Clones share it.
 #[derive(Clone)]
@@ -19,6 +21,15 @@ pub struct Image {
     has_holes: bool,
     fingerprint: u64,
     texels: Arc<Texels>,
+    floats: Option<Floats>,
+    warnings: Arc<[Diagnostic]>,
+}
+
+/// What a file of floats holds beyond 8 bits.
+#[derive(Clone)]
+struct Floats {
+    levels: Arc<[[f16; 4]]>,
+    is_color: bool,
 }
 
 enum Texels {
@@ -28,7 +39,8 @@ enum Texels {
     /// A file that is much smaller than its levels, which can therefore be let go.
     Decoded {
         file: Box<[u8]>,
-        format: image::ImageFormat,
+        path: PathBuf,
+        is_color: bool,
         levels: Mutex<Option<Arc<[u8]>>>,
     },
 }
@@ -73,26 +85,8 @@ impl TextureMap {
         }
     }
 
-    /// Red from 0 to 1, blended between the texels of a picture that repeats.
-    pub(crate) fn smooth_red_at(&self, uv: glam::Vec2) -> f32 {
-        let size = glam::UVec2::from(self.image.size).as_vec2();
-        let at = self.transform.transform_point2(uv) * size - 0.5;
-        let levels = self.image.levels();
-        let red = |right: f32, down: f32| {
-            let texel = (at.floor() + glam::Vec2::new(right, down)).rem_euclid(size);
-            let texel = texel.min(size - 1.0).as_uvec2();
-            let index = texel.y as usize * size.x as usize + texel.x as usize;
-            f32::from(levels[4 * index]) / 255.0
-        };
-        let lerp = |low: f32, high: f32, share: f32| low + (high - low) * share;
-        let share = at - at.floor();
-        let top = lerp(red(0.0, 0.0), red(1.0, 0.0), share.x);
-        let bottom = lerp(red(0.0, 1.0), red(1.0, 1.0), share.x);
-        lerp(top, bottom, share.y)
-    }
-
     /// The alpha of the nearest texel.
-    pub(crate) fn alpha_at(&self, uv: glam::Vec2) -> f32 {
+    pub(crate) fn alpha_at(&self, uv: Vec2) -> f32 {
         let uv = self.transform.transform_point2(uv);
         let size = self.image.size;
         let [x, y] = [0, 1].map(|axis| {
@@ -121,6 +115,8 @@ impl Image {
             has_holes: rgba.chunks_exact(4).any(|texel| texel[3] < u8::MAX),
             fingerprint: xxh3_64_with_seed(&rgba, u64::from(size[0]) << 1 | u64::from(is_srgb)),
             texels: Arc::new(Texels::Given(with_mips(size, rgba, is_srgb))),
+            floats: None,
+            warnings: Arc::default(),
         })
     }
 
@@ -133,6 +129,8 @@ impl Image {
             has_holes: false,
             fingerprint: 0,
             texels: Arc::new(Texels::External(external)),
+            floats: None,
+            warnings: Arc::default(),
         }
     }
 
@@ -145,7 +143,10 @@ impl Image {
         }
     }
 
-    /// Loads a PNG, JPEG, WebP, TGA or BMP file, unless `files` has it cached.
+    /// Loads a PNG, JPEG, WebP, TGA, BMP, HDR, EXR, KTX2 or DDS file, unless `files` has it cached.
+    ///
+    /// Floats are linear, whatever `is_srgb` says. They are drawn with their whole range, and only
+    /// [`levels`](Self::levels) clamps them.
     pub fn load(files: &Files, path: impl AsRef<Path>, is_srgb: bool) -> Result<Self, Diagnostic> {
         let path = path.as_ref();
         let load = |files: &Files| Self::decode(&files.read(path)?, path, is_srgb);
@@ -153,24 +154,73 @@ impl Image {
     }
 
     pub(crate) fn decode(bytes: &[u8], path: &Path, is_srgb: bool) -> Result<Self, Diagnostic> {
-        let picture = decode_picture(bytes, path)?;
-        let mut image = Self::new(
-            [picture.width(), picture.height()],
-            picture.into_rgba8().into_raw(),
-            is_srgb,
-        )
-        .ok_or_else(|| undecodable(path, "it is empty"))?;
-        if let Ok(format) = image::guess_format(bytes)
-            && 2 * bytes.len() < image.levels().len()
-        {
+        let mut picture = Picture::decode(bytes, path, Purpose::Map, u32::MAX)?;
+        let size = [picture.pixels.width(), picture.pixels.height()];
+        let mut warnings = std::mem::take(&mut picture.warnings);
+        let mut floats = None;
+        if picture.has_floats() {
+            let mut values = picture.pixels.to_rgba32f().into_raw();
+            if picture.lacks_blue && !is_srgb {
+                for texel in values.as_chunks_mut::<4>().0 {
+                    texel[2] = blue_of_normal(texel[0], texel[1]);
+                }
+            }
+            warnings.extend(lost_floats(&values, path));
+            floats = Some(Floats {
+                levels: float_levels(size, &values),
+                is_color: is_srgb,
+            });
+        }
+        let rgba = first_level(picture, is_srgb);
+        let mut image = Self::new(size, rgba, is_srgb && floats.is_none())
+            .expect("a decoded picture has a texel");
+        if let Some(floats) = &floats {
+            let bytes = bytemuck::cast_slice(&floats.levels);
+            image.fingerprint =
+                xxh3_64_with_seed(bytes, u64::from(size[0]) << 1 | u64::from(is_srgb));
+        }
+        image.floats = floats;
+        image.warnings = warnings.into();
+        if 2 * bytes.len() < image.levels().len() {
             let levels = Mutex::new(Some(image.levels()));
             image.texels = Arc::new(Texels::Decoded {
                 file: bytes.into(),
-                format,
+                path: path.to_owned(),
+                is_color: is_srgb,
                 levels,
             });
         }
         Ok(image)
+    }
+
+    /// What was passed over in its file.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// All levels as halves, if the file holds floats.
+    #[doc(hidden)]
+    pub fn float_levels(&self) -> Option<&[[f16; 4]]> {
+        Some(&self.floats.as_ref()?.levels)
+    }
+
+    /// The [`levels`](Self::levels), but with a colour of floats encoded as sRGB, like any other.
+    #[doc(hidden)]
+    pub fn encoded_levels(&self) -> Arc<[u8]> {
+        let Some(Floats {
+            levels,
+            is_color: true,
+        }) = &self.floats
+        else {
+            return self.levels();
+        };
+        let mut bytes = Vec::with_capacity(4 * levels.len());
+        for texel in levels.iter() {
+            let [red, green, blue, alpha] = texel.map(f16::to_f32);
+            let [red, green, blue] = [red, green, blue].map(linear_to_srgb);
+            bytes.extend([red, green, blue, alpha].map(|share| (255.0 * share).round() as u8));
+        }
+        bytes.into()
     }
 
     /// Width and height of the largest level.
@@ -210,14 +260,15 @@ impl Image {
             Texels::External(_) => [u8::MAX; 4].into(),
             Texels::Decoded {
                 file,
-                format,
+                path,
+                is_color,
                 levels,
             } => {
                 let mut held = levels.lock().unwrap_or_else(PoisonError::into_inner);
                 let levels = held.take().unwrap_or_else(|| {
-                    let picture = image::load_from_memory_with_format(file, *format)
+                    let picture = Picture::decode(file, path, Purpose::Map, u32::MAX)
                         .expect("it was decoded before");
-                    with_mips(self.size, picture.into_rgba8().into_raw(), self.is_srgb)
+                    with_mips(self.size, first_level(picture, *is_color), self.is_srgb)
                 });
                 if keeps {
                     *held = Some(levels.clone());
@@ -228,25 +279,33 @@ impl Image {
     }
 }
 
-/// It has at least one texel.
-pub(crate) fn decode_picture(bytes: &[u8], path: &Path) -> Result<image::DynamicImage, Diagnostic> {
-    let format = image::guess_format(bytes).or_else(|_| image::ImageFormat::from_path(path));
-    let picture = format
-        .and_then(|format| image::ImageReader::with_format(Cursor::new(bytes), format).decode());
-    let picture = picture.map_err(|cause| undecodable(path, cause))?;
-    if picture.width() == 0 || picture.height() == 0 {
-        return Err(undecodable(path, "it is empty"));
+/// Data of two channels is taken for a normal map, and gets its third.
+fn first_level(picture: Picture, is_color: bool) -> Vec<u8> {
+    let mut rgba = picture.pixels.into_rgba8().into_raw();
+    if picture.lacks_blue && !is_color {
+        for [red, green, blue, _] in rgba.as_chunks_mut().0 {
+            let share = blue_of_normal(f32::from(*red) / 255.0, f32::from(*green) / 255.0);
+            *blue = (255.0 * share).round() as u8;
+        }
     }
-    Ok(picture)
+    rgba
 }
 
-fn undecodable(path: &Path, cause: impl std::fmt::Display) -> Diagnostic {
-    Diagnostic::error(
-        Code::BadFile,
-        format!("cannot decode a picture in `{}`: {cause}", path.display()),
-    )
-    .in_file(path)
-    .with_help("save it again as PNG or JPEG, or as HDR or EXR for a sky")
+/// All three run from 0 to 1, for components from −1 to 1.
+fn blue_of_normal(red: f32, green: f32) -> f32 {
+    let across = 2.0 * Vec2::new(red, green) - 1.0;
+    (1.0 - across.length_squared()).max(0.0).sqrt() / 2.0 + 0.5
+}
+
+fn lost_floats(values: &[f32], path: &Path) -> Option<Diagnostic> {
+    // Lossy compression leaves values just below zero.
+    let value = values
+        .iter()
+        .find(|value| !(-0.01..=LARGEST_HALF).contains(*value))?;
+    let shown = path.display();
+    let message = format!("`{shown}` holds {value}, and a map keeps only 0 to {LARGEST_HALF}");
+    let warning = Diagnostic::warning(Code::Ignored, message).in_file(path);
+    Some(warning.with_help("scale its values into that range"))
 }
 
 /// Equal when they share their bytes.

@@ -88,5 +88,5 @@ fn shade(surface: Surface, position: vec3f) -> vec3f {
 
 /// The sky that is seen in the direction of a position.
 fn background(position: vec3f) -> vec3f {
-    return sky(-direction_to_eye(position));
+    return min(sky(-direction_to_eye(position)), vec3f(LARGEST_HALF));
 }

@@ -13,6 +13,11 @@ var sky_panorama: texture_2d<f32>;
 var sky_prefiltered: texture_cube<f32>;
 var<uniform> sky_harmonics: array<vec4f, 9>;
 
+// Alpha is a factor that brings a sun within the range of a half.
+fn sky_texel_radiance(texel: vec4f) -> vec3f {
+    return texel.rgb * texel.a;
+}
+
 fn panorama_uv(direction: vec3f) -> vec2f {
     let u = atan2(direction.z, direction.x + 1e-20) / (2.0 * PI) + 0.5;
     let v = atan2(length(direction.xz), direction.y) / PI;
@@ -27,7 +32,7 @@ fn sky(direction: vec3f) -> vec3f {
     let uv = panorama_uv(direction);
     let margin = 0.5 / f32(textureDimensions(sky_panorama).y);
     let inside = vec2f(uv.x, clamp(uv.y, margin, 1.0 - margin));
-    return textureSampleLevel(sky_panorama, linear_repeat, inside, 0.0).rgb;
+    return sky_texel_radiance(textureSampleLevel(sky_panorama, linear_repeat, inside, 0.0));
 }
 
 /// The irradiance over π: what a white, matt surface reflects of the sky.
@@ -62,5 +67,5 @@ fn mirrored_sky(surface: Surface, to_eye: vec3f) -> vec3f {
     let sharpness = (1.0 - spread) * (sqrt(saturate(1.0 - spread)) + spread);
     let direction = mix(normal, reflect(-to_eye, normal), sharpness);
     let level = surface.roughness * ROUGHEST_LEVEL;
-    return textureSampleLevel(sky_prefiltered, linear_clamp, direction, level).rgb;
+    return sky_texel_radiance(textureSampleLevel(sky_prefiltered, linear_clamp, direction, level));
 }

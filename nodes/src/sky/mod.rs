@@ -104,10 +104,19 @@ impl SkyOnGpu {
     }
 }
 
+/// Alpha is the power of two to multiply by, so that a sun past the range of a half keeps its light. It is the same in
+/// every texel, so they can be filtered.
 fn pixels(desc: TextureDesc, texels: &[Vec3]) -> Result<Pixels, Diagnostic> {
+    let largest = f16::MAX.to_f32();
+    let peak = texels.iter().copied().fold(Vec3::ZERO, Vec3::max);
+    let mut scale = 1.0;
+    while peak.max_element() > scale * largest && 2.0 * scale < largest {
+        scale *= 2.0;
+    }
+    let scaled = |texel: &Vec3| (texel / scale).min(Vec3::splat(largest)).extend(scale);
     let halves: Vec<_> = texels
         .iter()
-        .map(|texel| texel.extend(1.0).to_array().map(f16::from_f32))
+        .map(|texel| scaled(texel).to_array().map(f16::from_f32))
         .collect();
     Pixels::new(desc, bytemuck::cast_slice(&halves).into())
 }

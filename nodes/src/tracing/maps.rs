@@ -41,7 +41,8 @@ impl Maps {
         let mut bytes = vec![0; 4 * size.element_product() as usize];
         let mut places = HashMap::new();
         for (image, index) in images.into_iter().zip(0..) {
-            let levels = image.levels();
+            // The shader decodes every colour from sRGB.
+            let levels = image.encoded_levels();
             let corner = UVec2::new(index % columns, index / columns) * cell;
             let mut own = UVec2::from(image.size());
             let mut level = &levels[..];

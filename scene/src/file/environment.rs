@@ -1,13 +1,11 @@
 //! `environment`.
 
-use std::path::PathBuf;
-
 use glam::Vec3;
 use ronder_source::ron::{Expr, Fields};
 use ronder_source::{Code, Diagnostic, Diagnostics, Files};
 
 use super::values::{Amount, Color, Direction, number_or};
-use crate::sky::{Atmosphere, Layout};
+use crate::sky::{Atmosphere, Layout, Pictures};
 use crate::{Environment, Light, LightKind};
 
 pub(super) fn read(
@@ -105,31 +103,37 @@ fn read_pictures(
     layout: Layout,
     report: &mut Diagnostics,
 ) -> Option<Environment> {
-    let (file, intensity, turn) = match expr.arguments("") {
-        Ok([file]) => (file, 1.0, 0.0),
+    let mut pictures = Pictures {
+        paths: Vec::new(),
+        layout,
+        intensity: 1.0,
+        turn: 0.0,
+        is_mirrored: false,
+    };
+    let file = match expr.arguments("") {
+        Ok([file]) => file,
         Err(_) => {
-            let fields = Fields::new(expr, &["file", "intensity", "rotate"], report);
-            let intensity = fields
-                .get("intensity", report)
-                .map_or(1.0, |Amount(amount)| amount);
-            let file = fields.require_expr("file", report)?;
-            let turn = fields.get::<f32>("rotate", report).unwrap_or(0.0);
-            (file, intensity, turn)
+            let fields = Fields::new(expr, &["file", "intensity", "rotate", "mirrored"], report);
+            if let Some(Amount(intensity)) = fields.get("intensity", report) {
+                pictures.intensity = intensity;
+            }
+            pictures.turn = fields.get("rotate", report).unwrap_or(0.0);
+            pictures.is_mirrored = fields.get("mirrored", report).unwrap_or(false);
+            fields.require_expr("file", report)?
         }
     };
-    let paths: Vec<PathBuf> = report.keep(match file.list() {
+    pictures.paths = report.keep(match file.list() {
         Ok(faces) if layout == Layout::Cube && faces.len() == 6 => file.read(),
         Ok(_) if layout == Layout::Cube => {
             Err(file.mismatch("six files, for +X, −X, +Y, −Y, +Z and −Z"))
         }
         _ => file.read().map(|path| vec![path]),
     })?;
-    let paths: Vec<_> = paths.iter().map(PathBuf::as_path).collect();
-    let key = (&paths, layout, intensity.to_bits(), turn.to_bits());
-    let loaded = files
-        .cached(key, |files| {
-            Environment::load(files, &paths, layout, intensity, turn)
-        })
-        .value;
-    report.keep(Result::clone(&loaded).map_err(|error| error.at(&file.span)))
+    let loaded = files.cached(format!("{pictures:?}"), |files| pictures.load(files));
+    let loaded = Result::clone(&loaded.value).map_err(|error| error.at(&file.span));
+    let (environment, warnings) = report.keep(loaded)?;
+    for warning in warnings {
+        report.push(warning.at(&file.span));
+    }
+    Some(environment)
 }

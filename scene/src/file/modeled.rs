@@ -11,6 +11,7 @@ use super::reading::Reading;
 use super::values::{number_in, read_sides, whole_number_in};
 use super::{curves, surfaces, transform};
 use crate::geometry::{Smoothing, add_tangents, check_triangle_count};
+use crate::heights::Heights;
 use crate::instance::Part;
 use crate::modeling::{HeightField, Outline, Overlap, Platonic, Polygons, Sweep, delaunay};
 use crate::{Curve, Mesh, MeshData, Model, Object, Topology};
@@ -116,21 +117,32 @@ pub(super) fn read(
         let meshes = make(&mut reading)?;
         let mut model = reading.report.keep(model_of(meshes, shape))?;
         model.corrected_files = reading.corrected_files;
-        if report.is_empty() {
+        if report.has_errors() {
+            None
+        } else {
             Some(Arc::new(model))
+        }
+    };
+    // Mistakes and warnings are not cached, since their places move as the rest of the file is edited.
+    let mut mistakes = Diagnostics::new();
+    let mut model = None;
+    let key = (shape.span.file().path(), shape.span.text());
+    let cached = files.cached(key, |files| {
+        model = build(files, &mut mistakes);
+        if mistakes.is_empty() {
+            model.clone()
         } else {
             None
         }
-    };
-    // Mistakes are not cached, since their places move as the rest of the file is edited.
-    let mut mistakes = Diagnostics::new();
-    let key = (shape.span.file().path(), shape.span.text());
-    let cached = files.cached(key, |files| build(files, &mut mistakes)).value;
-    if cached.is_none() && mistakes.is_empty() {
-        build(files, &mut mistakes);
+    });
+    if cached.value.is_some() {
+        return Option::clone(&cached.value);
+    }
+    if mistakes.is_empty() {
+        model = build(files, &mut mistakes);
     }
     report.extend(mistakes);
-    Option::clone(&cached)
+    model
 }
 
 fn model_of(meshes: Vec<MeshData>, shape: &Expr) -> Result<Model, Diagnostic> {
@@ -303,12 +315,12 @@ fn terrain(reading: &mut Reading) -> Option<Vec<MeshData>> {
 
 fn height_field(reading: &mut Reading) -> Option<Vec<MeshData>> {
     let file = reading.required("file")?;
-    let picture = file
-        .read::<PathBuf>()
-        .and_then(|path| crate::texture::decode_picture(&reading.files.read(&path)?, &path));
-    let picture = reading
-        .keep(picture.map_err(|error| error.at(&file.span)))?
-        .to_luma32f();
+    let path = reading.keep(file.read::<PathBuf>())?;
+    let heights = Heights::of_luminance(reading.files, &path);
+    let heights = reading.keep(heights.map_err(|error| error.at(&file.span)))?;
+    for warning in &heights.warnings {
+        reading.report.push(warning.clone().at(&file.span));
+    }
     let size = reading
         .fields
         .expr("size")
@@ -317,15 +329,16 @@ fn height_field(reading: &mut Reading) -> Option<Vec<MeshData>> {
         let count = reading.fields.expr(name)?;
         reading.keep(whole_number_in(count, 2..=1400))
     });
-    let longest = picture.width().max(picture.height());
-    let [columns, rows] = [picture.width(), picture.height()]
-        .map(|side| (side * resolution.unwrap_or(longest.min(256)) / longest).max(2));
-    let heights = image::imageops::resize(
-        &picture,
-        columns,
-        ridges.unwrap_or(rows),
-        image::imageops::FilterType::Triangle,
-    );
+    let (width, depth) = heights.grid.dimensions();
+    let longest = u64::from(width.max(depth));
+    let resolution = resolution.map_or(longest.min(256), u64::from);
+    let [columns, rows] =
+        [width, depth].map(|side| (u64::from(side) * resolution / longest).max(2) as u32);
+    let rows = ridges.unwrap_or(rows);
+    if heights.is_unbounded && (columns, rows) != (width, depth) {
+        reading.corrected_files.insert(path);
+    }
+    let heights = heights.resized(columns, rows);
     let field = HeightField {
         heights,
         size: Vec3::from(reading.keep(size)?),

@@ -1,10 +1,11 @@
 //! The fields of an object that make new meshes from those of its shape.
 
+use std::collections::BTreeSet;
 use std::hash::Hash;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use glam::{Affine2, DAffine3, Vec2};
+use glam::{DAffine3, Vec2};
 use ronder_source::ron::{Expr, Fields};
 use ronder_source::{Code, Diagnostic, Diagnostics, Files};
 
@@ -12,12 +13,15 @@ use super::values::{number_in, whole_number_or};
 use crate::geometry::{
     Mapping, Smoothing, Wrapping, add_tangents, check_triangle_count, displace, smooth_normals,
 };
+use crate::heights::Heights;
 use crate::instance::Part;
 use crate::modeling::Scheme;
 use crate::spatial::Aabb;
-use crate::{Image, Mesh, MeshData, Model, TextureMap, Topology};
+use crate::{Mesh, MeshData, Model, Topology};
 
-type Modifier = fn(&Files, &Expr, Vec<Part>, &mut Diagnostics) -> Option<Vec<Part>>;
+/// The set is that of [`Model::corrected_files`].
+type Modifier =
+    fn(&Files, &Expr, Vec<Part>, &mut BTreeSet<PathBuf>, &mut Diagnostics) -> Option<Vec<Part>>;
 
 /// In the order that they apply.
 const MODIFIERS: [(&str, Modifier); 4] = [
@@ -48,7 +52,12 @@ pub(super) fn apply(
             report.push(error.at(&expr.span));
             return None;
         };
-        model = model.with_parts(modifier(files, expr, parts, report)?);
+        let mut corrected_files = BTreeSet::new();
+        model = model.with_parts(modifier(files, expr, parts, &mut corrected_files, report)?);
+        // The model is new, so nothing shares it yet.
+        Arc::get_mut(&mut model)?
+            .corrected_files
+            .extend(corrected_files);
     }
     Some(model)
 }
@@ -104,6 +113,7 @@ fn subdivide(
     files: &Files,
     expr: &Expr,
     parts: Vec<Part>,
+    _: &mut BTreeSet<PathBuf>,
     report: &mut Diagnostics,
 ) -> Option<Vec<Part>> {
     let scheme = match report.keep(expr.choose(&["CatmullClark", "DooSabin", "Loop"]))? {
@@ -134,6 +144,7 @@ fn smooth(
     files: &Files,
     expr: &Expr,
     parts: Vec<Part>,
+    _: &mut BTreeSet<PathBuf>,
     report: &mut Diagnostics,
 ) -> Option<Vec<Part>> {
     let degrees = number_in(expr, 0.0..=180.0, "an angle from 0 to 180 degrees");
@@ -149,6 +160,7 @@ fn map_uvs(
     files: &Files,
     expr: &Expr,
     parts: Vec<Part>,
+    _: &mut BTreeSet<PathBuf>,
     report: &mut Diagnostics,
 ) -> Option<Vec<Part>> {
     let (wrapping, usual_axis) =
@@ -179,6 +191,7 @@ fn displace_parts(
     files: &Files,
     expr: &Expr,
     parts: Vec<Part>,
+    corrected_files: &mut BTreeSet<PathBuf>,
     report: &mut Diagnostics,
 ) -> Option<Vec<Part>> {
     const USUAL_TRIANGLES: f64 = 150_000.0;
@@ -187,8 +200,15 @@ fn displace_parts(
     let height = fields.require::<f32>("height", report);
     let file = file?;
     let path = report.keep(file.read::<PathBuf>())?;
-    let image = Image::load(files, path, false);
-    let image = report.keep(image.map_err(|error| error.at(&file.span)))?;
+    let loaded = files.cached(&path, |files| Heights::of_red(files, &path));
+    let heights = Result::as_ref(&loaded.value).map_err(|error| error.clone().at(&file.span));
+    let heights = report.keep(heights)?;
+    for warning in &heights.warnings {
+        report.push(warning.clone().at(&file.span));
+    }
+    if heights.is_deep {
+        corrected_files.insert(path);
+    }
     let height = height?;
     let tiles = fields
         .get("tiles", report)
@@ -207,16 +227,12 @@ fn displace_parts(
         return None;
     }
     let key = (
-        image.fingerprint(),
+        loaded.version,
         levels,
         [height, tiles.x, tiles.y].map(f32::to_bits),
     );
-    let map = TextureMap {
-        transform: Affine2::from_scale(tiles),
-        ..TextureMap::new(image)
-    };
     Some(remake(files, parts, key, |data, transform| {
         let scale = transform.matrix3.determinant().abs().cbrt().max(1e-30) as f32;
-        displace(data, levels, |uv| height / scale * map.smooth_red_at(uv))
+        displace(data, levels, |uv| height / scale * heights.at(uv * tiles))
     }))
 }

@@ -5,6 +5,7 @@ use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation};
 
 use super::Polygons;
 use crate::geometry::{Smoothing, smooth_normals};
+use crate::heights::Grid;
 use crate::spatial::Aabb;
 use crate::{MeshData, Topology};
 
@@ -40,9 +41,9 @@ pub(crate) fn delaunay(points: &[DVec3]) -> Option<MeshData> {
     }
 }
 
-/// Heights from 0 to 1 on a grid of at least 2 × 2, with its first row at −Z.
+/// Heights, in units of `size.y`, on a grid of at least 2 × 2, with its first row at −Z.
 pub(crate) struct HeightField {
-    pub heights: image::ImageBuffer<image::Luma<f32>, Vec<f32>>,
+    pub heights: Grid,
     pub size: Vec3,
 }
 
@@ -52,13 +53,8 @@ impl HeightField {
         let mut data = MeshData::default();
         for (x, y, height) in self.heights.enumerate_pixels() {
             let uv = Vec2::new(x as f32, y as f32) / last.as_vec2();
-            let height = if height[0].is_finite() {
-                height[0]
-            } else {
-                0.0
-            };
             data.positions
-                .push(Vec3::new(uv.x - 0.5, height, uv.y - 0.5) * self.size);
+                .push(Vec3::new(uv.x - 0.5, height[0], uv.y - 0.5) * self.size);
             data.uvs[0].push(uv);
         }
         data

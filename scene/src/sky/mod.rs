@@ -2,6 +2,7 @@
 
 mod atmosphere;
 mod layouts;
+mod shrink;
 
 use std::f32::consts::{PI, TAU};
 use std::sync::Arc;
@@ -10,10 +11,14 @@ use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 
 pub(crate) use atmosphere::Atmosphere;
-pub(crate) use layouts::Layout;
+pub(crate) use layouts::{Layout, Pictures};
 
-/// The largest 16-bit float.
-const BRIGHTEST: f32 = 65504.0;
+use crate::float_levels::LARGEST_HALF;
+
+/// The GPU holds a sky as halves times a power of two that is a half too. The real sun, in nits, is just below this.
+const BRIGHTEST: f32 = LARGEST_HALF * 32768.0;
+/// What every device takes for a texture.
+const LONGEST_SIDE: u32 = 8192;
 
 /// Light from far away in every direction, which is also the background.
 ///
@@ -25,6 +30,8 @@ pub struct Environment {
     texels: Arc<[Vec3]>,
     /// What it was made from.
     fingerprint: u64,
+    /// Tells apart skies that have one fingerprint, which baked files keep from changing.
+    variant: u64,
 }
 
 impl Environment {
@@ -63,7 +70,7 @@ impl Environment {
 
     /// Takes the radiance from each direction. A width of 1 serves for a sky that is the same all the way around.
     pub fn from_fn(size: [u32; 2], radiance: impl Fn(Vec3) -> Vec3 + Sync) -> Self {
-        let size @ [width, height] = size.map(|side| side.clamp(1, 8192));
+        let size @ [width, height] = size.map(|side| side.clamp(1, LONGEST_SIDE));
         let texel = |index: u32| {
             let uv = (Vec2::new((index % width) as f32, (index / width) as f32) + 0.5)
                 / Vec2::new(width as f32, height as f32);
@@ -73,9 +80,22 @@ impl Environment {
                 .min(Vec3::splat(BRIGHTEST))
         };
         let texels: Vec<_> = (0..width * height).into_par_iter().map(texel).collect();
+        let variant = xxhash_rust::xxh3::xxh3_64(bytemuck::cast_slice(&texels));
+        let mut fingerprint = variant;
+        if texels
+            .iter()
+            .any(|texel| texel.max_element() > LARGEST_HALF)
+        {
+            let mut hasher = xxhash_rust::xxh3::Xxh3::new();
+            for texel in &texels {
+                hasher.update(bytemuck::bytes_of(&texel.min(Vec3::splat(LARGEST_HALF))));
+            }
+            fingerprint = hasher.digest();
+        }
         Self {
             size,
-            fingerprint: xxhash_rust::xxh3::xxh3_64(bytemuck::cast_slice(&texels)),
+            fingerprint,
+            variant,
             texels: texels.into(),
         }
     }
@@ -120,7 +140,7 @@ impl Environment {
 
 impl PartialEq for Environment {
     fn eq(&self, other: &Self) -> bool {
-        self.fingerprint == other.fingerprint
+        (self.fingerprint, self.variant) == (other.fingerprint, other.variant)
     }
 }
 

@@ -7,7 +7,9 @@ mod gltf_builder;
 mod gltf_cameras;
 mod gltf_pointers;
 mod gltf_rules;
+mod gpu_textures;
 mod labels;
+mod pictures;
 mod ply_and_stl;
 mod volumes;
 
