@@ -33,6 +33,7 @@ mod mutations;
 mod node_api;
 mod parameters;
 mod passes;
+mod picture_files;
 mod profiles;
 mod radiosity;
 mod random_graphs;

@@ -6,6 +6,8 @@
 mod animation;
 mod camera;
 mod camera_choice;
+#[doc(hidden)]
+pub mod cutout;
 pub mod drawing;
 mod export;
 mod exposure;

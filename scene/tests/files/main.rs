@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod animation;
+mod cutouts;
 mod export;
 mod gltf_builder;
 mod gltf_cameras;
