@@ -31,6 +31,7 @@ mod modeling;
 mod moving;
 mod mutations;
 mod node_api;
+mod not_finite;
 mod parameters;
 mod passes;
 mod picture_files;

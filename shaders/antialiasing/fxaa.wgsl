@@ -3,6 +3,7 @@
 // It finds the edge that a pixel lies on, walks along it to both ends of the step, and blends with the neighbour
 // across the edge by as much as the true edge would cover. Other pixels are discarded, and keep the input.
 
+import ronder::common::finite::finite_or;
 import ronder::common::math::luminance;
 
 struct Params {
@@ -20,7 +21,7 @@ const SEARCH_STEPS = 7;
 
 // Brightness as the eye sees it.
 fn luma(texel: vec4f) -> f32 {
-    return sqrt(max(luminance(texel.rgb), 0.0));
+    return sqrt(max(luminance(finite_or(texel, vec4f(0.0)).rgb), 0.0));
 }
 
 fn luma_at(pixel: vec2i) -> f32 {
@@ -102,5 +103,6 @@ fn fxaa(@builtin(position) at: vec4f) -> @location(0) vec4f {
     // A detail thinner than a pixel has no edge to follow, so it is softened by how much it stands out.
     let mean = dot(2.0 * sides + corners, vec4f(1.0 / 12.0));
     let standing_out = smoothstep(0.0, 1.0, abs(mean - own) / contrast);
-    return blended(at.xy + across * max(coverage, standing_out * standing_out * params.subpixel));
+    let shift = max(coverage, standing_out * standing_out * params.subpixel);
+    return finite_or(blended(at.xy + across * shift), textureLoad(color, pixel, 0));
 }

@@ -1,5 +1,6 @@
 // Brings a picture to the frame's size with a reconstruction filter.
 
+import ronder::common::finite::is_finite;
 import ronder::common::math::PI;
 
 const BOX = 0u;
@@ -48,13 +49,21 @@ fn resample(@builtin(position) at: vec4f) -> @location(0) vec4f {
     let end = vec2i(ceil(middle + reach));
     var sum = vec4f(0.0);
     var weights = 0.0;
+    var left_out = 0.0;
     for (var y = first.y; y < end.y; y++) {
         for (var x = first.x; x < end.x; x++) {
             let offset = abs(vec2f(vec2i(x, y)) + 0.5 - middle) / ratio;
             let own = weight(offset.x, 1.0 / ratio.x) * weight(offset.y, 1.0 / ratio.y);
-            sum += textureLoad(color, clamp(vec2i(x, y), vec2i(0), size - 1), 0) * own;
-            weights += own;
+            let texel = textureLoad(color, clamp(vec2i(x, y), vec2i(0), size - 1), 0);
+            let counts = is_finite(texel);
+            sum += select(vec4f(0.0), texel, counts) * own;
+            weights += select(0.0, own, counts);
+            left_out += select(own, 0.0, counts);
         }
+    }
+    // Too little is left to take a mean of.
+    if weights <= left_out {
+        return textureLoad(color, vec2i(middle), 0);
     }
     return max(sum / weights, vec4f(0.0));
 }

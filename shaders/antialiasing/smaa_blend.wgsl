@@ -1,6 +1,8 @@
 // SMAA's neighbourhood blending: each pixel is mixed with its neighbours across the stronger of its edges. Others keep
 // the input.
 
+import ronder::common::finite::finite_or;
+
 var color: texture_2d<f32>;
 var weights: texture_2d<f32>;
 
@@ -20,8 +22,9 @@ fn blend(@builtin(position) at: vec4f) -> @location(0) vec4f {
         discard;
     }
     let step = select(vec2i(1, 0), vec2i(0, 1), is_vertical);
-    let before = textureLoad(color, inside(pixel - step), 0);
-    let after = textureLoad(color, inside(pixel + step), 0);
+    let middle = textureLoad(color, pixel, 0);
+    let before = finite_or(textureLoad(color, inside(pixel - step), 0), middle);
+    let after = finite_or(textureLoad(color, inside(pixel + step), 0), middle);
     let taken = before * shares.x + after * shares.y;
-    return textureLoad(color, pixel, 0) * (1.0 - shares.x - shares.y) + taken;
+    return middle * (1.0 - shares.x - shares.y) + taken;
 }

@@ -1,6 +1,7 @@
 // SMAA's edge detection. It marks an edge at a pixel's left in red, and at its top in green.
 
 import ronder::common::color::highest;
+import ronder::common::finite::finite_or;
 
 struct Params {
     threshold: f32,
@@ -11,7 +12,8 @@ var color: texture_2d<f32>;
 
 fn seen_at(pixel: vec2i) -> vec3f {
     let inside = clamp(pixel, vec2i(0), vec2i(textureDimensions(color)) - 1);
-    return sqrt(max(textureLoad(color, inside, 0).rgb, vec3f(0.0)));
+    let texel = finite_or(textureLoad(color, inside, 0), vec4f(0.0));
+    return sqrt(max(texel.rgb, vec3f(0.0)));
 }
 
 // With the pixels so many steps to the left, and up.

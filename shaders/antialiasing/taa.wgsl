@@ -1,6 +1,9 @@
 // The resolve of temporal anti-aliasing (TAA). It reprojects the history by the motion vectors, clamps it to the
 // pixel's neighbourhood in YCoCg, and adds the jittered frame. Alpha counts the frames in that mean.
 
+import ronder::common::finite::{finite_or, is_finite};
+import ronder::common::math::LARGEST_HALF;
+
 const MOST_FRAMES = 15.0;
 // Each resampling blurs the history a little, so less of it is kept in motion.
 const MOST_MOVING_FRAMES = 7.0;
@@ -44,14 +47,21 @@ fn neighbour(pixel: vec2f, index: i32) -> vec2i {
 @fragment
 fn accumulate(@builtin(position) at: vec4f) -> @location(0) vec4f {
     let size = vec2f(textureDimensions(color));
-    let own = textureLoad(color, vec2i(at.xy), 0).rgb;
-    var low = YCOCG_FROM_RGB * own;
-    var high = low;
+    var low = vec3f(LARGEST_HALF);
+    var high = -low;
+    var stand_in = vec4f(0.0);
     for (var index = 0; index < 9; index++) {
-        let other = YCOCG_FROM_RGB * textureLoad(color, neighbour(at.xy, index), 0).rgb;
-        low = min(low, other);
-        high = max(high, other);
+        let other = textureLoad(color, neighbour(at.xy, index), 0);
+        if is_finite(other) {
+            low = min(low, YCOCG_FROM_RGB * other.rgb);
+            high = max(high, YCOCG_FROM_RGB * other.rgb);
+            stand_in = other;
+        }
     }
+    // A NaN would stay in the history for good, and creep outwards from there.
+    let own = finite_or(textureLoad(color, vec2i(at.xy), 0), stand_in).rgb;
+    low = min(low, YCOCG_FROM_RGB * own);
+    high = max(high, YCOCG_FROM_RGB * own);
     let velocity = textureLoad(motion, vec2i(at.xy), 0).xy;
     let uv = at.xy / size - velocity;
     let earlier_velocity = textureLoad(earlier_motion, neighbour(uv * size, 4), 0).xy;
@@ -63,5 +73,6 @@ fn accumulate(@builtin(position) at: vec4f) -> @location(0) vec4f {
     let most = mix(MOST_FRAMES, MOST_MOVING_FRAMES, saturate(4.0 * speed));
     let count = min(textureSampleLevel(history, linear_clamp, uv, 0.0).a, most) * f32(is_known);
     let earlier = RGB_FROM_YCOCG * clamp(YCOCG_FROM_RGB * history_at(uv, size), low, high);
-    return vec4f(mix(max(earlier, vec3f(0.0)), own, 1.0 / (count + 1.0)), count + 1.0);
+    let mean = mix(max(earlier, vec3f(0.0)), own, 1.0 / (count + 1.0));
+    return vec4f(min(mean, vec3f(LARGEST_HALF)), count + 1.0);
 }

@@ -1,5 +1,7 @@
 // Bokeh by scatter-as-gather: finds the circles of confusion that reach each pixel, along a golden spiral.
 
+import ronder::common::finite::is_finite;
+
 const TAPS = 96;
 
 struct Params {
@@ -28,7 +30,8 @@ fn gather(@builtin(position) at: vec4f) -> @location(0) vec4f {
         let reach = select(abs(other.a), min(abs(other.a), 2.0 * abs(own.a)), other.a > own.a);
         let radius = clamp(reach, 1e-3, largest);
         let coverage = saturate((radius - distance) / tap_radius + 0.5);
-        sum += vec4f(other.rgb, 1.0) * coverage / (radius * radius);
+        let share = vec4f(other.rgb, 1.0) * coverage / (radius * radius);
+        sum += select(vec4f(0.0), share, is_finite(other));
         direction = mat2x2f(-0.73736888, 0.67549029, -0.67549029, -0.73736888) * direction;
     }
     return vec4f(sum.rgb / sum.a, 1.0);

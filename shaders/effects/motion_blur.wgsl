@@ -1,5 +1,6 @@
 // Motion blur by scatter as gather. A smear is how far a surface reaches to each side of its pixel, in pixels.
 
+import ronder::common::finite::finite_or;
 import ronder::common::math::pixel_noise;
 
 struct Params {
@@ -24,7 +25,8 @@ fn longer(first: vec2f, second: vec2f) -> vec2f {
 }
 
 fn pixels_moved(pixel: vec2i) -> vec2f {
-    return textureLoad(motion, pixel, 0).xy * vec2f(textureDimensions(motion));
+    let moved = finite_or(textureLoad(motion, pixel, 0), vec4f(0.0));
+    return moved.xy * vec2f(textureDimensions(motion));
 }
 
 fn smear_of(moved: vec2f) -> vec2f {
@@ -103,7 +105,8 @@ fn reconstruct(@builtin(position) at: vec4f, @location(0) uv: vec2f) -> @locatio
         } else if (behind.depth < ahead.depth) & (behind.reach < ahead.reach) {
             weights.y = weights.x;
         }
-        sum += (ahead.color - own.color) * weights.x + (behind.color - own.color) * weights.y;
+        sum += (finite_or(ahead.color, own.color) - own.color) * weights.x;
+        sum += (finite_or(behind.color, own.color) - own.color) * weights.y;
     }
     return own.color + sum / f32(2u * params.taps);
 }

@@ -1,6 +1,7 @@
 // Screen-space reflections: blurs what the rays saw by the roughness, and puts it in place of the sky's reflection.
 
-import ronder::common::math::{GOLDEN_ANGLE, PI, pixel_noise};
+import ronder::common::finite::finite_or;
+import ronder::common::math::{GOLDEN_ANGLE, LARGEST_HALF, PI, pixel_noise};
 import ronder::common::surface::Surface;
 import ronder::common::view::direction_to_eye;
 import ronder::geometry::gbuffer_input::{
@@ -39,7 +40,7 @@ fn blurred(at: vec2f, surface: Surface) -> vec4f {
         let other = textureLoad(gbuffer_normal, tap, 0);
         let is_alike = (dot(other.xyz, surface.normal) > 0.9) & (abs(other.a - surface.roughness) < 0.1);
         let weight = f32(is_alike & (abs(depth_in(tap) - depth) < 0.2 * depth));
-        sum += textureLoad(traced, tap, 0) * weight;
+        sum += finite_or(textureLoad(traced, tap, 0), vec4f(0.0)) * weight;
         weights += weight;
     }
     return sum / weights;
@@ -62,5 +63,6 @@ fn resolve(@builtin(position) at: vec4f) -> @location(0) vec4f {
     let reflectance = reflected_ambient(surface, to_eye, vec3f(0.0), vec3f(1.0));
     let sky = (lights.ambient.rgb + mirrored_sky(surface, to_eye)) * surface.occlusion;
     let without_sky = max(own.rgb - reflectance * sky, vec3f(0.0));
-    return vec4f(mix(own.rgb, without_sky, seen.a) + reflectance * seen.rgb, own.a);
+    let radiance = mix(own.rgb, without_sky, seen.a) + reflectance * seen.rgb;
+    return vec4f(min(radiance, vec3f(LARGEST_HALF)), own.a);
 }

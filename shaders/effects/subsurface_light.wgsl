@@ -1,5 +1,6 @@
 // Subsurface scattering: the diffuse light that enters each tagged surface, apart from the colour that it leaves with.
 
+import ronder::common::finite::finite_or;
 import ronder::effects::tagged::is_seen;
 import ronder::geometry::gbuffer_input::{depth_in, position_in, surface_in};
 import ronder::lighting::shade::shade;
@@ -20,5 +21,5 @@ fn diffuse(@builtin(position) at: vec4f) -> @location(0) vec4f {
     }
     surface.color = vec3f(1.0);
     surface.emission = vec3f(0.0);
-    return vec4f(shade(surface, position_in(pixel)), 1.0);
+    return finite_or(vec4f(shade(surface, position_in(pixel)), 1.0), vec4f(0.0));
 }
