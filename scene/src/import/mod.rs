@@ -1,11 +1,14 @@
 //! Model files.
 
 pub(crate) mod bpt;
+mod colors;
 mod gltf;
+mod mentioned;
 mod mtl;
 mod number;
 mod obj;
 mod ply;
+mod remarks;
 mod selection;
 mod statement;
 mod stl;
@@ -18,6 +21,7 @@ use glam::{DAffine3, DVec3};
 use ronder_source::{Code, Diagnostic, Files};
 
 use crate::geometry::{Smoothing, smooth_normals};
+use crate::instance::Part;
 use crate::modeling::tessellate;
 use crate::spatial::Aabb;
 use crate::{Material, Mesh, MeshData, Model, TextureMap, Topology};
@@ -75,12 +79,21 @@ fn origin_for(positions: impl Iterator<Item = DVec3>) -> DVec3 {
 }
 
 /// A model for a format that has one mesh and no material.
-fn plain_model(
+fn plain_model(path: &Path, positions: &[DVec3], data: MeshData) -> Result<Model, Diagnostic> {
+    let (data, transform) = placed(path, positions, data)?;
+    Ok(Model::of_parts(
+        vec![plain_part(data, transform, None)],
+        Vec::new(),
+        None,
+    ))
+}
+
+/// Gives `data` its positions and any normals that it lacks, and checks it.
+fn placed(
     path: &Path,
     positions: &[DVec3],
     mut data: MeshData,
-    color_map: Option<TextureMap>,
-) -> Result<Model, Diagnostic> {
+) -> Result<(MeshData, DAffine3), Diagnostic> {
     let origin = origin_for(
         data.indices
             .iter()
@@ -95,6 +108,10 @@ fn plain_model(
     if data.topology == Topology::Triangles {
         smooth_normals(&mut data, |_| Smoothing::USUAL);
     }
+    Ok((data, DAffine3::from_translation(origin)))
+}
+
+fn plain_part(data: MeshData, transform: DAffine3, color_map: Option<TextureMap>) -> Part {
     let plain = Material::default();
     let material = Material {
         color: if data.colors.is_empty() && color_map.is_none() {
@@ -105,11 +122,11 @@ fn plain_model(
         color_map,
         ..plain
     };
-    Ok(Model::of_one_part(
-        Arc::new(Mesh::of_checked(data)),
-        Arc::new(material),
-        DAffine3::from_translation(origin),
-    ))
+    Part {
+        mesh: Arc::new(Mesh::of_checked(data)),
+        material: Arc::new(material),
+        transform,
+    }
 }
 
 /// In lower case.

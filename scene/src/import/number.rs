@@ -29,8 +29,18 @@ impl Number {
         match self {
             Self::Unsigned(_) => bits as f64,
             Self::Signed(size) => ((bits << (64 - 8 * size)) as i64 >> (64 - 8 * size)) as f64,
+            Self::Float(2) => half::f16::from_bits(bits as u16).into(),
             Self::Float(4) => f32::from_bits(bits as u32).into(),
             Self::Float(_) => f64::from_bits(bits),
         }
+    }
+}
+
+/// Also takes what the C library of Windows prints for a number that is not finite, such as `1.#QNAN` and `-nan(ind)`.
+pub(super) fn parse(word: &str) -> Option<f64> {
+    match word.parse() {
+        Ok(number) => Some(number),
+        Err(_) if word.contains(".#") || word.contains("nan(") => Some(f64::NAN),
+        Err(_) => None,
     }
 }

@@ -6,14 +6,20 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
-use ronder_source::{Diagnostic, Diagnostics, Files, Progress, SourceFile, decode_lossy};
+use ronder_source::{Diagnostic, Files, Progress, SourceFile, decode_lossy};
 
-use super::mtl;
+use super::remarks::Remarks;
 use super::statement::{Statement, statements_with_progress};
+use super::{colors, mtl};
 use crate::geometry::{Faces, Smoothing, add_tangents, smooth_normals, triangulate};
 use crate::instance::Part;
-use crate::mips::srgb_to_linear;
 use crate::{Material, Mesh, MeshData, Model, Topology};
+
+/// Names of parts, which change no picture, and the rest of a free-form surface, which has its own warning.
+const HARMLESS: [&str; 19] = [
+    "", "g", "o", "mg", "vp", "cstype", "deg", "bmat", "step", "parm", "trim", "hole", "scrv",
+    "sp", "end", "con", "ctech", "stech", "lod",
+];
 
 pub(super) fn read(
     files: &Files,
@@ -23,23 +29,25 @@ pub(super) fn read(
 ) -> Result<Model, Diagnostic> {
     let file = SourceFile::new(path, decode_lossy(bytes));
     let mut parser = Parser::default();
-    let mut warnings = Diagnostics::new();
+    let mut remarks = Remarks::default();
     let mut library = mtl::Library::default();
     for statement in statements_with_progress(&file, progress) {
         match statement.keyword {
-            "mtllib" => library.load(files, &statement, &mut warnings),
-            _ => parser.read(statement)?,
+            "mtllib" => library.load(files, &statement, &mut remarks),
+            _ => parser.read(statement, &mut remarks)?,
         }
     }
     progress.begin(super::MESHING, 0);
     if parser.positions.is_empty() {
         return Err(super::corrupt(path, "it has no vertices"));
     }
+    parser.decode_colors(path, &mut remarks);
     if parser.groups.is_empty() {
+        let has_normals = parser.normals.len() == parser.positions.len();
         let all = (0..parser.positions.len()).map(|position| Corner {
             position,
             uv: None,
-            normal: None,
+            normal: if has_normals { Some(position) } else { None },
         });
         parser.groups.push(Group {
             corners: all.collect(),
@@ -51,7 +59,7 @@ pub(super) fn read(
     let materials: Vec<_> = parser
         .groups
         .iter()
-        .map(|group| library.find(group.material.as_ref(), parser.has_colors, &mut warnings))
+        .map(|group| library.find(group.material.as_ref(), parser.has_colors(), &mut remarks))
         .collect();
     let origin = super::origin_for(parser.positions.iter().copied());
     let parts = parser
@@ -68,7 +76,7 @@ pub(super) fn read(
             })
         });
     let mut model = Model::of_parts(parts.collect::<Result<_, Diagnostic>>()?, Vec::new(), None);
-    model.warnings = warnings;
+    remarks.add_to(&mut model, path);
     Ok(model)
 }
 
@@ -94,8 +102,10 @@ struct Group<'a> {
 #[derive(Default)]
 struct Parser<'a> {
     positions: Vec<DVec3>,
+    /// The vertices that have a colour, with it as the file writes it.
+    written_colors: Vec<(usize, Vec3)>,
+    /// For every vertex, or for none.
     colors: Vec<Vec4>,
-    has_colors: bool,
     uvs: Vec<Vec2>,
     normals: Vec<Vec3>,
     groups: Vec<Group<'a>>,
@@ -105,11 +115,15 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn read(&mut self, statement: Statement<'a>) -> Result<(), Diagnostic> {
+    fn read(&mut self, statement: Statement<'a>, remarks: &mut Remarks) -> Result<(), Diagnostic> {
         match statement.keyword {
-            "v" => self.vertex(&statement.numbers(3)?),
+            "v" => self.vertex(&statement)?,
             "vt" => {
-                let numbers = statement.numbers(1)?;
+                let numbers = statement.numbers(1).unwrap_or_else(|error| {
+                    let note = "this texture coordinate is read as zero, and so are others like it";
+                    remarks.once("vt", || error.into_warning().with_note(note));
+                    vec![0.0]
+                });
                 self.uvs.push(Vec2::new(
                     numbers[0] as f32,
                     1.0 - numbers.get(1).map_or(0.0, |&v| v as f32),
@@ -131,30 +145,77 @@ impl<'a> Parser<'a> {
                 });
             }
             "usemtl" => self.material = Some(statement),
-            "f" | "l" | "p" => self.primitives(&statement)?,
-            _ => {}
+            "f" | "l" | "p" => self.primitives(&statement, remarks)?,
+            "curv" | "curv2" | "surf" => remarks.once("free-form", || {
+                let message = "free-form curves and surfaces, such as NURBS, are left out";
+                statement.warning(statement.keyword, message, "export them as polygons")
+            }),
+            keyword if keyword.starts_with('#') || HARMLESS.contains(&keyword) => {}
+            keyword => remarks.once("statement", || {
+                let message = "this statement is not read, and others may not be";
+                statement.warning(
+                    keyword,
+                    message,
+                    "if the model looks wrong, export it as glTF",
+                )
+            }),
         }
         Ok(())
     }
 
-    fn vertex(&mut self, numbers: &[f64]) {
-        self.positions.push(DVec3::from_slice(numbers));
-        let Some(color) = numbers.get(3..6) else {
-            return self.colors.push(Vec4::ONE);
+    fn vertex(&mut self, statement: &Statement) -> Result<(), Diagnostic> {
+        let mut numbers = statement.loose_numbers();
+        let mut next_three = || {
+            Some(DVec3::new(
+                numbers.next()?,
+                numbers.next()?,
+                numbers.next()?,
+            ))
         };
-        let mut color = DVec3::from_slice(color).as_vec3();
-        // Some exporters write bytes where the rest write fractions.
-        if color.max_element() > 1.0 {
-            color /= 255.0;
+        let position = match next_three() {
+            Some(position) if position.as_vec3().is_finite() => position,
+            // This finds what is wrong.
+            _ => DVec3::from_slice(&statement.numbers(3)?),
+        };
+        if let Some(color) = next_three() {
+            self.written_colors
+                .push((self.positions.len(), color.as_vec3()));
         }
-        self.has_colors = true;
-        self.colors.push(color.map(srgb_to_linear).extend(1.0));
+        self.positions.push(position);
+        Ok(())
     }
 
-    fn primitives(&mut self, statement: &Statement) -> Result<(), Diagnostic> {
+    fn has_colors(&self) -> bool {
+        !self.colors.is_empty()
+    }
+
+    fn decode_colors(&mut self, path: &Path, remarks: &mut Remarks) {
+        if self.written_colors.is_empty() {
+            return;
+        }
+        let written = std::mem::take(&mut self.written_colors);
+        let full = colors::full_scale(written.iter().map(|&(_, color)| color));
+        self.colors = vec![Vec4::ONE; self.positions.len()];
+        for (vertex, color) in written {
+            self.colors[vertex] = colors::decode(color, full, path, remarks);
+            // Release 0.1.0 found a range for each vertex.
+            let own_full = if color.max_element() > 1.0 {
+                255.0
+            } else {
+                1.0
+            };
+            remarks.is_corrected |= own_full != full && color != Vec3::ZERO;
+        }
+    }
+
+    fn primitives(
+        &mut self,
+        statement: &Statement,
+        remarks: &mut Remarks,
+    ) -> Result<(), Diagnostic> {
         let corners = statement
             .words()
-            .map(|word| self.corner(statement, word))
+            .map(|word| self.corner(statement, word, remarks))
             .collect::<Result<Vec<_>, _>>()?;
         let (topology, order): (_, Vec<usize>) = match (statement.keyword, corners.len()) {
             (_, 0) => return Ok(()),
@@ -197,7 +258,12 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn corner(&self, statement: &Statement, word: &str) -> Result<Corner, Diagnostic> {
+    fn corner(
+        &self,
+        statement: &Statement,
+        word: &str,
+        remarks: &mut Remarks,
+    ) -> Result<Corner, Diagnostic> {
         let index = |text: &str, count: usize, what: &str| {
             let number: i64 = text.parse().map_err(|_| {
                 statement.error(
@@ -225,14 +291,17 @@ impl<'a> Parser<'a> {
             "vertex",
         )?;
         // An exporter that is told to leave an attribute out may still write its indices.
-        let mut optional = |count, what| match parts.next() {
-            Some(text) if !text.is_empty() && count > 0 => index(text, count, what).map(Some),
-            _ => Ok(None),
+        let mut optional = |count, what| {
+            let text = parts.next().filter(|text| !text.is_empty() && count > 0)?;
+            let note = "the corner goes without it, and so do others like it";
+            let warn =
+                |error: Diagnostic| remarks.once(what, || error.into_warning().with_note(note));
+            index(text, count, what).map_err(warn).ok()
         };
         Ok(Corner {
             position,
-            uv: optional(self.uvs.len(), "texture coordinate")?,
-            normal: optional(self.normals.len(), "normal")?,
+            uv: optional(self.uvs.len(), "texture coordinate"),
+            normal: optional(self.normals.len(), "normal"),
         })
     }
 
@@ -253,7 +322,7 @@ impl<'a> Parser<'a> {
             }
             let position = self.positions[corner.position] - origin;
             data.positions.push(position.as_vec3());
-            if self.has_colors {
+            if self.has_colors() {
                 data.colors.push(self.colors[corner.position]);
             }
             if has_uvs {

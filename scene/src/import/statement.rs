@@ -16,10 +16,12 @@ pub(super) struct Statement<'a> {
 pub(super) fn statements(file: &Arc<SourceFile>) -> impl Iterator<Item = Statement<'_>> {
     let mut text = file.text();
     let lines = std::iter::from_fn(move || {
+        // A comment may end in the path of a Windows folder.
+        let is_comment = text.trim_start_matches([' ', '\t']).starts_with('#');
         let end = text
             .match_indices('\n')
             .map(|(at, _)| at)
-            .find(|&at| !text[..at].trim_end_matches('\r').ends_with('\\'));
+            .find(|&at| is_comment || !text[..at].trim_end_matches('\r').ends_with('\\'));
         let (line, rest) = text.split_at(end.map_or(text.len(), |end| end + 1));
         text = rest;
         if !line.is_empty() {
@@ -78,6 +80,11 @@ impl<'a> Statement<'a> {
         Ok(numbers)
     }
 
+    /// All arguments, with NaN for each that is not a number.
+    pub fn loose_numbers(&self) -> impl Iterator<Item = f64> + use<'a> {
+        self.words().map(|word| word.parse().unwrap_or(f64::NAN))
+    }
+
     /// The place of `part`, which is a slice of this statement.
     pub fn span(&self, part: &str) -> Span {
         let start = part.as_ptr().addr() - self.file.text().as_ptr().addr();
@@ -86,6 +93,12 @@ impl<'a> Statement<'a> {
 
     pub fn error(&self, part: &str, message: &str, help: &str) -> Diagnostic {
         Diagnostic::error(Code::BadFile, message)
+            .at(&self.span(part))
+            .with_help(help)
+    }
+
+    pub fn warning(&self, part: &str, message: &str, help: &str) -> Diagnostic {
+        Diagnostic::warning(Code::Ignored, message)
             .at(&self.span(part))
             .with_help(help)
     }

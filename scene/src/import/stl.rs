@@ -50,7 +50,7 @@ fn model_of(path: &Path, corners: &[DVec3], progress: &Progress) -> Result<Model
     progress.begin(super::MESHING, 0);
     let (positions, indices) = weld(corners);
     let data = MeshData::triangles(Vec::new(), indices);
-    plain_model(path, &positions, data, None)
+    plain_model(path, &positions, data)
 }
 
 /// The number of triangles that a binary file's header gives.

@@ -10,8 +10,10 @@ mod gltf_pointers;
 mod gltf_rules;
 mod gpu_textures;
 mod labels;
+mod obj_and_mtl;
 mod pictures;
 mod ply_and_stl;
+mod ply_elements;
 mod volumes;
 
 use proptest::prelude::*;
