@@ -55,7 +55,11 @@ pub(super) fn read(files: &Files, expr: &Expr, report: &mut Diagnostics) -> Opti
     let mut scanned =
         report.keep(Result::clone(&loaded).map_err(|error| error.or_at(&file.span)))?;
     scanned.volume.iso = iso;
-    Some(Arc::new(scanned.into_model()))
+    let model = scanned.into_model();
+    for warning in model.warnings.iter() {
+        report.push(warning.clone().or_at(&file.span));
+    }
+    Some(Arc::new(model))
 }
 
 fn read_layout(fields: &Fields, report: &mut Diagnostics) -> Option<Layout> {

@@ -14,6 +14,7 @@ mod obj_and_mtl;
 mod pictures;
 mod ply_and_stl;
 mod ply_elements;
+mod volume_headers;
 mod volumes;
 
 use proptest::prelude::*;

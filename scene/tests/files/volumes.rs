@@ -34,7 +34,7 @@ fn packed<W: Write>(
     finish(encoder).unwrap()
 }
 
-fn gzip(bytes: &[u8]) -> Vec<u8> {
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     packed(
         flate2::write::GzEncoder::new(Vec::new(), Default::default()),
         bytes,
@@ -60,7 +60,7 @@ fn metaimage(fields: &str, data: &[u8]) -> Vec<u8> {
 }
 
 /// Its samples are unsigned bytes that fall as the values rise.
-fn nifti(patches: &[(usize, &[f32])], form: [i16; 2]) -> Vec<u8> {
+pub fn nifti(patches: &[(usize, &[f32])], form: [i16; 2]) -> Vec<u8> {
     let mut bytes = vec![0; 352];
     let mut put = |at: usize, own: Vec<u8>| bytes[at..at + own.len()].copy_from_slice(&own);
     put(0, 348i32.to_be_bytes().into());
@@ -157,7 +157,7 @@ fn all_forms() -> Vec<(&'static str, Vec<u8>)> {
     ]
 }
 
-fn volume_of(scene: &Scene) -> (Volume, Vec<f32>) {
+pub fn volume_of(scene: &Scene) -> (Volume, Vec<f32>) {
     let mut found = Vec::new();
     scene.for_each_instance(|instance| found.extend(instance.mesh.volume().cloned()));
     let Values::Scan(scan) = &found[0].values else {

@@ -4,30 +4,28 @@ use std::io::Read;
 use std::path::Path;
 
 use glam::{DAffine3, DVec3, UVec3};
-use ronder_source::{Code, Diagnostic, decode_lossy};
+use ronder_source::{Code, Diagnostic, Files};
 
-use super::{Encoding, Layout, Number};
+use super::data_files::Stored;
+use super::header::after_lines;
+use super::{Encoding, Layout, Number, stream};
 use crate::import::corrupt;
+use crate::import::remarks::Remarks;
 use crate::volume::{Samples, Scan, Volume};
 
-pub(super) fn stream(bytes: &[u8], encoding: Encoding) -> Box<dyn Read + '_> {
-    match encoding {
-        Encoding::Raw | Encoding::Text => Box::new(bytes),
-        Encoding::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(bytes)),
-        Encoding::Zlib => Box::new(flate2::bufread::ZlibDecoder::new(bytes)),
-        Encoding::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(bytes)),
-    }
-}
-
+/// `bytes` are those of `path`, which holds the header.
 pub(super) fn voxels(
+    files: &Files,
     path: &Path,
     bytes: &[u8],
+    stored: &Stored,
     layout: &Layout,
     every: u32,
+    remarks: &mut Remarks,
 ) -> Result<Volume, Diagnostic> {
     let [x, y, z] = layout.size;
     let count = layout.size.into_iter().fold(1, u64::saturating_mul);
-    if count > Volume::LIMIT {
+    if count.saturating_mul(layout.channels) > Volume::LIMIT {
         let message = format!(
             "`{}` claims {x}x{y}x{z} voxels, past the limit of {}",
             path.display(),
@@ -41,17 +39,16 @@ pub(super) fn voxels(
     {
         return Err(corrupt(path, "its spacing is zero or not a number"));
     }
-    let (mut samples, shift) = match layout.encoding {
-        Encoding::Text => (read_text(bytes, count), 0.0),
-        _ => read_binary(bytes, layout, count).map_err(|error| corrupt(path, error))?,
-    };
-    let found = samples.len();
-    if found as u64 != count || count == 0 {
-        return Err(corrupt(
-            path,
-            format!("it holds {found} voxels, and not {x}x{y}x{z}"),
-        ));
+    if count == 0 || layout.channels == 0 || layout.series == 0 {
+        return Err(corrupt(path, "it has no voxels"));
     }
+    let mut layout = *layout;
+    if layout.encoding == Encoding::Text {
+        layout.sample_type = Number::Float(4);
+        layout.is_big_endian = false;
+    }
+    let data = first_volume(files, path, bytes, stored, &layout, remarks)?;
+    let (mut samples, shift) = samples(data, &layout);
     let size = UVec3::from(layout.size.map(|side| side as u32));
     let kept = match &mut samples {
         Samples::U8(samples) => thin_out(samples, size, every),
@@ -67,39 +64,116 @@ pub(super) fn voxels(
     Volume::of_scan(kept, transform, scan).ok_or_else(|| corrupt(path, "it has no voxels"))
 }
 
-fn read_text(bytes: &[u8], count: u64) -> Samples {
-    let text = decode_lossy(bytes);
-    let words = text
-        .split(|c: char| c.is_whitespace() || c == ',')
-        .filter(|word| !word.is_empty());
-    Samples::F32(
-        words
-            .map_while(|word| word.parse().ok())
-            .take(count as usize)
-            .collect(),
-    )
+fn first_volume(
+    files: &Files,
+    path: &Path,
+    bytes: &[u8],
+    stored: &Stored,
+    layout: &Layout,
+    remarks: &mut Remarks,
+) -> Result<Vec<u8>, Diagnostic> {
+    let [x, y, z] = layout.size;
+    let voxel = layout.channels * layout.sample_type.bytes() as u64;
+    let wanted = x * y * z * voxel;
+    let stated = wanted.saturating_mul(layout.series);
+    let mut data = Vec::new();
+    let mut surplus = 0;
+    match stored {
+        &Stored::At(start) => {
+            let bytes = bytes.get(start..).unwrap_or_default();
+            surplus = append(&mut data, bytes, layout, wanted, stated)
+                .map_err(|error| corrupt(path, error))?;
+        }
+        Stored::In {
+            paths,
+            skipped_lines,
+            skipped_bytes,
+            named_at,
+        } => {
+            let share = stated / paths.len() as u64;
+            for file in paths {
+                let before = data.len() as u64;
+                if before == wanted {
+                    break;
+                }
+                let bytes = files.read(file).map_err(|error| error.or_at(named_at))?;
+                let start =
+                    skipped_bytes.saturating_add(after_lines(&bytes, *skipped_lines) as u64);
+                let bytes = &bytes[start.min(bytes.len() as u64) as usize..];
+                let length = share.min(wanted - before);
+                let left = append(&mut data, bytes, layout, length, share);
+                surplus = surplus.max(left.map_err(|error| corrupt(file, error))?);
+                if (data.len() as u64) < before + length {
+                    let found = (data.len() as u64 - before) / voxel;
+                    let needed = length / voxel;
+                    let problem =
+                        format!("it holds {found} voxels, and not {needed} of {x}x{y}x{z}");
+                    return Err(corrupt(file, problem).or_at(named_at));
+                }
+            }
+        }
+    }
+    if (data.len() as u64) < wanted {
+        let found = data.len() as u64 / voxel;
+        let problem = format!("it holds {found} voxels, and not {x}x{y}x{z}");
+        return Err(corrupt(path, problem));
+    }
+    // Less than a row is a trailer, such as the end of a line.
+    if surplus >= (x * voxel).max(3) {
+        let shown = path.display();
+        let message = format!("`{shown}` describes {x}x{y}x{z} voxels, but there is more data");
+        let help = "if the picture is garbled, correct the size or the type of the voxels";
+        let warning = Diagnostic::warning(Code::BadFile, message).in_file(path);
+        remarks.warnings.push(warning.with_help(help));
+    }
+    Ok(data)
+}
+
+/// Appends the first `length` of the `stated` bytes of one file. Returns how many follow those, up to `length`.
+fn append(
+    data: &mut Vec<u8>,
+    bytes: &[u8],
+    layout: &Layout,
+    length: u64,
+    stated: u64,
+) -> std::io::Result<u64> {
+    let open = |bytes| stream::open(bytes, layout.encoding);
+    let mut stream;
+    match (layout.skip, layout.encoding) {
+        (Some(skip), Encoding::Text | Encoding::Hex) => {
+            stream = open(&bytes[skip.min(bytes.len() as u64) as usize..]);
+        }
+        (Some(skip), _) => {
+            stream = open(bytes);
+            stream::pass(&mut stream, skip)?;
+        }
+        (None, _) => {
+            let all = stream::pass(&mut open(bytes), u64::MAX)?;
+            stream = open(bytes);
+            stream::pass(&mut stream, all.saturating_sub(stated))?;
+        }
+    }
+    stream.by_ref().take(length).read_to_end(data)?;
+    // Only reading on makes a decompressor check its sum.
+    let following = stream::pass(&mut stream, 1)?;
+    if length < stated {
+        return Ok(0);
+    }
+    // What follows the last voxel need not be valid.
+    Ok(following + stream::pass(&mut stream, length).unwrap_or(0))
 }
 
 /// Also returns what was added to signed samples to make them unsigned.
-fn read_binary(bytes: &[u8], layout: &Layout, count: u64) -> std::io::Result<(Samples, f32)> {
+fn samples(mut data: Vec<u8>, layout: &Layout) -> (Samples, f32) {
     let ty = layout.sample_type;
     let is_big_endian = layout.is_big_endian;
-    let length = count * ty.bytes() as u64;
-    let mut data = Vec::new();
-    let mut stream = stream(bytes, layout.encoding);
-    let from_end = if layout.encoding == Encoding::Raw {
-        (bytes.len() as u64).saturating_sub(length)
-    } else {
-        0
-    };
-    std::io::copy(
-        &mut stream.by_ref().take(layout.skip.unwrap_or(from_end)),
-        &mut std::io::sink(),
-    )?;
-    stream.by_ref().take(length).read_to_end(&mut data)?;
-    // Only reading on makes a decompressor check its sum.
-    std::io::copy(&mut stream.take(1), &mut std::io::sink())?;
-
+    if layout.channels > 1 {
+        let voxels = data.chunks(layout.channels as usize * ty.bytes());
+        data = voxels
+            .flat_map(|voxel| &voxel[..ty.bytes()])
+            .copied()
+            .collect();
+    }
     let is_signed = matches!(ty, Number::Signed(_));
     match ty.bytes() {
         1 => {
@@ -107,7 +181,7 @@ fn read_binary(bytes: &[u8], layout: &Layout, count: u64) -> std::io::Result<(Sa
             for sample in &mut data {
                 *sample ^= shift;
             }
-            Ok((Samples::U8(data), shift.into()))
+            (Samples::U8(data), shift.into())
         }
         2 => {
             let shift = u16::from(is_signed) << 15;
@@ -118,12 +192,12 @@ fn read_binary(bytes: &[u8], layout: &Layout, count: u64) -> std::io::Result<(Sa
             };
             let (pairs, _) = data.as_chunks();
             let samples = pairs.iter().map(|&pair| read(pair) ^ shift).collect();
-            Ok((Samples::U16(samples), shift.into()))
+            (Samples::U16(samples), shift.into())
         }
         size => {
             let read = |bytes| ty.read(bytes, is_big_endian) as f32;
             let samples = data.chunks_exact(size).map(read).collect();
-            Ok((Samples::F32(samples), 0.0))
+            (Samples::F32(samples), 0.0)
         }
     }
 }

@@ -1,22 +1,11 @@
 //! What the text headers of NRRD and MetaImage have in common.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
-use ronder_source::{Code, Diagnostic, SourceFile, Span, decode_lossy, resolve_path};
+use ronder_source::{Code, Diagnostic, SourceFile, Span, decode_lossy};
 
 use crate::import::corrupt;
-
-/// Where the voxels are.
-pub(super) enum Stored {
-    /// From this byte of the header's own file.
-    At(usize),
-    In {
-        path: PathBuf,
-        skipped_lines: u64,
-        named_at: Span,
-    },
-}
 
 pub(super) fn after_lines(bytes: &[u8], lines: u64) -> usize {
     bytes
@@ -29,7 +18,7 @@ pub(super) fn after_lines(bytes: &[u8], lines: u64) -> usize {
 /// Lines of a name, a separator and a value. Names match whatever their case and spaces.
 pub(super) struct Header {
     file: Arc<SourceFile>,
-    separator: char,
+    separators: &'static [char],
     /// In bytes of the file.
     pub length: usize,
 }
@@ -39,7 +28,7 @@ impl Header {
     pub fn new(
         path: &Path,
         bytes: &[u8],
-        separator: char,
+        separators: &'static [char],
         is_last: impl Fn(&[u8]) -> bool,
     ) -> Self {
         let lines = bytes
@@ -48,7 +37,7 @@ impl Header {
         let length = lines.map_or(bytes.len(), |last| after_lines(bytes, last as u64 + 1));
         Self {
             file: SourceFile::new(path, decode_lossy(&bytes[..length.min(1 << 20)])),
-            separator,
+            separators,
             length,
         }
     }
@@ -62,7 +51,7 @@ impl Header {
         let mut entries = self
             .text()
             .lines()
-            .filter_map(|line| line.split_once(self.separator));
+            .filter_map(|line| line.split_once(self.separators));
         entries
             .find(|(key, value)| plain(key) == plain(name) && !value.starts_with('='))
             .map(|(_, value)| value.trim())
@@ -73,45 +62,52 @@ impl Header {
             .ok_or_else(|| corrupt(self.file.path(), format!("its header has no `{name}`")))
     }
 
-    /// Exactly `N` numbers, with any brackets and commas between them.
-    pub fn numbers<T: std::str::FromStr, const N: usize>(
-        &self,
-        name: &str,
-    ) -> Result<Option<[T; N]>, Diagnostic> {
-        let Some(value) = self.get(name) else {
-            return Ok(None);
-        };
-        let words = value
-            .split(|c: char| c.is_whitespace() || "(),".contains(c))
-            .filter(|word| !word.is_empty() && *word != "none");
-        let numbers = words
-            .map(|word| word.parse().ok())
-            .collect::<Option<Vec<T>>>()
-            .and_then(|numbers| numbers.try_into().ok());
-        let help = if N == 1 {
-            "write one whole number".into()
-        } else {
-            format!("write {N} numbers: a volume has three axes, and one value in each voxel")
-        };
-        numbers
-            .map(Some)
-            .ok_or_else(|| self.error(value, &format!("cannot read this `{name}`"), &help))
+    /// The value of the first of `names` that is there.
+    pub fn first_of(&self, names: &[&str]) -> Option<&str> {
+        names.iter().find_map(|name| self.get(name))
     }
 
-    pub fn data_file(&self, value: &str, skipped_lines: u64) -> Result<Stored, Diagnostic> {
-        if value.starts_with("LIST") || value.contains('%') && value.split_whitespace().count() > 3
-        {
+    /// `value` is a part of the text, with any brackets and commas between its numbers.
+    pub fn parse<T: std::str::FromStr>(&self, value: &str) -> Result<Vec<T>, Diagnostic> {
+        let mut numbers = Vec::new();
+        for word in value.split(|c: char| c.is_whitespace() || "(),".contains(c)) {
+            if !word.is_empty() {
+                let help = "write whole numbers for sizes, and use a decimal point for the rest";
+                let wrong = |_| self.error(word, "cannot read this number", help);
+                numbers.push(word.parse().map_err(wrong)?);
+            }
+        }
+        Ok(numbers)
+    }
+
+    /// Those of the first of `names` that is there, of which there must be at least `least`.
+    pub fn numbers<T: std::str::FromStr>(
+        &self,
+        names: &[&str],
+        least: usize,
+    ) -> Result<Option<Vec<T>>, Diagnostic> {
+        let Some(value) = self.first_of(names) else {
+            return Ok(None);
+        };
+        let numbers = self.parse(value)?;
+        if numbers.len() < least {
+            let message = format!("this needs {least} numbers");
             return Err(self.error(
                 value,
-                "the voxels are spread over several files",
-                "join the slices into one file",
+                &message,
+                "correct the header, or save the volume again",
             ));
         }
-        Ok(Stored::In {
-            path: resolve_path(self.file.path(), value),
-            skipped_lines,
-            named_at: self.span(value),
-        })
+        Ok(Some(numbers))
+    }
+
+    pub fn number<T: std::str::FromStr>(&self, name: &str) -> Result<Option<T>, Diagnostic> {
+        let numbers = self.numbers(&[name], 1)?;
+        Ok(numbers.and_then(|numbers| numbers.into_iter().next()))
+    }
+
+    pub fn path(&self) -> &Path {
+        self.file.path()
     }
 
     pub fn error(&self, value: &str, message: &str, help: &str) -> Diagnostic {
@@ -121,7 +117,7 @@ impl Header {
     }
 
     /// `value` is a part of the text.
-    fn span(&self, value: &str) -> Span {
+    pub fn span(&self, value: &str) -> Span {
         let start = value.as_ptr().addr() - self.text().as_ptr().addr();
         self.file.span(start..start + value.len())
     }

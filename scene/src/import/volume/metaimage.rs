@@ -2,84 +2,101 @@
 
 use std::path::Path;
 
-use glam::{DAffine3, DMat3, DVec3};
-use ronder_source::Diagnostic;
+use glam::DVec3;
+use ronder_source::{Diagnostic, decode_lossy};
 
-use super::header::{Header, Stored};
+use super::axes::{self, Axis, known_spacing};
+use super::data_files::{self, Stored};
+use super::header::Header;
 use super::{Encoding, Layout, Number, PatientSpace};
+use crate::import::remarks::Remarks;
 
-pub(super) fn read_header(path: &Path, bytes: &[u8]) -> Result<(Layout, Stored), Diagnostic> {
-    let header = Header::new(path, bytes, '=', |line| {
-        line.starts_with(b"ElementDataFile")
+const MATRIX: [&str; 3] = ["TransformMatrix", "Orientation", "Rotation"];
+
+pub(super) fn read_header(
+    path: &Path,
+    bytes: &[u8],
+    remarks: &mut Remarks,
+) -> Result<(Layout, Stored), Diagnostic> {
+    const LAST: &[u8] = b"ElementDataFile";
+    let header = Header::new(path, bytes, &['=', ':'], |line| {
+        line.get(..LAST.len())
+            .is_some_and(|key| key.eq_ignore_ascii_case(LAST))
     });
     let ty = header.require("ElementType")?;
     let file = header.require("ElementDataFile")?;
-    header.require("DimSize")?;
-    if let Some(channels) = header.get("ElementNumberOfChannels")
-        && channels != "1"
-    {
-        return Err(header.error(channels, "a voxel has several values", "save one channel"));
+    // As in MetaIO, the first letter decides.
+    let flag = |name| Some(header.get(name)?.starts_with(['T', 't', '1']));
+    let mut layout = read_axes(&header)?;
+    layout.channels = header.number("ElementNumberOfChannels")?.unwrap_or(1);
+    layout.sample_type = sample_type(ty).ok_or_else(|| {
+        let help = "convert the volume to MET_SHORT or MET_FLOAT";
+        header.error(ty, "this is not a type of number", help)
+    })?;
+    layout.is_big_endian =
+        flag("ElementByteOrderMSB") == Some(true) || flag("BinaryDataByteOrderMSB") == Some(true);
+    if flag("CompressedData") == Some(true) {
+        layout.encoding = Encoding::Zlib;
+    } else if flag("BinaryData") == Some(false) {
+        layout.encoding = Encoding::Text;
     }
-    let is = |name, value: &str| {
-        header
-            .get(name)
-            .is_some_and(|given| given.eq_ignore_ascii_case(value))
-    };
-    let spacing = first_of(&header, &["ElementSpacing", "ElementSize"])?
-        .map_or(DVec3::ONE, DVec3::from_array);
-    let origin = first_of(&header, &["Offset", "Position", "Origin"])?
-        .map_or(DVec3::ZERO, DVec3::from_array);
-    let axes = first_of(&header, &["TransformMatrix", "Orientation", "Rotation"])?
-        .map(|all| DMat3::from_cols_array(&all));
-    let layout = Layout {
-        size: header.numbers("DimSize")?.unwrap_or_default(),
-        sample_type: sample_type(ty).ok_or_else(|| {
-            header.error(
-                ty,
-                "this is not a type of number",
-                "convert the volume to MET_SHORT or MET_FLOAT",
-            )
-        })?,
-        is_big_endian: is("ElementByteOrderMSB", "true") || is("BinaryDataByteOrderMSB", "true"),
-        encoding: if is("CompressedData", "true") {
-            Encoding::Zlib
-        } else if is("BinaryData", "false") {
-            Encoding::Text
-        } else {
-            Encoding::Raw
-        },
-        skip: header
-            .numbers::<i64, 1>("HeaderSize")?
-            .map_or(Some(0), |[bytes]| bytes.try_into().ok()),
-        transform: DAffine3::from_mat3_translation(
-            axes.unwrap_or_default() * DMat3::from_diagonal(spacing),
-            origin,
-        ),
-        space: axes.map(|_| PatientSpace::LeftPosterior),
-        ..Layout::default()
-    };
+    if header.first_of(&MATRIX).is_some() {
+        layout.space = Some(PatientSpace::LeftPosterior);
+    }
+
+    // It counts the bytes of the file, from its very start.
+    let skip = header.number::<i64>("HeaderSize")?.unwrap_or(0);
+    if skip < 0 {
+        layout.skip = None;
+    }
+    let skip = skip.max(0) as u64;
     let stored = if file.eq_ignore_ascii_case("LOCAL") {
-        Stored::At(header.length)
+        remarks.is_corrected |= skip >= header.length as u64;
+        if skip < header.length as u64 {
+            // It can only be meant from the end of the header.
+            Stored::At(header.length + skip as usize)
+        } else {
+            Stored::At(skip.min(bytes.len() as u64) as usize)
+        }
     } else {
-        header.data_file(file, 0)?
+        data_files::read(
+            &header,
+            file,
+            &decode_lossy(&bytes[header.length..]),
+            0,
+            skip,
+        )?
     };
     Ok((layout, stored))
 }
 
-fn first_of<const N: usize>(
-    header: &Header,
-    names: &[&str],
-) -> Result<Option<[f64; N]>, Diagnostic> {
-    for name in names {
-        if let Some(numbers) = header.numbers(name)? {
-            return Ok(Some(numbers));
-        }
+fn read_axes(header: &Header) -> Result<Layout, Diagnostic> {
+    let written = header.require("DimSize")?;
+    let sizes: Vec<u64> = header.parse(written)?;
+    let count = sizes.len();
+    let spacings = header.numbers(&["ElementSpacing", "ElementSize"], count.min(3))?;
+    let spacings = spacings.unwrap_or_default();
+    let matrix = header.numbers(&MATRIX, count * count)?;
+    let mut all = Vec::new();
+    for (axis, &size) in sizes.iter().enumerate() {
+        let direction = match &matrix {
+            Some(matrix) => axes::vector(&matrix[axis * count..][..count]),
+            None => DVec3::AXES[axis % 3],
+        };
+        let spacing = spacings.get(axis).copied().and_then(known_spacing);
+        let step = Some(direction * spacing.unwrap_or(1.0));
+        all.push(Axis { size, step });
     }
-    Ok(None)
+    let help = "give a size for each of x, y and z";
+    let layout = axes::layout(&all);
+    let mut layout = layout.ok_or_else(|| header.error(written, "this is not a volume", help))?;
+    let origin = header.numbers(&["Offset", "Position", "Origin"], count.min(3))?;
+    layout.transform.translation = axes::vector(&origin.unwrap_or_default());
+    Ok(layout)
 }
 
 fn sample_type(name: &str) -> Option<Number> {
-    let name = name.strip_prefix("MET_")?;
+    let name = name.strip_prefix("MET_")?.trim_end_matches("_ARRAY");
     let bytes = match name.trim_start_matches('U') {
         "FLOAT" => return Some(Number::Float(4)),
         "DOUBLE" => return Some(Number::Float(8)),

@@ -1,12 +1,15 @@
 //! Volume files. Each format only says how its voxels are laid out, and one decoder reads them.
 
+mod axes;
+mod data_files;
 mod decode;
 mod header;
 mod metaimage;
 mod nifti;
 mod nrrd;
+mod stream;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use glam::{DAffine3, DMat3, DVec3};
@@ -14,13 +17,16 @@ use ronder_source::{Code, Diagnostic, Files};
 
 use super::ending;
 pub(crate) use super::number::Number;
+use super::remarks::Remarks;
 use crate::volume::Volume;
 use crate::{Material, Mesh, Model};
+use data_files::Stored;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Encoding {
     Raw,
     Text,
+    Hex,
     Gzip,
     Zlib,
     Bzip2,
@@ -37,6 +43,10 @@ pub(crate) enum PatientSpace {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Layout {
     pub size: [u64; 3],
+    /// The values in each voxel. The first is read.
+    pub channels: u64,
+    /// The volumes that follow each other. The first is read.
+    pub series: u64,
     pub sample_type: Number,
     pub is_big_endian: bool,
     pub encoding: Encoding,
@@ -52,6 +62,8 @@ impl Default for Layout {
     fn default() -> Self {
         Self {
             size: [1; 3],
+            channels: 1,
+            series: 1,
             sample_type: Number::Unsigned(1),
             is_big_endian: false,
             encoding: Encoding::Raw,
@@ -68,6 +80,8 @@ impl Default for Layout {
 pub(crate) struct Scanned {
     pub volume: Volume,
     space: Option<PatientSpace>,
+    path: PathBuf,
+    remarks: Remarks,
 }
 
 impl Scanned {
@@ -80,11 +94,13 @@ impl Scanned {
             Some(PatientSpace::LeftPosterior) => DMat3::from_cols(DVec3::X, DVec3::NEG_Z, DVec3::Y),
         };
         let ivory = Material::new(glam::Vec3::new(0.78, 0.7, 0.58), 0.0, 0.5);
-        Model::of_one_part(
+        let mut model = Model::of_one_part(
             Arc::new(Mesh::of_volume(self.volume)),
             Arc::new(ivory),
             DAffine3::from_mat3(upright),
-        )
+        );
+        self.remarks.add_to(&mut model, &self.path);
+        model
     }
 }
 
@@ -121,6 +137,7 @@ pub(crate) fn load(
 ) -> Result<Scanned, Diagnostic> {
     let progress = files.progress(path);
     let bytes = super::read_filled(files, path)?;
+    let mut remarks = Remarks::default();
     let (layout, stored) = match raw {
         Some(mut layout) => {
             if ending(path) == "gz" {
@@ -128,43 +145,46 @@ pub(crate) fn load(
             } else {
                 check_raw_length(path, &layout, bytes.len() as u64)?;
             }
-            (layout, header::Stored::At(0))
+            (layout, Stored::At(0))
         }
-        None => read_header(path, &bytes)?,
+        None => read_header(path, &bytes, &mut remarks)?,
     };
     progress.begin("decoding voxels", 0);
-    let volume = match stored {
-        header::Stored::At(start) => decode::voxels(path, &bytes[start..], &layout, every),
-        header::Stored::In {
-            path,
-            skipped_lines,
-            named_at,
-        } => {
-            let bytes = files.read(&path).map_err(|error| error.or_at(&named_at))?;
-            decode::voxels(
-                &path,
-                &bytes[header::after_lines(&bytes, skipped_lines)..],
-                &layout,
-                every,
-            )
+    let volume = decode::voxels(files, path, &bytes, &stored, &layout, every, &mut remarks)?;
+    for (count, things) in [
+        (layout.channels, "values in each voxel"),
+        (layout.series, "volumes"),
+    ] {
+        if count > 1 {
+            let shown = path.display();
+            let message = format!("`{shown}` has {count} {things}, and only the first is read");
+            let warning = Diagnostic::warning(Code::Ignored, message).in_file(path);
+            let help = "save the one that you want in a file of its own";
+            remarks.warnings.push(warning.with_help(help));
         }
-    };
+    }
     Ok(Scanned {
-        volume: volume?,
+        volume,
         space: layout.space,
+        path: path.to_owned(),
+        remarks,
     })
 }
 
-fn read_header(path: &Path, bytes: &[u8]) -> Result<(Layout, header::Stored), Diagnostic> {
+fn read_header(
+    path: &Path,
+    bytes: &[u8],
+    remarks: &mut Remarks,
+) -> Result<(Layout, Stored), Diagnostic> {
     let refuse = |problem: &str, help: &str| {
         let error = Diagnostic::error(Code::BadFile, format!("`{}` {problem}", path.display()));
         Err(error.in_file(path).with_help(help))
     };
     match ending(path).as_str() {
-        "nrrd" | "nhdr" => nrrd::read_header(path, bytes),
-        "mhd" | "mha" => metaimage::read_header(path, bytes),
+        "nrrd" | "nhdr" => nrrd::read_header(path, bytes, remarks),
+        "mhd" | "mha" => metaimage::read_header(path, bytes, remarks),
         "nii" | "gz" if ending(&path.with_extension("")) != "raw" => {
-            Ok((nifti::read_header(path, bytes)?, header::Stored::At(0)))
+            Ok((nifti::read_header(path, bytes, remarks)?, Stored::At(0)))
         }
         "gltf" | "glb" | "obj" | "ply" | "stl" => refuse(
             "is a model, not a volume",
