@@ -130,8 +130,12 @@ impl Fit {
 impl<'a> Fitter<'a> {
     fn new(view: &'a View, bounds: Aabb, sun: Sun, settings: Settings) -> Self {
         let mut camera = Camera::new(DVec3::ZERO, sun.direction);
+        // Built things run along the axes, so some of their edges then run along the texels, and their box fits better.
+        camera.up = DVec3::Z;
         if settings.is_warped {
             camera.up = view.forward();
+        } else if sun.direction.z.abs() > sun.direction.x.abs() {
+            camera.up = DVec3::X;
         }
         let light_from_world = camera.orientation().transpose();
         let in_light = Aabb::around(bounds.corners().map(|corner| light_from_world * corner));
