@@ -68,6 +68,19 @@ fn a_model_looks_the_same_in_lights_of_any_strength_unless_the_exposure_is_set()
 }
 
 #[test]
+fn a_model_with_lights_gets_a_dim_sky_unless_a_pipeline_or_an_output_is_named() {
+    let folder = with_model(3140.0);
+    let (sky, messages) = pixel(&folder, "a.gltf", 16);
+    assert!(
+        (0.1..0.5).contains(&sky[0]) && messages.contains("sky"),
+        "{sky:?}"
+    );
+    for arguments in ["deferred --scene a.gltf", "a.gltf --show radiance"] {
+        assert_eq!(pixel(&folder, arguments, 16).0, [0.0; 3]);
+    }
+}
+
+#[test]
 fn cameras_and_variants_are_listed_and_chosen() {
     let folder = with_model(3.0);
     let listed = folder

@@ -53,6 +53,12 @@ impl Scene {
         Result::clone(&files.cached((path, options), load).value)
     }
 
+    /// Whether it was made around a model or a volume, and not read from a scene file.
+    #[doc(hidden)]
+    pub fn is_bare_model(&self) -> bool {
+        self.is_bare_model
+    }
+
     /// Whether a file is a bare volume, by its ending.
     #[doc(hidden)]
     pub fn is_volume_file(path: &Path) -> bool {

@@ -3,11 +3,14 @@
 use ronder_graph::Plan;
 use ronder_graph::node::FieldType;
 use ronder_graph::plan::{Param, Runs};
-use ronder_scene::Scene;
 use ronder_scene::volume::Values;
+use ronder_scene::{Environment, Scene};
 
 /// The parameter that the ready pipelines multiply radiance by.
 pub const EXPOSURE: &str = "exposure";
+
+/// As a share of the sky that a model with no lights gets.
+const FILL_LIGHT: f32 = 0.5;
 
 /// `None` unless the scene wants another exposure, and neither the user nor the pipeline has a say.
 pub fn exposure(plan: &Plan, scene: &Scene) -> Option<f64> {
@@ -39,6 +42,19 @@ pub fn exposure_note(exposure: f64) -> String {
     format!(
         "the exposure is {exposure}, to suit the model's own lights; `--set exposure=…` sets another"
     )
+}
+
+/// Metal and glass show only what they mirror, so a bare model with lights gets a dim sky too. Returns the note.
+pub fn add_fill_light(plan: &Plan, scene: &mut Scene) -> Option<String> {
+    if !scene.is_bare_model() || scene.environment.is_some() {
+        return None;
+    }
+    let [width, height] = plan.size().map(f64::from);
+    let strength = FILL_LIGHT / scene.suggested_exposure(width / height).unwrap_or(1.0) as f32;
+    let daylight = Environment::daylight();
+    let radiance = |direction| daylight.radiance(direction) * strength;
+    scene.environment = Some(Environment::from_fn(daylight.size(), radiance));
+    Some("a dim sky is added to the model's own lights; name a pipeline, such as `deferred`, to leave it out".into())
 }
 
 pub fn camera_note(scene: &Scene) -> Option<String> {

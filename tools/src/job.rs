@@ -27,6 +27,9 @@ pub struct Job {
     /// Switches an optimisation off, to see what it saves. The picture stays the same
     #[arg(long, value_name = "OPTIMIZATION", value_delimiter = ',', value_parser = optimization_parser())]
     pub without: Vec<Optimization>,
+    /// A named output is wanted, whose values must come from the file's own lights alone.
+    #[arg(skip)]
+    pub needs_own_light: bool,
 }
 
 #[derive(Clone, clap::Args)]
@@ -182,18 +185,22 @@ impl Job {
             }
         });
         let mut mistakes = Diagnostics::new();
-        let (Some((mut plan, options)), Some(scene)) = (mistakes.keep(plan), mistakes.keep(scene))
+        let (Some((mut plan, options)), Some(mut scene)) =
+            (mistakes.keep(plan), mistakes.keep(scene))
         else {
             return Err(mistakes);
         };
         let mut notes = Vec::new();
         let mut has_fitted_exposure = false;
-        if let Some(scene) = &scene {
+        if let Some(scene) = &mut scene {
             if let Some(exposure) = first_look::exposure(&plan, scene) {
                 let options = options.set(first_look::EXPOSURE, exposure);
                 plan = compiler.compile(plan.path(), &options)?;
                 has_fitted_exposure = true;
                 notes.push(first_look::exposure_note(exposure));
+            }
+            if self.pipeline.is_none() && !self.needs_own_light {
+                notes.extend(first_look::add_fill_light(&plan, scene));
             }
             if self.scene_choices.camera.is_none() {
                 notes.extend(first_look::camera_note(scene));

@@ -72,7 +72,7 @@ enum Command {
 impl Command {
     fn with_sorted_files(mut self, compiler: &Compiler) -> Self {
         match &mut self {
-            Self::Render(args) => args.job.sort_files(compiler),
+            Self::Render(args) => args.sort_files(compiler),
             #[cfg(feature = "viewer")]
             Self::View(args) => args.job.sort_files(compiler),
             Self::Plan(args) => args.job.sort_files(compiler),

@@ -29,7 +29,7 @@ Examples:
   ronder render technical --scene part.stl -o part.svg")]
 pub struct Args {
     #[command(flatten)]
-    pub job: Job,
+    job: Job,
     /// An output of the pipeline, or any `node.port` [default: its first output that suits the file]
     #[arg(long, value_name = "OUTPUT")]
     show: Option<String>,
@@ -177,6 +177,11 @@ fn never_converges(plan: &Plan) -> Diagnostic {
 }
 
 impl Args {
+    pub fn sort_files(&mut self, compiler: &Compiler) {
+        self.job.sort_files(compiler);
+        self.job.needs_own_light = self.show.is_some();
+    }
+
     fn wanting(&self, compiler: &Compiler, options: Options) -> Options {
         if let Some(output) = &self.show {
             return options.want(output);

@@ -150,6 +150,7 @@ fn read_test(entry: &Field, report: &mut Diagnostics) -> Option<Test> {
         scene_choices: Default::default(),
         settings,
         without: Vec::new(),
+        needs_own_light: true,
     };
     Some(Test {
         name: entry.name.to_string(),
