@@ -51,14 +51,14 @@ fn equirectangular(format: ImageFormat, sky: fn(DVec3) -> DVec3) -> Vec<u8> {
 #[test]
 fn each_layout_shows_each_direction_where_it_belongs() {
     let face = |face: f64, x: f64, y: f64| {
-        // Each is what a camera inside sees, with the fifth ahead along −Z.
+        // Each is what a camera inside sees. The first two change places, since a cube map's axes are left-handed.
         [
-            (1.0, y, x),
             (-1.0, y, -x),
-            (x, 1.0, y),
-            (x, -1.0, -y),
-            (x, y, -1.0),
+            (1.0, y, x),
+            (-x, 1.0, -y),
+            (-x, -1.0, y),
             (-x, y, 1.0),
+            (x, y, -1.0),
         ][face as usize]
             .into()
     };

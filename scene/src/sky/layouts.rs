@@ -30,7 +30,7 @@ pub(crate) struct Pictures {
     pub intensity: f32,
     /// About the Y axis, in degrees.
     pub turn: f32,
-    /// Whether the pictures show the world in a mirror, with Z reversed.
+    /// Whether the pictures show the world in a mirror, with X reversed.
     pub is_mirrored: bool,
 }
 
@@ -94,7 +94,7 @@ impl Pictures {
         Environment::from_fn(size, |direction| {
             let mut direction = unturn * direction;
             if self.is_mirrored {
-                direction.z = -direction.z;
+                direction.x = -direction.x;
             }
             let (picture, uv) = match layout {
                 Layout::Equirectangular => (0, equirectangular_uv(direction)),
@@ -172,8 +172,8 @@ fn on_ball(direction: Vec3) -> Vec2 {
 
 /// The face, of +X, −X, +Y, −Y, +Z and −Z, and the place on it.
 fn on_cube(world: Vec3) -> (usize, Vec2) {
-    // A cube map's axes are left-handed. With Z reversed, its faces read from inside as they do in their files.
-    let direction @ Vec3 { x, y, z } = world.with_z(-world.z);
+    // A cube map's axes are left-handed. With X reversed, its faces read from inside as they do in their files.
+    let direction @ Vec3 { x, y, z } = world.with_x(-world.x);
     let axis = direction.abs().max_position();
     let face = 2 * axis + usize::from(direction[axis] < 0.0);
     let across = Vec2::from([[-z, -y], [z, -y], [x, z], [x, -z], [x, -y], [-x, -y]][face]);

@@ -261,11 +261,11 @@ fn a_cube_texture_is_a_sky_and_elsewhere_gives_its_first_face() {
         cube.file([1, 1], &faces.concat()),
         dds([1, 1], named(b"DX10"), &[header, faces.concat()].concat()),
     ] {
-        for (fields, ahead) in [("", 50.0), ("mirrored: true", 60.0)] {
+        for (fields, right) in [("", 20.0), ("mirrored: true", 10.0)] {
             let body = format!(r#"environment: CubeMap(file: "picture", {fields}), objects: []"#);
             let sky = with_picture(&body, &file).environment.unwrap();
             let seen = [Vec3::X, Vec3::NEG_Y, Vec3::NEG_Z].map(|way| sky.radiance(way).x.round());
-            assert_eq!(seen, [10.0, 40.0, ahead]);
+            assert_eq!(seen, [right, 40.0, 60.0]);
         }
         let image = map(&file, true).unwrap();
         assert_eq!(floats(&image)[0][0], 10.0);
