@@ -9,11 +9,15 @@ use ronder_graph::node::{Pixels, TextureDesc};
 use ronder_graph::wgpu::TextureFormat;
 use ronder_scene::Environment;
 
+use super::suns::Suns;
+
 /// Roughness runs evenly from 0 in the first to 1 in the last. `sky/sky.wgsl` has this too.
 const LEVELS: u32 = 6;
 /// The roughest level then has 3 × 3 texels.
 pub(super) const LEAST_SIDE: u32 = 96;
 const DETAILED_SIDE: u32 = 256;
+/// Along each side of a texel.
+const MOST_SAMPLES: f32 = 32.0;
 
 /// For each face, the directions of its right, its bottom and its middle.
 const FACES: [Mat3; 6] = [
@@ -45,8 +49,18 @@ impl Cube {
         } else {
             LEAST_SIDE
         };
-        let count = sky.size()[0].div_ceil(3 * side).min(8);
+        let width = sky.size()[0];
+        let suns = Suns::of(sky);
         Self::from_fn(side, |face, at| {
+            let direction = (FACES[face] * at.extend(1.0)).normalize();
+            let mut count = width.div_ceil(3 * side).min(8);
+            if suns.is_near(direction) {
+                // About three to each of the panorama's texels, which narrow towards the poles.
+                let narrowing = direction.with_y(0.0).length();
+                count = (width as f32 / side as f32 / narrowing)
+                    .ceil()
+                    .min(MOST_SAMPLES) as u32;
+            }
             let sample = |index: u32| {
                 let step = Vec2::new((index % count) as f32, (index / count) as f32);
                 let within = (step + 0.5) / count as f32 - 0.5;

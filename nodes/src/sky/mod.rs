@@ -9,6 +9,7 @@ mod brdf_lut;
 mod cube;
 mod harmonics;
 mod sheen_albedo;
+mod suns;
 
 use glam::{Vec2, Vec3, Vec4};
 use half::f16;
