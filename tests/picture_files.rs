@@ -7,6 +7,7 @@ use image::{ImageFormat, Rgb32FImage, RgbImage, RgbaImage};
 use ronder_graph::Options;
 use ronder_graph::headless::Picture;
 
+use crate::support::folder::Folder;
 use crate::support::stage::{assert_near, colors, mean};
 use crate::support::{Project, encoded};
 
@@ -176,4 +177,57 @@ fn a_sun_past_the_range_of_a_half_gives_all_its_light() {
     let brightest =
         colors(&radiance("forward", at_the_sun, &sky, 32)).fold(DVec3::ZERO, DVec3::max);
     assert_eq!(brightest.x, 65504.0);
+}
+
+#[test]
+fn a_sun_of_one_pixel_gives_all_its_light_near_the_zenith_too() {
+    const SUN: f64 = 1_048_576.0;
+    let body = r#"environment: Image("picture"), objects: [(shape: Plane(size: 20), material: (color: (1, 1, 1)))],
+        camera: (eye: (0, 3, 0.01), target: (0, 0, 0))"#;
+    for (width, row) in [(256, 8), (1024, 20)] {
+        let mut sky = Rgb32FImage::new(width, width / 2);
+        sky[(width / 3 + row, row)] = [SUN as f32; 3].into();
+        let project = Project::deferred().file("picture", encoded(sky, ImageFormat::Hdr));
+        let lambert = |options: Options| options.want("radiance").set("model", "Lambert");
+        let seen = project.show(project.scene(body), lambert).frame();
+
+        let step = TAU / f64::from(width);
+        let [top, bottom] = [row, row + 1].map(|row| (step * f64::from(row)).cos());
+        // The first three Legendre terms of a clamped cosine, which is what nine harmonics keep.
+        let lobe = 0.25 + 0.5 * top + 5.0 / 32.0 * (3.0 * top * top - 1.0);
+        let irradiance = SUN * step * (top - bottom) * lobe;
+        assert_near(mean(&seen), DVec3::splat(irradiance / PI), 0.03);
+    }
+}
+
+#[test]
+fn a_bake_from_before_a_map_could_be_read_opens_with_a_warning() {
+    let folder = Folder::new();
+    let scene = |map: &str| {
+        let material = format!("color: (1, 1, 1), {map}");
+        format!(
+            "Scene(version: 1, environment: Gradient(), objects: [(shape: Plane(), material: ({material}))])"
+        )
+    };
+    let exr = encoded(Rgb32FImage::new(1, 1), ImageFormat::OpenExr);
+    folder
+        .write("bare.ron", scene(""))
+        .write("exr.ron", scene(r#"color_map: "a.exr""#))
+        .write("png.ron", scene(r#"color_map: "a.png""#))
+        .write("a.exr", exr)
+        .write("a.png", encoded(RgbImage::new(1, 1), ImageFormat::Png));
+    let render = "render radiosity --size 8x8 --set samples=32 --set patch_size=1 --scene";
+    folder
+        .run(&format!("{render} bare.ron --show solution -o a.light"))
+        .expect(0);
+    let with_the_bake =
+        |scene| folder.run(&format!("{render} {scene} --set baked=a.light -o seen.png"));
+    let warning = with_the_bake("exr.ron").expect(0).stderr;
+    assert!(warning.contains("misread `a.exr`"), "{warning}");
+    assert!(
+        with_the_bake("png.ron")
+            .expect(1)
+            .stderr
+            .contains("is stale")
+    );
 }

@@ -23,6 +23,7 @@ pub struct Image {
     texels: Arc<Texels>,
     floats: Option<Floats>,
     warnings: Arc<[Diagnostic]>,
+    corrected_file: Option<Arc<Path>>,
 }
 
 /// What a file of floats holds beyond 8 bits.
@@ -117,6 +118,7 @@ impl Image {
             texels: Arc::new(Texels::Given(with_mips(size, rgba, is_srgb))),
             floats: None,
             warnings: Arc::default(),
+            corrected_file: None,
         })
     }
 
@@ -131,6 +133,7 @@ impl Image {
             texels: Arc::new(Texels::External(external)),
             floats: None,
             warnings: Arc::default(),
+            corrected_file: None,
         }
     }
 
@@ -179,6 +182,9 @@ impl Image {
             image.fingerprint =
                 xxh3_64_with_seed(bytes, u64::from(size[0]) << 1 | u64::from(is_srgb));
         }
+        if floats.is_some() || Picture::is_gpu_texture(bytes) {
+            image.corrected_file = Some(path.into());
+        }
         image.floats = floats;
         image.warnings = warnings.into();
         if 2 * bytes.len() < image.levels().len() {
@@ -196,6 +202,13 @@ impl Image {
     /// What was passed over in its file.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
+    }
+
+    /// Its file, if that is of a kind that release 0.1.0 misread or left out. See
+    /// [`Scene::corrected_files`](crate::Scene::corrected_files).
+    #[doc(hidden)]
+    pub fn corrected_file(&self) -> Option<&Path> {
+        self.corrected_file.as_deref()
     }
 
     /// All levels as halves, if the file holds floats.

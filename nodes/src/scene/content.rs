@@ -188,9 +188,16 @@ impl Content {
         self.anisotropic_materials > 0
     }
 
-    /// See [`Scene::corrected_files`].
+    /// See [`Scene::corrected_files`]. The maps that baked light depends on count too.
     pub fn corrected_files(&self) -> Vec<PathBuf> {
-        let files = self.source.corrected_files();
+        let mut files = self.source.corrected_files();
+        for material in &self.batches.materials.list {
+            for map in material.color_map.iter().chain(&material.emission_map) {
+                files.extend(map.image.corrected_file());
+            }
+        }
+        files.sort();
+        files.dedup();
         files.into_iter().map(Path::to_path_buf).collect()
     }
 

@@ -77,6 +77,11 @@ impl Picture {
         })
     }
 
+    /// Whether `bytes` are a KTX2 or a DDS file.
+    pub fn is_gpu_texture(bytes: &[u8]) -> bool {
+        bytes.starts_with(ktx::SIGNATURE) || bytes.starts_with(dds::SIGNATURE)
+    }
+
     /// Floats are always linear, and may lie outside 0 to 1.
     pub fn has_floats(&self) -> bool {
         matches!(self.pixels.color(), ColorType::Rgb32F | ColorType::Rgba32F)
