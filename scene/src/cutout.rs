@@ -4,7 +4,7 @@
 //! alpha test. So colours are weighed by alpha, and each level's alpha is scaled until it covers as much as the first
 //! (Castaño, "Computing Alpha Mipmaps").
 
-use crate::mips::{blocks, visible_mean};
+use crate::mips::{halved, visible_mean};
 use crate::{Alpha, Material, TextureMap, Wrap};
 
 /// A level with fewer texels is all there or all gone, so a cut-out that tiles would vanish far away.
@@ -167,7 +167,7 @@ impl Level {
         };
         Self {
             size: self.size.map(|side| (side / 2).max(1)),
-            texels: blocks(&self.texels, self.size).map(mean).collect(),
+            texels: halved(&self.texels, self.size, mean),
         }
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::Vec4;
 use half::f16;
 
-use crate::mips::blocks;
+use crate::mips::halved;
 
 pub(crate) const LARGEST_HALF: f32 = 65504.0;
 
@@ -30,7 +30,7 @@ pub(crate) fn float_levels(size: [u32; 2], rgba: &[f32]) -> Arc<[[f16; 4]]> {
             return halves.into();
         }
         let mean = |block: [Vec4; 4]| block.iter().sum::<Vec4>() / 4.0;
-        level = blocks(&level, size).map(mean).collect();
+        level = halved(&level, size, mean);
         size = size.map(|side| (side / 2).max(1));
     }
 }

@@ -53,28 +53,30 @@ static SRGB: LazyLock<SrgbTables> = LazyLock::new(|| {
     }
 });
 
-/// The four texels that each texel of the next level stands for, row after row.
-pub(crate) fn blocks<T: Copy>(
+/// The next level, each of whose texels is the `mean` of four.
+pub(crate) fn halved<T: Copy>(
     level: &[T],
     [width, height]: [usize; 2],
-) -> impl Iterator<Item = [T; 4]> {
+    mean: impl Fn([T; 4]) -> T,
+) -> Vec<T> {
+    let half_width = (width / 2).max(1);
+    let half_height = (height / 2).max(1);
     // With an odd side, spreading the pairs evenly keeps the picture from sliding towards one edge.
-    let pairs = |side: usize| {
-        let half = (side / 2).max(1);
-        (0..half).map(move |index| {
-            let first = ((2 * index + 1) * side / half).saturating_sub(1) / 2;
-            [first, (first + 1).min(side - 1)]
-        })
+    let pair = |index: usize, side: usize, half: usize| {
+        let first = ((2 * index + 1) * side / half).saturating_sub(1) / 2;
+        [first, (first + 1).min(side - 1)]
     };
-    let columns: Arc<[_]> = pairs(width).collect();
-    pairs(height).flat_map(move |rows| {
-        let [top, bottom] = rows.map(|row| &level[row * width..][..width]);
-        let columns = columns.clone();
-        (0..columns.len()).map(move |x| {
-            let [left, right] = columns[x];
-            [top[left], top[right], bottom[left], bottom[right]]
-        })
-    })
+    let columns: Vec<_> = (0..half_width)
+        .map(|x| pair(x, width, half_width))
+        .collect();
+    let mut smaller = Vec::with_capacity(half_width * half_height);
+    for y in 0..half_height {
+        let [top, bottom] = pair(y, height, half_height).map(|row| &level[row * width..][..width]);
+        for &[left, right] in &columns {
+            smaller.push(mean([top[left], top[right], bottom[left], bottom[right]]));
+        }
+    }
+    smaller
 }
 
 /// The mean colour of texels in linear light, each weighed by its alpha. `None` if all are clear.
@@ -110,17 +112,20 @@ pub(crate) fn visible_mean(texels: &[[u8; 4]], is_srgb: bool) -> Option<[u8; 3]>
 /// Averages in linear light, or distant textures would darken.
 fn halve(level: &[u8], width: usize, height: usize, is_srgb: bool) -> Vec<u8> {
     let tables = &*SRGB;
-    let mut smaller = Vec::with_capacity(4 * (width / 2).max(1) * (height / 2).max(1));
-    for block in blocks(level.as_chunks::<4>().0, [width, height]) {
-        smaller.extend((0..4).map(|channel| {
-            let values = block.iter().map(|texel| usize::from(texel[channel]));
-            if is_srgb && channel < 3 {
-                let linear = values.map(|value| usize::from(tables.to_linear[value]));
-                tables.to_srgb[linear.sum::<usize>() / 4]
-            } else {
-                ((values.sum::<usize>() + 2) / 4) as u8
-            }
-        }));
-    }
-    smaller
+    let mean = |[a, b, c, d]: [[u8; 4]; 4]| {
+        let plain = |channel: usize| {
+            let value = |texel: [u8; 4]| u16::from(texel[channel]);
+            ((value(a) + value(b) + value(c) + value(d) + 2) / 4) as u8
+        };
+        let linear = |channel: usize| {
+            let value = |texel: [u8; 4]| usize::from(tables.to_linear[usize::from(texel[channel])]);
+            tables.to_srgb[(value(a) + value(b) + value(c) + value(d)) / 4]
+        };
+        if is_srgb {
+            [linear(0), linear(1), linear(2), plain(3)]
+        } else {
+            [plain(0), plain(1), plain(2), plain(3)]
+        }
+    };
+    halved(level.as_chunks().0, [width, height], mean).into_flattened()
 }
