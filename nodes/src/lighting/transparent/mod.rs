@@ -67,14 +67,14 @@ impl NodeKind for Transparent {
             depth,
             backdrop: node.texture("no_backdrop", TextureDesc::new(RADIANCE_FORMAT, [1, 1])),
             peeled: None,
-            order: Order::Objects,
+            order: Order::default(),
             glass,
             can_refract: node.get("refraction")?,
         };
         let order = node.choice("order")?;
         let mut share = Share::All;
         if order == "Distance" {
-            painter.order = Order::Triangles(sort::declare(node, draws, painter.can_refract));
+            painter.order.triangles = Some(sort::declare(node, draws, painter.can_refract));
             if painter.can_refract {
                 painter.paint(node, "behind_glass", Share::BehindGlass, &mut radiance)?;
                 share = Share::Rest;
@@ -87,7 +87,7 @@ impl NodeKind for Transparent {
             "Distance" => painter.paint(node, "", share, &mut radiance)?,
             "Bsp" => {
                 warn_of_displacement(node, draws);
-                painter.order = Order::Pieces(bsp::declare(node, draws.scene)?);
+                painter.order.pieces = Some(bsp::declare(node, draws.scene)?);
                 painter.paint(node, "", Share::All, &mut radiance)?;
             }
             _ => peel::paint_layers(node, painter, &mut radiance)?,

@@ -45,12 +45,11 @@ const PIECES: Programs = Programs {
     blend: "blend_pieces",
 };
 
-/// What is sorted.
-#[derive(Clone, Copy)]
-pub(super) enum Order {
-    Objects,
-    Triangles(SortedTriangles),
-    Pieces(Pieces),
+/// What is sorted, beside whole objects.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Order {
+    pub triangles: Option<SortedTriangles>,
+    pub pieces: Option<Pieces>,
 }
 
 /// Which of the transparent draws a pass takes.
@@ -145,14 +144,13 @@ impl Painter {
         for program in programs(WHOLE) {
             pass = pass.program(draws.feed(program));
         }
-        match order {
-            Order::Objects => {}
-            Order::Triangles(sorted) => pass = pass.reads(sorted.ranges).indices(sorted.indices),
-            Order::Pieces(pieces) => {
-                pass = pass.reads(pieces.runs);
-                for program in programs(PIECES) {
-                    pass = pass.program(pieces.feed(program));
-                }
+        if let Some(sorted) = order.triangles {
+            pass = pass.reads(sorted.ranges).indices(sorted.indices);
+        }
+        if let Some(pieces) = order.pieces {
+            pass = pass.reads(pieces.runs);
+            for program in programs(PIECES) {
+                pass = pass.program(pieces.feed(program));
             }
         }
         let lights = self.shading.lights;
@@ -187,7 +185,7 @@ struct Recorder {
 
 impl Recorder {
     fn record_pieces(&self, commands: &mut Commands) -> Result<(), Diagnostic> {
-        let Order::Pieces(pieces) = self.order else {
+        let Some(pieces) = self.order.pieces else {
             return Ok(());
         };
         let scene = self.draws.scene;
@@ -221,12 +219,10 @@ impl Recorder {
         for index in own {
             let draw = &visible.list.draws[index];
             let batch = &content.batches.all[draw.batch];
-            if matches!(order, Order::Pieces(_))
-                && bsp::holds(&content.instances[draw.first_placed], batch)
-            {
+            if order.pieces.is_some() && bsp::holds(&content.instances[draw.first_placed], batch) {
                 continue;
             }
-            if let Order::Triangles(sorted) = order
+            if let Some(sorted) = order.triangles
                 && let Some(indices) = commands.data(sorted.ranges)?.of_draw(index)
             {
                 set_material(
