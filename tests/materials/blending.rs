@@ -138,3 +138,22 @@ fn an_unlit_surface_keeps_its_colour_on_the_screen_and_hides_no_other() {
         );
     }
 }
+
+#[test]
+fn a_lit_surface_before_an_unlit_one_keeps_its_exposure() {
+    let project = Project::deferred();
+    let scene = project.scene(
+        "camera: (eye: (0, 5, 0.1), target: (0, 0, 0)), ambient: (100, 100, 100), objects: [
+            (shape: Plane(size: 9), material: (color: (0, 0, 0.5), unlit: true)),
+            (shape: Plane(size: 9), translate: (0, 1, 0), material: (color: (1, 0, 0), opacity: 0.1)),
+        ]",
+    );
+    let mut run = project.show(scene, |options| {
+        options.set("exposure", "0.01").set("model", "Lambert")
+    });
+    let color = mean(&run.frame());
+    assert!(
+        color.abs_diff_eq(DVec3::new(0.1, 0.0, 0.45), 0.01),
+        "{color}"
+    );
+}

@@ -2,11 +2,14 @@
 //!
 //! It draws those surfaces again as a mask, and takes no time when none is in view.
 
-use ronder_graph::node::{Bindings, Data, Node, NodeKind, Program, Shader, Signature, Texture};
-use ronder_graph::wgpu::{BlendState, ColorWrites, CompareFunction, TextureFormat};
+use ronder_graph::node::{
+    Bindings, Data, FieldType, Node, NodeKind, Program, Shader, Signature, Texture,
+};
+use ronder_graph::wgpu::{BlendState, ColorWrites, CompareFunction};
 use ronder_graph::{Code, Diagnostic, Diagnostics};
 
 use crate::culling::Draws;
+use crate::formats::RADIANCE_FORMAT;
 use crate::geometry::{OPAQUE, TRANSPARENT, record_some_opaque, record_some_transparent};
 use crate::scene::Permutation;
 use crate::steps::condition;
@@ -23,6 +26,7 @@ impl NodeKind for Unlit {
         .input::<Texture>("over", "The picture after tone mapping.")
         .input::<Texture>("radiance", "The picture before it.")
         .input::<Texture>("depth", "The depth of the opaque surfaces.")
+        .field("exposure", FieldType::float(0.0..=f64::INFINITY), "1", "That of the tone mapping, for the lit surfaces that blend with unlit ones.")
         .output::<Texture>("color", "The picture.")
     }
 
@@ -53,7 +57,9 @@ impl NodeKind for Unlit {
         let restore = Program::fullscreen("restore", &shader.entry_point("restore"))
             .blend(Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING))
             .color_writes(ColorWrites::COLOR);
+        let exposure = node.uniform("exposure")?;
         node.render("")
+            .param("exposure", exposure)
             .bind("mask", mask)
             .bind("radiance", radiance)
             .draws_only_if(has_unlit)
@@ -64,7 +70,7 @@ impl NodeKind for Unlit {
     }
 }
 
-/// The share of each pixel that unlit surfaces cover.
+/// The unlit surfaces alone, with the share of each pixel that they cover in alpha.
 fn declare_mask(
     node: &mut Node,
     draws: Draws,
@@ -81,7 +87,7 @@ fn declare_mask(
             .blend(Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING))
             .depth_test(CompareFunction::GreaterEqual)
     };
-    let mut mask = draws.scene.target(node, "mask", TextureFormat::R8Unorm);
+    let mut mask = draws.scene.target(node, "mask", RADIANCE_FORMAT);
     let pass = draws
         .read_by(node.render("mask"))
         .only_if(has_unlit)
