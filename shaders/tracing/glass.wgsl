@@ -1,7 +1,7 @@
 // Picks the direction in which a path leaves glass (Walter and others, "Microfacet Models for Refraction through Rough
 // Surfaces"). Light that meets a second microfacet is lost.
 
-import linked::lobes::{has_lobes, lobed_reflectance};
+import linked::lobes::{has_lobes, lobed_reflectance, lobes};
 import ronder::common::color::highest;
 import ronder::lighting::microfacet::{MIN_ROUGHNESS, alpha_roughness, sideways};
 import ronder::lighting::reflection::{dielectric_f0, dielectric_fresnel};
@@ -43,10 +43,10 @@ fn scatter_in_glass(found: Found, direction: vec3f, pair: vec2f, choice: f32) ->
     return scattered;
 }
 
-// Fresnel's exact reflectance, changed in the ratio by which the lobes change the approximate one.
+// Fresnel's exact reflectance, where the lobes give only the approximate one.
 fn with_lobes_of_glass(found: Found, direction: vec3f, exact: f32) -> vec3f {
     let cosine = saturate(-dot(direction, found.surface.normal));
     let lobed = lobed_reflectance(dielectric_f0(found.surface), found.surface.color, cosine).dielectric;
     let plain = dielectric_fresnel(found.surface, cosine);
-    return saturate(select(lobed, lobed * exact / plain, plain > 1e-3));
+    return saturate(lobed + (exact - plain) * lobes.specular * (1.0 - lobes.iridescence));
 }

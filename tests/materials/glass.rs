@@ -120,3 +120,18 @@ fn what_blends_behind_glass_shows_through_it_with_msaa_too() {
         assert_near(mean(&picture), 0.96 * DVec3::new(0.25, 0.75, 0.25), 0.01);
     }
 }
+
+#[test]
+fn a_soap_bubble_reflects_the_same_under_rays() {
+    let scene = "camera: (eye: (0, 0.3, 1), target: (0, 0, 0), projection: Orthographic(height: 0.1)),
+        environment: Hemisphere(above: (1, 1, 1), below: (0, 0, 0)),
+        objects: [(shape: Plane(), material: (color: (1, 1, 1), roughness: 0, transmission: 1, thin_walled: true, ior: 1, iridescence: 1))]";
+    let [drawn, traced] = ["deferred", "path_trace"].map(|pipeline| {
+        mean(&picture_of(
+            &mut radiance_of(pipeline, |options| options.size(16, 16)),
+            scene,
+        ))
+    });
+    assert!(drawn.max_element() > 0.1, "{drawn}");
+    assert_near(traced, drawn, 0.06);
+}
