@@ -135,3 +135,29 @@ fn a_soap_bubble_reflects_the_same_under_rays() {
     assert!(drawn.max_element() > 0.1, "{drawn}");
     assert_near(traced, drawn, 0.06);
 }
+
+#[test]
+fn only_dark_glass_casts_a_shadow() {
+    for pipeline in ["deferred", "ray_trace"] {
+        let mut run = radiance_of(pipeline, |options| {
+            options.size(4, 4).set("model", "Lambert")
+        });
+        for (glass, light) in [
+            ("color: (1, 0.2, 0.2)", 1.0),
+            ("color: (0.1, 0.1, 0.1)", 0.0),
+            ("color: (1, 1, 1), attenuation_color: (0.1, 0.1, 0.1)", 0.0),
+        ] {
+            let scene = format!(
+                "camera: (eye: (0, 1, 0.2), target: (0, 0, 0)), lights: [Sun(direction: (0, -1, 0), intensity: 3.1416)], objects: [
+                    (shape: Plane(size: 3), material: (color: (1, 1, 1))),
+                    (shape: Plane(size: 9), translate: (0, 2, 0), material: (transmission: 1, {glass})),
+                ]"
+            );
+            assert_near(
+                mean(&picture_of(&mut run, &scene)),
+                DVec3::splat(light),
+                0.01,
+            );
+        }
+    }
+}

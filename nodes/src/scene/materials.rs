@@ -48,9 +48,14 @@ pub(crate) fn lobe_factors(material: &Material) -> [Vec4; 6] {
     ]
 }
 
-/// Clear glass casts no shadow.
+/// Glass casts no shadow if more than half of some colour gets through.
 pub(crate) fn is_clear(material: &Material) -> bool {
-    material.transmission * (1.0 - material.metallic) > SHADOW_CUTOFF
+    if material.transmission == 0.0 {
+        return false;
+    }
+    let [_, _, volume, ..] = lobe_factors(material);
+    let tint = material.color.truncate() * (-volume.truncate() * volume.w).exp();
+    material.transmission * (1.0 - material.metallic) * tint.max_element() > SHADOW_CUTOFF
         && material.transmission_map.is_none()
 }
 

@@ -74,6 +74,14 @@ pub(super) fn read(
     if fields.expr("attenuation_color").is_some() {
         lobes.attenuation_distance = 1.0;
     }
+    // The rasterisers would neither absorb nor disperse with none.
+    if fields
+        .expr("attenuation_color")
+        .or(fields.expr("dispersion"))
+        .is_some()
+    {
+        lobes.thickness = 1.0;
+    }
     read_values(fields, &mut lobes, report);
     lobes.if_any()
 }
@@ -102,7 +110,6 @@ fn read_values(fields: &Fields, lobes: &mut Lobes, report: &mut Diagnostics) {
     for (name, value) in [
         ("iridescence_thickness", &mut lobes.iridescence_thickness[1]),
         ("thickness", &mut lobes.thickness),
-        ("dispersion", &mut lobes.dispersion),
     ] {
         if let Some(Amount(amount)) = fields.get(name, report) {
             *value = amount;
@@ -114,6 +121,12 @@ fn read_values(fields: &Fields, lobes: &mut Lobes, report: &mut Diagnostics) {
     if let Some(degrees) = fields.get("anisotropy_rotation", report) {
         lobes.anisotropy_rotation = degrees;
     }
+    let allowed = "20 over the Abbe number, from 0 to 20";
+    if let Some(expr) = fields.expr("dispersion")
+        && let Some(dispersion) = report.keep(number_in(expr, 0.0..=20.0, allowed))
+    {
+        lobes.dispersion = dispersion as f32;
+    }
     let allowed = "an index of refraction from 1 to 10";
     if let Some(expr) = fields.expr("iridescence_ior")
         && let Some(ior) = report.keep(number_in(expr, 1.0..=10.0, allowed))
@@ -123,6 +136,27 @@ fn read_values(fields: &Fields, lobes: &mut Lobes, report: &mut Diagnostics) {
 }
 
 fn warn_of_idle_fields(fields: &Fields, report: &mut Diagnostics) {
+    let volume = [
+        "thickness",
+        "thickness_map",
+        "attenuation_color",
+        "dispersion",
+    ];
+    for (flag, names) in [
+        ("unlit", Vec::from_iter(self::fields())),
+        ("thin_walled", volume.into()),
+    ] {
+        let is_on = fields
+            .expr(flag)
+            .is_some_and(|expr| expr.read().unwrap_or(false));
+        if is_on && let Some(expr) = names.into_iter().find_map(|name| fields.expr(name)) {
+            let warning = Diagnostic::warning(
+                Code::Unused,
+                format!("this does not go with `{flag}: true`"),
+            );
+            report.push(warning.at(&expr.span).with_help("remove one of the two"));
+        }
+    }
     for (name, needed) in NEEDS {
         let is_given =
             fields.expr(needed).is_some() || fields.expr(&format!("{needed}_map")).is_some();
