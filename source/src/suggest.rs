@@ -16,7 +16,11 @@ pub fn suggest<S: AsRef<str>>(
     known: impl IntoIterator<Item = S>,
 ) -> String {
     let known: Vec<S> = known.into_iter().take(MOST_COMPARISONS).collect();
-    match closest(wrong, &known) {
+    let mut found = closest(wrong, &known);
+    if known.len() > LONGEST_LIST {
+        found = found.or_else(|| with_same_first_word(wrong, &known));
+    }
+    match found {
         Some(name) => format!("did you mean `{name}`?"),
         None if known.is_empty() => format!("there are no {plural} here"),
         None => format!("the {plural} are {}", quoted_list(known)),
@@ -40,6 +44,15 @@ fn closest<'a>(wrong: &str, known: &'a [impl AsRef<str>]) -> Option<&'a str> {
     }
     let (_, name) = close.into_iter().min()?;
     Some(name)
+}
+
+/// The shortest that starts with the same word, for a list that is too long to show whole.
+fn with_same_first_word<'a>(wrong: &str, known: &'a [impl AsRef<str>]) -> Option<&'a str> {
+    let first_word = wrong.split('_').next();
+    let names = known.iter().map(AsRef::as_ref);
+    names
+        .filter(|name| name.split('_').next() == first_word)
+        .min_by_key(|name| name.len())
 }
 
 /// Joins names as "`a`, `b` and `c`", cut short when there are many.

@@ -189,3 +189,32 @@ fn maps_that_do_not_fit_are_named() {
         "{warnings}"
     );
 }
+
+#[test]
+fn what_would_have_no_effect_is_told() {
+    let misspelt = json!({"extensions": {"KHR_materials_clearCoat": {}}});
+    assert!(
+        model(&project("deferred", &misspelt))
+            .warnings()
+            .to_string()
+            .contains("clearCoat")
+    );
+    for (fields, told) in [
+        ("clearcoat_roughness: 0.5", "without `clearcoat`"),
+        ("unlit: true, sheen_color: (1, 1, 1)", "`unlit: true`"),
+        (
+            "transmission: 1, thin_walled: true, thickness: 1",
+            "`thin_walled: true`",
+        ),
+        ("sheen: 1", "did you mean `sheen_color`"),
+        ("transmission: 1, dispersion: 59", "Abbe"),
+    ] {
+        let text = format!("Scene(version: 1, objects: [(shape: Box(), material: ({fields}))])");
+        let project = Project::empty().file("a.ron", text);
+        let said = match Scene::load(project.compiler.files(), "ronder:/test/a.ron") {
+            Ok(scene) => scene.warnings().to_string(),
+            Err(mistakes) => mistakes.to_string(),
+        };
+        assert!(said.contains(told), "{said}");
+    }
+}

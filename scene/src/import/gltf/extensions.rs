@@ -40,14 +40,17 @@ const SUPPORTED: &[&str] = &[
 
 pub(super) type Extensions = serde_json::Map<String, serde_json::Value>;
 
+pub(super) fn is_supported(name: &str) -> bool {
+    // XMP is only metadata.
+    SUPPORTED.contains(&name) || name.starts_with("KHR_xmp")
+}
+
 pub(super) fn check(
     root: &json::Root,
     path: &Path,
     warnings: &mut Diagnostics,
 ) -> Result<(), Diagnostic> {
-    // XMP is only metadata.
-    let is_lacking =
-        |name: &&String| !SUPPORTED.contains(&name.as_str()) && !name.starts_with("KHR_xmp");
+    let is_lacking = |name: &&String| !is_supported(name);
     let shown = path.display();
     if let Some(name) = root.extensions_required.iter().find(is_lacking) {
         let message = format!("`{shown}` requires the glTF extension {name}, which Ronder lacks");

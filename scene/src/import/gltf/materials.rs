@@ -9,8 +9,8 @@ use ronder_source::{Code, Diagnostic, Diagnostics};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::Document;
 use super::textures::{Textures, Usage};
+use super::{Document, extensions};
 use crate::{Alpha, LobeMap, Lobes, Material, TextureMap};
 
 const PBR: &str = "/pbrMetallicRoughness";
@@ -143,6 +143,20 @@ pub(super) fn read_all(document: &Document) -> Result<(Materials, Diagnostics), 
             None => format!("material {index}"),
         };
         let mut own = Diagnostics::new();
+        for name in material["extensions"]
+            .as_object()
+            .into_iter()
+            .flat_map(|all| all.keys())
+        {
+            // Those that the file lists have had their warning.
+            if !extensions::is_supported(name) && !document.root.extensions_used.contains(name) {
+                let message = format!("{what} has the glTF extension {name}, which Ronder lacks");
+                own.push(
+                    Diagnostic::warning(Code::Ignored, message)
+                        .with_help("check its spelling, or export without it"),
+                );
+            }
+        }
         materials.push(Arc::new(read(material, &textures, &what, &mut own)));
         warnings.extend(own.map(|warning| warning.in_file(document.path)));
     }
