@@ -13,7 +13,8 @@ const LIGHT_AND_CAMERA: &str =
 const PICTURES: u8 = 12;
 const SETS: usize = 5;
 
-/// A floor with one material. Its coordinates in set n all point at texel n of `ramp.png`. Texture n is `n.png`, which has one texel, and the last is the ramp.
+/// A floor with one material. Its coordinates in set n all point at texel n of `ramp.png`. Texture n is `n.png`, which has one texel, and the next is the ramp. The last two
+/// have their pictures in extensions.
 fn project(pipeline: &str, material: &Value) -> Project {
     let mut floats = vec![-1.0, 0.0, 1.0, 1.0, 0.0, 1.0, 0.0, 0.0, -1.0_f32];
     floats.extend([1.0, 0.0, 0.0, 1.0].repeat(3));
@@ -42,12 +43,16 @@ fn project(pipeline: &str, material: &Value) -> Project {
     }
     let ramp = image::RgbImage::from_fn(SETS as u32, 1, |x, _| [50 * x as u8; 3].into());
     images.push(json!({"uri": "ramp.png"}));
+    let mut textures = Vec::from_iter((0..=PICTURES).map(|source| json!({"source": source})));
+    for name in ["KHR_texture_basisu", "MSFT_texture_dds"] {
+        textures.push(json!({"extensions": {name: {"source": 0}}}));
+    }
     let document = json!({
         "asset": {"version": "2.0"},
         "nodes": [{"mesh": 0}],
         "meshes": [{"primitives": [{"attributes": attributes, "material": 0}]}],
         "materials": [material],
-        "textures": Vec::from_iter((0..=PICTURES).map(|source| json!({"source": source}))),
+        "textures": textures,
         "images": images,
         "accessors": accessors,
         "bufferViews": [{"buffer": 0, "byteLength": 4 * floats.len()}],
@@ -216,5 +221,33 @@ fn what_would_have_no_effect_is_told() {
             Err(mistakes) => mistakes.to_string(),
         };
         assert!(said.contains(told), "{said}");
+    }
+}
+
+#[test]
+fn a_texture_may_have_its_picture_in_an_extension() {
+    for index in [PICTURES + 1, PICTURES + 2] {
+        let project = project(
+            "deferred",
+            &json!({"pbrMetallicRoughness": {"baseColorTexture": {"index": index}}}),
+        );
+        assert_near(
+            render(&project, model(&project), "albedo"),
+            [204, 153, 102].map(linear).into(),
+            0.01,
+        );
+    }
+}
+
+#[test]
+fn a_map_that_is_cut_off_gets_one_warning() {
+    let noise = image::RgbImage::from_fn(64, 64, |x, y| [(x * y * 37) as u8; 3].into());
+    let whole = encoded(noise, image::ImageFormat::Jpeg);
+    let material = json!({"pbrMetallicRoughness": {"baseColorTexture": {"index": 0}}, "normalTexture": {"index": 0}});
+    let project = project("deferred", &material).file("0.png", &whole[..whole.len() * 3 / 4]);
+    let in_scene_file =
+        project.scene(r#"objects: [(shape: Box(), material: (color_map: "0.png"))]"#);
+    for scene in [model(&project), in_scene_file] {
+        assert_eq!(scene.warnings().len(), 1, "{}", scene.warnings());
     }
 }

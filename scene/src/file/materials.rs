@@ -91,6 +91,9 @@ fn read_maps(files: &Files, fields: &Fields, report: &mut Diagnostics) -> Materi
         let file = fields.expr(name)?;
         let image = Image::load(files, report.keep(file.read::<PathBuf>())?, is_srgb);
         let image = report.keep(image.map_err(|error| texture_warning(error.at(&file.span))))?;
+        for warning in image.warnings() {
+            report.push(warning.clone().or_at(&file.span));
+        }
         Some(TextureMap {
             transform: Affine2::from_scale(tiles),
             ..TextureMap::new(image)

@@ -81,6 +81,7 @@ impl Textures {
         let mut images = HashMap::new();
         for (key, image) in wanted.into_iter().zip(decoded) {
             if let Some(image) = warnings.keep(image.map_err(texture_warning)) {
+                warnings.extend(image.warnings().iter().cloned());
                 images.insert(key, image);
             }
         }
