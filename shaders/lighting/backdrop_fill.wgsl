@@ -1,5 +1,6 @@
 // Makes each level of the backdrop straight from the picture, by a box filter.
 
+import ronder::common::finite::finite_or;
 import ronder::lighting::backdrop_layout::{level_corner, level_size};
 
 // Along each side of a texel.
@@ -29,9 +30,7 @@ fn average(covered: Covered) -> @location(0) vec4f {
     var sum = vec3f(0.0);
     for (var tap = 0u; tap < taps * taps; tap++) {
         let within = (vec2f(vec2u(tap % taps, tap / taps)) + 0.5) / f32(taps);
-        let radiance = textureLoad(picture, vec2i((texel + within) * width), 0).rgb;
-        // One NaN must not spread.
-        sum += select(vec3f(0.0), radiance, (bitcast<vec3u>(radiance) << vec3u(1u)) < vec3u(0xff000000u));
+        sum += finite_or(textureLoad(picture, vec2i((texel + within) * width), 0), vec4f(0.0)).rgb;
     }
     return vec4f(sum / f32(taps * taps), 1.0);
 }
