@@ -123,7 +123,10 @@ fn is_covered(instance: &Instance, triangle: &[u32; 3], barycentrics: DVec3) -> 
         Alpha::Mask(cutoff) => cutoff,
         Alpha::Blend => FAINTEST,
     };
-    let uv_set = material.color_map.as_ref().map_or(0, |map| map.uv_set);
+    let uv_set = material
+        .color_map
+        .as_ref()
+        .map_or(0, |map| map.uv_set.min(1));
     let mut uv = Vec2::ZERO;
     let mut vertex_alpha = 0.0;
     for (&vertex, weight) in triangle.iter().zip(barycentrics.as_vec3().to_array()) {

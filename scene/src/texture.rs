@@ -68,7 +68,7 @@ pub struct TextureMap {
     pub wrap: [Wrap; 2],
     /// Whether texels are blended when it is enlarged. It is always trilinear when it is made smaller.
     pub is_smooth: bool,
-    /// Which of the mesh's two sets of coordinates it uses.
+    /// Which of the mesh's sets of coordinates it uses: 0 and 1 are its `uvs`, and 2 and 3 its `more_uvs`.
     pub uv_set: usize,
     /// Applied to the coordinates.
     pub transform: Affine2,

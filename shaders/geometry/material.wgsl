@@ -25,7 +25,7 @@ override is_blended = false;
 override is_transmissive = false;
 override is_clipped = false;
 
-// Two rows of an affine transform. `u.w` is 1 for the second set of coordinates.
+// Two rows of an affine transform. `u.w` is the number of the set of coordinates.
 struct UvTransform {
     u: vec4f,
     v: vec4f,
@@ -77,6 +77,9 @@ var transmission_sampler: sampler;
 var light_map: texture_2d<f32>;
 var light_sampler: sampler;
 
+// The third and the fourth set of coordinates. A mesh that has no colours may hold them in their place.
+var<private> more_uvs: vec4f;
+
 // Leaves out the attributes that `surface_at` does not read, so that they need not be fetched.
 fn needed_of(vertex: Vertex) -> Vertex {
     var needed = vertex;
@@ -91,7 +94,7 @@ fn needed_of(vertex: Vertex) -> Vertex {
     if !has_moved_uvs {
         needed.second_uv = vec2f(0.0);
     }
-    if !has_vertex_colors {
+    if !(has_vertex_colors | has_moved_uvs) {
         needed.color = vec4f(1.0);
     }
     @if(linked::hooks) {
@@ -105,11 +108,14 @@ fn map_uv(uvs: vec4f, transform: UvTransform) -> vec2f {
     if !has_moved_uvs {
         return uvs.xy;
     }
-    let uv = vec3f(select(uvs.xy, uvs.zw, transform.u.w != 0.0), 1.0);
+    let uv_set = select(transform.u.w, min(transform.u.w, 1.0), has_vertex_colors);
+    let pair = select(uvs, more_uvs, uv_set > 1.0);
+    let uv = vec3f(select(pair.xy, pair.zw, uv_set == 1.0 || uv_set == 3.0), 1.0);
     return vec2f(dot(transform.u.xyz, uv), dot(transform.v.xyz, uv));
 }
 
 fn base_color(uvs: vec4f, vertex_color: vec4f) -> vec4f {
+    more_uvs = 4.0 * vertex_color - 1.5;
     var color = material.color;
     if has_color_map {
         let uv = map_uv(uvs, material.uv_transforms[COLOR_MAP]);

@@ -150,7 +150,7 @@ fn each_extension_and_each_channel_of_its_maps_gives_what_the_same_values_give()
 }
 
 #[test]
-fn any_two_sets_of_coordinates_can_be_used_and_a_third_gets_a_warning() {
+fn any_four_sets_of_coordinates_can_be_used_and_a_fifth_gets_a_warning() {
     let ramp = |set: u8| json!({"index": PICTURES, "texCoord": set});
     for (color, emission) in [(2, 0), (1, 4), (4, 3), (3, 3)] {
         let material = json!({"pbrMetallicRoughness": {"baseColorTexture": ramp(color)}, "emissiveFactor": [1, 1, 1], "emissiveTexture": ramp(emission)});
@@ -164,13 +164,26 @@ fn any_two_sets_of_coordinates_can_be_used_and_a_third_gets_a_warning() {
             );
         }
     }
-    let material =
-        json!({"normalTexture": ramp(0), "emissiveTexture": ramp(2), "occlusionTexture": ramp(3)});
+    let mut material = json!({
+        "pbrMetallicRoughness": {"baseColorTexture": ramp(4), "metallicRoughnessTexture": ramp(0)},
+        "emissiveFactor": [1, 1, 1], "emissiveTexture": ramp(3), "occlusionTexture": ramp(2),
+    });
+    let four = project("deferred", &material);
+    assert!(model(&four).warnings().is_empty());
+    assert_near(
+        render(&four, model(&four), "gbuffer.emission"),
+        DVec3::splat(linear(150)),
+        0.01,
+    );
+    let metallic_and_occlusion = render(&four, model(&four), "gbuffer.material").with_z(0.0);
+    assert_near(metallic_and_occlusion, DVec3::Y * 100.0 / 255.0, 0.01);
+
+    material["normalTexture"] = ramp(1);
     assert!(
         model(&project("deferred", &material))
             .warnings()
             .to_string()
-            .contains("TEXCOORD_3")
+            .contains("TEXCOORD_2")
     );
 }
 

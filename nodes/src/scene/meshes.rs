@@ -156,6 +156,20 @@ pub(super) fn attributes(data: &MeshData) -> impl Iterator<Item = Attributes> {
     (0..data.positions.len()).map(|vertex| Attributes::of(data, vertex))
 }
 
+/// A vertex's colour, or else its third and fourth sets of coordinates, as `geometry/material.wgsl` unpacks them.
+pub(crate) fn color_attribute(data: &MeshData, vertex: usize) -> Vec4 {
+    if let Some(&color) = data.colors.get(vertex) {
+        return color;
+    }
+    if data.more_uvs.iter().all(Vec::is_empty) {
+        return Vec4::ONE;
+    }
+    let [third, fourth] =
+        [0, 1].map(|set| data.more_uvs[set].get(vertex).copied().unwrap_or_default());
+    let (low, high) = MeshData::MORE_UVS_RANGE.into_inner();
+    (Vec4::from((third, fourth)) - low) / (high - low)
+}
+
 impl Attributes {
     fn of(data: &MeshData, vertex: usize) -> Self {
         let snorm = |part: f32| (part * f32::from(i16::MAX)).round() as i16;
@@ -170,7 +184,7 @@ impl Attributes {
         };
         let uv = data.uvs[0].get(vertex).unwrap_or(&Vec2::ZERO);
         let second_uv = data.uvs[1].get(vertex).unwrap_or(uv);
-        let color = data.colors.get(vertex).unwrap_or(&Vec4::ONE);
+        let color = color_attribute(data, vertex);
         Self {
             normal: normal.normalize_or_zero().extend(0.0).to_array().map(snorm),
             tangent: tangent.to_array().map(snorm),

@@ -46,7 +46,7 @@ pub(crate) use heap::{Heap, Patches};
 pub(crate) use hooks::{Abilities, HookRule, HookRules, Hooks, MOST_HOOKS};
 pub(crate) use instances::{InstanceLayout, instance_rows};
 pub(crate) use materials::{is_clear, is_frosted, lobe_factors};
-pub(crate) use meshes::{ATTRIBUTES, Capacity, Generated, MeshBuffers, POSITIONS};
+pub(crate) use meshes::{ATTRIBUTES, Capacity, Generated, MeshBuffers, POSITIONS, color_attribute};
 pub use on_gpu::{GpuMesh, gpu_image};
 pub(crate) use permutation::Permutation;
 pub(crate) use placed::{InstanceId, Placed};

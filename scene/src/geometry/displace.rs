@@ -68,7 +68,7 @@ fn add_middle(data: &mut MeshData, from: u32, to: u32) -> u32 {
     blend(&mut data.positions, to);
     blend(&mut data.normals, to);
     blend(&mut data.colors, to);
-    for uvs in &mut data.uvs {
+    for uvs in data.uvs.iter_mut().chain(&mut data.more_uvs) {
         blend(uvs, to);
     }
     middle

@@ -60,6 +60,9 @@ pub struct MeshData {
     pub tangents: Vec<Vec4>,
     /// Two sets of texture coordinates, with (0, 0) at the top left.
     pub uvs: [Vec<Vec2>; 2],
+    /// A third and a fourth set, within [`MORE_UVS_RANGE`](Self::MORE_UVS_RANGE). On the GPU they take the place of
+    /// `colors`, so a mesh that has those uses its second set instead.
+    pub more_uvs: [Vec<Vec2>; 2],
     /// Linear colour and alpha.
     pub colors: Vec<Vec4>,
     /// If an importer fills this, it tells afterwards which vertex each was split from.
@@ -71,6 +74,9 @@ pub struct MeshData {
 }
 
 impl MeshData {
+    /// The values that [`more_uvs`](Self::more_uvs) can have, in 65,535 steps.
+    pub const MORE_UVS_RANGE: std::ops::RangeInclusive<f32> = -1.5..=2.5;
+
     /// Triangles with no other attribute.
     pub fn triangles(positions: Vec<Vec3>, indices: Vec<u32>) -> Self {
         Self {
@@ -142,6 +148,8 @@ impl MeshData {
             self.tangents.len(),
             self.uvs[0].len(),
             self.uvs[1].len(),
+            self.more_uvs[0].len(),
+            self.more_uvs[1].len(),
             self.colors.len(),
         ];
         let problem = if lengths.iter().any(|&length| length != 0 && length != count) {
@@ -173,7 +181,7 @@ impl MeshData {
         repeat(&mut self.tangents, vertex);
         repeat(&mut self.colors, vertex);
         repeat(&mut self.sources, vertex);
-        for uvs in &mut self.uvs {
+        for uvs in self.uvs.iter_mut().chain(&mut self.more_uvs) {
             repeat(uvs, vertex);
         }
         self.positions.len() as u32 - 1

@@ -12,7 +12,9 @@ use ronder_graph::{Code, Diagnostic, Diagnostics};
 use ronder_scene::spatial::Bsp;
 use ronder_scene::{MeshData, Topology};
 
-use crate::scene::{Batch, Content, InstanceLayout, MeshBuffers, Placed, ScenePort, instance_rows};
+use crate::scene::{
+    Batch, Content, InstanceLayout, MeshBuffers, Placed, ScenePort, color_attribute, instance_rows,
+};
 
 const PIECE_LIMIT: usize = 2_000_000;
 
@@ -184,7 +186,8 @@ impl Tree {
                     .push(blend(&data.normals, corners, barycentrics));
                 all.tangents
                     .push(blend(&data.tangents, corners, barycentrics));
-                all.colors.push(blend(&data.colors, corners, barycentrics));
+                let colors = corners.map(|vertex| color_attribute(data, vertex as usize));
+                all.colors.push(blend(&colors, [0, 1, 2], barycentrics));
                 for (all, uvs) in all.uvs.iter_mut().zip(&data.uvs) {
                     all.push(blend(uvs, corners, barycentrics));
                 }

@@ -107,9 +107,9 @@ const MAPS: [(Role, &str, &str); 20] = [
 
 /// What a material needs of the meshes that have it.
 pub(super) struct Needs {
-    /// The `TEXCOORD_n` that goes into each of a mesh's two sets.
-    pub uv_sets: [u32; 2],
-    /// The one of those two that tangents must follow, if it needs any.
+    /// The `TEXCOORD_n` that goes into each of a mesh's two sets, and into any more that are needed.
+    pub uv_sets: Vec<u32>,
+    /// The one of the first two that tangents must follow, if it needs any.
     pub tangents: Option<usize>,
 }
 
@@ -184,10 +184,10 @@ pub(super) fn read(
         .find(|(_, usage)| !held.contains(&usage.uv_set))
     {
         let message = format!(
-            "{what} uses more than two sets of coordinates at once, so TEXCOORD_{} stands in for TEXCOORD_{}",
+            "{what} uses more than four sets of coordinates at once, so TEXCOORD_{} stands in for TEXCOORD_{}",
             held[1], usage.uv_set
         );
-        let help = "split the material, or bake its maps to two sets";
+        let help = "split the material, or bake its maps to fewer sets";
         warnings.push(Diagnostic::warning(Code::Limit, message).with_help(help));
     }
     for place in reader.mistyped.take() {
@@ -207,7 +207,7 @@ pub(super) fn needs(json: &Value) -> Needs {
         Role::Lobe(LobeMap::Anisotropy),
     ] {
         if let Some(usage) = reader.usage(role) {
-            tangents.get_or_insert(reader.slot_of(usage));
+            tangents.get_or_insert(reader.slot_of(usage).min(1));
         }
     }
     if reader.has(ANISOTROPY) {
@@ -285,24 +285,29 @@ impl<'a> Reader<'a> {
         Some(*usage)
     }
 
-    /// The first two that its maps use. Sets 0 and 1 keep their places.
-    fn uv_sets(&self) -> [u32; 2] {
+    /// The first four that its maps use. Among the first two, sets 0 and 1 keep their places.
+    fn uv_sets(&self) -> Vec<u32> {
         let mut used = Vec::new();
         for (_, usage) in &self.usages {
-            if used.len() < 2 && !used.contains(&usage.uv_set) {
+            if used.len() < 4 && !used.contains(&usage.uv_set) {
                 used.push(usage.uv_set);
             }
         }
-        let mut sets = [0, 1];
+        let more = used.split_off(used.len().min(2));
+        let mut sets = vec![0, 1];
         for &set in used.iter().filter(|&&set| set > 1) {
             let slot = usize::from(!used.contains(&sets[1]));
             sets[slot] = set;
         }
+        sets.extend(more);
         sets
     }
 
     fn slot_of(&self, usage: Usage) -> usize {
-        usize::from(self.uv_sets()[0] != usage.uv_set)
+        let sets = self.uv_sets();
+        sets.iter()
+            .position(|&set| set == usage.uv_set)
+            .unwrap_or(1)
     }
 
     fn map(&self, textures: &Textures, role: Role) -> Option<TextureMap> {

@@ -10,9 +10,19 @@ use ronder_source::Diagnostic;
 use serde_json::Value;
 
 use super::attributes::Vertices;
+use super::passed_over::Omission;
 use super::{Document, materials};
 use crate::geometry::{Deformer, Influence, MorphTarget, add_tangents};
 use crate::{Mesh, MeshData, Topology};
+
+const MORE_UVS_WITH_COLORS: Omission = Omission {
+    problem: "has vertex colours beside more than two sets of coordinates in one material, so the second set stands in for",
+    help: "remove the colours, or bake the maps to two sets",
+};
+const MORE_UVS_OUT_OF_RANGE: Omission = Omission {
+    problem: "has values outside −1.5 to 2.5, which are clamped, in a material's third or fourth set of coordinates",
+    help: "scale them with KHR_texture_transform instead",
+};
 
 pub(super) struct Primitive {
     pub mesh: Arc<Mesh>,
@@ -62,12 +72,14 @@ fn read(
         positions,
         normals: vertices.read(attribute(Semantic::Normals), "NORMAL", [0.0; 3]),
         tangents: vertices.read(attribute(Semantic::Tangents), "TANGENT", [1.0; 4]),
-        uvs: needs.uv_sets.map(uvs),
+        uvs: [0, 1].map(|slot| uvs(needs.uv_sets[slot])),
+        more_uvs: [2, 3].map(|slot| needs.uv_sets.get(slot).map_or(Vec::new(), |&set| uvs(set))),
         colors: vertices.read(attribute(Semantic::Colors(0)), "COLOR", [1.0; 4]),
         ..MeshData::default()
     };
     data.check()
         .map_err(|error| document.corrupt(error.message()))?;
+    warn_of_more_uvs(document, &data, &needs.uv_sets);
     if let Some(uv_set) = needs.tangents {
         add_tangents(&mut data, uv_set);
     }
@@ -98,6 +110,21 @@ fn read(
         mesh: Arc::new(mesh),
         material: primitive.material,
     }))
+}
+
+fn warn_of_more_uvs(document: &Document, data: &MeshData, uv_sets: &[u32]) {
+    for (uvs, set) in data.more_uvs.iter().zip(&uv_sets[2..]) {
+        let mut values = uvs.iter().flat_map(|uv| uv.to_array());
+        if !data.colors.is_empty() {
+            document
+                .passed_over
+                .note(MORE_UVS_WITH_COLORS, format!("TEXCOORD_{set}"));
+        } else if values.any(|value| !MeshData::MORE_UVS_RANGE.contains(&value)) {
+            document
+                .passed_over
+                .note(MORE_UVS_OUT_OF_RANGE, format!("TEXCOORD_{set}"));
+        }
+    }
 }
 
 /// The default material has no JSON.
