@@ -265,7 +265,8 @@ impl Workspace {
             return exports;
         }
         let Module { items, imports } = &self.modules[module];
-        for (name, visibility) in items.iter().filter_map(header) {
+        let is_shown = |item: &&Item| !matches!(item, Item::Mod(inner) if is_hidden(&inner.attrs));
+        for (name, visibility) in items.iter().filter(is_shown).filter_map(header) {
             if is_public(visibility) {
                 exports.insert(name.to_string(), child(module, &name.to_string()));
             }
