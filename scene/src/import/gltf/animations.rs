@@ -9,8 +9,9 @@ use gltf::json;
 use ronder_source::Diagnostic;
 
 use super::Document;
+use super::extensions::POINTER;
 use super::passed_over::Omission;
-use super::pointers::{LEADS_NOWHERE, POINTER, Pointers};
+use super::pointers::{LEADS_NOWHERE, Pointers};
 use super::schema::{self, TargetPath};
 use crate::animation::{
     Channel, Clip, Interpolation, Keyframes, PointerChannel, Property, Skin, Track,

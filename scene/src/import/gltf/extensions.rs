@@ -8,13 +8,14 @@ use serde::de::DeserializeOwned;
 
 use super::Document;
 
+pub(super) const POINTER: &str = "KHR_animation_pointer";
 pub(super) const VISIBILITY: &str = "KHR_node_visibility";
 
 const SUPPORTED: &[&str] = &[
     super::compression::DRACO,
     super::compression::KHR_MESHOPT,
     super::compression::MESHOPT,
-    super::pointers::POINTER,
+    POINTER,
     super::variants::VARIANTS,
     VISIBILITY,
     "EXT_mesh_gpu_instancing",

@@ -12,7 +12,6 @@ use super::{Document, cameras, lights, materials};
 use crate::animation::{Overrides, PointerTargets, PointerValues};
 use crate::{Camera, Light, Material};
 
-pub(super) const POINTER: &str = "KHR_animation_pointer";
 pub(super) const LEADS_NOWHERE: Omission = Omission {
     problem: "animates values that it does not have, or that have no effect here",
     help: "those channels change nothing: check each pointer, and the type of its keyframes",
