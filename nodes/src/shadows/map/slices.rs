@@ -252,10 +252,40 @@ fn steady(view: &View, range: Range<f64>) -> Range<f64> {
             .floor()
             .exp2()
     };
-    (start / step(start)).floor() * step(start)..(end / step(end)).ceil() * step(end)
+    // All that lies between two marks takes the step of its far end. Otherwise a nearer start could round to a farther one.
+    let far_end = ((start / step(start)).floor() + 1.0 - 1e-9) * step(start);
+    (start / step(far_end)).floor() * step(far_end)..(end / step(end)).ceil() * step(end)
 }
 
 /// Rounds up to a quarter of an octave.
 pub(super) fn step_up(length: f64) -> f64 {
     ((length.log2() * 4.0).ceil() / 4.0).exp2()
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::{DVec2, DVec3};
+    use ronder_scene::{Camera, Projection};
+
+    use super::*;
+
+    #[test]
+    fn a_range_that_recedes_never_rounds_to_a_nearer_one() {
+        let bounds = Aabb::around([DVec3::splat(-100.0), DVec3::splat(100.0)]);
+        for fov_y in [3.0, 20.0, 40.0, 60.0, 100.0] {
+            let camera =
+                Camera::new(DVec3::ZERO, DVec3::X).projection(Projection::Perspective { fov_y });
+            let view = View::of_size(DVec2::new(300.0, 200.0)).with_camera(&camera, bounds);
+            let mut before = 0.0..0.0;
+            for hundredths in 100..10_000 {
+                let start = f64::from(hundredths) / 100.0;
+                let rounded = steady(&view, start..2.0 * start);
+                assert!(0.0 < rounded.start && rounded.start <= start);
+                assert!(rounded.end >= 2.0 * start);
+                assert!(rounded.start >= before.start, "{fov_y}°, {start}");
+                assert!(rounded.end >= before.end, "{fov_y}°, {start}");
+                before = rounded;
+            }
+        }
+    }
 }
