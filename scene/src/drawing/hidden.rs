@@ -9,7 +9,7 @@ use std::ops::Range;
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
-use crate::spatial::{Aabb, Bvh, ConvexVolume};
+use crate::spatial::{Aabb, Bvh, ConvexVolume, clip_polygon};
 use crate::{ClipPlane, Lens};
 
 /// As shares of the scene's radius: how far a line must lie behind a face, and how far beside one it still counts as behind.
@@ -40,8 +40,11 @@ impl<'a> Occluders<'a> {
         };
         let pieces = triangles.par_iter().flat_map_iter(|triangle| {
             let mut corners = triangle.to_vec();
+            let mut spare = Vec::new();
             for plane in planes {
-                corners = clipped(corners, plane);
+                let height = |point: DVec3| plane.normal.dot(point - plane.point);
+                clip_polygon(&corners, height, &mut spare);
+                std::mem::swap(&mut corners, &mut spare);
             }
             (2..corners.len()).map(move |last| [corners[0], corners[last - 1], corners[last]])
         });
@@ -138,23 +141,4 @@ impl<'a> Occluders<'a> {
 fn place(lens: &Lens, point: DVec3) -> DVec3 {
     lens.uv_of(point)
         .extend(lens.distance_to(point) / lens.half_extent(lens.focus).y / 8.0)
-}
-
-/// One step of Sutherland–Hodgman polygon clipping.
-fn clipped(corners: Vec<DVec3>, plane: &ClipPlane) -> Vec<DVec3> {
-    let height = |point: &DVec3| plane.normal.dot(point - plane.point);
-    if corners.iter().all(|corner| height(corner) >= 0.0) {
-        return corners;
-    }
-    let mut kept = Vec::new();
-    for (index, from) in corners.iter().enumerate() {
-        let to = &corners[(index + 1) % corners.len()];
-        if height(from) >= 0.0 {
-            kept.push(*from);
-        }
-        if height(from) * height(to) < 0.0 {
-            kept.push(from.lerp(*to, height(from) / (height(from) - height(to))));
-        }
-    }
-    kept
 }

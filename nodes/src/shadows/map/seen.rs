@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use glam::{DAffine3, DVec3, DVec4};
-use ronder_scene::spatial::{Aabb, Containment, ConvexVolume};
+use ronder_scene::spatial::{Aabb, Containment, ConvexVolume, clip_polygon};
 use ronder_scene::{Cluster, MeshData, Topology};
 
 use crate::scene::{Content, Entry, HookRules, View};
@@ -174,7 +174,7 @@ impl<'a> Frustum<'a> {
             polygon.clear();
             polygon.extend(corners);
             for plane in planes {
-                clip(&polygon, plane, &mut spare);
+                clip_polygon(&polygon, |point| plane.dot(point.extend(1.0)), &mut spare);
                 std::mem::swap(&mut polygon, &mut spare);
             }
             for corner in &polygon {
@@ -197,21 +197,5 @@ impl<'a> Frustum<'a> {
             DVec4::new(0.0, 0.0, 1.0, -self.depth.start),
             DVec4::new(0.0, 0.0, -1.0, self.depth.end),
         ]
-    }
-}
-
-/// One step of Sutherland and Hodgman's polygon clipping.
-fn clip(polygon: &[DVec3], plane: DVec4, inside: &mut Vec<DVec3>) {
-    inside.clear();
-    for (index, &from) in polygon.iter().enumerate() {
-        let to = polygon[(index + 1) % polygon.len()];
-        let from_height = plane.dot(from.extend(1.0));
-        let to_height = plane.dot(to.extend(1.0));
-        if from_height >= 0.0 {
-            inside.push(from);
-        }
-        if (from_height >= 0.0) != (to_height >= 0.0) {
-            inside.push(from.lerp(to, from_height / (from_height - to_height)));
-        }
     }
 }
