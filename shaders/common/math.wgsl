@@ -55,3 +55,8 @@ fn orthonormal_basis(normal: vec3f) -> mat3x3f {
         normal,
     );
 }
+
+// Turns by the golden angle, which spreads any number of points evenly.
+fn golden_turn(direction: vec2f) -> vec2f {
+    return mat2x2f(-0.73736888, 0.67549029, -0.67549029, -0.73736888) * direction;
+}

@@ -1,6 +1,7 @@
 // Bokeh by scatter-as-gather: finds the circles of confusion that reach each pixel, along a golden spiral.
 
 import ronder::common::finite::is_finite;
+import ronder::common::math::golden_turn;
 
 const TAPS = 96;
 
@@ -32,7 +33,7 @@ fn gather(@builtin(position) at: vec4f) -> @location(0) vec4f {
         let coverage = saturate((radius - distance) / tap_radius + 0.5);
         let share = vec4f(other.rgb, 1.0) * coverage / (radius * radius);
         sum += select(vec4f(0.0), share, is_finite(other));
-        direction = mat2x2f(-0.73736888, 0.67549029, -0.67549029, -0.73736888) * direction;
+        direction = golden_turn(direction);
     }
     return vec4f(sum.rgb / sum.a, 1.0);
 }

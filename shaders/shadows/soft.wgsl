@@ -4,6 +4,7 @@
 // The filter's taps lie on a lattice that is fixed in the world, and only their weights follow the receiver. So the
 // result is continuous, with neither grain nor bands.
 
+import ronder::common::math::golden_turn;
 import ronder::shadows::pcf::{pcf, tap};
 
 const NEIGHBOUR_SLOPE = 1.5;
@@ -36,11 +37,6 @@ struct Lookup {
     lattice_origin: vec2f,
 }
 
-// Turns by the golden angle, which spreads any number of points evenly.
-fn next_direction(direction: vec2f) -> vec2f {
-    return mat2x2f(-0.73736888, 0.67549029, -0.67549029, -0.73736888) * direction;
-}
-
 // A blocker must stand above the receiver's plane, and steeply enough not to be a neighbouring wall or floor.
 fn receiver_depth(lookup: Lookup, offset: vec2f, distance: f32) -> f32 {
     let least_rise = NEIGHBOUR_SLOPE * lookup.unit_gradient * distance;
@@ -61,7 +57,7 @@ fn penumbra_radius(lookup: Lookup) -> f32 {
         let reach = saturate(2.0 - radius / (1.2 * max(own, 0.0) + LEAST_SOFT_RADIUS));
         let is_blocker = depth > receiver_depth(lookup, offset, radius);
         sum += vec2f(own, 1.0) * reach * f32(is_blocker);
-        direction = next_direction(direction);
+        direction = golden_turn(direction);
     }
     return min(sum.x / max(sum.y, 1e-6), lookup.widest);
 }
