@@ -3,9 +3,8 @@
 use std::path::Path;
 
 use glam::{Vec3, Vec4};
-use ronder_source::{Code, Diagnostic};
 
-use super::remarks::Remarks;
+use super::remarks::{Remarks, ignored};
 use crate::mips::srgb_to_linear;
 
 /// The value that stands for full brightness in a file with these colours: 1, 255 or 65535.
@@ -34,10 +33,9 @@ pub(super) fn decode(written: Vec3, full: f32, path: &Path, remarks: &mut Remark
     if kept != share {
         remarks.is_corrected = true;
         remarks.once("colour", || {
-            let shown = path.display();
-            let message = format!("`{shown}` has colours outside 0 to {full}, such as {written}");
-            let warning = Diagnostic::warning(Code::Ignored, message).in_file(path);
-            warning.with_help("they are clamped: if that looks wrong, export it again")
+            let problem = format!("has colours outside 0 to {full}, such as {written}");
+            let help = "they are clamped: if that looks wrong, export it again";
+            ignored(path, &problem, help)
         });
     }
     kept.map(srgb_to_linear).extend(1.0)

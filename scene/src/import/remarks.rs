@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use ronder_source::{Diagnostic, Diagnostics};
+use ronder_source::{Code, Diagnostic, Diagnostics};
 
 use crate::Model;
 
@@ -30,4 +30,20 @@ impl Remarks {
             model.corrected_files.insert(path.to_owned());
         }
     }
+}
+
+/// The warning of something in a file that is passed over. `problem` follows the file's name in a sentence.
+pub(super) fn ignored(path: &Path, problem: &str, help: &str) -> Diagnostic {
+    let message = format!("`{}` {problem}", path.display());
+    let warning = Diagnostic::warning(Code::Ignored, message).in_file(path);
+    warning.with_help(help)
+}
+
+/// Names the first `most`, and counts the rest.
+pub(super) fn short_list(mut names: Vec<String>, most: usize) -> String {
+    if names.len() > most {
+        let rest = names.drain(most..).count();
+        names.push(format!("and {rest} more"));
+    }
+    names.join(", ")
 }

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
-use ronder_source::{Code, Diagnostic, Diagnostics};
+use ronder_source::Diagnostics;
+
+use crate::import::remarks::{ignored, short_list};
 
 /// A warning names so many things, and counts the rest.
 const MOST_NAMED: usize = 8;
@@ -38,13 +40,8 @@ impl PassedOver {
         for (Omission { problem, help }, mut things) in all {
             things.sort();
             things.dedup();
-            if things.len() > MOST_NAMED {
-                let rest = things.drain(MOST_NAMED..).count();
-                things.push(format!("and {rest} more"));
-            }
-            let message = format!("`{}` {problem}: {}", path.display(), things.join(", "));
-            let warning = Diagnostic::warning(Code::Ignored, message).in_file(path);
-            warnings.push(warning.with_help(help));
+            let problem = format!("{problem}: {}", short_list(things, MOST_NAMED));
+            warnings.push(ignored(path, &problem, help));
         }
         warnings
     }

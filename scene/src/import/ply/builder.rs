@@ -4,13 +4,13 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
-use ronder_source::{Code, Diagnostic};
+use ronder_source::Diagnostic;
 
 use super::columns::Columns;
 use super::header::Element;
 use crate::geometry::triangulate;
 use crate::import::number::Number;
-use crate::import::remarks::Remarks;
+use crate::import::remarks::{Remarks, ignored};
 use crate::import::{colors, corrupt, placed, plain_part};
 use crate::instance::Part;
 use crate::{MeshData, TextureMap, Topology};
@@ -162,11 +162,9 @@ impl Builder {
             return Err(corrupt(path, "it has no vertices"));
         }
         if self.has_bad_uvs {
-            let shown = path.display();
-            let message = format!("`{shown}` has texture coordinates that are not numbers");
-            let warning = Diagnostic::warning(Code::Ignored, message).in_file(path);
+            let problem = "has texture coordinates that are not numbers";
             let help = "they are read as zero: if that looks wrong, export it again";
-            remarks.warnings.push(warning.with_help(help));
+            remarks.warnings.push(ignored(path, problem, help));
         }
         remarks.is_corrected |= self.has_strips || !self.edges.is_empty() || maps.len() > 1;
         self.data.colors = self.vertex_colors.decode(path, remarks);

@@ -7,10 +7,10 @@ mod header;
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use ronder_source::{Code, Diagnostic, Files, Progress, decode_lossy};
+use ronder_source::{Diagnostic, Files, Progress, decode_lossy};
 
 use super::number::{self, Number};
-use super::remarks::Remarks;
+use super::remarks::{Remarks, ignored, short_list};
 use super::{corrupt, mentioned};
 use crate::{Model, TextureMap};
 use builder::Builder;
@@ -61,7 +61,8 @@ pub(super) fn read(
     let builder = read_elements(path, &header, &mut body, progress, &mut remarks)?;
     if !body.is_used_up() {
         let problem = "holds more than its header counts, and the rest is left out";
-        warn(path, problem, "export it again", &mut remarks);
+        let help = "export it again";
+        remarks.warnings.push(ignored(path, problem, help));
     }
     progress.begin(super::MESHING, 0);
     let mut maps = Vec::new();
@@ -115,13 +116,10 @@ fn read_elements(
         }
     }
     if !unread.is_empty() {
-        let mut names: Vec<_> = unread.into_iter().collect();
-        if names.len() > MOST_NAMES {
-            let more = format!("and {} more", names.len() - MOST_NAMES);
-            names.splice(MOST_NAMES.., [more]);
-        }
-        let problem = format!("has properties that are not drawn: {}", names.join(", "));
-        warn(path, &problem, "to see one, export it as colours", remarks);
+        let names = short_list(unread.into_iter().collect(), MOST_NAMES);
+        let problem = format!("has properties that are not drawn: {names}");
+        let help = "to see one, export it as colours";
+        remarks.warnings.push(ignored(path, &problem, help));
     }
     Ok(builder)
 }
@@ -168,10 +166,4 @@ fn says_something(property: &Property, numbers: &[f64]) -> bool {
     numbers
         .iter()
         .any(|&number| number != 0.0 && !is_full(number))
-}
-
-fn warn(path: &Path, problem: &str, help: &str, remarks: &mut Remarks) {
-    let message = format!("`{}` {problem}", path.display());
-    let warning = Diagnostic::warning(Code::Ignored, message).in_file(path);
-    remarks.warnings.push(warning.with_help(help));
 }

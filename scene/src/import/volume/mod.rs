@@ -17,7 +17,7 @@ use ronder_source::{Code, Diagnostic, Files};
 
 use super::ending;
 pub(crate) use super::number::Number;
-use super::remarks::Remarks;
+use super::remarks::{Remarks, ignored};
 use crate::volume::Volume;
 use crate::{Material, Mesh, Model};
 use data_files::Stored;
@@ -156,11 +156,9 @@ pub(crate) fn load(
         (layout.series, "volumes"),
     ] {
         if count > 1 {
-            let shown = path.display();
-            let message = format!("`{shown}` has {count} {things}, and only the first is read");
-            let warning = Diagnostic::warning(Code::Ignored, message).in_file(path);
+            let problem = format!("has {count} {things}, and only the first is read");
             let help = "save the one that you want in a file of its own";
-            remarks.warnings.push(warning.with_help(help));
+            remarks.warnings.push(ignored(path, &problem, help));
         }
     }
     Ok(Scanned {
