@@ -38,7 +38,8 @@ impl Container {
         if faces > 1 {
             let [width, height] = self.size;
             let mut column = DynamicImage::new(width, faces * height, decoded.pixels.color());
-            for index in 0..faces {
+            put(&mut column, &decoded.pixels, 0);
+            for index in 1..faces {
                 put(&mut column, &face(index)?, index * height);
             }
             decoded.pixels = column;
