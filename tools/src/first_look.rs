@@ -12,8 +12,14 @@ pub const EXPOSURE: &str = "exposure";
 /// As a share of the sky that a model with no lights gets.
 const FILL_LIGHT: f32 = 0.5;
 
-/// `None` unless the scene wants another exposure, and neither the user nor the pipeline has a say.
-pub fn exposure(plan: &Plan, scene: &Scene) -> Option<f64> {
+/// It casts hundreds of rays, so those who need it share the result.
+pub fn suggested_exposure(plan: &Plan, scene: &Scene) -> Option<f64> {
+    let [width, height] = plan.size().map(f64::from);
+    scene.suggested_exposure(width / height)
+}
+
+/// The value that the plan's parameter gets, unless the user or the pipeline has a say.
+pub fn exposure(plan: &Plan, suggested: f64) -> Option<f64> {
     let param = untouched(plan, EXPOSURE)?;
     let FieldType::Float(range) = param.spec.ty() else {
         return None;
@@ -21,8 +27,6 @@ pub fn exposure(plan: &Plan, scene: &Scene) -> Option<f64> {
     if param.value.read::<f64>().ok()? != 1.0 {
         return None;
     }
-    let [width, height] = plan.size().map(f64::from);
-    let suggested = scene.suggested_exposure(width / height)?;
     if meters_light(plan) {
         return None;
     }
@@ -45,12 +49,11 @@ pub fn exposure_note(exposure: f64) -> String {
 }
 
 /// Metal and glass show only what they mirror, so a bare model with lights gets a dim sky too. Returns the note.
-pub fn add_fill_light(plan: &Plan, scene: &mut Scene) -> Option<String> {
+pub fn add_fill_light(scene: &mut Scene, exposure: f64) -> Option<String> {
     if !scene.is_bare_model() || scene.environment.is_some() {
         return None;
     }
-    let [width, height] = plan.size().map(f64::from);
-    let strength = FILL_LIGHT / scene.suggested_exposure(width / height).unwrap_or(1.0) as f32;
+    let strength = FILL_LIGHT / exposure as f32;
     let daylight = Environment::daylight();
     let radiance = |direction| daylight.radiance(direction) * strength;
     scene.environment = Some(Environment::from_fn(daylight.size(), radiance));

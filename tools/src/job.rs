@@ -193,14 +193,17 @@ impl Job {
         let mut notes = Vec::new();
         let mut has_fitted_exposure = false;
         if let Some(scene) = &mut scene {
-            if let Some(exposure) = first_look::exposure(&plan, scene) {
+            let suggested = first_look::suggested_exposure(&plan, scene);
+            if let Some(suggested) = suggested
+                && let Some(exposure) = first_look::exposure(&plan, suggested)
+            {
                 let options = options.set(first_look::EXPOSURE, exposure);
                 plan = compiler.compile(plan.path(), &options)?;
                 has_fitted_exposure = true;
                 notes.push(first_look::exposure_note(exposure));
             }
             if self.pipeline.is_none() && !self.needs_own_light {
-                notes.extend(first_look::add_fill_light(&plan, scene));
+                notes.extend(first_look::add_fill_light(scene, suggested.unwrap_or(1.0)));
             }
             if self.scene_choices.camera.is_none() {
                 notes.extend(first_look::camera_note(scene));
