@@ -42,15 +42,18 @@ pub fn warning_of_darkness(scene: &Scene, file: &Path) -> Option<Diagnostic> {
 }
 
 fn has_light(scene: &Scene) -> bool {
+    let has_sources = scene.ambient != glam::Vec3::ZERO
+        || scene.environment.is_some()
+        || !scene.lights.is_empty()
+        || !scene.model_lights().is_empty();
+    if has_sources {
+        return true;
+    }
     let mut glows = false;
     scene.for_each_instance(|instance| {
         glows |= instance.material.unlit || instance.material.emission != glam::Vec3::ZERO;
     });
     glows
-        || scene.ambient != glam::Vec3::ZERO
-        || scene.environment.is_some()
-        || !scene.lights.is_empty()
-        || !scene.model_lights().is_empty()
 }
 
 fn no_light(file: &Path) -> Diagnostic {
